@@ -1,0 +1,1 @@
+"""The input: checked types, random draws and file readers."""

@@ -1,0 +1,55 @@
+"""The error for bad input, and helpers that word it."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+
+
+class InputError(ValueError):
+    """Bad input. The message names the file, the place and the cause."""
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Put `place` in front of any `InputError` raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{place}: {error}") from None
+
+
+def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
+    """The error for a name that is not among `choices`, with the nearest one."""
+    known = list(choices)
+    nearest = difflib.get_close_matches(name.lower(), known, n=1)
+    hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {listed(known, 24)}"
+    return InputError(f"unknown {kind} {name!r}; {hint}")
+
+
+def listed(names: Iterable[object], most: int = 12) -> str:
+    """Names joined by commas, cut short so that a message stays readable."""
+    words = [str(name) for name in names]
+    rest = f" and {len(words) - most} more" if len(words) > most else ""
+    return ", ".join(words[:most]) + rest
+
+
+def whole_number(name: str, value: object, least: int, most: float = float("inf")) -> int:
+    """`value` as an int within the limits."""
+    if isinstance(value, bool) or not hasattr(value, "__index__"):
+        raise InputError(f"{name} must be a whole number, not {value!r}")
+    number: int = value.__index__()
+    if number < least:
+        raise InputError(f"{name} must be at least {least}, not {number}")
+    if number > most:
+        raise InputError(f"{name} must be at most {most:,}, not {number:,}")
+    return number
+
+
+def positive_number(name: str, value: object, *, or_zero: bool = False) -> float:
+    """`value` as a finite float above zero."""
+    is_number = hasattr(value, "__float__") and not isinstance(value, bool)
+    number = float(value) if is_number else float("nan")  # type: ignore[arg-type]
+    if not 0 <= number < float("inf") or (number == 0 and not or_zero):
+        rule = "zero or more" if or_zero else "above zero"
+        raise InputError(f"{name} must be a finite number, {rule}, not {value!r}")
+    return number

@@ -1,0 +1,179 @@
+"""One problem instance, and a batch of them held as arrays."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
+from typing import Any, NamedTuple, Self, overload
+
+import numpy as np
+
+from jotrd.scenarios.checks import Checked
+from jotrd.scenarios.parameters import (
+    DEVICE_SETTINGS,
+    GAINS,
+    LIMIT_FLAG,
+    SETTINGS,
+    Floats,
+    overridden,
+)
+
+
+class Packed(NamedTuple):
+    """The read-only arrays that kernels take. A leading axis of 1 serves every scenario."""
+
+    settings: Floats  # (scenarios or 1, 8)
+    gains: Floats  # (scenarios, 2, devices)
+    devices: Floats  # (scenarios or 1, 5, devices)
+
+    def rows(self, which: slice) -> "Packed":
+        """The same arrays for some of the scenarios."""
+        settings, devices = (a if len(a) == 1 else a[which] for a in (self.settings, self.devices))
+        return _read_only(settings, self.gains[which], devices)
+
+
+def _read_only(*arrays: Floats) -> Packed:
+    packed = Packed(*(np.ascontiguousarray(array) for array in arrays))
+    for array in packed:
+        array.flags.writeable = False
+    return packed
+
+
+def _pack(checked: Checked) -> Packed:
+    flag = np.array([checked.limit_includes_circuit_power], dtype=float)
+    groups = (
+        [*(checked.arrays[key] for key in SETTINGS), flag],
+        [checked.arrays[key] for key in GAINS],
+        [checked.arrays[key] for key in DEVICE_SETTINGS],
+    )
+    return _read_only(*(np.stack(np.broadcast_arrays(*group), axis=1) for group in groups))
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class _Group:
+    """What a scenario and a batch share. Device arrays end in an axis over the devices."""
+
+    name: tuple[str, ...]
+    bs_gain: Floats
+    worst_d2d_gain: Floats
+    weight: Floats
+    max_power_w: Floats
+    energy_budget_j: Floats
+    receive_power_w: Floats
+    circuit_power_w: Floats
+    limit_includes_circuit_power: bool
+
+    def __init__(self, **values: Any) -> None:
+        checked = Checked(values, batched=isinstance(self, Batch))
+        self._adopt(_pack(checked), checked.names)
+
+    def _adopt(self, packed: Packed, names: tuple[str, ...]) -> None:
+        flag = bool(packed.settings[0, -1])
+        vars(self).update({"_packed": packed, "name": names, LIMIT_FLAG: flag})
+        if isinstance(self, Batch):
+            count = len(packed.gains)
+            settings, gains, devices = (
+                np.broadcast_to(array, (count, *array.shape[1:])).swapaxes(0, 1) for array in packed
+            )
+        else:
+            settings, gains, devices = packed.settings[0].tolist(), packed[1][0], packed[2][0]
+        for keys, rows in ((SETTINGS, settings), (GAINS, gains), (DEVICE_SETTINGS, devices)):
+            vars(self).update(zip(keys, rows, strict=False))
+
+    @classmethod
+    def _of(cls, packed: Packed, names: tuple[str, ...]) -> Self:
+        group = cls.__new__(cls)
+        group._adopt(_read_only(*packed), names)
+        return group
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return self._of, (packed_of(self), self.name)
+
+    @property
+    def devices(self) -> int:
+        """The number of devices, I."""
+        return len(self.name)
+
+    def replace(self, **changes: Any) -> Self:
+        """A checked copy with some parameters changed."""
+        values = {field.name: getattr(self, field.name) for field in fields(self)}
+        return type(self)(**overridden(values, changes))
+
+
+def packed_of(group: _Group) -> Packed:
+    """A scenario's or a batch's arrays in the layout of the kernels."""
+    packed: Packed = group.__dict__["_packed"]
+    return packed
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Scenario(_Group):
+    """One checked, immutable instance of problem (P1).
+
+    The keywords are the keys of a scenario file, with `bs_weight` and `bs_circuit_power_w` for
+    its `[base_station]` table. Gains and noise are required. A device key takes one value for
+    all or one for each device, and reads back as an array of shape (devices,).
+
+        Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
+
+    Attributes:
+        bs_gain: g_Bi, equation (1).
+        worst_d2d_gain: the least g_ij over a device's peers, equation (5); 0 bars it from relaying.
+        weight: beta_i.
+        max_power_w: P_i, equation (10).
+        energy_budget_j: E_i, equation (11).
+        receive_power_w: h_i, equation (4).
+        circuit_power_w: q_i, drawn while relaying.
+        limit_includes_circuit_power: whether q_i also counts against P_i.
+    """
+
+    noise_w: float
+    content_bits: float
+    bandwidth_hz: float
+    deadline_s: float
+    link_weight: float
+    bs_weight: float
+    bs_circuit_power_w: float
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Scenario):
+            return NotImplemented
+        same_arrays = map(np.array_equal, packed_of(self), packed_of(other))
+        return self.name == other.name and all(same_arrays)
+
+    def __hash__(self) -> int:
+        return hash((self.name, self.noise_w, self.bs_gain.tobytes()))
+
+
+@dataclass(frozen=True, init=False, eq=False)
+class Batch(_Group):
+    """Many scenarios of one group size, as arrays; `batch[k]` is a `Scenario`.
+
+    The keywords are those of `Scenario`. `bs_gain` has shape (scenarios, devices); any other
+    value is either shared or has a leading axis over the scenarios.
+    """
+
+    noise_w: Floats
+    content_bits: Floats
+    bandwidth_hz: Floats
+    deadline_s: Floats
+    link_weight: Floats
+    bs_weight: Floats
+    bs_circuit_power_w: Floats
+
+    def __len__(self) -> int:
+        return len(self.bs_gain)
+
+    @overload
+    def __getitem__(self, index: int) -> Scenario: ...
+    @overload
+    def __getitem__(self, index: slice) -> "Batch": ...
+    def __getitem__(self, index: int | slice) -> "Scenario | Batch":
+        if isinstance(index, slice):
+            return Batch._of(packed_of(self).rows(index), self.name)
+        row = range(len(self))[index]
+        return Scenario._of(packed_of(self).rows(slice(row, row + 1)), self.name)
+
+    def __iter__(self) -> Iterator[Scenario]:
+        return (self[row] for row in range(len(self)))
+
+    def __repr__(self) -> str:
+        return f"<Batch of {len(self):,} scenarios with {self.devices:,} devices>"
