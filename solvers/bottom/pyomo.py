@@ -1,0 +1,26 @@
+"""The Pyomo model of (P1-Bottom), solved by HiGHS."""
+
+import numpy as np
+from pyomo.contrib.solver.common.results import SolutionStatus
+from pyomo.contrib.solver.solvers.highs import Highs
+
+from jotrd.formulations.bottom import HIGHS_OPTIONS, BottomLP
+from jotrd.formulations.bottom_pyomo import build
+from jotrd.formulations.plan import SolverError
+from jotrd.scenarios.parameters import Floats
+
+
+def shares(lp: BottomLP) -> Floats:
+    """Solve on a fresh solver: a persistent one slows down, and keeps old values on failure."""
+    model = build(lp)
+    results = Highs().solve(
+        model,
+        solver_options=HIGHS_OPTIONS,
+        load_solutions=False,
+        raise_exception_on_nonoptimal_result=False,
+    )
+    if results.solution_status != SolutionStatus.optimal:
+        raise SolverError(f"HiGHS stopped: {results.termination_condition.name}")
+    variables = list(model.relay_share.values())
+    values = results.solution_loader.get_vars(variables)
+    return np.reshape([values[variable] for variable in variables], lp.relay_cost.shape)

@@ -1,0 +1,80 @@
+"""Running the kernels of `exact` on one scenario, or on a batch across threads."""
+
+import os
+from concurrent.futures import ThreadPoolExecutor
+
+import numpy as np
+
+from jotrd.formulations.judge import judge_into, judge_proposal
+from jotrd.formulations.judge_kernel import TOTALS
+from jotrd.formulations.plan import Proposal
+from jotrd.scenarios.errors import whole_number
+from jotrd.scenarios.parameters import Floats
+from jotrd.scenarios.scenario import Batch, Packed, Scenario, packed_of
+from jotrd.solvers.exact import branch, single_relay, sweep
+from jotrd.solvers.exact.problem import TABLE_ROWS
+
+MAX_NODES = 100_000
+# A part of this many values is still in the processor's cache when the judge reads it.
+_VALUES_PER_PART = 40_000
+
+
+def usable_cores() -> int:
+    """The cores that this process may run on."""
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _solve_into(packed: Packed, x: Floats, relay_s: Floats, bound: Floats, max_nodes: int) -> bool:
+    """Try the three methods in turn. Returns whether it came to branch and bound."""
+    table = np.empty((TABLE_ROWS, relay_s.shape[1]))
+    if single_relay.solve_rows(*packed, x, relay_s, bound, table) and sweep.solve_rows(
+        *packed, x, relay_s, bound
+    ):
+        branch.solve_rows(*packed, x, relay_s, bound, max_nodes)
+        return True
+    return False
+
+
+def solve(scenario: Scenario, *, max_nodes: int = MAX_NODES) -> Proposal:
+    """The global optimum. If `max_nodes` cuts the search short, the bound shows what is left."""
+    max_nodes = whole_number("max_nodes", max_nodes, 1, 10**9)
+    packed = packed_of(scenario)
+    x, bound, relay_s = np.empty(1), np.empty(1), np.zeros((1, scenario.devices))
+    is_open = False
+    if _solve_into(packed, x, relay_s, bound, max_nodes):
+        totals = np.empty((1, TOTALS))
+        judge_into(packed, x, relay_s, totals)
+        is_open = bound[0] < totals[0, 0] * (1 - 10 * branch.TARGET_GAP)
+    return Proposal(x.item(), relay_s[0], "node_limit" if is_open else "optimal", bound.item())
+
+
+def solve_batch(
+    batch: Batch, *, threads: int | None = None, max_nodes: int = MAX_NODES
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Durations, relay times, lower bounds and the judge's totals for a whole batch."""
+    threads = usable_cores() if threads is None else whole_number("threads", threads, 1, 4096)
+    max_nodes = whole_number("max_nodes", max_nodes, 1, 10**9)
+    count, packed = len(batch), packed_of(batch)
+    x, bound, totals = np.empty(count), np.empty(count), np.empty((count, TOTALS))
+    relay_s = np.zeros((count, batch.devices))
+
+    def solve_part(rows: slice) -> None:
+        part = packed.rows(rows)
+        _solve_into(part, x[rows], relay_s[rows], bound[rows], max_nodes)
+        judge_into(part, x[rows], relay_s[rows], totals[rows])
+
+    size = max(1, _VALUES_PER_PART // batch.devices)
+    parts = [slice(start, start + size) for start in range(0, count, size)]
+    if threads == 1 or len(parts) < 2:
+        for rows in parts:
+            solve_part(rows)
+    else:
+        # Plain threads, unlike Numba's own pool, are safe beside fork and other threads.
+        with ThreadPoolExecutor(threads) as pool:
+            list(pool.map(solve_part, parts))
+    return x, relay_s, bound, totals
+
+
+def broadcast_only_cost(scenario: Scenario) -> float:
+    """The cost of `bs-only`, without waiting for SciPy to load: the optimum if none may relay."""
+    return judge_proposal(scenario, solve(scenario.replace(max_power_w=0)), "bs-only").cost

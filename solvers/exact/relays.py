@@ -1,0 +1,138 @@
+"""The helpful devices of a scenario, and the best relay times at a fixed duration."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from jotrd.scenarios.compiled import inlined, kernel
+from jotrd.scenarios.parameters import BUDGET, CIRCUIT, RECEIVE, Floats, Ints
+from jotrd.solvers.exact.problem import (
+    CIRCUIT_PRICE,
+    POWER,
+    PRICE,
+    TABLE_ROWS,
+    TOP_SNR,
+    Constants,
+    demand,
+    derive,
+    stationary_s,
+    threshold_s,
+)
+
+# Columns of `Relays.columns`, which has a row for each relay so that its numbers sit together.
+A, D, BETA_Q, Q, E, H, GAMMA, COLUMNS = range(8)
+# At a kink the last relay's budget ends with the content. It may overdraw by this share, so
+# that rounding leaves no sliver to the far dearer broadcast.
+_OVERDRAFT = 1e-13
+
+
+class Relays(NamedTuple):
+    """The devices that can undercut broadcast at some allowed duration, by rising A_i."""
+
+    constants: Constants
+    columns: Floats
+    device: Ints
+
+
+@kernel
+def rank(values: Floats) -> Ints:
+    """The indices that sort `values`, by insertion where that is the quicker way."""
+    if len(values) > 32:
+        return np.argsort(values, kind="mergesort")
+    order = np.empty(len(values), np.int64)
+    for i in range(len(values)):
+        place = i
+        while place > 0 and values[order[place - 1]] > values[i]:
+            order[place] = order[place - 1]
+            place -= 1
+        order[place] = i
+    return order
+
+
+@kernel
+def helpful_relays(settings: Floats, gains: Floats, devices: Floats) -> Relays:
+    """One scenario's `Relays`."""
+    size = gains.shape[1]
+    table = np.empty((TABLE_ROWS, size))
+    constants = derive(settings, gains, devices, table)
+    columns, device = np.empty((size, COLUMNS)), rank(table[PRICE])
+    count = 0
+    for i in device:
+        if not table[PRICE, i] < constants.broadcast_price:
+            break
+        gamma = threshold_s(constants, table[TOP_SNR, i])
+        if gamma < math.inf:
+            columns[count, A], columns[count, D] = table[PRICE, i], table[POWER, i]
+            columns[count, BETA_Q], columns[count, Q] = table[CIRCUIT_PRICE, i], devices[CIRCUIT, i]
+            columns[count, E], columns[count, H] = devices[BUDGET, i], devices[RECEIVE, i]
+            columns[count, GAMMA], device[count] = gamma, i
+            count += 1
+    return Relays(constants, columns[:count], device[:count])
+
+
+@kernel
+def broadcast_optimum(constants: Constants) -> tuple[float, float]:
+    """The best duration with no relay, and its cost: a plan that is always feasible."""
+    nat_s, price, time_price, longest_s = constants
+    duration_s = min(stationary_s(nat_s, price, time_price), longest_s)
+    return duration_s, price * demand(nat_s, duration_s) + time_price * duration_s
+
+
+@kernel
+def shortest_useful_s(relays: Relays, duration_s: float, known_cost: float) -> float:
+    """A duration, at most `duration_s`, below which every plan costs more than `known_cost`."""
+    price = relays.columns[0, A] if len(relays.device) else relays.constants.broadcast_price
+    while price * demand(relays.constants.nat_s, duration_s) < known_cost:
+        duration_s *= 0.7
+    return duration_s
+
+
+@inlined
+def _order_by_price(columns: Floats, inverse_snr: float, order: Ints) -> None:
+    """Sort `order` by A_i + beta_i q_i / u. It seldom changes from one duration to the next."""
+    previous = 0.0
+    for i in order:
+        price = columns[i, A] + columns[i, BETA_Q] * inverse_snr
+        if price < previous:
+            prices = np.empty(len(order))
+            for j in range(len(order)):
+                prices[j] = columns[j, A] + columns[j, BETA_Q] * inverse_snr
+            for place, j in enumerate(rank(prices)):
+                order[place] = j
+            return
+        previous = price
+
+
+@kernel
+def fill(
+    relays: Relays, duration_s: float, admitted_s: float, order: Ints, relay_s: Floats
+) -> tuple[float, int]:
+    """Proposition 1 with q_i, over the relays whose threshold is at most `admitted_s`.
+
+    Returns the cost and the row of the relay that finishes the content, or -1 if the base station
+    does. `order` holds the rows in any order. `relay_s` receives the times, unless it is empty.
+    """
+    (nat_s, broadcast_price, time_price, _), columns, device = relays
+    snr = math.expm1(nat_s / duration_s)
+    if snr == math.inf:
+        return math.inf, -1
+    _order_by_price(columns, 1 / snr, order)
+    cost, left_s = time_price * duration_s, duration_s
+    for i in order:
+        price = snr * columns[i, A] + columns[i, BETA_Q]
+        if price >= snr * broadcast_price:
+            break
+        if columns[i, GAMMA] > admitted_s:
+            continue
+        drawn_w = snr * columns[i, D] + columns[i, Q]
+        spare_j = columns[i, E] - columns[i, H] * duration_s
+        finishes = drawn_w * left_s <= spare_j + _OVERDRAFT * columns[i, E]
+        time_s = left_s if finishes else max(spare_j, 0.0) / drawn_w
+        if len(relay_s):
+            relay_s[device[i]] = time_s
+        cost += price * time_s
+        left_s -= time_s
+        if finishes:
+            return cost, i
+    return cost + snr * broadcast_price * left_s, -1

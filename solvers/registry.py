@@ -1,0 +1,177 @@
+"""Every solver by name, with what it declares about itself. Nothing heavy is imported here."""
+
+import functools
+import importlib
+import importlib.metadata
+import importlib.util
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from jotrd.formulations.plan import Proposal
+from jotrd.scenarios.errors import InputError, unknown
+from jotrd.scenarios.scenario import Scenario
+
+ENTRY_POINT_GROUP = "jotrd.solvers"
+TOLERANCE = 1e-6  # The relative gap within which a plan counts as optimal.
+
+SolverFunction = Callable[..., Proposal]
+UserFunction = Callable[[Scenario], Any]
+
+
+@dataclass(frozen=True)
+class Solver:
+    """A named way to find a plan.
+
+    Attributes:
+        load: imports the solver and returns its function, whose keywords are its options.
+        role: a `baseline` makes no claim to be optimal.
+        circuit_power: what it does about q_i.
+        accuracy: the gap that its numerical method accounts for, if above `TOLERANCE`.
+        max_devices: the group size past which comparisons skip it.
+        extra: the module that it needs, and the optional extra that installs it.
+    """
+
+    name: str
+    summary: str
+    load: Callable[[], SolverFunction]
+    role: Literal["optimiser", "baseline", "user"] = "optimiser"
+    circuit_power: Literal["kept", "ignored", "unsupported"] = "kept"
+    accuracy: float = 0.0
+    max_devices: int | None = None
+    extra: tuple[str, str] | None = None
+
+    @functools.cached_property
+    def function(self) -> SolverFunction:
+        """The loaded function."""
+        if self.missing:
+            raise InputError(f"solver {self.name!r} {self.missing}")
+        return self.load()
+
+    @functools.cached_property
+    def options(self) -> list[str]:
+        """The names of the keywords that it takes."""
+        parameters = inspect.signature(self.function).parameters.values()
+        return [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
+
+    @property
+    def missing(self) -> str | None:
+        """What to install, if it cannot run here."""
+        if self.extra is None or importlib.util.find_spec(self.extra[0]):
+            return None
+        module, extra = self.extra
+        return f"needs the optional extra jotrd[{extra}]: run `pip install {module}`"
+
+    def refusal(self, scenario: Scenario) -> str | None:
+        """Why it does not apply to the scenario, if it does not."""
+        if self.circuit_power == "unsupported" and scenario.circuit_power_w.any():
+            return "it supports only scenarios without device circuit power (q_i = 0)"
+        return None
+
+
+def _imported(module: str, function: str = "solve") -> Callable[[], Any]:
+    return lambda: getattr(importlib.import_module(f"jotrd.solvers.{module}"), function)
+
+
+def _searching(bottom: str, search: str) -> Callable[[], SolverFunction]:
+    return lambda: functools.partial(
+        _imported("search", search)(), _imported(f"bottom.{bottom}", "shares")()
+    )
+
+
+_BOTTOMS = {
+    "pyomo": ("the Pyomo LP on HiGHS", 200),
+    "cvxpy": ("the CVXPY LP on HiGHS", 200),
+    "highs": ("the LP on highspy", 200),
+    "greedy": ("Proposition 1", 2000),
+}
+_SEARCHES = {"grid": "a refined grid", "bounded": "SciPy's bounded search"}
+_BASELINES = {
+    "bs-only": ("the base station broadcasts everything", None),
+    "equal-division": ("the helpful devices relay equal parts", 2000),
+    "fixed-duration": ("the best relays at a fixed duration", None),
+}
+_BUILT_IN = [
+    Solver("exact", "the global optimum, with a lower bound", _imported("exact.driver")),
+    Solver(
+        "jotrd",
+        "the published algorithm; it can miss a kink",
+        _imported("published"),
+        circuit_power="ignored",
+        max_devices=2000,
+    ),
+    *(
+        Solver(
+            f"{bottom}-{search}", f"{lp} under {how}", _searching(bottom, search), max_devices=most
+        )
+        for bottom, (lp, most) in _BOTTOMS.items()
+        for search, how in _SEARCHES.items()
+    ),
+    Solver(
+        "conic",
+        "exponential-cone programs on Clarabel",
+        _imported("conic"),
+        circuit_power="unsupported",
+        accuracy=1e-5,
+        max_devices=200,
+    ),
+    Solver(
+        "scip",
+        "one mixed-integer nonlinear model on SCIP",
+        _imported("scip"),
+        accuracy=1e-4,
+        max_devices=50,
+        extra=("pyscipopt", "scip"),
+    ),
+    *(
+        Solver(
+            name, what, _imported("baselines", name.replace("-", "_")), "baseline", max_devices=most
+        )
+        for name, (what, most) in _BASELINES.items()
+    ),
+]
+BUILT_IN = {solver.name: solver for solver in _BUILT_IN}
+
+SolverLike = str | UserFunction | Solver
+
+
+def _isolated(name: str, target: str) -> Solver:
+    def load() -> SolverFunction:
+        from jotrd.solvers.isolated import IsolatedFunction
+
+        return IsolatedFunction(target)
+
+    return Solver(name, f"your own: {target}", load, "user")
+
+
+@functools.cache
+def registered() -> dict[str, Solver]:
+    """The built-in solvers, then those of installed packages' entry points."""
+    points = importlib.metadata.entry_points(group=ENTRY_POINT_GROUP)
+    plugged = {point.name: _isolated(point.name, point.value) for point in points}
+    return BUILT_IN | {name: plugged[name] for name in sorted(plugged) if name not in BUILT_IN}
+
+
+def find(solver: SolverLike) -> Solver:
+    """A solver from its name, from `file.py:function` or `module:function`, or from a function."""
+    if isinstance(solver, Solver):
+        return solver
+    if callable(solver):
+        from jotrd.solvers.user import in_thread
+
+        name = getattr(solver, "__name__", type(solver).__name__)
+        return Solver(name, "your own", lambda: in_thread(solver), "user")
+    if solver in BUILT_IN:
+        return BUILT_IN[solver]
+    if solver in registered():
+        return registered()[solver]
+    source, colon, _ = str(solver).rpartition(":")
+    if solver.endswith(".py"):
+        raise InputError(f"{solver}: name the function too, as in {solver}:my_function")
+    if not colon:
+        raise unknown("solver", solver, registered())
+    if source.endswith(".py") and not Path(source).is_file():
+        raise InputError(f"{source}: no such solver file")
+    return _isolated(solver, solver)
