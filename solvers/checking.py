@@ -1,0 +1,119 @@
+"""Writing a certificate for the optimum, and checking a certificate or a bare plan."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from jotrd.formulations import certificate as stored
+from jotrd.formulations.plan import Plan, plain
+from jotrd.scenarios.atomic import PathLike
+from jotrd.scenarios.documents import check_format, read_document, validated
+from jotrd.scenarios.errors import InputError, located, positive_number
+from jotrd.scenarios.scenario import Scenario, packed_of
+from jotrd.solvers.registry import TOLERANCE
+
+# So that a checker whose A_i differs in its last bit finds no saving for the marginal relay.
+_SHAVED = 1 - 1e-15
+
+
+def certify(plan: Plan) -> dict[str, Any]:
+    """The plan with a proof that nothing is cheaper, ready for `json.dump`.
+
+    Raises:
+        InputError: the plan is infeasible or not optimal, so there is no such proof.
+    """
+    from jotrd.solvers.exact import branch, driver, relays
+
+    scenario = plan.scenario
+    helpful = relays.helpful_relays(*(array[0] for array in packed_of(scenario)))
+    start_s = driver.solve(scenario).duration_s
+    _, nodes = branch.search(helpful, start_s, driver.MAX_NODES)
+    if not plan.feasible or nodes[0].bound < plan.cost * (1 - TOLERANCE):
+        fault = f"costs {plan.cost:.9g}, above the bound of {nodes[0].bound:.9g}"
+        raise InputError(
+            f"no certificate: the plan of {plan.solver} {fault if plan.feasible else 'is infeasible'}"
+        )
+    return {
+        "format": stored.FORMAT,
+        "scenario_sha256": stored.digest(scenario),
+        "cost": plan.cost,
+        "duration_s": plan.duration_s,
+        "relay_s": plan.relay_s.tolist(),
+        "intervals": [
+            {"low_s": low, "high_s": high, "multiplier": m * _SHAVED, "offset": mu * _SHAVED}
+            for low, high, m, mu in sorted(node[1:] for node in nodes)
+        ],
+    }
+
+
+@dataclass(frozen=True)
+class Check:
+    """What `check` found.
+
+    Attributes:
+        reasons: why the check failed; empty if it passed.
+        certified: whether a certificate was checked, rather than a bare plan against `exact`.
+        gap: how far the cost is above the certificate's bound, or else above the optimum.
+        plan: the judged bare plan.
+    """
+
+    reasons: list[str]
+    certified: bool
+    cost: float
+    lower_bound: float
+    gap: float
+    plan: Plan | None = None
+
+    @property
+    def ok(self) -> bool:
+        """Whether the plan is feasible and optimal, and costs what it says."""
+        return not self.reasons
+
+    def to_dict(self) -> dict[str, Any]:
+        """The findings as `jotrd check --json` prints them."""
+        own = ("ok", "reasons", "certified", "cost", "lower_bound", "gap")
+        plan = self.plan.to_dict() if self.plan else {}
+        return plan | {name: plain(getattr(self, name)) for name in own}
+
+
+def check(
+    scenario: Scenario, claim: PathLike | Mapping[str, Any], *, tolerance: float = TOLERANCE
+) -> Check:
+    """Verify a certificate, or measure a bare plan that has `duration_s` and `relay_s`.
+
+    `claim` is a JSON file or its content. `tolerance` is the relative gap that counts as optimal.
+    """
+    positive_number("tolerance", tolerance)
+    if not isinstance(claim, Mapping):
+        with located(claim):
+            return check(scenario, read_document(claim, stored.FORMAT), tolerance=tolerance)
+    document = dict(claim)
+    check_format(document.get("format", 1), stored.FORMAT)
+    if not stored.is_certificate(document):
+        return _check_plan(scenario, document, tolerance)
+    certificate = validated(stored.Certificate, {"intervals": []} | document)
+    bound, reasons = stored.verify(scenario, certificate, tolerance)
+    gap = certificate.cost / bound - 1 if bound > 0 else math.inf
+    return Check(reasons, True, certificate.cost, bound, gap)
+
+
+def _check_plan(scenario: Scenario, document: dict[str, Any], tolerance: float) -> Check:
+    from jotrd.formulations.judge import judge
+    from jotrd.solvers.run import solve
+    from jotrd.solvers.verdicts import percent, relative_gap
+
+    for key in ("duration_s", "relay_s"):
+        if key not in document:
+            raise InputError(f"{key} is missing; a plan has duration_s and relay_s")
+    plan, optimum = judge(scenario, document["duration_s"], document["relay_s"]), solve(scenario)
+    gap = relative_gap(plan.cost, optimum.cost)
+    reasons = [str(violation) for violation in plan.violations]
+    stated = document.get("cost", plan.cost)
+    if not isinstance(stated, int | float) or not math.isclose(
+        stated, plan.cost, rel_tol=tolerance
+    ):
+        reasons.append(f"the stated cost is {stated!r}, but the plan costs {plan.cost:.12g}")
+    if gap > tolerance:
+        reasons.append(f"the plan costs {percent(gap)} more than the optimum, {optimum.cost:.9g}")
+    return Check(reasons, False, plan.cost, optimum.lower_bound or 0.0, gap, plan)
