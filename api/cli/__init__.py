@@ -1,0 +1,69 @@
+"""The `jotrd` command. Commands import what they need when they run, to start quickly."""
+
+import logging
+import sys
+from typing import Annotated
+
+import typer
+
+from jotrd.cli import comparing, making, solving, studying
+from jotrd.scenarios.errors import InputError
+
+app = typer.Typer(
+    help="Find, prove and cross-check the cheapest plan for device-to-device offloading.",
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode="markdown",
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+for _name, _command in {
+    "solve": solving.solve,
+    "compare": comparing.compare,
+    "draw": making.draw,
+    "check": solving.check,
+    "export": solving.export,
+    "import": making.import_links,
+    "study": studying.study,
+    "reproduce": studying.reproduce,
+    "solvers": comparing.solvers,
+}.items():
+    app.command(_name)(_command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        import jotrd
+
+        print(f"jotrd {jotrd.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _options(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, help="Print the version.")
+    ] = False,
+) -> None:
+    pass
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run the command. Exit status: 0 done, 1 a check or a solver failed, 2 bad input."""
+    if hasattr(sys.stdout, "reconfigure"):  # A name must not crash a legacy console.
+        sys.stdout.reconfigure(errors="replace")
+    logger, handler = logging.getLogger("jotrd"), logging.StreamHandler()
+    logger.addHandler(handler)
+    logger.setLevel(logging.INFO)
+    try:
+        app(arguments, prog_name="jotrd")
+    except (InputError, RuntimeError) as error:
+        from jotrd.formulations.plan import SolverError
+
+        if not isinstance(error, InputError | SolverError):
+            raise
+        is_input = isinstance(error, InputError)
+        print(f"error: {'' if is_input else 'the solver failed: '}{error}", file=sys.stderr)
+        raise SystemExit(2 if is_input else 1) from None
+    finally:
+        logger.removeHandler(handler)

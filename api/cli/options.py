@@ -1,0 +1,124 @@
+"""Options that several commands share, and their output to the terminal."""
+
+import functools
+import inspect
+import json
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from jotrd.scenarios.errors import InputError
+from jotrd.scenarios.parameters import DEVICE_SETTINGS, LIMIT_FLAG, SETTINGS
+
+Command = Callable[..., None]
+Settings = dict[str, Any]
+
+ScenarioFile = Annotated[
+    Path, typer.Argument(help="A scenario (TOML, JSON) or a device table (CSV, TSV, xlsx).")
+]
+AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
+Tolerance = Annotated[float, typer.Option(help="The relative gap that counts as optimal.")]
+Plot = Annotated[Path | None, typer.Option(help="Draw the cost curve to a PNG, SVG or PDF file.")]
+TimeLimit = Annotated[
+    float | None,
+    typer.Option(help="Seconds for each solve. By default 60 for conic and scip, 30 for your own."),
+]
+Step = Annotated[
+    float | None, typer.Option(help="For *-grid: the paper's plain uniform step, in seconds.")
+]
+Duration = Annotated[
+    float | None, typer.Option(help="For fixed-duration: the duration in seconds.")
+]
+
+
+def given(**values: Any) -> dict[str, Any]:
+    """The options that the user set."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def _flag(name: str, kind: Any, meaning: str, panel: str) -> inspect.Parameter:
+    option = typer.Option(help=f"{meaning}.", rich_help_panel=panel)
+    annotation = Annotated[kind | None, option]
+    return inspect.Parameter(
+        name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
+    )
+
+
+_PANEL = "Scenario settings, which override the file's"
+_SCENARIO_FLAGS = [
+    _flag("noise_dbm", float, "Noise power n", _PANEL),
+    *(
+        _flag(key, float, each.meaning, _PANEL)
+        for key, each in (SETTINGS | DEVICE_SETTINGS).items()
+    ),
+    _flag("max_power_dbm", float, DEVICE_SETTINGS["max_power_w"].meaning, _PANEL),
+    _flag(LIMIT_FLAG, bool, "Count q_i against the power limit", _PANEL),
+]
+_READING_FLAGS = [
+    _flag("encoding", str, "The encoding of a text file, such as cp1250", "Reading the file"),
+    _flag("sheet", str, "The sheet of a workbook", "Reading the file"),
+]
+
+
+def _with_flags(flags: list[inspect.Parameter]) -> Callable[[Command], Command]:
+    """Typer has no option groups, so this swaps a command's `settings` for the flags."""
+
+    def decorate(command: Command) -> Command:
+        @functools.wraps(command)
+        def gathered(**arguments: Any) -> None:
+            settings = given(**{flag.name: arguments.pop(flag.name) for flag in flags})
+            command(**arguments, settings=settings)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name != "settings"]
+        gathered.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+        gathered.__annotations__ = {each.name: each.annotation for each in [*own, *flags]}
+        return gathered
+
+    return decorate
+
+
+with_scenario_flags = _with_flags(_SCENARIO_FLAGS)
+with_file_flags = _with_flags(_SCENARIO_FLAGS + _READING_FLAGS)
+
+
+def protect_inputs(inputs: list[Path], *outputs: Path | None) -> None:
+    """Refuse an output that would replace an input."""
+    sources = {path.resolve() for path in inputs}
+    for output in outputs:
+        if output and output.resolve() in sources:
+            raise InputError(
+                f"{output}: this is the input file; choose another name for the output"
+            )
+
+
+def print_json(document: Any) -> None:
+    """One JSON document on stdout."""
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    """A function to call with (done, total): a bar on a terminal, and a line a tenth elsewhere."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task, last_tenth = bar.add_task(title), 0
+
+    def advance(done: int, total: int) -> None:
+        nonlocal last_tenth
+        bar.update(task, completed=done, total=total)
+        if not console.is_terminal and 10 * done // total > last_tenth:
+            last_tenth = 10 * done // total
+            console.print(f"{title}: {done:,} of {total:,}", highlight=False)
+
+    if console.is_terminal:
+        with bar:
+            yield advance
+    else:
+        yield advance

@@ -1,0 +1,1 @@
+"""Many solves: sweeps, stored results and the paper's experiments."""
