@@ -10,7 +10,7 @@ from jotrd.formulations.judge_kernel import COST, DETAILS, TOTALS, judge_rows
 from jotrd.formulations.plan import Plan, Proposal
 from jotrd.scenarios.errors import InputError
 from jotrd.scenarios.parameters import Floats
-from jotrd.scenarios.scenario import Packed, Scenario, packed_of
+from jotrd.scenarios.scenario import Batch, Packed, Scenario, packed_of
 
 
 def judge(scenario: Scenario, duration_s: float, relay_s: ArrayLike) -> Plan:
@@ -55,6 +55,14 @@ def judge_proposal(scenario: Scenario, proposal: Proposal, solver: str) -> Plan:
 def judge_into(packed: Packed, duration_s: Floats, relay_s: Floats, totals: Floats) -> None:
     """Fill `totals`, of shape (plans, TOTALS), for many plans."""
     judge_rows(*packed, duration_s, relay_s, totals, np.empty((DETAILS, relay_s.shape[1])))
+
+
+def judge_batch(batch: Batch, duration_s: Floats, relay_s: Floats) -> Floats:
+    """The totals of one plan for each scenario; NaN where the duration is."""
+    totals = np.empty((len(batch), TOTALS))
+    judge_into(packed_of(batch), duration_s, relay_s, totals)
+    totals[np.isnan(duration_s)] = np.nan
+    return totals
 
 
 def costs_of(scenario: Scenario, duration_s: Floats, relay_s: Floats) -> Floats:

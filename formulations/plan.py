@@ -8,7 +8,7 @@ import numpy as np
 
 from jotrd.formulations import judge_kernel as row
 from jotrd.scenarios.parameters import Flags, Floats
-from jotrd.scenarios.scenario import Scenario
+from jotrd.scenarios.scenario import Batch, Scenario
 
 FEASIBILITY_TOLERANCE = 1e-9
 
@@ -166,20 +166,42 @@ class Plans:
     """The judged plans of a batch. Arrays are (scenarios,), and `relay_s` (scenarios, devices).
 
     Where the solver failed, the numbers are NaN and `errors` maps the row to the reason.
-    `device_energy_j` is the sum over the devices.
+    `seconds` is the time that each solve took; for `exact`, an even share of the batch's.
     """
 
     solver: str
-    cost: Floats
     duration_s: Floats
     relay_s: Floats
-    broadcast_s: Floats
-    violation: Floats
     lower_bound: Floats | None
-    bs_energy_j: Floats
-    device_energy_j: Floats
+    seconds: Floats
     errors: dict[int, str]
-    _content_bits: Floats = field(repr=False)
+    batch: Batch
+    _totals: Floats = field(repr=False)
+
+    @property
+    def cost(self) -> Floats:
+        """The objective of (P1)."""
+        return self._totals[:, row.COST]
+
+    @property
+    def broadcast_s(self) -> Floats:
+        """The time for which the base station broadcasts."""
+        return self._totals[:, row.BROADCAST_S]
+
+    @property
+    def bs_energy_j(self) -> Floats:
+        """The base station's energy, equation (3)."""
+        return self._totals[:, row.BS_ENERGY]
+
+    @property
+    def device_energy_j(self) -> Floats:
+        """The energy of all devices together."""
+        return self._totals[:, row.DEVICE_ENERGY]
+
+    @property
+    def violation(self) -> Floats:
+        """The largest relative excess over any constraint."""
+        return self._totals[:, row.VIOLATION]
 
     @property
     def feasible(self) -> Flags:
@@ -189,7 +211,7 @@ class Plans:
     @property
     def rate_bps(self) -> Floats:
         """r = L / x, equation (7)."""
-        return self._content_bits / self.duration_s
+        return self.batch.content_bits / self.duration_s
 
     def __len__(self) -> int:
-        return len(self.cost)
+        return len(self.duration_s)

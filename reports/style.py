@@ -4,10 +4,11 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import matplotlib
 from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from jotrd.scenarios.atomic import PathLike, atomic_path
 from jotrd.scenarios.errors import InputError
@@ -58,14 +59,17 @@ def figure(width: float, height: float, *paths: PathLike) -> Iterator[Figure]:
         yield drawing
         for path, kind in zip(paths, formats, strict=True):
             with atomic_path(path) as partial:
-                drawing.savefig(partial, format=kind, metadata=_UNDATED[kind])
+                save(drawing, partial, kind)
             drawing.set_layout_engine("none")  # The first layout serves every format.
+
+
+def save(drawing: Figure, target: Path | BinaryIO, kind: str) -> None:
+    """Save without a date, from inside a `figure` block."""
+    drawing.savefig(target, format=kind, metadata=_UNDATED[kind])
 
 
 def plain_log_scale(axis: Any) -> None:
     """Label a logarithmic axis 0.2, 0.5, 1, 2 rather than in powers of ten, where that fits."""
-    from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
-
     low, high = axis.get_view_interval()
     if high / low < 2000:
         is_narrow = high / low < 8

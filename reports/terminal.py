@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -16,6 +17,7 @@ from jotrd.scenarios.errors import listed
 from jotrd.solvers.verdicts import percent
 
 if TYPE_CHECKING:
+    from jotrd.reports.tables import Table as ReportTable
     from jotrd.solvers.checking import Check
     from jotrd.solvers.comparison import Result
     from jotrd.solvers.marginals import MarginalValues, Slopes
@@ -52,7 +54,7 @@ def show_table(
         table.add_column(
             _text(header),
             justify="left" if is_words else "right",
-            no_wrap=not is_words or place == 0,
+            no_wrap=not is_words or header == "solver",
             overflow="fold",
         )
     for row in rows:
@@ -236,6 +238,16 @@ def show_check(check: "Check") -> None:
         say(f"Cost {check.cost:.9g}, lower bound {check.lower_bound:.9g}, gap {check.gap:.2e}.")
     if check.plan and check.plan.feasible:
         say("No constraint is violated.")
+
+
+def show_report(table: "ReportTable", page: Path) -> None:
+    """The main table of a report, and where the rest is."""
+    words = [place for place, is_text in enumerate(table.is_text) if is_text]
+    if len(table.frame):
+        show_table(table.headers, table.cells(_MOST_ROWS), words)
+    if len(table.frame) > _MOST_ROWS:
+        say(f"... and {len(table.frame) - _MOST_ROWS:,} more rows.")
+    say(f"Report: {page}", "bold")
 
 
 def show_solvers(solvers: Sequence["Solver"]) -> None:

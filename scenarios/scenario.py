@@ -159,6 +159,11 @@ class Batch(_Group):
     bs_weight: Floats
     bs_circuit_power_w: Floats
 
+    @classmethod
+    def of(cls, scenario: Scenario) -> "Batch":
+        """A batch that holds one scenario."""
+        return cls._of(packed_of(scenario), scenario.name)
+
     def __len__(self) -> int:
         return len(self.bs_gain)
 

@@ -103,7 +103,7 @@ def chosen_solvers(
         wanted = [solvers] if isinstance(solvers, str) or callable(solvers) else solvers
         panel = [find(solver) for solver in dict.fromkeys(wanted)]
         for solver in panel:
-            solver.function  # noqa: B018  Asking by name for a missing extra is an error.
+            solver.require()  # Asking by name for a missing extra is an error.
     # The time limit is for the whole comparison, so it need not concern any solver in it.
     check_options(options.keys() - {"time_limit_s"}, [s for s in panel if not s.missing])
     for name, value in options.items():

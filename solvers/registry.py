@@ -46,9 +46,13 @@ class Solver:
     @functools.cached_property
     def function(self) -> SolverFunction:
         """The loaded function."""
+        self.require()
+        return self.load()
+
+    def require(self) -> None:
+        """Refuse, saying what to install, if it cannot run here."""
         if self.missing:
             raise InputError(f"solver {self.name!r} {self.missing}")
-        return self.load()
 
     @functools.cached_property
     def options(self) -> list[str]:
@@ -133,6 +137,8 @@ _BUILT_IN = [
     ),
 ]
 BUILT_IN = {solver.name: solver for solver in _BUILT_IN}
+# Found by name, for studies and benchmarks, but too coarse to take part in `compare` unasked.
+_EXHAUSTIVE = Solver("exhaustive", "the paper's exhaustive search", _imported("exhaustive"))
 
 SolverLike = str | UserFunction | Solver
 
@@ -165,6 +171,8 @@ def find(solver: SolverLike) -> Solver:
         return Solver(name, "your own", lambda: in_thread(solver), "user")
     if solver in BUILT_IN:
         return BUILT_IN[solver]
+    if solver == _EXHAUSTIVE.name:
+        return _EXHAUSTIVE
     if solver in registered():
         return registered()[solver]
     source, colon, _ = str(solver).rpartition(":")

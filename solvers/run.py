@@ -1,18 +1,21 @@
 """Solving: a solver proposes, and the judge decides."""
 
 import functools
+import time
 from collections.abc import Iterable, Mapping
 from typing import Any
 
 import numpy as np
 
 from jotrd.formulations import judge_kernel as column
-from jotrd.formulations.judge import judge_into, judge_proposal
-from jotrd.formulations.plan import Plan, Plans, Proposal, SolverError
+from jotrd.formulations.judge import judge_batch, judge_proposal
+from jotrd.formulations.plan import Plan, Plans, Proposal, SolverError, TimeLimitError
 from jotrd.scenarios.errors import InputError, listed
 from jotrd.scenarios.parameters import Floats
 from jotrd.scenarios.scenario import Batch, Scenario, packed_of
 from jotrd.solvers.registry import BUILT_IN, Solver, SolverLike, find
+
+MOST_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall a run for hours.
 
 
 def solve(scenario: Scenario, solver: SolverLike = "exact", **options: Any) -> Plan:
@@ -90,42 +93,34 @@ def solve_batch(batch: Batch, solver: SolverLike = "exact", **options: Any) -> P
     if not isinstance(batch, Batch):
         raise TypeError(f"expected a Batch, not {type(batch).__name__}")
     found = find(solver)
-    errors: dict[int, str] = {}
-    lower_bound: Floats | None = None
-    if found is BUILT_IN["exact"]:
-        from jotrd.solvers.exact import driver
+    if found is not BUILT_IN["exact"]:
+        return _solve_in_turn(batch, found, options)
+    from jotrd.solvers.exact import driver
 
-        check_options(options.keys() - {"threads"}, [found])
-        duration_s, relay_s, lower_bound, totals = driver.solve_batch(batch, **options)
-    else:
-        check_options(options, [found])
-        duration_s, relay_s, totals = _solve_in_turn(batch, found, options, errors)
-    return Plans(
-        solver=found.name,
-        cost=totals[:, column.COST],
-        duration_s=duration_s,
-        relay_s=relay_s,
-        broadcast_s=totals[:, column.BROADCAST_S],
-        violation=totals[:, column.VIOLATION],
-        lower_bound=lower_bound,
-        bs_energy_j=totals[:, column.BS_ENERGY],
-        device_energy_j=totals[:, column.DEVICE_ENERGY],
-        errors=errors,
-        _content_bits=batch.content_bits,
-    )
+    check_options(options.keys() - {"threads"}, [found])
+    started = time.perf_counter()
+    duration_s, relay_s, lower_bound, totals = driver.solve_batch(batch, **options)
+    seconds = np.broadcast_to((time.perf_counter() - started) / max(len(batch), 1), len(batch))
+    return Plans(found.name, duration_s, relay_s, lower_bound, seconds, {}, batch, totals)
 
 
-def _solve_in_turn(
-    batch: Batch, solver: Solver, options: Mapping[str, Any], errors: dict[int, str]
-) -> tuple[Floats, Floats, Floats]:
-    solver.function  # noqa: B018  A missing extra is the caller's error, not a failure of each row.
-    duration_s, relay_s = np.full(len(batch), np.nan), np.full(batch.bs_gain.shape, np.nan)
+def _solve_in_turn(batch: Batch, solver: Solver, options: Mapping[str, Any]) -> Plans:
+    solver.require()  # A missing extra is the caller's error, not a failure of each row.
+    check_options(options, [solver])
+    duration_s, seconds = np.full((2, len(batch)), np.nan)
+    relay_s = np.full(batch.bs_gain.shape, np.nan)
+    errors, timeouts = {}, 0
     for row, scenario in enumerate(batch):
+        if timeouts == MOST_TIMEOUTS:
+            errors[row] = f"skipped after {MOST_TIMEOUTS} timeouts"
+            continue
         try:
+            warm_up(solver, scenario, options)
+            started = time.perf_counter()
             duration_s[row], relay_s[row], *_ = propose(solver, scenario, options)
+            seconds[row] = time.perf_counter() - started
         except Exception as error:
             errors[row] = describe(error)
-    totals = np.empty((len(batch), column.TOTALS))
-    judge_into(packed_of(batch), duration_s, relay_s, totals)
-    totals[list(errors)] = np.nan
-    return duration_s, relay_s, totals
+            timeouts += isinstance(error, TimeLimitError)
+    totals = judge_batch(batch, duration_s, relay_s)
+    return Plans(solver.name, duration_s, relay_s, None, seconds, errors, batch, totals)

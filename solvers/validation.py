@@ -13,10 +13,8 @@ from jotrd.scenarios.families import Trial
 from jotrd.scenarios.scenario import Scenario
 from jotrd.solvers.comparison import Result, chosen_solvers, examine
 from jotrd.solvers.registry import TOLERANCE, Solver, SolverLike
-from jotrd.solvers.run import solve
+from jotrd.solvers.run import MOST_TIMEOUTS, solve
 from jotrd.solvers.shrink import shrink
-
-_MOST_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall the run for hours.
 
 
 class Finding(NamedTuple):
@@ -145,10 +143,10 @@ def cross_validate(
     for trial in trials:
         optimum = solve(trial.scenario)
         for solver, own in zip(panel, findings, strict=True):
-            if timeouts[solver] < _MOST_TIMEOUTS:
+            if timeouts[solver] < MOST_TIMEOUTS:
                 result = examine(solver, optimum, tolerance, options)
             else:
-                result = Result(solver.name, "skipped", f"skipped after {_MOST_TIMEOUTS} timeouts")
+                result = Result(solver.name, "skipped", f"skipped after {MOST_TIMEOUTS} timeouts")
             timeouts[solver] += result.outcome == "timeout"
             is_kept = keep_plans or result.disagrees
             own.append(Finding(trial, result if is_kept else replace(result, plan=None)))

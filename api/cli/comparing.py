@@ -3,6 +3,7 @@
 import logging
 import re
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -71,17 +72,22 @@ def compare(
     trials, total = _trials(files, random, seed, _split(family), settings)
     if save:
         make_folder(save)
-    if report:
-        from jotrd.studies.folder import claim
+    with ExitStack() as held:
+        if report:
+            from jotrd.reports.comparison_page import write_comparison_page
+            from jotrd.studies.folder import claimed
 
-        claim(report, "comparison")
-    validation = cross_validate(
-        trials if is_single else _with_progress(trials, total),
-        _split(solver),
-        tolerance=tolerance,
-        keep_plans=bool(files),
-        **given(time_limit_s=time_limit, step_s=step, duration_s=duration),
-    )
+            held.enter_context(claimed(report, "comparison", {}))
+        validation = cross_validate(
+            trials if is_single else _with_progress(trials, total),
+            _split(solver),
+            tolerance=tolerance,
+            keep_plans=bool(files),
+            **given(time_limit_s=time_limit, step_s=step, duration_s=duration),
+        )
+        if report:
+            write_comparison_page(report, validation, None if files else seed)
+            _log.info("Report: %s", report / "index.html")
 
     if as_json:
         print_json(validation.to_dict(with_results=bool(files), with_summaries=not is_single))
@@ -93,10 +99,6 @@ def compare(
         _save_disagreements(validation, save, max_saved)
     if plot:
         _plot(validation, plot)
-    if report:
-        from jotrd.reports.comparison_page import write_comparison_page
-
-        _log.info("Wrote %s", write_comparison_page(report, validation))
     if strict and not any(summary.scenarios for summary in validation.summaries()):
         raise InputError("every solver was skipped on every scenario, so --strict checked nothing")
     raise typer.Exit(1 if strict and not validation.agrees else 0)

@@ -1,0 +1,71 @@
+"""The page that tests the paper's claims against stored results."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from jotrd.reports.page import Section, write_page
+from jotrd.reports.paper import algorithm, geography, savings, table1
+from jotrd.reports.paper.claims import Claim, Findings
+from jotrd.reports.tables import Table, to_csv
+from jotrd.scenarios.atomic import write_text
+from jotrd.scenarios.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W
+from jotrd.studies.paper import EXPERIMENTS
+from jotrd.studies.store import Store
+
+# Each takes the rows of its experiment's studies, in the order of `EXPERIMENTS`.
+_READERS: dict[str, Callable[..., Findings]] = {
+    "table1": table1.findings,
+    "fig4": algorithm.accuracy,
+    "fig5": algorithm.speed,
+    "fig6": savings.against_group_size,
+    "fig7": savings.against_distance,
+    "fig8": savings.against_fixed_rates,
+    "fig9": geography.cost_and_duration,
+    "fig10": geography.cooperation,
+    "fig11": geography.cooperation_against_budget,
+    "fig12": savings.trade_off,
+    "jotrd-misses": algorithm.misses,
+    "assumptions": savings.assumptions,
+}
+_FITTED = (
+    "The paper gives no noise power, path-loss exponent or deadline, and does not say whether "
+    f"links between devices fade. The noise power ({DEFAULT_NOISE_W:g} W) and the exponent "
+    f"({DEFAULT_EXPONENT:g}), with a 10 s deadline and fading on every link, were fitted to the "
+    "rates of Fig. 8 and to Table 1. Agreement with those two is therefore a fit, not evidence. "
+    "The savings and trends were not fitted."
+)
+
+
+def claims_table(claims: pd.DataFrame) -> Table:
+    """The claims, as the page and the terminal show them."""
+    caption = (
+        "A claim holds if it does at every point tested, holds in part if at some, and fails if at "
+        "none; one counterexample fails a guarantee. A trend compares each curve's two ends."
+    )
+    return Table("claims", "The paper's claims", caption, claims)
+
+
+def write_paper_page(folder: Path, stores: dict[str, Store]) -> pd.DataFrame:
+    """Report on each experiment whose studies are all in `stores`. Returns the claims."""
+    rows = {name: store.frame() for name, store in stores.items()}
+    found = [
+        _READERS[experiment](*(rows[name] for name in needed))
+        for experiment, needed in EXPERIMENTS.items()
+        if rows.keys() >= set(needed)
+    ]
+    if rows.keys() >= set(EXPERIMENTS["table1"]):
+        write_text(folder / "table1.csv", to_csv(table1.cells(rows["table1"])))
+
+    claims = pd.DataFrame([c for each in found for c in each.claims], columns=list(Claim._fields))
+    opening = Section("Claims", [claims_table(claims), _FITTED] if len(claims) else [_FITTED])
+    study = next(iter(stores.values())).study
+    lead = (
+        "Wu, Chen, Qian, Huang and Shen, Energy-Aware Cooperative Traffic Offloading via "
+        "Device-to-Device Cooperations: An Analytical Approach, IEEE Transactions on Mobile "
+        f"Computing, DOI 10.1109/TMC.2016.2539950. Recomputed from seed {study.seed}. Unless a "
+        "caption says otherwise: 10 devices, D = 50 m, R = 5 m, and the optimum by exact."
+    )
+    write_page(folder, "The JOTRD paper, reproduced", lead, [opening, *(f.section for f in found)])
+    return claims

@@ -1,0 +1,185 @@
+"""Figs. 6-8 and 12: what cooperation saves, and how that rests on the fitted parameters."""
+
+import pandas as pd
+
+from jotrd.reports.charts import Chart, Panel, means
+from jotrd.reports.page import Section
+from jotrd.reports.paper.claims import (
+    COST,
+    DEVICES,
+    DISTANCE,
+    Claim,
+    Findings,
+    bands,
+    rise,
+    span,
+    trend,
+    verdict,
+)
+from jotrd.reports.paper.table1 import errors
+from jotrd.reports.tables import Table
+
+_PROMISED_PERCENT = {"equal-division": 60, "bs-only": 70}
+_PAPER_MBPS = pd.Series({40: 2.84, 50: 2.57})
+_SAVING = "saving (%), mean of ratios"
+
+
+def _over_baselines(rows: pd.DataFrame) -> pd.DataFrame:
+    baselines = rows[rows["solver"] != "exact"]
+    return baselines.assign(saving=100 - 100 * baselines["optimal_cost"] / baselines["cost"])
+
+
+def _savings(
+    name: str, rows: pd.DataFrame, x: str, x_label: str, panel: str, title: str
+) -> Section:
+    """Costs and savings along `x`, with a pair of panels for each value of `panel`."""
+    baselines = _over_baselines(rows)
+    panels = [
+        Panel(title.format(value), x_label, COST, means(own, x, "cost", "{solver}"), "y")
+        for value, own in rows.groupby(panel)
+    ] + [
+        Panel(title.format(value), x_label, _SAVING, means(own, x, "saving", "over {solver}"))
+        for value, own in baselines.groupby(panel)
+    ]
+    cells = baselines.groupby(["solver", panel, x])
+    table = pd.DataFrame(
+        {
+            "mean of ratios (%)": cells["saving"].mean(),
+            "ratio of means (%)": 100 - 100 * cells["optimal_cost"].mean() / cells["cost"].mean(),
+            "median of ratios (%)": cells["saving"].median(),
+        }
+    )
+    formats = dict.fromkeys(table.columns, ".1f")
+    caption = f"A deep fade makes broadcast very dear, so its mean is unsteady. {bands(rows)}"
+    return Section(
+        f"Fig. {name[3:]}: savings against {x_label.split()[0]}",
+        [
+            Chart(name, "The optimum against two baselines", caption, panels),
+            Table(
+                name,
+                "The saving over each baseline",
+                "Three ways to average it.",
+                table.reset_index(),
+                formats,
+            ),
+        ],
+    )
+
+
+def against_group_size(rows: pd.DataFrame) -> Findings:
+    """Fig. 6."""
+    baselines, claims = _over_baselines(rows), []
+    for name, promised in _PROMISED_PERCENT.items():
+        saving = (
+            baselines[baselines["solver"] == name]
+            .groupby(["distance_m", "devices"])["saving"]
+            .mean()
+        )
+        claim = f"The optimum saves over {promised}% against {name}"
+        ours = f"{span(saving, '.0f')} (mean of ratios)"
+        claims.append(Claim("Fig. 6", claim, ours, verdict(saving > promised)))
+    growth = rise(baselines, "saving", "devices", "solver", "distance_m")
+    claims.append(trend("Fig. 6", "The saving grows with the group", growth))
+    return Findings(claims, _savings("fig6", rows, "devices", DEVICES, "distance_m", "D = {} m"))
+
+
+def against_distance(rows: pd.DataFrame) -> Findings:
+    """Fig. 7."""
+    growth = rise(_over_baselines(rows), "saving", "devices", "solver", "distance_m")
+    cost = rise(rows[rows["solver"] == "exact"], "cost", "distance_m", "devices")
+    claims = [
+        trend("Fig. 7", "At every distance, 20 devices save more than 10", growth),
+        trend("Fig. 7", "The optimal cost grows with the distance", cost),
+    ]
+    return Findings(claims, _savings("fig7", rows, "distance_m", DISTANCE, "devices", "{} devices"))
+
+
+def against_fixed_rates(rows: pd.DataFrame) -> Findings:
+    """Fig. 8."""
+    rows = rows.assign(
+        energy_cost=rows["cost"] - rows["link_cost"],
+        scheme=rows["solver"].map({"exact": "optimal x", "fixed-duration": "fixed x"}),
+    )
+    mbps = rows[rows["solver"] == "exact"].groupby("distance_m")["rate_bps"].mean() / 1e6
+    lower = [
+        rise(rows, measure, "solver", "distance_m", "fixed_duration_s") > 0
+        for measure in ("cost", "energy_cost")
+    ]
+    claims = [
+        Claim(
+            *("Fig. 8", "The mean optimal rate is 2.84 and 2.57 Mbit/s, to within 5% (fitted)"),
+            " and ".join(f"{rate:.2f}" for rate in mbps) + " Mbit/s",
+            verdict((mbps / _PAPER_MBPS - 1).abs() <= 0.05),
+        ),
+        Claim(
+            *("Fig. 8", "The optimal duration has a lower cost, and energy cost, than fixed ones"),
+            f"cost at {lower[0].sum()}, energy cost at {lower[1].sum()}, of {len(lower[0])} points",
+            verdict(pd.concat(lower)),
+        ),
+    ]
+    panels = [
+        Panel(
+            *(f"D = {distance} m", "fixed duration x (s)", label),
+            *(means(own, "fixed_duration_s", measure, "{scheme}"), "y"),
+        )
+        for measure, label in (("cost", COST), ("energy_cost", "cost of energy"))
+        for distance, own in rows.groupby("distance_m")
+    ]
+    chart = Chart(
+        "fig8", "Optimal against fixed durations", f"All weights 0.5. {bands(rows)}", panels
+    )
+    return Findings(claims, Section("Fig. 8: fixed rates", [chart]))
+
+
+def trade_off(rows: pd.DataFrame) -> Findings:
+    """Fig. 12, and the same as a front."""
+    rows = rows.assign(ratio=rows["link_weight"] / 0.5)
+    time, energy = (
+        means(rows, "ratio", y, "D = {distance_m} m") for y in ("duration_s", "energy_j")
+    )
+    x_label, time_label, energy_label = "gamma / alpha", "duration x* (s)", "total energy (J)"
+    panels = [
+        Panel("Link time", x_label, time_label, time),
+        Panel("Energy", x_label, energy_label, energy),
+        Panel(
+            "The front",
+            f"mean {time_label}",
+            energy_label,
+            energy.drop(columns="median").assign(x=time["y"]),
+        ),
+    ]
+    claim = trend(
+        *("Fig. 12", "A dearer link shortens the duration and raises the energy"),
+        -rise(rows, "duration_s", "ratio", "distance_m"),
+        rise(rows, "energy_j", "ratio", "distance_m"),
+    )
+    chart = Chart(
+        "fig12", "Energy against link time", f"alpha = beta_i = 0.5. {bands(rows)}", panels
+    )
+    return Findings([claim], Section("Fig. 12: the trade-off", [chart]))
+
+
+def assumptions(rows: pd.DataFrame, circuit: pd.DataFrame) -> Findings:
+    """The headline results against the noise power and the path-loss exponent."""
+
+    def panel(title: str, own: pd.DataFrame, y: str, label: str) -> Panel:
+        own = own.assign(noise_uw=1e6 * own["noise_w"])
+        points = means(own, "noise_uw", y, "kappa = {path_loss_exponent}")
+        return Panel(title, "noise power (µW)", label, points, "x")
+
+    optimum = rows[rows["solver"] == "exact"].assign(mbps=rows["rate_bps"] / 1e6)
+    error = errors(circuit, ["path_loss_exponent", "noise_w"])
+    panels = [
+        panel("Optimal rate", optimum, "mbps", "rate (Mbit/s)"),
+        *(
+            panel(f"Over {k}", own, "saving", _SAVING)
+            for k, own in _over_baselines(rows).groupby("solver")
+        ),
+        *(
+            panel(f"Table 1, {k}", own, "error_percent", "error (%)")
+            for k, own in error.groupby("reading")
+        ),
+    ]
+    caption = f"The fit is 8 µW and kappa = 3. Table 1's error is for 15 devices. {bands(rows)}"
+    chart = Chart("assumptions", "How the results rest on what the paper omits", caption, panels)
+    return Findings([], Section("Assumptions", [chart]))

@@ -1,0 +1,77 @@
+"""Running studies: solve the parts that are missing, and store each as it arrives."""
+
+import itertools
+import shutil
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
+from dataclasses import replace
+
+from jotrd.formulations.plan import SolverError
+from jotrd.scenarios.errors import InputError
+from jotrd.solvers.run import describe
+from jotrd.studies.definition import Part
+from jotrd.studies.executors import executor
+from jotrd.studies.rows import solve_part
+from jotrd.studies.store import Store
+
+Progress = Callable[[int, int], None]
+
+_BYTES_PER_ROW = 60  # On the low side, so that only a hopeless run is refused.
+
+
+def complete(
+    stores: Sequence[Store],
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    progress: Progress | None = None,
+) -> None:
+    """Fill the stores. Only a few parts are in flight at once, which keeps memory flat."""
+    waiting = [(store, part) for store in stores for part in store.missing()]
+    if not waiting:
+        return
+    total = sum(store.study.rows for store in stores)
+    done = total - sum(_rows(*job) for job in waiting)
+    _check_space(stores[0], total - done)
+
+    only_exact = all(list(store.study.solvers) == ["exact"] for store, _ in waiting)
+    with executor(workers, scheduler, releases_gil=only_exact) as (pool, width):
+        jobs = iter(waiting)
+        running: dict[Future[bytes], tuple[Store, Part]] = {}
+        while True:
+            for store, part in itertools.islice(jobs, 2 * width - len(running)):
+                # A worker needs only its own cell, of possibly thousands.
+                alone = replace(store.study, cells=[store.study.cells[part.cell]])
+                running[pool.submit(solve_part, alone, part._replace(cell=0))] = store, part
+            if not running:
+                return
+            for future in wait(running, return_when=FIRST_COMPLETED).done:
+                store, part = running.pop(future)
+                store.write(part, _result(future))
+                done += _rows(store, part)
+                if progress:
+                    progress(done, total)
+
+
+def _rows(store: Store, part: Part) -> int:
+    return part.draws * len(store.study.solvers)
+
+
+def _result(future: Future[bytes]) -> bytes:
+    try:
+        return future.result()
+    except InputError:
+        raise
+    except Exception as error:
+        raise SolverError(
+            f"a worker was lost ({describe(error)}); finished parts are kept, so run it again"
+        ) from error
+
+
+def _check_space(store: Store, rows: int) -> None:
+    needed, free = rows * _BYTES_PER_ROW, shutil.disk_usage(store.folder).free
+    if needed > free:
+        raise InputError(
+            f"{store.folder}: not enough disk space: {rows:,} rows need at least "
+            f"{needed / 1e6:,.1f} MB, and {free / 1e6:,.1f} MB is free"
+        )

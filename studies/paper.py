@@ -1,0 +1,104 @@
+"""The paper's experiments, as studies. Unstated parameters are the defaults of `draw`.
+
+The paper is Wu, Chen, Qian, Huang and Shen, IEEE Transactions on Mobile Computing,
+DOI 10.1109/TMC.2016.2539950. `paper_table1.csv` holds the figures of its Table 1.
+"""
+
+from collections.abc import Sequence
+from importlib import resources
+from typing import Any
+
+import pandas as pd
+
+from jotrd.scenarios.errors import unknown
+from jotrd.scenarios.parameters import LIMIT_FLAG
+from jotrd.studies.definition import BLIND, Cell, Study, grid
+
+# The studies that each experiment reads.
+EXPERIMENTS = {
+    "table1": ("table1", "table1-check", "circuit-power"),
+    "fig4": ("exhaustive",),
+    "fig5": ("exhaustive", "routes"),
+    **{f"fig{number}": (f"fig{number}",) for number in range(6, 13)},
+    "jotrd-misses": ("jotrd-misses",),
+    "assumptions": ("assumptions-savings", "assumptions-error"),
+}
+CHECKERS = ("pyomo-grid", "cvxpy-grid")
+TABLE1_CIRCUIT_W = 0.01
+
+_BASELINES = ("exact", "equal-division", "bs-only")
+_HALF_WEIGHTS = {"bs_weight": 0.5, "weight": 0.5}
+_ROUTES = ("exact", "jotrd", "exhaustive", "greedy-grid", "highs-grid", *CHECKERS, "conic")
+
+
+def published_table1() -> pd.DataFrame:
+    """The paper's Table 1."""
+    with resources.files("jotrd.studies").joinpath("paper_table1.csv").open() as file:
+        return pd.read_csv(file)
+
+
+def chosen_experiments(names: Sequence[str]) -> list[str]:
+    """The named experiments in the paper's order; all of them if none is named."""
+    for name in names:
+        if name not in EXPERIMENTS:
+            raise unknown("experiment", name, EXPERIMENTS)
+    return [name for name in EXPERIMENTS if name in names or not names]
+
+
+def _with_and_without_circuit_power(cells: list[Cell]) -> list[Cell]:
+    readings = ((0.0, False), (TABLE1_CIRCUIT_W, False), (TABLE1_CIRCUIT_W, True))
+    return [cell | {"circuit_power_w": q, LIMIT_FLAG: f} for cell in cells for q, f in readings]
+
+
+def paper_studies(draws: int, seed: int, table1_solver: str) -> dict[str, Study]:
+    """Every study, by name."""
+    studies = {}
+
+    def add(
+        name: str,
+        cells: list[Cell],
+        solvers: Sequence[str] = ("exact",),
+        count: int = draws,
+        **fixed: Any,
+    ) -> None:
+        studies[name] = Study(name, cells, solvers, count, seed, fixed)
+
+    table1 = _with_and_without_circuit_power(
+        grid(distance_m=[30, 40, 50, 60], radius_m=[3, 4, 5], devices=[5, 10, 15, 20, 25])
+    )
+    add("table1", table1, [table1_solver])
+    add("table1-check", table1, CHECKERS, min(draws, 2), points=30)
+    circuit_w = [0.0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2]
+    readings: dict[str, Any] = {LIMIT_FLAG: [False, True], BLIND: [False, True]}
+    add(
+        "circuit-power",
+        grid(energy_budget_j=[0.1, 0.01], circuit_power_w=circuit_w, **readings),
+        devices=15,
+    )
+
+    distances, sizes = [20, 30, 40, 50, 60], [10, 20, 30, 40, 50]
+    add("exhaustive", grid(distance_m=distances, devices=sizes), ["exact", "jotrd", "exhaustive"])
+    add("routes", grid(energy_budget_j=[0.1, 0.03, 0.01]), _ROUTES, min(draws, 20), devices=20)
+    add("fig6", grid(distance_m=[50, 60], devices=[10, 15, 20, 25, 30]), _BASELINES)
+    add("fig7", grid(devices=[10, 20], distance_m=distances), _BASELINES)
+    fig8 = grid(distance_m=[40, 50], fixed_duration_s=[0.4, 0.6, 0.8, 1.0, 1.2])
+    add("fig8", fig8, ["exact", "fixed-duration"], link_weight=0.5, **_HALF_WEIGHTS)
+
+    # The paper's text does not list the points of Figs. 9-12, so these span its other figures'.
+    places: dict[str, Any] = {"distance_m": [30, 40, 50, 60], "radius_m": [3, 4, 5, 6, 7]}
+    add("fig9", grid(**places), devices=20)
+    fig10 = grid(fading=[True, False], devices=[5, 10], **places)
+    add("fig10", fig10, layout="circle", energy_budget_j=0.01)
+    budgets = [0.006, 0.008, 0.01, 0.015, 0.02, 0.03, 0.05, 0.1]
+    fig11 = grid(devices=[5, 10], distance_m=[30, 60], radius_m=[3, 6], energy_budget_j=budgets)
+    add("fig11", fig11, layout="circle")
+    link_weights = [0.25, 0.5, 0.75, 1.0, 1.25, 1.5]
+    add("fig12", grid(distance_m=[40, 50, 60], link_weight=link_weights), **_HALF_WEIGHTS)
+
+    # Misses are a few in a hundred, so they take more draws to measure.
+    add("jotrd-misses", grid(devices=[3, 5, 10, 20], energy_budget_j=budgets), ["jotrd"], 5 * draws)
+    noises = [1e-6, 2e-6, 4e-6, 8e-6, 1.6e-5, 3.2e-5, 6.4e-5]
+    assumptions = grid(path_loss_exponent=[2.5, 3.0, 3.5], noise_w=noises)
+    add("assumptions-savings", assumptions, _BASELINES)
+    add("assumptions-error", _with_and_without_circuit_power(assumptions), devices=15)
+    return studies

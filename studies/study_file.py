@@ -1,0 +1,56 @@
+"""Reading a study file."""
+
+from pathlib import Path
+from typing import Any
+
+from pydantic import Field
+
+from jotrd.scenarios.atomic import PathLike
+from jotrd.scenarios.documents import Section, read_document, validated
+from jotrd.scenarios.errors import InputError, located
+from jotrd.scenarios.files import load
+from jotrd.studies.definition import Study, grid
+
+FORMAT = 1
+
+
+class _StudyFile(Section):
+    format: int = FORMAT
+    name: str | None = None
+    solvers: list[str] = Field(default=["exact"])
+    draws: int | None = None
+    seed: int = 0
+    scenario: str | None = None
+    fixed: dict[str, Any] = Field(default={})
+    sweep: dict[str, list[Any]] = Field(default={})
+
+
+def load_study(path: PathLike, encoding: str | None = None) -> Study:
+    """The checked study of a TOML or JSON file. Paths in it are relative to the file."""
+    home = Path(path).resolve().parent
+    with located(path):
+        file = validated(_StudyFile, read_document(path, FORMAT, encoding))
+        scenario = load(home / file.scenario) if file.scenario else None
+        default_draws = 1 if scenario else 200
+        study = Study(
+            name=file.name or Path(path).stem,
+            cells=grid(**{key: _axis(key, values) for key, values in file.sweep.items()}),
+            solvers=file.solvers,
+            draws=default_draws if file.draws is None else file.draws,
+            seed=file.seed,
+            fixed=file.fixed,
+            scenario=scenario,
+            home=home,
+        )
+        study.check()
+    return study
+
+
+def _axis(key: str, values: list[Any]) -> list[Any]:
+    """The values with one type, as they become a column."""
+    kinds = {type(value) for value in values}
+    if kinds == {int, float}:
+        return [float(value) for value in values]
+    if len(kinds) > 1 or not kinds <= {int, float, bool, str}:
+        raise InputError(f"sweep.{key}: expected a flat list of values of one kind")
+    return values
