@@ -25,7 +25,7 @@ from jotrd.scenarios.scenario import Scenario
 
 HIGHS_OPTIONS = {
     "primal_feasibility_tolerance": 1e-10,
-    "dual_feasibility_tolerance": 1e-8,
+    "dual_feasibility_tolerance": 1e-10,
     # With perturbed costs, HiGHS ends in "unknown" on about one scenario in a thousand.
     "dual_simplex_cost_perturbation_multiplier": 0.0,
     "presolve": "off",  # It takes longer than the simplex method does on these blocks.

@@ -29,6 +29,8 @@ class Panel:
     log: Literal["", "x", "y", "xy"] = ""
     kind: Literal["lines", "steps", "dots"] = "lines"
     has_diagonal: bool = False
+    y_range: tuple[float, float] | None = None
+    first_style: int = 0  # Keeps a series' colour when another panel has one more before it.
 
 
 @dataclass(frozen=True)
@@ -81,7 +83,7 @@ def means(rows: pd.DataFrame, x: str, y: str, series: str) -> pd.DataFrame:
 def _draw(axes: Axes, panel: Panel) -> None:
     points = panel.points
     is_numeric = points["x"].dtype.kind in "iuf"
-    for style, (name, line) in enumerate(points.groupby("series", sort=False)):
+    for style, (name, line) in enumerate(points.groupby("series", sort=False), panel.first_style):
         _draw_series(
             axes, panel, line.sort_values("x") if is_numeric else line, literal(name), style
         )
@@ -103,6 +105,9 @@ def _draw(axes: Axes, panel: Panel) -> None:
         margin = max((shown.max() / shown.min()) ** 0.12, 1.1)
         axes.set(yscale="log", ylim=(shown.min() / margin, shown.max() * margin))
         plain_log_scale(axes.yaxis)
+    if panel.y_range:
+        low, high = panel.y_range
+        axes.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
     names = [literal(name) for name in points["series"].unique()]
     if any(names):
         columns = int(np.clip(52 // (max(map(len, names)) + 6), 1, 4))
@@ -119,7 +124,7 @@ def _draw_series(axes: Axes, panel: Panel, line: pd.DataFrame, name: str, style:
         return
     is_joined = panel.kind == "lines" and len(line) > 1
     # Hollow markers of falling size keep series visible where they coincide.
-    look = {"mfc": "none", "ms": max(7.5 - 1.2 * style, 4.5), "lw": 1.4}
+    look: dict[str, Any] = {"mfc": "none", "ms": max(7.5 - 1.2 * style * is_joined, 4.5), "lw": 1.4}
     axes.plot(x, line["y"], marker=marker, ls=dash * is_joined, color=colour, label=name, **look)
     if "ci95" in line and is_joined:
         low, high = line["y"] - line["ci95"], line["y"] + line["ci95"]

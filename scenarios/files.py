@@ -66,7 +66,7 @@ def load(
     """
     with located(path):
         if suffix_of(path) in TABLE_SUFFIXES:
-            from jotrd.scenarios.device_table import read_device_table
+            from jotrd.scenarios.readers.device_table import read_device_table
 
             return read_device_table(path, encoding, sheet, settings)
         return Scenario(**overridden(_read_values(path, encoding), settings))

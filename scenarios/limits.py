@@ -1,9 +1,10 @@
 """Limits on input size: far above real use, so that a wrong file is refused quickly."""
 
 MAX_FILE_BYTES = 256 * 2**20
-MAX_UNPACKED_BYTES = 512 * 2**20
+MAX_UNPACKED_BYTES = 256 * 2**20
 MAX_DEVICES = 1_000_000
-# A draw and a survey hold a gain for every pair, so their work grows with the square.
+MAX_BATCH_VALUES = 250_000_000  # Scenarios times devices, in one batch.
+# These have a gain for every pair of devices, so their work grows with the square.
 MAX_DRAWN_DEVICES = 100_000
-MAX_SURVEY_DEVICES = 5_000
-MAX_BATCH_VALUES = 250_000_000  # scenarios x devices, in one batch
+MAX_STUDY_DEVICES = 5_000
+MAX_MATRIX_NODES = 5_000

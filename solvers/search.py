@@ -9,6 +9,7 @@ from jotrd.solvers.samples import BottomSolver, Samples
 
 _MOST_POINTS = 10_000_000
 _POINTS_PER_ZOOM = 40
+_BRACKETS_PER_ZOOM = 20  # On a flat cost, noise would otherwise breed minima without end.
 _MOST_ZOOMS = 14  # Enough to reach the precision of a double.
 _SURVEY_POINTS = 32
 
@@ -42,7 +43,7 @@ def grid(
     for _ in range(_MOST_ZOOMS):
         if not (brackets := samples.promising()):
             break
-        samples.zoom(brackets, _POINTS_PER_ZOOM)
+        samples.zoom(brackets[:_BRACKETS_PER_ZOOM], _POINTS_PER_ZOOM)
     return samples.best()
 
 

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from jotrd.scenarios.draws import DRAW_KEYS, GEOMETRY_KEYS, draw
 from jotrd.scenarios.errors import InputError, located, positive_number, unknown, whole_number
 from jotrd.scenarios.files import to_toml
-from jotrd.scenarios.limits import MAX_SURVEY_DEVICES
+from jotrd.scenarios.limits import MAX_STUDY_DEVICES
 from jotrd.scenarios.parameters import KEYS, canonical, overridden
 from jotrd.scenarios.scenario import Batch, Scenario
 from jotrd.solvers.registry import Solver, find
@@ -150,7 +150,7 @@ class Study:
 
     def _check_cell(self, cell: int) -> None:
         given = self.parameters(cell)
-        whole_number("devices", given.get("devices", 1), 1, MAX_SURVEY_DEVICES)
+        whole_number("devices", given.get("devices", 1), 1, MAX_STUDY_DEVICES)
         whole_number("points", given.get("points", 2), 2)
         for key in given.keys() & OPTIONS.keys():
             positive_number(key, given[key])

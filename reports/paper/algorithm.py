@@ -4,7 +4,18 @@ import pandas as pd
 
 from jotrd.reports.charts import Chart, Panel, means
 from jotrd.reports.page import Section
-from jotrd.reports.paper.claims import BUDGET, COST, DEVICES, Claim, Findings, bands, span, verdict
+from jotrd.reports.paper.claims import (
+    BUDGET,
+    COST,
+    DEVICES,
+    Claim,
+    Findings,
+    bands,
+    rise,
+    span,
+    trend,
+    verdict,
+)
 from jotrd.reports.solver_charts import solver_chart
 from jotrd.reports.tables import Table
 from jotrd.solvers.registry import TOLERANCE
@@ -39,7 +50,9 @@ def accuracy(rows: pd.DataFrame) -> Findings:
     chart = Chart(
         "fig4", "Cost by each method", caption, _by_distance(rows, distances, "cost", COST)
     )
-    return Findings([claim], Section("Fig. 4: accuracy", [chart]))
+    growth = rise(jotrd, "cost", "devices", "distance_m")
+    claims = [claim, trend("Fig. 4", "The cost grows with the group", growth)]
+    return Findings(claims, Section("Fig. 4: accuracy", [chart]))
 
 
 def speed(rows: pd.DataFrame, routes: pd.DataFrame) -> Findings:

@@ -38,7 +38,7 @@ def verdict(tests: Any) -> str:
 def trend(source: str, claim: str, *changes: "pd.Series[float]") -> Claim:
     """A claim that every curve's change is above zero."""
     passed = np.concatenate([change > 0 for change in changes])
-    return Claim(source, claim, f"so on {passed.sum()} of {len(passed)} curves", verdict(passed))
+    return Claim(source, claim, f"true of {passed.sum()} of {len(passed)} curves", verdict(passed))
 
 
 def rise(rows: pd.DataFrame, y: str, along: str, *curves: str) -> "pd.Series[float]":

@@ -48,6 +48,7 @@ def cooperation(rows: pd.DataFrame) -> Findings:
         Panel(
             *(f"{size} devices, {'with' if fading else 'without'} fading", RADIUS, _RELAYED),
             means(own, "radius_m", "relayed_share", _BY_DISTANCE),
+            y_range=(0, 1),
         )
         for (fading, size), own in rows.groupby(["fading", "devices"], sort=False)
     ]
@@ -85,7 +86,7 @@ def cooperation_against_budget(rows: pd.DataFrame) -> Findings:
     never_falls = curves.diff(axis=1).min(axis=1) >= -1e-9
     claim = Claim(
         *("Fig. 11", "The share relayed never falls as budgets grow"),
-        f"so at every step of {never_falls.sum()} of {len(curves)} curves",
+        f"true at every step of {never_falls.sum()} of {len(curves)} curves",
         verdict(never_falls),
     )
     caption = f"Devices evenly spaced on the circle, with fading. {bands(rows)}"

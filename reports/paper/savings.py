@@ -38,7 +38,13 @@ def _savings(
         Panel(title.format(value), x_label, COST, means(own, x, "cost", "{solver}"), "y")
         for value, own in rows.groupby(panel)
     ] + [
-        Panel(title.format(value), x_label, _SAVING, means(own, x, "saving", "over {solver}"))
+        Panel(
+            title.format(value),
+            x_label,
+            _SAVING,
+            means(own, x, "saving", "over {solver}"),
+            first_style=1,
+        )
         for value, own in baselines.groupby(panel)
     ]
     cells = baselines.groupby(["solver", panel, x])

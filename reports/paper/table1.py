@@ -1,5 +1,7 @@
 """Table 1: the error of ignoring the devices' circuit power."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from jotrd.reports.charts import Chart, Panel, means
@@ -179,9 +181,10 @@ def _blind_plans(sweep: pd.DataFrame) -> pd.DataFrame:
 
 
 def _blind_chart(blind: pd.DataFrame) -> Chart:
-    panels = _by_budget(blind, "breaks", "plans that break a limit (%)")
-    for panel in panels:
-        del panel.points["median"]
+    panels = [
+        replace(panel, points=panel.points.drop(columns="median"), y_range=(0, 100))
+        for panel in _by_budget(blind, "breaks", "plans that break a limit (%)")
+    ]
     caption = "The plan that is optimal for q_i = 0, judged with the true q_i, with 95% bands."
     return Chart("table1-blind", "How often the q_i-blind plan is infeasible", caption, panels)
 

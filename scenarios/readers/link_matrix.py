@@ -1,0 +1,131 @@
+"""A labelled square matrix, delimited or in fixed-width columns. Rows transmit."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+
+from jotrd.scenarios.errors import InputError, listed
+from jotrd.scenarios.limits import MAX_MATRIX_NODES
+from jotrd.scenarios.readers.cells import header_key, is_number
+from jotrd.scenarios.readers.grid import Grid, Row
+from jotrd.scenarios.readers.links import LinkCollector, Links, kind_in_header, kind_in_title
+
+_ROWS_RECEIVE = re.compile(
+    "(rx|dst|dest|destination|to|receiver)(tx|src|source|from|transmitter|sender)"
+)
+# Where a value sits under its label: at its right edge, its left edge, or its centre.
+_ANCHORS: tuple[Callable[[int, int], tuple[int, ...]], ...] = (
+    lambda start, end: (end,),
+    lambda start, end: (start,),
+    lambda start, end: (start + end - 1, start + end, start + end + 1),
+)
+
+
+def read_link_matrix(grid: Grid, markers: Sequence[str]) -> Links:
+    """The links of a matrix whose rows and columns have the same labels, in any order."""
+    header = _header(grid)
+    if len(header.cells) > MAX_MATRIX_NODES + 1:
+        raise InputError(f"the matrix is over the limit of {MAX_MATRIX_NODES:,} nodes")
+    rows = []
+    for row in grid.below(header):
+        rows.append(row)
+        if len(rows) > 2 * len(header.cells):
+            break  # Not square, as the next step reports.
+    indent = min(map(_indent, rows))
+    first = _first_label(grid, header, rows, indent)
+    labels, corner = header.cells[first:], " ".join(header.cells[:first])
+    rows_receive = bool(_ROWS_RECEIVE.match(header_key(corner)))
+    placed = (
+        _by_position(header, first, rows)
+        if header.spans
+        else [row.cells[indent + 1 :] for row in rows]
+    )
+
+    collector = LinkCollector(grid, markers)
+    columns = [collector.node(label) for label in labels]
+    owners = [collector.node(row.cells[indent]) for row in rows]
+    _check_lengths(grid, rows, placed, owners)
+    for row, cells, own in zip(rows, placed, owners, strict=True):
+        for other, label, cell in zip(columns, labels, cells, strict=False):
+            ends = (other, own) if rows_receive else (own, other)
+            collector.add(*ends, cell, row.number, label)
+    return collector.links(kind_in_header(corner) or kind_in_title(grid, header.number))
+
+
+def _indent(row: Row) -> int:
+    return next(k for k, cell in enumerate(row.cells) if cell)
+
+
+def _header(grid: Grid) -> Row:
+    """The row that holds most of the labels that start the rows below it."""
+
+    def labels_held(place: int) -> int:
+        below = {row.cells[_indent(row)] for row in grid.head[place + 1 :]}
+        return len(below.intersection(grid.head[place].cells))
+
+    place = max(range(len(grid.head)), key=labels_held, default=None)
+    if place is None or labels_held(place) < 2:
+        raise InputError(
+            "this is neither a link list, with a header such as src,dst,rssi (for other names give "
+            "--source-column and --destination-column), nor a matrix with labelled rows and columns"
+        )
+    return grid.head[place]
+
+
+def _first_label(grid: Grid, header: Row, rows: list[Row], indent: int) -> int:
+    """Where the header's labels begin, after the corner if there is one."""
+    starts = [row.cells[indent] for row in rows]
+    first = len(header.cells) - len(starts)
+    is_words = header.spans and not any(map(is_number, header.cells[1:first]))
+    is_corner = is_words or first in (indent, indent + 1)
+    if first >= 0 and is_corner and sorted(header.cells[first:]) == sorted(set(starts)):
+        return first
+    twice = [
+        label for each in (starts, header.cells[1:]) for label, n in Counter(each).items() if n > 1
+    ]
+    no_column = [repr(label) for label in starts if label not in header.cells]
+    no_row = [repr(label) for label in header.cells[1:] if label and label not in starts]
+    faults = {"given twice": twice, "rows with no column": no_column, "columns with no row": no_row}
+    raise InputError(
+        f"the matrix under {grid.row_word} {header.number} is not square with matching labels; "
+        + "; ".join(f"{fault}: {listed(found, 5)}" for fault, found in faults.items() if found)
+    )
+
+
+def _by_position(header: Row, first: int, rows: list[Row]) -> list[list[str]]:
+    """Each row's values in their columns. With blank cells, only alignment can tell which."""
+    size, stray = len(header.cells) - first, None
+    for anchor in _ANCHORS:
+        column_at = {at: k for k, span in enumerate(header.spans[first:]) for at in anchor(*span)}
+        placed = []
+        for row in rows:
+            if len(row.cells) > size:
+                placed.append(row.cells[1:])
+                continue
+            at = [anchor(*span) for span in row.spans[1:]]
+            cell_in = {
+                column_at.get(a[len(a) // 2]): c for a, c in zip(at, row.cells[1:], strict=True)
+            }
+            if None in cell_in:
+                stray = stray or (row.number, cell_in[None])
+                break
+            placed.append([cell_in.get(column, "") for column in range(size)])
+        else:
+            return placed
+    assert stray
+    raise InputError(
+        f"line {stray[0]}: {stray[1]!r} is not under a column's label, and the row has blank cells; "
+        "line the columns up, or write NA in the blanks"
+    )
+
+
+def _check_lengths(grid: Grid, rows: list[Row], placed: list[list[str]], owners: list[int]) -> None:
+    """A row may stop early, unless an odd value on its diagonal shows that a cell was left out."""
+    size = len(rows)
+    diagonal = ["".join(cells[own : own + 1]) for cells, own in zip(placed, owners, strict=True)]
+    for row, cells, own_cell in zip(rows, placed, diagonal, strict=True):
+        is_odd = is_number(own_cell) and diagonal.count(own_cell) < size
+        if len(cells) > size or (len(cells) < size and is_odd):
+            raise InputError(
+                f"{grid.row_word} {row.number}: {len(cells)} values for {size} columns"
+            )
