@@ -65,9 +65,9 @@ def decode(data: bytes, source: PathLike, encoding: str | None = None) -> str:
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeError as error:
-        raise InputError(f"the file is not valid {encoding} ({error})") from None
+        raise InputError(f"the file is not valid {encoding} ({error}); give --encoding") from None
     if "\0" in text:
-        raise InputError("this is not a text file")
+        raise InputError("it holds NUL bytes, so it is not a text file")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text or text.isspace():
         raise InputError("the file is empty")
@@ -95,12 +95,12 @@ def _guessed_code_page(data: bytes, source: PathLike) -> str:
 
     start = re.search(rb"[\x80-\xff]", data)
     head = data[max(start.start() - 40, 0) :][:100_000] if start else data
-    words = [word for word in re.findall(rb"[A-Za-z\x80-\xff]+", head) if not word.isascii()]
-    matches = list(from_bytes(b" ".join(words[:200]), cp_isolation=_CODE_PAGES))
-    # A few names seldom tell the pages apart; the Western one is then by far the likeliest.
-    western = [match for match in matches if "cp1252" in match.could_be_from_charset]
-    is_western = not matches or (western and western[0].chaos <= matches[0].chaos + 0.1)
-    encoding = "cp1252" if is_western else matches[0].encoding
+    words = b" ".join(w for w in re.findall(rb"[@-\xff]+", head) if not w.isascii())
+    # A few accents cannot tell the pages apart, and the Western one is then by far the likeliest.
+    encoding = "cp1252"
+    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\x9c\x9f\xb3\xb9\xbf][a-z]", words):
+        best = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=1).best()
+        encoding = best.encoding if best else encoding
     logging.getLogger("jotrd").warning(
         "%s: not UTF-8, so read as %s. If names look wrong, give --encoding or save it as UTF-8.",
         *(source, encoding),

@@ -18,6 +18,7 @@ from jotrd.scenarios.scenario import Scenario
 
 _DEVICE_KEYS = [k for k in KEYS if place_of(k).startswith("devices.") and not k.startswith("d2d")]
 _KEY_OF = {header_key(key): key for key in _DEVICE_KEYS}
+_SUMMARY_ROWS = ("total", "totals", "grandtotal", "sum", "mean", "average", "median")
 _OTHER_NAMES = ("device", "devicename", "deviceid", "node", "id", "")  # Best first.
 
 _log = logging.getLogger("jotrd")
@@ -97,6 +98,9 @@ def _columns(grid: Grid, header: Row, rows: list[Row], path: PathLike) -> dict[s
 
 
 def _value(grid: Grid, key: str, row: Row, cell: str, title: str) -> str | float:
+    if key == "name" and header_key(cell) in _SUMMARY_ROWS:
+        place = grid.numbers.place(row.number, title)
+        raise InputError(f"{place}: {cell!r} looks like a summary row; remove it, or rename it")
     if key == "name" and cell:
         return cell
     number = grid.numbers.read(cell, row.number, title, unit=key.rpartition("_")[2])

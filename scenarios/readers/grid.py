@@ -2,6 +2,7 @@
 
 import itertools
 import re
+import unicodedata
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
@@ -60,7 +61,7 @@ class Grid:
 
 def _tidied(rows: Iterable[Row]) -> Iterator[Row]:
     for number, raw, spans in rows:
-        cells = [cell.strip(_INVISIBLE) for cell in raw]
+        cells = [unicodedata.normalize("NFC", cell).strip(_INVISIBLE) for cell in raw]
         while cells and not cells[-1]:
             cells.pop()
         if cells and not (_RULE.fullmatch(cells[-1]) and all(map(_RULE.fullmatch, cells))):

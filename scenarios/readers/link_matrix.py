@@ -32,6 +32,7 @@ def read_link_matrix(grid: Grid, markers: Sequence[str]) -> Links:
         if len(rows) > 2 * len(header.cells):
             break  # Not square, as the next step reports.
     indent = min(map(_indent, rows))
+    header = _spelt_as_rows(header, [row.cells[indent] for row in rows])
     first = _first_label(grid, header, rows, indent)
     labels, corner = header.cells[first:], " ".join(header.cells[:first])
     rows_receive = bool(_ROWS_RECEIVE.match(header_key(corner)))
@@ -60,8 +61,8 @@ def _header(grid: Grid) -> Row:
     """The row that holds most of the labels that start the rows below it."""
 
     def labels_held(place: int) -> int:
-        below = {row.cells[_indent(row)] for row in grid.head[place + 1 :]}
-        return len(below.intersection(grid.head[place].cells))
+        below = {row.cells[_indent(row)].casefold() for row in grid.head[place + 1 :]}
+        return len(below.intersection(map(str.casefold, grid.head[place].cells)))
 
     place = max(range(len(grid.head)), key=labels_held, default=None)
     if place is None or labels_held(place) < 2:
@@ -70,6 +71,13 @@ def _header(grid: Grid) -> Row:
             "--source-column and --destination-column), nor a matrix with labelled rows and columns"
         )
     return grid.head[place]
+
+
+def _spelt_as_rows(header: Row, starts: list[str]) -> Row:
+    """The header with each label in the letter case of its row."""
+    spelling = {label.casefold(): label for label in starts} | {label: label for label in starts}
+    cells = [spelling.get(cell) or spelling.get(cell.casefold(), cell) for cell in header.cells]
+    return header._replace(cells=cells)
 
 
 def _first_label(grid: Grid, header: Row, rows: list[Row], indent: int) -> int:
