@@ -1,6 +1,5 @@
 """The judge: a solver proposes a duration and relay times, and this decides what they are worth."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -44,8 +43,6 @@ def judge_proposal(scenario: Scenario, proposal: Proposal, solver: str) -> Plan:
     totals, details = np.empty((1, TOTALS)), np.empty((DETAILS, len(relay_s)))
     judge_rows(*packed_of(scenario), np.array([duration_s]), relay_s[None], totals, details)
     cost, broadcast_s, violation, bs_energy_j, _ = totals[0].tolist()
-    if math.isnan(cost):  # Only an overflow times a zero gets here.
-        cost = math.inf
     return Plan(
         *(solver, cost, duration_s, relay_s, broadcast_s, violation, lower_bound),
         *(status, case, bs_energy_j, scenario, details),
@@ -54,7 +51,7 @@ def judge_proposal(scenario: Scenario, proposal: Proposal, solver: str) -> Plan:
 
 def judge_into(packed: Packed, duration_s: Floats, relay_s: Floats, totals: Floats) -> None:
     """Fill `totals`, of shape (plans, TOTALS), for many plans."""
-    judge_rows(*packed, duration_s, relay_s, totals, np.empty((DETAILS, relay_s.shape[1])))
+    judge_rows(*packed, duration_s, relay_s, totals, np.empty((DETAILS, 0)))
 
 
 def judge_batch(batch: Batch, duration_s: Floats, relay_s: Floats) -> Floats:

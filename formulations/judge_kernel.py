@@ -58,26 +58,26 @@ def _judge_one(
     for i in range(len(relay_s)):
         least_gain = min(least_gain, gains[BS_GAIN, i])
         energy = devices[RECEIVE, i] * duration_s  # (4)
-        power = over_power = negative = 0.0
-        if relay_s[i] > 0:
-            relays += 1
-            relayed_s += relay_s[i]
-            bs_energy += received_w / gains[BS_GAIN, i] * relay_s[i]  # (1)
-            power = received_w / gains[D2D_GAIN, i]  # (5)
-            energy += (power + devices[CIRCUIT, i]) * relay_s[i]  # (6), with q_i
+        power = over_power = negative = over_budget = 0.0
+        if relay_s[i] != 0 or energy > devices[BUDGET, i]:  # Most devices only listen.
+            if relay_s[i] > 0:
+                relays += 1
+                relayed_s += relay_s[i]
+                bs_energy += received_w / gains[BS_GAIN, i] * relay_s[i]  # (1)
+                power = received_w / gains[D2D_GAIN, i]  # (5)
+                energy += (power + devices[CIRCUIT, i]) * relay_s[i]  # (6), with q_i
             if relay_s[i] > _NEGLIGIBLE_SHARE * duration_s:
                 counted_w = power + settings[LIMIT_INCLUDES] * devices[CIRCUIT, i]
                 over_power = _excess(counted_w, devices[MAX_POWER, i])  # (10)
-        elif relay_s[i] < 0:
-            negative = -relay_s[i] / duration_s  # (10)
-        over_budget = _excess(energy, devices[BUDGET, i])  # (11)
+            negative = max(-relay_s[i], 0.0) / duration_s  # (10)
+            over_budget = _excess(energy, devices[BUDGET, i])  # (11)
+            violation = max(violation, over_power, over_budget, negative)
         device_energy += energy
-        if devices[WEIGHT, i] > 0:  # Zero times an infinite energy is no cost.
-            device_cost += devices[WEIGHT, i] * energy
-        violation = max(violation, max(over_power, over_budget, negative))
-        details[POWER, i], details[ENERGY, i] = power, energy
-        details[OVER_POWER, i], details[OVER_BUDGET, i] = over_power, over_budget
-        details[NEGATIVE, i] = negative
+        device_cost += devices[WEIGHT, i] * energy
+        if details.size:
+            details[POWER, i], details[ENERGY, i] = power, energy
+            details[OVER_POWER, i], details[OVER_BUDGET, i] = over_power, over_budget
+            details[NEGATIVE, i] = negative
 
     # The rounding of the sum is no broadcast: at a broadcast's power it could swamp the cost.
     broadcast_s = duration_s - relayed_s
@@ -85,13 +85,16 @@ def _judge_one(
         bs_energy += received_w / least_gain * broadcast_s  # (2)
     else:
         broadcast_s = 0.0
-    details[OVER_DEADLINE, 0] = _excess(duration_s, settings[DEADLINE])  # (8)
-    details[OVERLAP, 0] = _excess(relayed_s, duration_s)  # (9)
+    over_deadline = _excess(duration_s, settings[DEADLINE])  # (8)
+    overlap = _excess(relayed_s, duration_s)  # (9)
+    if details.size:
+        details[OVER_DEADLINE, 0], details[OVERLAP, 0] = over_deadline, overlap
 
     link_cost = settings[LINK_WEIGHT] * duration_s
-    totals[COST] = settings[BS_WEIGHT] * bs_energy + device_cost + link_cost  # (P1)
+    cost = settings[BS_WEIGHT] * bs_energy + device_cost + link_cost  # (P1)
+    totals[COST] = math.inf if math.isnan(cost) else cost  # NaN is zero times an infinite power.
     totals[BROADCAST_S] = broadcast_s
-    totals[VIOLATION] = max(violation, details[OVER_DEADLINE, 0], details[OVERLAP, 0])
+    totals[VIOLATION] = max(violation, over_deadline, overlap)
     totals[BS_ENERGY], totals[DEVICE_ENERGY] = bs_energy, device_energy
 
 
@@ -105,7 +108,7 @@ def judge_rows(
     totals: Floats,
     details: Floats,
 ) -> None:
-    """Judge one plan for each row of `relay_s`; `details` is left with those of the last."""
+    """Judge one plan for each row of `relay_s`; `details`, unless empty, is for the last."""
     for k in range(len(duration_s)):
         _judge_one(
             settings[min(k, len(settings) - 1)],

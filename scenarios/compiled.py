@@ -10,18 +10,29 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.options import DefaultOptions
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 
-def kernel(function: Function) -> Function:
+# Counting references to array views takes a fifth of a small scenario's time. Numba's switch for
+# it is not public, so it is used only while it exists.
+_UNCOUNTED = {"_nrt": False} if hasattr(DefaultOptions, "_nrt") else {}
+
+
+def allocating_kernel(function: Function) -> Function:
     """Compile `function` on first use and cache it on disk. It releases the GIL."""
-    return _compile(function)
+    return _compile(function, **dict.fromkeys(_UNCOUNTED, True))
+
+
+def kernel(function: Function) -> Function:
+    """The same, and faster, for a function that makes no array or list, and returns none."""
+    return _compile(function, **_UNCOUNTED)
 
 
 def inlined(function: Function) -> Function:
-    """A kernel that merges into its callers, for steps that take only nanoseconds."""
-    return _compile(function, forceinline=True)
+    """A `kernel` that merges into its callers, for steps that take only nanoseconds."""
+    return _compile(function, forceinline=True, **_UNCOUNTED)
 
 
 def _compile(function: Function, **options: bool) -> Function:

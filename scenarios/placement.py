@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from jotrd.scenarios.compiled import inlined, kernel
+from jotrd.scenarios.compiled import allocating_kernel, inlined
 from jotrd.scenarios.parameters import Floats
 
 
@@ -16,7 +16,7 @@ def _path_loss(squared_distance: float, exponent: float) -> float:
     return math.exp(0.5 * exponent * math.log(squared_distance))
 
 
-@kernel
+@allocating_kernel
 def fill_gains(
     rng: np.random.Generator,
     distance_m: float,

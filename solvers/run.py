@@ -7,12 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from jotrd.formulations import judge_kernel as column
 from jotrd.formulations.judge import judge_batch, judge_proposal
 from jotrd.formulations.plan import Plan, Plans, Proposal, SolverError, TimeLimitError
 from jotrd.scenarios.errors import InputError, listed
-from jotrd.scenarios.parameters import Floats
-from jotrd.scenarios.scenario import Batch, Scenario, packed_of
+from jotrd.scenarios.scenario import Batch, Scenario
 from jotrd.solvers.registry import BUILT_IN, Solver, SolverLike, find
 
 MOST_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall a run for hours.

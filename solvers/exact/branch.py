@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jotrd.scenarios.compiled import inlined, kernel
+from jotrd.scenarios.compiled import allocating_kernel, inlined, kernel
 from jotrd.scenarios.parameters import Floats, Ints
-from jotrd.solvers.exact.problem import BOUND_ROUNDING, demand, stationary_s
+from jotrd.solvers.exact.problem import BOUND_ROUNDING, demand, snr_at, stationary_s
 from jotrd.solvers.exact.relays import (
     BETA_Q,
     GAMMA,
@@ -43,7 +43,7 @@ class Node(NamedTuple):
 def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[Node, float]:
     """The bound that prices time as relay `marginal` does, and the x where it is least."""
     (nat_s, broadcast_price, time_price, _), columns, _ = relays
-    low_snr, high_snr = math.expm1(nat_s / low_s), math.expm1(nat_s / high_s)
+    low_snr, high_snr = snr_at(nat_s, low_s), snr_at(nat_s, high_s)
     multiplier, offset = broadcast_price, 0.0
     if marginal >= 0:
         multiplier = columns[marginal, A]
@@ -79,10 +79,9 @@ def _middle(low_s: float, high_s: float) -> float:
 
 @kernel
 def _examine(
-    relays: Relays, low_s: float, high_s: float, order: Ints, known_cost: float
+    relays: Relays, low_s: float, high_s: float, order: Ints, no_plan: Floats, known_cost: float
 ) -> tuple[Node, float, float]:
     """An interval's node, with a duration worth trying and its cost."""
-    no_plan = np.empty(0)
     admitted_s = np.nextafter(high_s, 0.0) if low_s < high_s else high_s
     _, marginal = fill(relays, _middle(low_s, high_s), admitted_s, order, no_plan)
     node, x = _bound(relays, low_s, high_s, marginal)
@@ -104,7 +103,7 @@ def _split_point(thresholds_s: Floats, low_s: float, high_s: float) -> float:
     return thresholds_s[(first + end) // 2] if first < end else _middle(low_s, high_s)
 
 
-@kernel
+@allocating_kernel
 def search(relays: Relays, start_s: float, max_nodes: int) -> tuple[float, list[Node]]:
     """The best duration, and a heap of nodes that covers every duration worth having.
 
@@ -113,7 +112,8 @@ def search(relays: Relays, start_s: float, max_nodes: int) -> tuple[float, list[
     order, longest_s = np.arange(len(relays.device)), relays.constants.longest_s
     gamma = relays.columns[:, GAMMA].copy()
     thresholds_s = gamma[rank(gamma)]
-    best_s, best_cost = start_s, fill(relays, start_s, start_s, order, np.empty(0))[0]
+    no_plan = np.empty(0)
+    best_s, best_cost = start_s, fill(relays, start_s, start_s, order, no_plan)[0]
     shortest_s = shortest_useful_s(relays, best_s, best_cost)
 
     # X_up is an interval of its own, as a relay may become eligible exactly there.
@@ -128,7 +128,7 @@ def search(relays: Relays, start_s: float, max_nodes: int) -> tuple[float, list[
     while True:
         while pending:
             low_s, high_s = pending.pop()
-            node, x, cost = _examine(relays, low_s, high_s, order, best_cost)
+            node, x, cost = _examine(relays, low_s, high_s, order, no_plan, best_cost)
             if cost < best_cost:
                 best_s, best_cost = x, cost
             heapq.heappush(heap, node)
@@ -142,7 +142,7 @@ def search(relays: Relays, start_s: float, max_nodes: int) -> tuple[float, list[
         pending.append((split_s, high_s))
 
 
-@kernel
+@allocating_kernel
 def solve_rows(
     settings: Floats,
     gains: Floats,

@@ -15,8 +15,8 @@ from jotrd.solvers.exact import branch, single_relay, sweep
 from jotrd.solvers.exact.problem import TABLE_ROWS
 
 MAX_NODES = 100_000
-# A part of this many values is still in the processor's cache when the judge reads it.
-_VALUES_PER_PART = 40_000
+# Small enough to stay in cache for the judge; large enough that threads seldom wait for the GIL.
+_VALUES_PER_PART = 100_000
 
 
 def usable_cores() -> int:

@@ -3,8 +3,10 @@
 import math
 from typing import NamedTuple
 
+import numpy as np
+
 from jotrd.formulations.coefficients import THRESHOLD_ROUNDING
-from jotrd.scenarios.compiled import inlined, kernel
+from jotrd.scenarios.compiled import inlined
 from jotrd.scenarios.parameters import (
     BANDWIDTH,
     BS_CIRCUIT,
@@ -40,31 +42,55 @@ class Constants(NamedTuple):
 
 
 @inlined
-def derive(settings: Floats, gains: Floats, devices: Floats, table: Floats) -> Constants:
-    """Fill `table` for one scenario. A device that can never relay gets an infinite price."""
-    noise_w, bs_weight = settings[NOISE], settings[BS_WEIGHT]
-    counted = settings[LIMIT_INCLUDES]
-    least_gain, longest_s = math.inf, settings[DEADLINE]
-    time_price = bs_weight * settings[BS_CIRCUIT] + settings[LINK_WEIGHT]
-    for i in range(table.shape[1]):
-        power_w = noise_w / gains[D2D_GAIN, i]
-        top_snr = (devices[MAX_POWER, i] - counted * devices[CIRCUIT, i]) / power_w
-        price = bs_weight * (noise_w / gains[BS_GAIN, i]) + devices[WEIGHT, i] * power_w
-        table[PRICE, i] = price if top_snr > 0 else math.inf
-        table[POWER, i], table[TOP_SNR, i] = power_w, top_snr
-        table[CIRCUIT_PRICE, i] = devices[WEIGHT, i] * devices[CIRCUIT, i]
-        least_gain = min(least_gain, gains[BS_GAIN, i])
+def ordered_bits(value: float) -> int:
+    """The bits of a positive double, which sort as it does. Unlike doubles, they vectorise in min."""
+    return int(np.float64(value).view(np.int64))
+
+
+@inlined
+def time_terms(settings: Floats, devices: Floats) -> tuple[float, float]:
+    """C and X_up, which do not depend on the gains."""
+    time_price = settings[BS_WEIGHT] * settings[BS_CIRCUIT] + settings[LINK_WEIGHT]
+    longest_s = settings[DEADLINE]
+    for i in range(devices.shape[1]):
         time_price += devices[WEIGHT, i] * devices[RECEIVE, i]
         if devices[RECEIVE, i] * longest_s > devices[BUDGET, i]:
             longest_s = devices[BUDGET, i] / devices[RECEIVE, i]
+    return time_price, longest_s
+
+
+@inlined
+def derive(
+    settings: Floats, gains: Floats, devices: Floats, terms: tuple[float, float], table: Floats
+) -> Constants:
+    """Fill `table` for one scenario. A device that can never relay gets an infinite price."""
+    noise_w, bs_weight = settings[NOISE], settings[BS_WEIGHT]
+    counted, per_noise, dearest = settings[LIMIT_INCLUDES], 1 / noise_w, 0
+    for i in range(table.shape[1]):
+        power_w = noise_w / gains[D2D_GAIN, i]
+        headroom_w = devices[MAX_POWER, i] - counted * devices[CIRCUIT, i]
+        top_snr = headroom_w * (gains[D2D_GAIN, i] * per_noise)
+        unicast_price = bs_weight * (noise_w / gains[BS_GAIN, i])
+        price = unicast_price + devices[WEIGHT, i] * power_w
+        table[PRICE, i] = price if (top_snr > 0) & (price < math.inf) else math.inf
+        table[POWER, i], table[TOP_SNR, i] = power_w, top_snr
+        table[CIRCUIT_PRICE, i] = devices[WEIGHT, i] * devices[CIRCUIT, i]
+        dearest = max(dearest, ordered_bits(unicast_price))
     nat_s = settings[CONTENT] * math.log(2) / settings[BANDWIDTH]
-    return Constants(nat_s, bs_weight * (noise_w / least_gain), time_price, longest_s)
+    return Constants(nat_s, np.int64(dearest).view(np.float64), terms[0], terms[1])
+
+
+@inlined
+def snr_at(nat_s: float, duration_s: float) -> float:
+    """u(x). Plain exp is faster than expm1, and as exact at ordinary rates."""
+    nats = nat_s / duration_s
+    return math.exp(nats) - 1 if nats > 0.7 else math.expm1(nats)
 
 
 @inlined
 def threshold_s(constants: Constants, top_snr: float) -> float:
     """Gamma_i, equation (24), or infinity if it lies beyond X_up."""
-    duration_s = constants.nat_s / math.log1p(top_snr)
+    duration_s = constants.nat_s / (math.log(1 + top_snr) if top_snr > 1 else math.log1p(top_snr))
     if duration_s <= constants.longest_s * (1 + THRESHOLD_ROUNDING):
         return min(duration_s, constants.longest_s)
     return math.inf
@@ -73,28 +99,36 @@ def threshold_s(constants: Constants, top_snr: float) -> float:
 @inlined
 def demand(nat_s: float, duration_s: float) -> float:
     """phi(x) = x u(x): the SNR-seconds that the content needs."""
-    return duration_s * math.expm1(nat_s / duration_s)
+    return duration_s * snr_at(nat_s, duration_s)
 
 
-@kernel
+def _stationary_table() -> Floats:
+    """The root t below, at even steps of log(ratio), by inverting the explicit ratio(t)."""
+    t = np.geomspace(1e-3, 720, 20_000)
+    log_ratio = t + np.log(t + np.expm1(-t))
+    return np.interp(np.arange(_LEAST_LOG, 711, 1 / _STEPS_PER_LOG), log_ratio, t)
+
+
+_LEAST_LOG, _STEPS_PER_LOG = -12, 16
+_STATIONARY_NATS = _stationary_table()
+
+
+@inlined
 def stationary_s(nat_s: float, price: float, slope: float) -> float:
     """The x that minimises price * phi(x) + slope * x; infinite if it falls for ever.
 
     With t = tau / x this solves (t - 1) e^t + 1 = slope / price, which is equation (42). It
     works on t itself because 1 + W(.) loses all its digits at low rates.
     """
-    ratio = slope / price
+    ratio = min(slope / price, 1e308)
     if not ratio > 0:
         return math.inf
-    if ratio < 0.5:
+    if ratio < 1e-5:
         p = math.sqrt(2 * ratio)  # The series of 1 + W about its branch point.
-        t = p * (1 - p * (1 / 3 - p * (11 / 72 - p * (43 / 540 - p * (769 / 17280)))))
-        if p < 0.005:
-            return nat_s / t
-    else:
-        log = math.log(1 + (min(ratio, 1e308) - 1) / math.e)  # Winitzki's estimate of W.
-        t = 1 + log * (1 - math.log(1 + log) / (2 + log))
-    for _ in range(2):  # Halley's method triples the digits, and either start has nearly two.
-        step = (t - 1 + (1 - min(ratio, 1e308)) * math.exp(-t)) / t
-        t -= step / (1 - step * (t + 1) / (2 * t))
-    return nat_s / t
+        return nat_s / (p * (1 - p * (1 / 3 - p * (11 / 72 - p * (43 / 540 - p * 769 / 17280)))))
+    place = (math.log(ratio) - _LEAST_LOG) * _STEPS_PER_LOG
+    below, above = _STATIONARY_NATS[int(place)], _STATIONARY_NATS[int(place) + 1]
+    t = below + (above - below) * (place - int(place))
+    # The table is good to four digits, and one step of Halley's method triples them.
+    residual = t - 1 + (1 - ratio) * math.exp(-t)
+    return nat_s / (t - 2 * t * residual / (2 * t * t - residual * (t + 1)))

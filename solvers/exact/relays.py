@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jotrd.scenarios.compiled import inlined, kernel
+from jotrd.scenarios.compiled import allocating_kernel, inlined, kernel
 from jotrd.scenarios.parameters import BUDGET, CIRCUIT, RECEIVE, Floats, Ints
 from jotrd.solvers.exact.problem import (
     CIRCUIT_PRICE,
@@ -16,8 +16,10 @@ from jotrd.solvers.exact.problem import (
     Constants,
     demand,
     derive,
+    snr_at,
     stationary_s,
     threshold_s,
+    time_terms,
 )
 
 # Columns of `Relays.columns`, which has a row for each relay so that its numbers sit together.
@@ -35,7 +37,7 @@ class Relays(NamedTuple):
     device: Ints
 
 
-@kernel
+@allocating_kernel
 def rank(values: Floats) -> Ints:
     """The indices that sort `values`, by insertion where that is the quicker way."""
     if len(values) > 32:
@@ -50,12 +52,12 @@ def rank(values: Floats) -> Ints:
     return order
 
 
-@kernel
+@allocating_kernel
 def helpful_relays(settings: Floats, gains: Floats, devices: Floats) -> Relays:
     """One scenario's `Relays`."""
     size = gains.shape[1]
     table = np.empty((TABLE_ROWS, size))
-    constants = derive(settings, gains, devices, table)
+    constants = derive(settings, gains, devices, time_terms(settings, devices), table)
     columns, device = np.empty((size, COLUMNS)), rank(table[PRICE])
     count = 0
     for i in device:
@@ -88,6 +90,15 @@ def shortest_useful_s(relays: Relays, duration_s: float, known_cost: float) -> f
     return duration_s
 
 
+@allocating_kernel
+def _sort_by_price(columns: Floats, inverse_snr: float, order: Ints) -> None:
+    prices = np.empty(len(order))
+    for i in range(len(order)):
+        prices[i] = columns[i, A] + columns[i, BETA_Q] * inverse_snr
+    for place, i in enumerate(rank(prices)):
+        order[place] = i
+
+
 @inlined
 def _order_by_price(columns: Floats, inverse_snr: float, order: Ints) -> None:
     """Sort `order` by A_i + beta_i q_i / u. It seldom changes from one duration to the next."""
@@ -95,11 +106,7 @@ def _order_by_price(columns: Floats, inverse_snr: float, order: Ints) -> None:
     for i in order:
         price = columns[i, A] + columns[i, BETA_Q] * inverse_snr
         if price < previous:
-            prices = np.empty(len(order))
-            for j in range(len(order)):
-                prices[j] = columns[j, A] + columns[j, BETA_Q] * inverse_snr
-            for place, j in enumerate(rank(prices)):
-                order[place] = j
+            _sort_by_price(columns, inverse_snr, order)
             return
         previous = price
 
@@ -114,7 +121,7 @@ def fill(
     does. `order` holds the rows in any order. `relay_s` receives the times, unless it is empty.
     """
     (nat_s, broadcast_price, time_price, _), columns, device = relays
-    snr = math.expm1(nat_s / duration_s)
+    snr = snr_at(nat_s, duration_s)
     if snr == math.inf:
         return math.inf, -1
     _order_by_price(columns, 1 / snr, order)

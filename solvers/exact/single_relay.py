@@ -16,56 +16,66 @@ from jotrd.solvers.exact.problem import (
     TOP_SNR,
     Constants,
     derive,
+    ordered_bits,
+    snr_at,
     stationary_s,
     threshold_s,
+    time_terms,
 )
 
 # Each try reads every device. Random groups need about log(I); the cap keeps the worst linear.
 _MOST_TRIES = 32
 _BASE_STATION = -1
+_NO_BID = 2**63 - 1
 
 
 @inlined
-def _cheapest(table: Floats, ceiling: float) -> int:
-    cheapest = _BASE_STATION
-    for i in range(table.shape[1]):
-        if table[PRICE, i] < ceiling:
-            cheapest, ceiling = i, table[PRICE, i]
-    return cheapest
+def _bid(table: Floats, i: int, floor: float, circuit_price: float, reach: float) -> int:
+    """Device i's price, or the highest bid if it is no better than the one just tried."""
+    has_edge = (table[CIRCUIT_PRICE, i] < circuit_price) | (table[TOP_SNR, i] > reach)
+    return ordered_bits(table[PRICE, i]) if has_edge & (table[PRICE, i] >= floor) else _NO_BID
 
 
 @inlined
-def _strike_out(table: Floats, circuit_price: float, top_snr: float) -> None:
-    """Strike out each device that beats the one just tried in neither circuit cost nor reach."""
-    for i in range(table.shape[1]):
-        beaten = (table[CIRCUIT_PRICE, i] >= circuit_price) & (table[TOP_SNR, i] <= top_snr)
-        table[PRICE, i] = math.inf if beaten else table[PRICE, i]
+def _next_to_try(table: Floats, floor: float, circuit_price: float, reach: float) -> int:
+    """The cheapest device from price `floor` on that has a lower circuit cost or more reach."""
+    size = table.shape[1]
+    least, cheapest = _NO_BID, size
+    for i in range(size):
+        least = min(least, _bid(table, i, floor, circuit_price, reach))
+    for i in range(size):
+        cheapest = min(
+            cheapest, i if _bid(table, i, floor, circuit_price, reach) == least else size
+        )
+    return cheapest if least < _NO_BID else _BASE_STATION
 
 
 @inlined
 def _free_optimum(constants: Constants, price: float, slope: float) -> tuple[float, float]:
     """The best duration and its SNR for a sender that its power limit does not hold back."""
     duration_s = min(stationary_s(constants.nat_s, price, slope), constants.longest_s)
-    return duration_s, math.expm1(constants.nat_s / duration_s)
+    return duration_s, snr_at(constants.nat_s, duration_s)
 
 
 @inlined
 def _best_sender(constants: Constants, table: Floats) -> tuple[int, float, float, float]:
     """The sender, duration, SNR and cost; the cost is NaN if the tries ran out."""
     best = (_BASE_STATION, math.nan, math.nan, math.inf)
+    price = circuit_price = reach = 0.0
     for _ in range(_MOST_TRIES):
-        i = _cheapest(table, constants.broadcast_price)
-        if i == _BASE_STATION:
+        i = _next_to_try(table, price, circuit_price, reach)
+        if i == _BASE_STATION or table[PRICE, i] >= constants.broadcast_price:
             price, slope = constants.broadcast_price, constants.time_price
             duration_s, snr = _free_optimum(constants, price, slope)
             cost = (price * snr + slope) * duration_s
-            return (i, duration_s, snr, cost) if cost <= best[3] else best
+            return (_BASE_STATION, duration_s, snr, cost) if cost <= best[3] else best
 
-        price, slope = table[PRICE, i], constants.time_price + table[CIRCUIT_PRICE, i]
+        price, circuit_price = table[PRICE, i], table[CIRCUIT_PRICE, i]
+        slope = constants.time_price + circuit_price
         snr = reach = table[TOP_SNR, i]
         duration_s = threshold_s(constants, snr)
         if duration_s == math.inf:
-            _strike_out(table, 0.0, reach)
+            circuit_price = 0.0  # No circuit cost makes up for being out of reach.
             continue
         if not price * (snr - (snr + 1) * constants.nat_s / duration_s) + slope >= 0:
             # The cost still falls at the threshold, so more reach would be of no use.
@@ -76,9 +86,8 @@ def _best_sender(constants: Constants, table: Floats) -> tuple[int, float, float
         cost = (price * snr + slope) * duration_s
         if cost < best[3]:
             best = (i, duration_s, snr, cost)
-        if reach == math.inf and table[CIRCUIT_PRICE, i] == 0:
+        if reach == math.inf and circuit_price == 0:
             return best
-        _strike_out(table, table[CIRCUIT_PRICE, i], reach)
     return (_BASE_STATION, math.nan, math.nan, math.nan)
 
 
@@ -96,10 +105,12 @@ def solve_rows(
 
     The others get a NaN duration. Returns how many those are.
     """
-    unsolved = 0
+    unsolved, terms = 0, (0.0, 0.0)
     for k in range(len(gains)):
-        device = devices[min(k, len(devices) - 1)]
-        constants = derive(settings[min(k, len(settings) - 1)], gains[k], device, table)
+        setting, device = settings[min(k, len(settings) - 1)], devices[min(k, len(devices) - 1)]
+        if k < max(len(settings), len(devices)):  # A batch usually shares these.
+            terms = time_terms(setting, device)
+        constants = derive(setting, gains[k], device, terms, table)
         i, x, snr, cost = _best_sender(constants, table)
         if i != _BASE_STATION:
             drawn_w = snr * table[POWER, i] + device[CIRCUIT, i] + device[RECEIVE, i]

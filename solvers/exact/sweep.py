@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jotrd.scenarios.compiled import inlined, kernel
+from jotrd.scenarios.compiled import allocating_kernel, inlined, kernel
 from jotrd.scenarios.parameters import CIRCUIT, Floats
-from jotrd.solvers.exact.problem import BOUND_ROUNDING, demand, stationary_s
+from jotrd.solvers.exact.problem import BOUND_ROUNDING, demand, snr_at, stationary_s
 from jotrd.solvers.exact.relays import (
     GAMMA,
     A,
@@ -60,7 +60,7 @@ def _admit(relays: Relays, tree: Floats, i: int) -> None:
 @kernel
 def _evaluate(relays: Relays, tree: Floats, x: float) -> _Point:
     nat_s, price, time_price, longest_s = relays.constants
-    snr = math.expm1(nat_s / x)
+    snr = snr_at(nat_s, x)
     left, early_s = snr * x, longest_s - x
     cost, growth, growth_cost = time_price * x, 0.0, 0.0
 
@@ -112,7 +112,7 @@ def _descend(relays: Relays, tree: Floats, left: _Point, right: _Point, known: f
     return left if left.cost < right.cost else right
 
 
-@kernel
+@allocating_kernel
 def _best_duration(relays: Relays) -> tuple[float, float]:
     nat_s, _, time_price, longest_s = relays.constants
     count = len(relays.device)
@@ -146,7 +146,7 @@ def _best_duration(relays: Relays) -> tuple[float, float]:
     return best_s, best_cost
 
 
-@kernel
+@allocating_kernel
 def solve_rows(
     settings: Floats,
     gains: Floats,

@@ -1,0 +1,134 @@
+"""Time and memory against the group size. With a file name, it also draws the plot."""
+
+import functools
+import sys
+import time
+import tracemalloc
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from measuring import against, duration, interleaved, report
+
+import jotrd
+from jotrd.reports.charts import Chart, Panel
+
+SIZES = (1000, 10_000, 100_000)
+LP_ROUTES = [
+    f"{lp}-{search}" for lp in ("pyomo", "cvxpy", "highs") for search in ("grid", "bounded")
+]
+
+
+def group(size: int, seed: int, *, tight: bool = False, **settings: Any) -> jotrd.Scenario:
+    """Worst gains are given. With `tight`, a fixed share of the group must relay, at any size."""
+    rng = np.random.default_rng(seed)
+    if tight:
+        settings |= {"energy_budget_j": rng.uniform(0.05, 0.2, size) / size}
+    return jotrd.Scenario(
+        bs_gain=rng.exponential(size=size) / 50**3,
+        worst_d2d_gain=rng.exponential(size=size) * 4e-4,
+        noise_w=8e-6,
+        receive_power_w=0.05 / size,  # Keeps C, and so the rate, the same as the group grows.
+        **settings,
+    )
+
+
+def peak_megabytes(work: Callable[[], Any]) -> float:
+    """Kernels allocate through Python's allocator, so their memory is counted too."""
+    tracemalloc.start()
+    work()
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    return peak / 1e6
+
+
+def solve_all(scenarios: list[jotrd.Scenario], solver: str = "exact") -> list[jotrd.Plan]:
+    return [jotrd.solve(scenario, solver) for scenario in scenarios]
+
+
+def exact_growth() -> None:
+    kinds = {
+        "slack budgets": {},
+        "tight budgets": {"tight": True},
+        "slack, q_i": {"circuit_power_w": 0.01},
+        "tight, q_i": {"tight": True, "circuit_power_w": 0.01},
+    }
+    groups = {
+        (kind, size): [group(size, seed, **options) for seed in range(5)]
+        for kind, options in kinds.items()
+        for size in SIZES
+    }
+    seconds, plans = interleaved({k: functools.partial(solve_all, g) for k, g in groups.items()}, 5)
+    rows = []
+    for (kind, size), found in plans.items():
+        step = seconds[kind, size] / seconds[kind, size // 10] if size > SIZES[0] else None
+        rows.append(
+            [
+                *(
+                    kind,
+                    f"{size:,}",
+                    f"{np.mean([np.count_nonzero(p.relay_s) for p in found]):,.0f}",
+                ),
+                *(
+                    duration(seconds[kind, size] / 5),
+                    f"{max(1 - p.lower_bound / p.cost for p in found):.0e}",
+                ),
+                f"{peak_megabytes(functools.partial(jotrd.solve, groups[kind, size][0])):.2f}",
+                *((f"{step:.1f}", against(step, most=15)) if step else ()),
+            ]
+        )
+    report(
+        "Growth of exact", ["", "devices", "relays", "time", "gap", "MB", "step", "target"], rows
+    )
+
+    held = peak_megabytes(lambda: jotrd.draw(200, devices=1000))
+    row = ["200 draws of 1,000 devices", f"{held:.1f}", f"{200 * 1000**2 * 8 / 1e6:,.0f}"]
+    report("Memory of draw", ["", "peak MB", "MB of its pair matrices"], [row])
+
+
+def lp_routes() -> None:
+    rows = []
+    for solver in LP_ROUTES:
+        row = [solver]
+        for budget_j in (0.1, 0.01):
+            (result,) = jotrd.compare(
+                jotrd.draw(devices=200, energy_budget_j=budget_j)[0], [solver]
+            )
+            row += [duration(result.seconds), f"{result.gap:.0e}", against(result.seconds, most=60)]
+        rows.append(row)
+    report(
+        "LP routes at 200 devices",
+        ["", "0.1 J", "gap", "seconds", "0.01 J", "gap", "seconds"],
+        rows,
+    )
+
+
+def plot(path: Path) -> None:
+    largest = {"exact": 100_000, "jotrd": 1000, "exhaustive": 1000}
+    largest |= dict.fromkeys(("highs-grid", "cvxpy-grid", "pyomo-grid", "conic"), 200)
+    panels = []
+    for title, tight in (("Slack budgets", False), ("Tight budgets", True)):
+        points = []
+        for solver, most in largest.items():
+            jotrd.solve(group(5, 0, tight=tight), solver)
+            for size in (size for size in (5, 20, 50, 200, *SIZES) if size <= most):
+                scenarios = [group(size, seed, tight=tight) for seed in range(3)]
+                started = time.perf_counter()
+                solve_all(scenarios, solver)
+                points.append((solver, float(size), (time.perf_counter() - started) / 3))
+        frame = pd.DataFrame(points, columns=["series", "x", "y"])
+        panels.append(Panel(title, "devices", "time for one solve (s)", frame, "xy"))
+    Chart("growth", "", "", panels).save(path)
+
+
+def main() -> None:
+    exact_growth()
+    lp_routes()
+    if sys.argv[1:]:
+        plot(Path(sys.argv[1]))
+
+
+if __name__ == "__main__":
+    main()

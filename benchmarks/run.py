@@ -1,0 +1,13 @@
+"""`make bench`: every benchmark in one run. With a file name, it also draws the growth plot."""
+
+import growth
+import ratios
+import whole_commands
+
+from jotrd.studies.provenance import in_words, provenance
+
+if __name__ == "__main__":
+    print(in_words(provenance()))
+    ratios.main()
+    growth.main()
+    whole_commands.main()
