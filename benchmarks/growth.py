@@ -10,10 +10,11 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measuring import against, duration, interleaved, report
+from measuring import against, interleaved, report
 
 import jotrd
 from jotrd.reports.charts import Chart, Panel
+from jotrd.reports.terminal.console import duration_text
 
 SIZES = (1000, 10_000, 100_000)
 LP_ROUTES = [
@@ -66,15 +67,11 @@ def exact_growth() -> None:
         step = seconds[kind, size] / seconds[kind, size // 10] if size > SIZES[0] else None
         rows.append(
             [
-                *(
-                    kind,
-                    f"{size:,}",
-                    f"{np.mean([np.count_nonzero(p.relay_s) for p in found]):,.0f}",
-                ),
-                *(
-                    duration(seconds[kind, size] / 5),
-                    f"{max(1 - p.lower_bound / p.cost for p in found):.0e}",
-                ),
+                kind,
+                f"{size:,}",
+                f"{np.mean([np.count_nonzero(p.relay_s) for p in found]):,.0f}",
+                duration_text(seconds[kind, size] / 5),
+                f"{max(1 - p.lower_bound / p.cost for p in found):.0e}",
                 f"{peak_megabytes(functools.partial(jotrd.solve, groups[kind, size][0])):.2f}",
                 *((f"{step:.1f}", against(step, most=15)) if step else ()),
             ]
@@ -96,7 +93,11 @@ def lp_routes() -> None:
             (result,) = jotrd.compare(
                 jotrd.draw(devices=200, energy_budget_j=budget_j)[0], [solver]
             )
-            row += [duration(result.seconds), f"{result.gap:.0e}", against(result.seconds, most=60)]
+            row += [
+                duration_text(result.seconds),
+                f"{result.gap:.0e}",
+                against(result.seconds, most=60),
+            ]
         rows.append(row)
     report(
         "LP routes at 200 devices",

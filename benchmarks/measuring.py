@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from jotrd.reports.terminal import say, show_table
+from jotrd.reports.terminal.console import say, show_table
 
 
 def interleaved(
@@ -33,12 +33,6 @@ def run_child(command: Sequence[str], **environment: str) -> tuple[float, float]
     if status:
         raise RuntimeError(f"{command} failed")
     return time.perf_counter() - started, usage.ru_maxrss / 1024
-
-
-def duration(seconds: float) -> str:
-    """A time in a unit that suits it."""
-    scale, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "us")
-    return f"{seconds * scale:.3g} {unit}"
 
 
 def against(value: float, *, least: float | None = None, most: float | None = None) -> str:

@@ -4,12 +4,13 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
-from measuring import against, duration, interleaved, report
+from measuring import against, interleaved, report
 
 import jotrd
 from jotrd.formulations.bottom import bottom_lp
 from jotrd.formulations.coefficients import Coefficients
 from jotrd.formulations.judge import costs_of
+from jotrd.reports.terminal.console import duration_text
 from jotrd.solvers import search
 from jotrd.solvers.bottom import cvxpy, greedy, pyomo
 from jotrd.solvers.registry import BUILT_IN
@@ -138,7 +139,8 @@ def main() -> None:
     seconds, done = interleaved(jobs(), ROUNDS)
     each = {name: seconds[name] / done[name].units for name in seconds}
     rows = [
-        [name, duration(each[name]), f"{d.gap():.1e}" if d.gap else ""] for name, d in done.items()
+        [name, duration_text(each[name]), f"{d.gap():.1e}" if d.gap else ""]
+        for name, d in done.items()
     ]
     report("Time for one scenario or grid point", ["what", "time", "worst gap"], rows)
     rows = [

@@ -7,7 +7,7 @@ import numpy as np
 from measuring import report
 
 import jotrd
-from jotrd.reports.terminal import show_validation
+from jotrd.reports.terminal.solvers import show_validation
 from jotrd.scenarios.families import FAMILIES, random_trials
 from jotrd.solvers.validation import cross_validate
 
@@ -31,12 +31,13 @@ def certificates() -> bool:
         ok, gap, intervals, rate = np.array(own).T
         rows.append(
             [
-                *(family, f"{len(own):,}", f"{ok.sum():,.0f}", f"{gap.max():.0e}"),
-                *(
-                    f"{np.median(intervals):.0f}",
-                    f"{intervals.max():.0f}",
-                    f"{rate.min():.2g} to {rate.max():.3g}",
-                ),
+                family,
+                f"{len(own):,}",
+                f"{ok.sum():,.0f}",
+                f"{gap.max():.0e}",
+                f"{np.median(intervals):.0f}",
+                f"{intervals.max():.0f}",
+                f"{rate.min():.2g} to {rate.max():.3g}",
             ]
         )
     headers = [

@@ -5,7 +5,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import against, duration, report, run_child
+from measuring import against, report, run_child
+
+from jotrd.reports.terminal.console import duration_text
 
 JOTRD = [sys.executable, "-m", "jotrd"]
 EXAMPLE = Path(__file__).parents[1] / "examples" / "three-devices.toml"
@@ -23,7 +25,7 @@ def start_up(scratch: Path) -> None:
         cold, *warm = (
             run_child(command, NUMBA_CACHE_DIR=str(scratch / "cache"))[0] for _ in range(6)
         )
-        rows.append([name, duration(cold), duration(statistics.median(warm))])
+        rows.append([name, duration_text(cold), duration_text(statistics.median(warm))])
     report("jotrd solve, from an empty cache", ["", "first run", "warm"], rows)
 
 
@@ -44,9 +46,9 @@ def surveys(scratch: Path) -> None:
     table = [
         [
             f"{n:,}",
-            duration(s),
+            duration_text(s),
             f"{mb:.0f}",
-            duration((s - idle_s) / (n - few)),
+            duration_text((s - idle_s) / (n - few)),
             f"{(mb - idle_mb) * 2**20 / (n - few):.0f}",
         ]
         for n, s, mb in rest
@@ -64,7 +66,7 @@ def studies(scratch: Path) -> None:
             [*JOTRD, "study", str(study), "--out", str(scratch / str(draws))]
         )
         rows.append(
-            [f"{draws:,}", duration(seconds), f"{peak_mb:.0f}", against(peak_mb, most=1000)]
+            [f"{draws:,}", duration_text(seconds), f"{peak_mb:.0f}", against(peak_mb, most=1000)]
         )
     report("jotrd study by exact, report included", ["draws", "time", "peak MB", "target"], rows)
 

@@ -21,7 +21,9 @@ def build(lp: BottomLP) -> pyo.ConcreteModel:
 
     m.whole_content = pyo.Constraint(  # (13)
         m.points,
-        rule=lambda m, k: sum(m.relay_share[k, i] for i in devices) + m.broadcast_share[k] == 1,
+        rule=lambda m, k: (
+            pyo.quicksum(m.relay_share[k, i] for i in devices) + m.broadcast_share[k] == 1
+        ),
     )
     # Rows that cannot bind are left out, as Pyomo spends most of its time on rows.
     may_bind = np.argwhere(lp.affordable < lp.eligible).tolist()
@@ -30,8 +32,8 @@ def build(lp: BottomLP) -> pyo.ConcreteModel:
         m.budgeted, rule=lambda m, k, i: m.relay_share[k, i] <= affordable[k][i]
     )
     m.scaled_cost = pyo.Objective(
-        expr=sum(relay_cost[k][i] * m.relay_share[k, i] for k in points for i in devices)
-        + sum(broadcast_cost[k] * m.broadcast_share[k] for k in points)
+        expr=pyo.quicksum(relay_cost[k][i] * m.relay_share[k, i] for k in points for i in devices)
+        + pyo.quicksum(broadcast_cost[k] * m.broadcast_share[k] for k in points)
     )
     return m
 

@@ -19,7 +19,7 @@ _VALUES_AT_ONCE = 1_000_000
 
 
 class Interval(Section):
-    """Durations from `low_s` up to `high_s`, with the multipliers m and mu that bound their cost."""
+    """Durations from `low_s` up to `high_s`, and the multipliers m and mu that bound their cost."""
 
     low_s: FiniteFloat
     high_s: FiniteFloat

@@ -59,7 +59,7 @@ class Coefficients:
         with np.errstate(over="ignore"):
             return np.asarray(np.expm1(self.nat_s / np.asarray(duration_s)))
 
-    def broadcast_cost(self, duration_s: Floats) -> Floats:
+    def broadcast_cost(self, duration_s: Floats | float) -> Floats:
         """The cost with no relay, which is feasible at any duration up to X_up."""
         with np.errstate(over="ignore"):
             return (self.broadcast_price * self.snr(duration_s) + self.time_price) * duration_s

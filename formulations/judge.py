@@ -11,6 +11,8 @@ from jotrd.scenarios.errors import InputError
 from jotrd.scenarios.parameters import Floats
 from jotrd.scenarios.scenario import Batch, Packed, Scenario, packed_of
 
+_NO_DETAILS = np.empty((DETAILS, 0))
+
 
 def judge(scenario: Scenario, duration_s: float, relay_s: ArrayLike) -> Plan:
     """The cost, its parts and the violations of any plan, by equations (1)-(11)."""
@@ -40,18 +42,27 @@ def checked_proposal(scenario: Scenario, duration_s: Any, relay_s: Any) -> Propo
 def judge_proposal(scenario: Scenario, proposal: Proposal, solver: str) -> Plan:
     """Judge a proposal that is known to be well formed."""
     duration_s, relay_s, status, lower_bound, case = proposal
-    totals, details = np.empty((1, TOTALS)), np.empty((DETAILS, len(relay_s)))
-    judge_rows(*packed_of(scenario), np.array([duration_s]), relay_s[None], totals, details)
+    totals = np.empty((1, TOTALS))
+    judge_into(packed_of(scenario), np.array([duration_s]), relay_s[None], totals)
     cost, broadcast_s, violation, bs_energy_j, _ = totals[0].tolist()
     return Plan(
-        *(solver, cost, duration_s, relay_s, broadcast_s, violation, lower_bound),
-        *(status, case, bs_energy_j, scenario, details),
+        solver=solver,
+        cost=cost,
+        duration_s=duration_s,
+        relay_s=relay_s,
+        broadcast_s=broadcast_s,
+        violation=violation,
+        lower_bound=lower_bound,
+        status=status,
+        case=case,
+        bs_energy_j=bs_energy_j,
+        scenario=scenario,
     )
 
 
 def judge_into(packed: Packed, duration_s: Floats, relay_s: Floats, totals: Floats) -> None:
     """Fill `totals`, of shape (plans, TOTALS), for many plans."""
-    judge_rows(*packed, duration_s, relay_s, totals, np.empty((DETAILS, 0)))
+    judge_rows(*packed, duration_s, relay_s, totals, _NO_DETAILS)
 
 
 def judge_batch(batch: Batch, duration_s: Floats, relay_s: Floats) -> Floats:
@@ -65,5 +76,6 @@ def judge_batch(batch: Batch, duration_s: Floats, relay_s: Floats) -> Floats:
 def costs_of(scenario: Scenario, duration_s: Floats, relay_s: Floats) -> Floats:
     """The costs of many plans for one scenario; `relay_s` is (plans, devices)."""
     totals = np.empty((len(duration_s), TOTALS))
-    judge_into(packed_of(scenario), *map(np.ascontiguousarray, (duration_s, relay_s)), totals)
+    duration_s, relay_s = np.ascontiguousarray(duration_s), np.ascontiguousarray(relay_s)
+    judge_into(packed_of(scenario), duration_s, relay_s, totals)
     return totals[:, COST]

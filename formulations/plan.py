@@ -1,5 +1,6 @@
 """What a solver proposes, and the judged plans that users get back."""
 
+import functools
 import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -8,7 +9,7 @@ import numpy as np
 
 from jotrd.formulations import judge_kernel as row
 from jotrd.scenarios.parameters import Flags, Floats
-from jotrd.scenarios.scenario import Batch, Scenario
+from jotrd.scenarios.scenario import Batch, Scenario, packed_of
 
 FEASIBILITY_TOLERANCE = 1e-9
 
@@ -75,7 +76,14 @@ class Plan:
     case: str | None
     bs_energy_j: float
     scenario: Scenario = field(repr=False)
-    _details: Floats = field(repr=False)
+
+    @functools.cached_property
+    def _details(self) -> Floats:
+        """The judge's figures for each device, which most callers never ask for."""
+        totals, details = np.empty((1, row.TOTALS)), np.empty((row.DETAILS, len(self.relay_s)))
+        plan = np.array([self.duration_s]), self.relay_s[None]
+        row.judge_rows(*packed_of(self.scenario), *plan, totals, details)
+        return details
 
     @property
     def feasible(self) -> bool:
@@ -142,9 +150,25 @@ class Plan:
 
 
 PLAN_FIELDS = (
-    *("solver", "status", "case", "cost", "lower_bound", "duration_s", "rate_bps", "name"),
-    *("relay_s", "broadcast_s", "feasible", "violation", "violations", "relay_power_w"),
-    *("bs_energy_j", "device_energy_j", "bs_cost", "device_cost", "link_cost"),
+    "solver",
+    "status",
+    "case",
+    "cost",
+    "lower_bound",
+    "duration_s",
+    "rate_bps",
+    "name",
+    "relay_s",
+    "broadcast_s",
+    "feasible",
+    "violation",
+    "violations",
+    "relay_power_w",
+    "bs_energy_j",
+    "device_energy_j",
+    "bs_cost",
+    "device_cost",
+    "link_cost",
 )
 
 

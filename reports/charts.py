@@ -71,7 +71,7 @@ def panel_svg(panel: Panel) -> bytes:
 
 
 def means(rows: pd.DataFrame, x: str, y: str, series: str) -> pd.DataFrame:
-    """A panel's points from one row for each draw. `series` is a template, such as `I = {devices}`."""
+    """A panel's points, from a row for each draw. `series` is a template: `I = {devices}`."""
     keys = [*(key for _, key, _, _ in string.Formatter().parse(series) if key), x]
     points = []
     for values, own in rows.groupby(keys, sort=False):
@@ -111,7 +111,11 @@ def _draw(axes: Axes, panel: Panel) -> None:
     names = [literal(name) for name in points["series"].unique()]
     if any(names):
         columns = int(np.clip(52 // (max(map(len, names)) + 6), 1, 4))
-        below = {"loc": "upper center", "bbox_to_anchor": (0.5, 0), "borderaxespad": 4.2}
+        below: dict[str, Any] = {
+            "loc": "upper center",
+            "bbox_to_anchor": (0.5, 0),
+            "borderaxespad": 4.2,
+        }
         axes.legend(ncols=columns, fontsize=8.5, columnspacing=1, handletextpad=0.5, **below)
 
 

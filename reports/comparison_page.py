@@ -35,7 +35,7 @@ def write_comparison_page(folder: Path, validation: Validation, seed: int | None
     count, ran = rows["problem"].nunique(), rows[rows["outcome"] != "skipped"]
 
     summary = pd.DataFrame(validation.summaries())[list(_COLUMNS)].rename(columns=_COLUMNS)
-    formats = {name: ".1e" if "gap" in name else ".1%" for name in list(summary)[2:-1]}
+    formats = {name: ".1e" if "gap" in name else ".1%" for name in list(_COLUMNS.values())[2:-1]}
     caption = "Shares are of the scenarios that a solver ran on; gaps are of its feasible plans."
     overview = Section("Solvers", [Table("solvers", "Summary", caption, summary, formats)])
     if ran["feasible"].any():

@@ -11,7 +11,7 @@ _STEPS = 200
 def solver_chart(rows: pd.DataFrame, tolerance: float, note: str = "") -> Chart:
     """`rows` has `problem`, `solver`, `feasible`, `gap` and `seconds`."""
     caption = (
-        "First, each solver's mean gap over its feasible plans, with gaps floored at 1e-12, against "
+        "First, each solver's mean gap over its feasible plans, floored at 1e-12, against "
         "its median time. Second, Dolan-More profiles: the share of problems that a solver solves "
         f"to a gap of {tolerance:g} within a factor of the fastest solver that does. {note}"
     )
@@ -23,7 +23,9 @@ def _accuracy(rows: pd.DataFrame) -> Panel:
     floored = rows.assign(gap=rows["gap"].clip(lower=1e-12).where(rows["feasible"]))
     points = floored.groupby("solver", sort=False).agg(x=("seconds", "median"), y=("gap", "mean"))
     return Panel(
-        *("Accuracy against time", "median time (s)", "mean relative gap"),
+        "Accuracy against time",
+        "median time (s)",
+        "mean relative gap",
         points.rename_axis("series").reset_index(),
         log="xy",
         kind="dots",
@@ -39,7 +41,9 @@ def _profiles(rows: pd.DataFrame, tolerance: float) -> Panel:
         for solver, own in ratio.groupby(rows["solver"], sort=False)
     ]
     return Panel(
-        *("Performance profiles", "time / fastest time", "problems solved (%)"),
+        "Performance profiles",
+        "time / fastest time",
+        "problems solved (%)",
         pd.concat(lines),
         log="x",
         kind="steps",

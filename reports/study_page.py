@@ -74,7 +74,8 @@ def _solvers(store: Store, summary: pd.DataFrame) -> Section:
     }
     others = summary.loc[summary["solver"] != "exact", [*store.study.axes, "solver", *savings]]
     table = Table(
-        *("savings", "What the optimum saves over each solver"),
+        "savings",
+        "What the optimum saves over each solver",
         "Over the draws on which that solver's plan is feasible.",
         others.rename(columns=savings),
         dict.fromkeys(savings.values(), "z.2%"),
@@ -96,7 +97,7 @@ def _label(key: str) -> str:
 
 
 def _chart(study: Study, summary: pd.DataFrame, measure: str) -> Chart:
-    """The longest axis runs along x. Solvers, or else the next axis, are lines; the rest, panels."""
+    """The longest axis is x. Solvers, or else the next axis, are lines; the rest are panels."""
     axes = sorted(
         study.axes, key=lambda key: (summary[key].dtype.kind in "iuf", summary[key].nunique())
     )

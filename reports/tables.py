@@ -61,10 +61,17 @@ class Table:
             " & ".join(map(_latex, row)) + r" \\" for row in [self.headers, *self.cells()]
         )
         lines = [
-            *(r"\begin{table}", r"\centering\footnotesize"),
+            r"\begin{table}",
+            r"\centering\footnotesize",
             rf"\caption{{{_latex(f'{self.title}. {self.caption}')}}}",
-            *(rf"\begin{{tabular}}{{{columns}}}", r"\toprule", header, r"\midrule", *body),
-            *(r"\bottomrule", r"\end{tabular}", r"\end{table}"),
+            rf"\begin{{tabular}}{{{columns}}}",
+            r"\toprule",
+            header,
+            r"\midrule",
+            *body,
+            r"\bottomrule",
+            r"\end{tabular}",
+            r"\end{table}",
         ]
         return "\n".join(lines) + "\n"
 
@@ -95,4 +102,4 @@ def to_csv(frame: pd.DataFrame) -> str:
     safe = frame.apply(
         lambda column: column if column.dtype.kind in "iufb" else column.map(as_text)
     )
-    return safe.rename(columns=as_text).to_csv(index=False, lineterminator="\n")
+    return str(safe.rename(columns=as_text).to_csv(index=False, lineterminator="\n"))

@@ -70,9 +70,8 @@ class Checked:
         return shape[0], shape[1]
 
     def _longest_list(self) -> int:
-        lists = [value for value in self._values.values() if not isinstance(value, str)]
-        sizes = [len(v) for v in lists if isinstance(v, list | tuple) or getattr(v, "ndim", 0)]
-        return max(sizes, default=1)
+        lists = [v for v in self._values.values() if isinstance(v, list | tuple) or np.ndim(v)]
+        return max(map(len, lists), default=1)
 
     def _names(self) -> tuple[str, ...]:
         given = self._values.get("name")
@@ -111,12 +110,13 @@ class Checked:
 
     def _shaped(self, key: str, parameter: str) -> Floats:
         numbers, size = self._numbers(key), self.devices
+        each: tuple[int, ...]
         if key.startswith("d2d_gain"):
             each, wanted = (size, size), f"a {size} by {size} matrix"
         elif parameter in SETTINGS:
-            each, wanted = (), "one number"  # type: ignore[assignment]
+            each, wanted = (), "one number"
         else:
-            each, wanted = (size,), f"one value or {size}, one for each device"  # type: ignore[assignment]
+            each, wanted = (size,), f"one value or {size}, one for each device"
         if numbers.shape in ((), each):
             return np.broadcast_to(numbers, (1, *each))
         if self._batched and numbers.shape in (

@@ -56,8 +56,9 @@ def settle_unit(links: Links, values: str | None, tx_power_dbm: float | None) ->
             f"power, or --values with one of {choices}"
         )
     if tx_power_dbm is not None and kind != "rx-dbm":
+        source = "--values" if values else "the header"
         raise InputError(
-            f"--tx-power-dbm means received power, but {'--values' if values else 'the header'} says "
+            f"--tx-power-dbm means received power, but {source} says "
             f"{KINDS[kind]}; leave it out, or give --values rx-dbm"
         )
     if links.kind not in (None, kind):
@@ -119,7 +120,7 @@ def _query_absurd(links: Links, unit: Unit, kept: Ints, gain_db: Floats) -> None
         first = int(absurd.argmax())
         gain = "negative" if math.isnan(gain_db[first]) else f"{gain_db[first]:g} dB"
         raise InputError(
-            f"{links.place(kept[first])}: {values[first]:g} is absurd as {KINDS[unit.kind]} (the gain "
-            f"would be {gain}; {absurd.sum():,} of {len(values):,} values are like it). If it marks "
-            f"a missing link, give --missing={values[first]:g}; or else check --values"
+            f"{links.place(kept[first])}: {values[first]:g} is absurd as {KINDS[unit.kind]}, as "
+            f"the gain would be {gain} ({absurd.sum():,} of {len(values):,} values are absurd). If "
+            f"it marks a missing link, give --missing={values[first]:g}; or else check --values"
         )

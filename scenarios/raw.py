@@ -103,6 +103,7 @@ def _guessed_code_page(data: bytes, source: PathLike) -> str:
         encoding = best.encoding if best else encoding
     logging.getLogger("jotrd").warning(
         "%s: not UTF-8, so read as %s. If names look wrong, give --encoding or save it as UTF-8.",
-        *(source, encoding),
+        source,
+        encoding,
     )
     return encoding

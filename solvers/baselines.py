@@ -43,7 +43,7 @@ def equal_division(scenario: Scenario) -> Proposal:
     if not len(helpful):
         return bs_only(scenario)
     share = 1 / len(helpful)
-    first_s, last_s = np.array([_affordable_range_s(model, i, share) for i in helpful]).T
+    first_s, last_s = np.array([_affordable_range_s(model, i, share) for i in helpful.tolist()]).T
     ends_s = np.unique(np.minimum([0, *first_s, *last_s, math.inf], model.longest_s)).tolist()
 
     durations_s, plans = [], []

@@ -31,9 +31,8 @@ def certify(plan: Plan) -> dict[str, Any]:
     _, nodes = branch.search(helpful, start_s, driver.MAX_NODES)
     if not plan.feasible or nodes[0].bound < plan.cost * (1 - TOLERANCE):
         fault = f"costs {plan.cost:.9g}, above the bound of {nodes[0].bound:.9g}"
-        raise InputError(
-            f"no certificate: the plan of {plan.solver} {fault if plan.feasible else 'is infeasible'}"
-        )
+        fault = fault if plan.feasible else "is infeasible"
+        raise InputError(f"no certificate: the plan of {plan.solver} {fault}")
     return {
         "format": stored.FORMAT,
         "scenario_sha256": stored.digest(scenario),

@@ -70,7 +70,7 @@ def _solve_interval(
             break
         program = conic.build(model, low_s, high_s, near_s, near_cost)
         if not _solved(program.problem, left_s):
-            near_s, near_cost = high_s, float(model.broadcast_cost(np.array(high_s)))
+            near_s, near_cost = high_s, float(model.broadcast_cost(high_s))
             continue
         duration_s = min(max(float(program.duration_s.value), low_s), high_s)
         work = np.maximum(program.work.value, 0)

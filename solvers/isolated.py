@@ -5,9 +5,9 @@ The parent and the child, which runs this module, exchange pickles over the chil
 
 import contextlib
 import faulthandler
-import functools
 import importlib
 import importlib.util
+import operator
 import os
 import pickle
 import subprocess
@@ -96,8 +96,11 @@ def _import(target: str, search_path: list[str]) -> Callable[[Scenario], Any] | 
             module = importlib.import_module(source)
     except BaseException as error:
         return SolverError(f"on import, {raised(error)}")
-    function: Any = functools.reduce(lambda o, n: getattr(o, n, None), name.split("."), module)
-    return function if callable(function) else InputError(f"{source}: it has no function {name!r}")  # type: ignore[no-any-return]
+    try:
+        function: Callable[[Scenario], Any] = operator.attrgetter(name)(module)
+    except AttributeError:
+        return InputError(f"{source}: it has no function {name!r}")
+    return function
 
 
 def _serve() -> None:

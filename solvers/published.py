@@ -59,8 +59,11 @@ def _helpers(model: Coefficients) -> list[_Helper]:
     M = model.relay_price - model.broadcast_price  # (17)
     scenario = model.scenario
     columns = (
-        *(model.relay_price, model.relay_power_w),
-        *(scenario.energy_budget_j, scenario.receive_power_w, model.threshold_s),
+        model.relay_price,
+        model.relay_power_w,
+        scenario.energy_budget_j,
+        scenario.receive_power_w,
+        model.threshold_s,
     )
     ordered = [i for i in np.argsort(model.relay_price, kind="stable").tolist() if M[i] < 0]  # (18)
     return [_Helper(v, i, *(float(c[i]) for c in columns)) for v, i in enumerate(ordered, 1)]

@@ -95,10 +95,10 @@ class Samples:
         found = []
         for x, cost in zip(np.split(self.duration_s, cuts), np.split(self.cost, cuts), strict=True):
             padded = np.concatenate([[np.inf], cost, [np.inf]])
-            for k in np.flatnonzero((cost < padded[:-2]) & (cost <= padded[2:])):
+            for k in np.flatnonzero((cost < padded[:-2]) & (cost <= padded[2:])).tolist():
                 low_s, high_s = x[max(k - 1, 0)], x[min(k + 1, len(x) - 1)]
                 if len(x) > 2 and high_s - low_s > _NARROWEST * high_s:
-                    floor = cost[k] - 2 * _dip(x, cost, int(k))
+                    floor = cost[k] - 2 * _dip(x, cost, k)
                     if floor < self._best[0] * (1 - _WORTH_FINDING):
                         found.append((cost[k], float(low_s), float(high_s)))
         return [(low_s, high_s) for _, low_s, high_s in sorted(found)]
@@ -113,10 +113,11 @@ class Samples:
 
 def _spread(low_s: float, high_s: float, points: int, known_s: Floats) -> Floats:
     """Even points, less any too near a known one: a secant through the two would be mere noise."""
-    x = np.geomspace(low_s, high_s, points)[1:-1]
+    x: Floats = np.geomspace(low_s, high_s, points)[1:-1]
     after = np.searchsorted(known_s, x).clip(1, len(known_s) - 1)
     apart_s = np.minimum(x - known_s[after - 1], known_s[after] - x)
-    return x[apart_s > 0.1 * x * min((math.log(high_s) - math.log(low_s)) / points, 1)]
+    step = min((math.log(high_s) - math.log(low_s)) / points, 1)
+    return np.extract(apart_s > 0.1 * step * x, x)
 
 
 def _dip(x: Floats, cost: Floats, k: int) -> float:
@@ -126,5 +127,5 @@ def _dip(x: Floats, cost: Floats, k: int) -> float:
     before, at, after = cost[middle - 1 : middle + 2].tolist()
     over_left, over_right = at - (after - at) * (left / right), at + (at - before) * (right / left)
     if k == middle:
-        return at - min(over_left, over_right)
-    return abs(before - over_left) if k < middle else abs(after - over_right)
+        return float(at - min(over_left, over_right))
+    return float(abs(before - over_left if k < middle else after - over_right))

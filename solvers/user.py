@@ -45,7 +45,7 @@ def attempt(function: Callable[[Scenario], Any], scenario: Scenario) -> Proposal
 
 
 def in_thread(function: Callable[[Scenario], Any]) -> Callable[..., Proposal]:
-    """Run a Python callable in this process, where its closure and state are, under a time limit."""
+    """Run a callable under a time limit in this process, where its closure and state are."""
 
     def solve(scenario: Scenario, *, time_limit_s: float = TIME_LIMIT_S) -> Proposal:
         time_limit_s = positive_number("time_limit_s", time_limit_s)

@@ -104,9 +104,19 @@ class Validation:
             gaps or [math.nan], [0.5, 0.9, 0.99, 1], method="higher"
         ).tolist()
         return Summary(
-            *(name, len(ran), len(findings) - len(ran), families.total()),
-            *(optimal, infeasible, failed, median, p90, p99, worst),
-            *(float(np.median(seconds or [math.nan])), dict(families)),
+            name,
+            len(ran),
+            len(findings) - len(ran),
+            families.total(),
+            optimal,
+            infeasible,
+            failed,
+            median,
+            p90,
+            p99,
+            worst,
+            float(np.median(seconds or [math.nan])),
+            dict(families),
         )
 
     def shrunk(self, solver: Solver, finding: Finding) -> Finding:

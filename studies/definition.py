@@ -101,7 +101,7 @@ class Study:
         return [Part(cell, start, min(size, self.draws - start)) for start in starts]
 
     def identity(self) -> dict[str, Any]:
-        """All that decides the numbers, in plain types. Stored rows serve only if it is the same."""
+        """All that decides the numbers. Stored rows are reused only while this is the same."""
         sources = (name.rpartition(":")[0] for name in self.solvers)
         files = {name: (self.home / name).read_bytes() for name in sources if name.endswith(".py")}
         if self.scenario:

@@ -59,7 +59,7 @@ def _refuse_if_foreign(folder: Path, kind: str) -> None:
         others = sorted(p.name for p in folder.iterdir() if not p.name.startswith(_IGNORED))
         if others:
             raise InputError(
-                f"{folder}: it holds other files ({listed(others, 3)}); choose a new or empty folder"
+                f"{folder}: it holds other files ({listed(others, 3)}); choose an empty folder"
             )
 
 
@@ -71,8 +71,8 @@ def _adopt(folder: Path, kind: str, identity: dict[str, Any], restart: bool) -> 
         changed = [key for key in stored | identity if stored.get(key) != identity.get(key)]
         if changed and not restart:
             raise InputError(
-                f"{folder}: it holds the results of a different {kind} (changed: {listed(changed)}); "
-                "choose another folder, or give --restart to discard them"
+                f"{folder}: it holds a different {kind} (changed: {listed(changed)}); "
+                "choose another folder, or give --restart to discard its results"
             )
         if not restart:
             return

@@ -27,7 +27,7 @@ CHECKERS = ("pyomo-grid", "cvxpy-grid")
 TABLE1_CIRCUIT_W = 0.01
 
 _BASELINES = ("exact", "equal-division", "bs-only")
-_HALF_WEIGHTS = {"bs_weight": 0.5, "weight": 0.5}
+_HALF_WEIGHTS: dict[str, Any] = {"bs_weight": 0.5, "weight": 0.5}
 _ROUTES = ("exact", "jotrd", "exhaustive", "greedy-grid", "highs-grid", *CHECKERS, "conic")
 
 

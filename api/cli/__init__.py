@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from jotrd.cli import comparing, making, solving, studying
+from jotrd.cli.options import Command
 from jotrd.scenarios.errors import InputError
 
 app = typer.Typer(
@@ -17,7 +18,7 @@ app = typer.Typer(
     rich_markup_mode="markdown",
     context_settings={"help_option_names": ["-h", "--help"]},
 )
-for _name, _command in {
+_COMMANDS: dict[str, Command] = {
     "solve": solving.solve,
     "compare": comparing.compare,
     "draw": making.draw,
@@ -27,7 +28,8 @@ for _name, _command in {
     "study": studying.study,
     "reproduce": studying.reproduce,
     "solvers": comparing.solvers,
-}.items():
+}
+for _name, _command in _COMMANDS.items():
     app.command(_name)(_command)
 
 

@@ -61,7 +61,7 @@ def compare(
     as_json: AsJson = False,
 ) -> None:
     """Judge solvers against the proven optimum, on files or on random scenarios."""
-    from jotrd.reports import terminal
+    from jotrd.reports.terminal.solvers import show_comparison, show_validation
     from jotrd.solvers.validation import cross_validate
 
     files = files or []
@@ -92,9 +92,9 @@ def compare(
     if as_json:
         print_json(validation.to_dict(with_results=bool(files), with_summaries=not is_single))
     elif is_single:
-        terminal.show_comparison([own[0].result for own in validation.findings])
+        show_comparison([own[0].result for own in validation.findings])
     else:
-        terminal.show_validation(validation)
+        show_validation(validation)
     if save:
         _save_disagreements(validation, save, max_saved)
     if plot:
@@ -169,7 +169,7 @@ def _plot(validation: "Validation", path: Path) -> None:
 
 def solvers(as_json: AsJson = False) -> None:
     """List the solvers, and what each supports."""
-    from jotrd.reports import terminal
+    from jotrd.reports.terminal.solvers import show_solvers
     from jotrd.solvers.registry import registered
 
     known = list(registered().values())
@@ -178,4 +178,4 @@ def solvers(as_json: AsJson = False) -> None:
         rows = [{f: getattr(s, f) for f in fields} | {"available": not s.missing} for s in known]
         print_json({"solvers": rows})
     else:
-        terminal.show_solvers(known)
+        show_solvers(known)

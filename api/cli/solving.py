@@ -46,7 +46,7 @@ def solve(
     as_json: AsJson = False,
 ) -> None:
     """Find the cheapest plan: who relays, for how long, and what binds."""
-    from jotrd.reports import terminal
+    from jotrd.reports.terminal.plans import show_marginal_values, show_plan
     from jotrd.solvers.exact.driver import broadcast_only_cost
 
     protect_inputs([file], certificate, plot)
@@ -67,9 +67,9 @@ def solve(
         extra = {"marginal_values": marginals.to_dict()} if marginals else {}
         print_json(plan.to_dict() | {"broadcast_only_cost": broadcast_cost} | extra)
         return
-    terminal.show_plan(plan, broadcast_cost)
+    show_plan(plan, broadcast_cost)
     if marginals:
-        terminal.show_marginal_values(marginals, scenario.name)
+        show_marginal_values(marginals, scenario.name)
 
 
 @with_file_flags
@@ -83,13 +83,13 @@ def check(
     as_json: AsJson = False,
 ) -> None:
     """Verify a certificate, or measure a plan. Exits 1 unless it is feasible and optimal."""
-    from jotrd.reports import terminal
+    from jotrd.reports.terminal.plans import show_check
 
     found = jotrd.check(jotrd.load(file, **settings), claim, tolerance=tolerance)
     if as_json:
         print_json(found.to_dict())
     else:
-        terminal.show_check(found)
+        show_check(found)
     raise typer.Exit(0 if found.ok else 1)
 
 

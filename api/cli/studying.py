@@ -24,8 +24,8 @@ def study(
 ) -> None:
     """Sweep parameters by solvers by seeded draws, and write a report. Run it again to resume."""
     from jotrd.formulations.plan import plain
-    from jotrd.reports import terminal
     from jotrd.reports.study_page import brief
+    from jotrd.reports.terminal.console import show_report
     from jotrd.workflows import run_study
 
     with progress_bar("Solving") as progress:
@@ -41,7 +41,7 @@ def study(
     if as_json:
         print_json({"summary": plain(summary.to_dict("records"))})
     else:
-        terminal.show_report(brief(summary), out / "index.html")
+        show_report(brief(summary), out / "index.html")
 
 
 def reproduce(
@@ -60,8 +60,8 @@ def reproduce(
 ) -> None:
     """Run the paper's experiments, and write a page that tests its claims."""
     from jotrd import workflows
-    from jotrd.reports import terminal
     from jotrd.reports.paper import claims_table
+    from jotrd.reports.terminal.console import show_report
 
     with progress_bar("Solving") as progress:
         claims = workflows.reproduce(
@@ -78,4 +78,4 @@ def reproduce(
     if as_json:
         print_json({"claims": claims.to_dict("records")})
     else:
-        terminal.show_report(claims_table(claims), out / "index.html")
+        show_report(claims_table(claims), out / "index.html")

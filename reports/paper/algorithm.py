@@ -24,7 +24,9 @@ from jotrd.solvers.registry import TOLERANCE
 def _by_distance(rows: pd.DataFrame, distances: list[int], y: str, label: str) -> list[Panel]:
     return [
         Panel(
-            *(f"D = {distance} m", DEVICES, label),
+            f"D = {distance} m",
+            DEVICES,
+            label,
             means(rows[rows["distance_m"] == distance], "devices", y, "{solver}"),
             log="y" if y == "seconds" else "",
         )
@@ -39,12 +41,13 @@ def accuracy(rows: pd.DataFrame) -> Findings:
     jotrd, search = (shown[shown["solver"] == name] for name in ("jotrd", "exhaustive"))
     is_optimal = jotrd["feasible"] & (jotrd["gap"] <= TOLERANCE)
     claim = Claim(
-        *("Fig. 4", "At a budget of 0.1 J, JOTRD finds the optimum"),
+        "Fig. 4",
+        "At a budget of 0.1 J, JOTRD finds the optimum",
         f"on {is_optimal.sum():,} of {len(jotrd):,} draws",
         verdict(is_optimal),
     )
     caption = (
-        f"The exhaustive search has 10,000 points, and is on average {100 * search['gap'].mean():.3f}% "
+        f"The exhaustive search has 10,000 points, and is on average {search['gap'].mean():.3%} "
         f"above the optimum. {bands(rows)}"
     )
     chart = Chart(
@@ -65,13 +68,14 @@ def speed(rows: pd.DataFrame, routes: pd.DataFrame) -> Findings:
         100 - 100 * seconds[name] / seconds["exhaustive"] for name in ("jotrd", "exact")
     )
     claim = Claim(
-        *("Fig. 5", "JOTRD takes 90% less time than exhaustive search"),
+        "Fig. 5",
+        "JOTRD takes 90% less time than exhaustive search",
         f"{span(saved, '.0f')} less, in plain Python against vectorised NumPy; exact, "
         f"{span(by_exact, '.2f')} less (ratios of means)",
         verdict(saved > 90),
     )
     caption = (
-        "The ratio depends on the languages and on the search's step, and the paper states neither. "
+        "The ratio depends on the languages and on the search's step; the paper states neither. "
         f"Here the search has 10,000 points, and exact is timed in batches. {bands(rows)}"
     )
     chart = Chart(
@@ -95,7 +99,8 @@ def misses(rows: pd.DataFrame) -> Findings:
         share=("missed", "mean"), median=("excess", "median"), worst=("excess", "max")
     )
     claim = Claim(
-        *("Proposition 8", "JOTRD is guaranteed to find the optimum"),
+        "Proposition 8",
+        "JOTRD is guaranteed to find the optimum",
         f"it misses on {missed.sum():,} of {len(rows):,} draws, and on up to "
         f"{cells['share'].max():.1f}% at one budget and group size",
         verdict([not missed.any()]),
@@ -104,8 +109,8 @@ def misses(rows: pd.DataFrame) -> Findings:
     size = means(rows, "energy_budget_j", "excess", "I = {devices}")
     size = size[["series", "x"]].assign(y=size["median"])
     caption = (
-        "JOTRD misses when the optimum is at a kink, where a relay's budget runs out exactly as the "
-        f"content ends. {rows['draw'].nunique():,} draws a point; shares have 95% confidence bands."
+        "JOTRD misses when the optimum is at a kink, where a relay's budget runs out exactly as "
+        f"the content ends. {rows['draw'].nunique():,} draws a point; shares have 95% bands."
     )
     panels = [
         Panel("How often", BUDGET, "draws not solved optimally (%)", share, "x"),
@@ -113,7 +118,9 @@ def misses(rows: pd.DataFrame) -> Findings:
     ]
     columns = {"share": "missed (%)", "median": "median excess (%)", "worst": "worst excess (%)"}
     table = Table(
-        *("jotrd-misses", "Misses by group size and budget", "Excess is over the optimal cost."),
+        "jotrd-misses",
+        "Misses by group size and budget",
+        "Excess is over the optimal cost.",
         cells.rename(columns=columns).rename_axis(["devices", "budget (J)"]).reset_index(),
         dict.fromkeys(columns.values(), ",.1f"),
     )

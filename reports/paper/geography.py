@@ -46,7 +46,9 @@ def cooperation(rows: pd.DataFrame) -> Findings:
     """Fig. 10."""
     panels = [
         Panel(
-            *(f"{size} devices, {'with' if fading else 'without'} fading", RADIUS, _RELAYED),
+            f"{size} devices, {'with' if fading else 'without'} fading",
+            RADIUS,
+            _RELAYED,
             means(own, "radius_m", "relayed_share", _BY_DISTANCE),
             y_range=(0, 1),
         )
@@ -60,8 +62,8 @@ def cooperation(rows: pd.DataFrame) -> Findings:
         trend("Fig. 10", "Less is relayed as the group spreads", -wider),
     ]
     caption = (
-        "Devices evenly spaced on the circle, with budgets of 0.01 J. The paper does not say whether "
-        f"links fade here; the verdicts are for fading. {bands(rows)}"
+        "Devices evenly spaced on the circle, with budgets of 0.01 J. The paper does not say "
+        f"whether links fade here; the verdicts are for fading. {bands(rows)}"
     )
     chart = Chart("fig10", "Cooperation against the group's place", caption, panels)
     return Findings(claims, Section("Fig. 10: cooperation", [chart]))
@@ -85,7 +87,8 @@ def cooperation_against_budget(rows: pd.DataFrame) -> Findings:
     )
     never_falls = curves.diff(axis=1).min(axis=1) >= -1e-9
     claim = Claim(
-        *("Fig. 11", "The share relayed never falls as budgets grow"),
+        "Fig. 11",
+        "The share relayed never falls as budgets grow",
         f"true at every step of {never_falls.sum()} of {len(curves)} curves",
         verdict(never_falls),
     )

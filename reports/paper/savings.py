@@ -113,20 +113,25 @@ def against_fixed_rates(rows: pd.DataFrame) -> Findings:
     ]
     claims = [
         Claim(
-            *("Fig. 8", "The mean optimal rate is 2.84 and 2.57 Mbit/s, to within 5% (fitted)"),
+            "Fig. 8",
+            "The mean optimal rate is 2.84 and 2.57 Mbit/s, to within 5% (fitted)",
             " and ".join(f"{rate:.2f}" for rate in mbps) + " Mbit/s",
             verdict((mbps / _PAPER_MBPS - 1).abs() <= 0.05),
         ),
         Claim(
-            *("Fig. 8", "The optimal duration has a lower cost, and energy cost, than fixed ones"),
+            "Fig. 8",
+            "The optimal duration has a lower cost, and energy cost, than fixed ones",
             f"cost at {lower[0].sum()}, energy cost at {lower[1].sum()}, of {len(lower[0])} points",
             verdict(pd.concat(lower)),
         ),
     ]
     panels = [
         Panel(
-            *(f"D = {distance} m", "fixed duration x (s)", label),
-            *(means(own, "fixed_duration_s", measure, "{scheme}"), "y"),
+            f"D = {distance} m",
+            "fixed duration x (s)",
+            label,
+            means(own, "fixed_duration_s", measure, "{scheme}"),
+            "y",
         )
         for measure, label in (("cost", COST), ("energy_cost", "cost of energy"))
         for distance, own in rows.groupby("distance_m")
@@ -155,7 +160,8 @@ def trade_off(rows: pd.DataFrame) -> Findings:
         ),
     ]
     claim = trend(
-        *("Fig. 12", "A dearer link shortens the duration and raises the energy"),
+        "Fig. 12",
+        "A dearer link shortens the duration and raises the energy",
         -rise(rows, "duration_s", "ratio", "distance_m"),
         rise(rows, "energy_j", "ratio", "distance_m"),
     )

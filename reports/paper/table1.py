@@ -50,14 +50,18 @@ def findings(rows: pd.DataFrame, checks: pd.DataFrame, sweep: pd.DataFrame) -> F
     readings = {str(name): own for name, own in table.groupby("reading")}
     blind = _blind_plans(sweep)
     intro = (
-        "The error is (cost with q_i - cost without) / cost with q_i, at q_i = 0.01 W, as a mean of "
-        "ratios. Under the reading energy, q_i drains the budget and adds to the cost. Under "
+        "The error is (cost with q_i - cost without) / cost with q_i, at q_i = 0.01 W, as a mean "
+        "of ratios. Under the reading energy, q_i drains the budget and adds to the cost. Under "
         "energy-and-limit it also counts against the power limit, which the paper does not state."
     )
     content: list[str | Table | Chart] = [
-        *(intro, _cross_check(rows, checks), _chart(table, rows)),
+        intro,
+        _cross_check(rows, checks),
+        _chart(table, rows),
         *(_grid(name, own) for name, own in reversed(readings.items())),
-        *(_growth_chart(sweep), _blind_chart(blind), _blind_table(blind)),
+        _growth_chart(sweep),
+        _blind_chart(blind),
+        _blind_table(blind),
     ]
     return Findings(_claims(table, readings, blind), Section("Table 1: circuit power", content))
 
@@ -79,16 +83,20 @@ def _claims(
     broken = 100 - 100 * at_paper.groupby("reading")["feasible"].mean()
     return [
         Claim(
-            *("Table 1", "Ignoring q_i changes the cost by at most 3%"),
-            *(ranges, verdict(table["error_percent"] <= 3)),
+            "Table 1",
+            "Ignoring q_i changes the cost by at most 3%",
+            ranges,
+            verdict(table["error_percent"] <= 3),
         ),
         Claim(
             "Table 1",
             f"Its 60 values, to within {_CLOSE_POINTS} points on average (fitted)",
-            *("; ".join(words), verdict([miss <= _CLOSE_POINTS for miss in misses])),
+            "; ".join(words),
+            verdict([miss <= _CLOSE_POINTS for miss in misses]),
         ),
         Claim(
-            *("Section 7.6", "So a plan that ignores q_i can be used in practice"),
+            "Section 7.6",
+            "So a plan that ignores q_i can be used in practice",
             "it breaks a limit in "
             + "; ".join(f"{v:.1f}% of draws ({k})" for k, v in broken.items()),
             verdict(broken == 0),
@@ -101,10 +109,10 @@ def _cross_check(rows: pd.DataFrame, checks: pd.DataFrame) -> str:
     paired = checks.merge(rows[[*keys, "cost"]], on=keys, suffixes=("", "_table"))
     apart = (paired["cost"] / paired["cost_table"] - 1).abs().groupby(paired["solver"]).max()
     return (
-        f"{rows['solver'].iloc[0]} solved all {len(rows):,} problems; {(~rows['feasible']).sum():,} "
-        f"of its plans are missing or infeasible. Pyomo and CVXPY on HiGHS each re-solved "
-        f"{checks['draw'].nunique()} draws in every cell, with and without q_i, and failed "
-        f"{checks['error'].notna().sum()} times. Their largest relative disagreement with it is "
+        f"The table's {len(rows):,} problems were solved by {rows['solver'].iloc[0]}, with "
+        f"{(~rows['feasible']).sum():,} plans missing or infeasible. Pyomo and CVXPY on HiGHS each "
+        f"re-solved {checks['draw'].nunique()} draws in every cell, with and without q_i, with "
+        f"{checks['error'].notna().sum()} failures. Their largest relative disagreement is "
         + " and ".join(f"{gap:.1e} ({solver})" for solver, gap in apart.items())
         + "."
     )
@@ -129,8 +137,13 @@ def _chart(table: pd.DataFrame, rows: pd.DataFrame) -> Chart:
     points = table.rename(columns=names)
     panels = [
         Panel(
-            *(f"Our {title} against the paper", "paper's error (%)", f"our {title[:-1]} error (%)"),
-            *(own, "", "dots", True),
+            f"Our {title} against the paper",
+            "paper's error (%)",
+            f"our {title[:-1]} error (%)",
+            own,
+            "",
+            "dots",
+            True,
         )
         for title, own in (
             ("means", points[list(names.values())]),
@@ -203,7 +216,9 @@ def _blind_table(blind: pd.DataFrame) -> Table:
         "cost less than the optimum, so the last column is over the feasible plans alone."
     )
     return Table(
-        *("table1-blind", "What following the q_i-blind plan costs", caption),
+        "table1-blind",
+        "What following the q_i-blind plan costs",
+        caption,
         frame.rename(columns=columns)
         .rename_axis(["budget (J)", "reading", "q_i (W)"])
         .reset_index(),

@@ -35,17 +35,13 @@ def read_npy(data: bytes) -> Links:
 def read_mat(data: bytes, variable: str | None) -> Links:
     """The named array, or else the only square one. Nodes are numbered from 1, as MATLAB does."""
     import scipy.io
-    import scipy.sparse
 
+    file: Any = io.BytesIO(data)
     try:
-        held = {
-            n: shape
-            for n, shape, kind in scipy.io.whosmat(io.BytesIO(data))
-            if kind not in _NOT_NUMERIC
-        }
+        held = {n: shape for n, shape, kind in scipy.io.whosmat(file) if kind not in _NOT_NUMERIC}
         name = _choose(held, variable)
         _check(held[name], np.dtype(float))
-        matrix: Any = scipy.io.loadmat(io.BytesIO(data), variable_names=[name])[name]
+        matrix: Any = scipy.io.loadmat(file, variable_names=[name])[name]
     except InputError:
         raise
     except NotImplementedError:
@@ -53,7 +49,7 @@ def read_mat(data: bytes, variable: str | None) -> Links:
     except Exception as error:  # SciPy has no one error for a damaged file.
         raise InputError(f"not a readable .mat file ({error})") from None
     _check(matrix.shape, matrix.dtype)
-    if scipy.sparse.issparse(matrix):
+    if hasattr(matrix, "toarray"):  # A sparse matrix leaves out the links that it lacks.
         matrix = np.where(matrix.toarray() == 0, math.nan, matrix.toarray())
     return _links(matrix, 1, kind_in_header(name))
 
@@ -67,9 +63,8 @@ def _choose(shapes: dict[str, tuple[int, ...]], variable: str | None) -> str:
         name for name, shape in shapes.items() if len(shape) == 2 and shape[0] == shape[1] > 1
     ]
     if len(square) != 1:
-        raise InputError(
-            f"it holds {len(square)} square arrays; choose --variable from {listed(square or shapes)}"
-        )
+        choices = listed(square or shapes)
+        raise InputError(f"it holds {len(square)} square arrays; choose --variable from {choices}")
     return square[0]
 
 

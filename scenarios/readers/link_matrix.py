@@ -122,7 +122,7 @@ def _by_position(header: Row, first: int, rows: list[Row]) -> list[list[str]]:
             return placed
     assert stray
     raise InputError(
-        f"line {stray[0]}: {stray[1]!r} is not under a column's label, and the row has blank cells; "
+        f"line {stray[0]}: {stray[1]!r} is under no column's label, and the row has blanks; "
         "line the columns up, or write NA in the blanks"
     )
 

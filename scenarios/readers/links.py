@@ -22,7 +22,7 @@ KINDS = {
 }
 # What a column's header, or a matrix's corner, must look like to name each kind.
 _HEADERS = {
-    "rx-dbm": r"(?!.*(txp|transmit|noise|ptx|^tx(dbm)?$|^txdbm))(.*dbm|.*(rss|rsrp)(?!.*(m?w|raw)$).*)",
+    "rx-dbm": r"(?!.*(txp|transmit|noise)|p?txdbm)(.*dbm|.*(rss|rsrp).*(?<!w))",
     "gain-db": r"(?!.*antenna).*gain.*db",
     "loss-db": r"(.*(pathloss|attenuation)|(.*loss.*|pl|.*attenuation.*)db)",
     "gain": r"(channel|link|power)?gain|.*gainlin(ear)?|lin(ear)?(channel|link|power)?gain",

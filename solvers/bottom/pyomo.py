@@ -1,6 +1,7 @@
 """The Pyomo model of (P1-Bottom), solved by HiGHS."""
 
 import numpy as np
+from pyomo.common.gc_manager import PauseGC
 from pyomo.contrib.solver.common.results import SolutionStatus
 from pyomo.contrib.solver.solvers.highs import Highs
 
@@ -12,13 +13,14 @@ from jotrd.scenarios.parameters import Floats
 
 def shares(lp: BottomLP) -> Floats:
     """Solve on a fresh solver: a persistent one slows down, and keeps old values on failure."""
-    model = build(lp)
-    results = Highs().solve(
-        model,
-        solver_options=HIGHS_OPTIONS,
-        load_solutions=False,
-        raise_exception_on_nonoptimal_result=False,
-    )
+    with PauseGC():  # Collections would walk the growing model again and again.
+        model = build(lp)
+        results = Highs().solve(
+            model,
+            solver_options=HIGHS_OPTIONS,
+            load_solutions=False,
+            raise_exception_on_nonoptimal_result=False,
+        )
     if results.solution_status != SolutionStatus.optimal:
         raise SolverError(f"HiGHS stopped: {results.termination_condition.name}")
     variables = list(model.relay_share.values())

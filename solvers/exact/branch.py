@@ -8,7 +8,7 @@ import numpy as np
 
 from jotrd.scenarios.compiled import allocating_kernel, inlined, kernel
 from jotrd.scenarios.parameters import Floats, Ints
-from jotrd.solvers.exact.problem import BOUND_ROUNDING, demand, snr_at, stationary_s
+from jotrd.solvers.exact.problem import demand, safe_bound, snr_at, stationary_s
 from jotrd.solvers.exact.relays import (
     BETA_Q,
     GAMMA,
@@ -21,9 +21,9 @@ from jotrd.solvers.exact.relays import (
     broadcast_optimum,
     fill,
     helpful_relays,
-    rank,
     shortest_useful_s,
 )
+from jotrd.solvers.exact.sorting import rank
 
 TARGET_GAP = 1e-10
 _CANCELLATION = 1e-13  # The bound is a difference; this share of its terms is not trusted.
@@ -42,7 +42,7 @@ class Node(NamedTuple):
 @kernel
 def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[Node, float]:
     """The bound that prices time as relay `marginal` does, and the x where it is least."""
-    (nat_s, broadcast_price, time_price, _), columns, _ = relays
+    (nat_s, broadcast_price, time_price, _), columns, _, has_fixed_order = relays
     low_snr, high_snr = snr_at(nat_s, low_s), snr_at(nat_s, high_s)
     multiplier, offset = broadcast_price, 0.0
     if marginal >= 0:
@@ -54,7 +54,9 @@ def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[
     low_saving = high_saving = slack = 0.0
     for i in range(len(columns)):
         margin, circuit_margin = multiplier - columns[i, A], offset - columns[i, BETA_Q]
-        if (columns[i, GAMMA] >= high_s and width > 0) or (margin <= 0 and circuit_margin <= 0):
+        if margin <= 0 and (has_fixed_order or margin + offset / high_snr <= 0):
+            break  # No relay from here on undercuts the marginal one.
+        if columns[i, GAMMA] >= high_s and width > 0:
             continue
         d, q, h = columns[i, D], columns[i, Q], columns[i, H]
         low_value = max(margin + circuit_margin / low_snr, 0.0) / (d + q / low_snr)
@@ -161,4 +163,4 @@ def solve_rows(
         )
         x, heap = search(relays, broadcast_optimum(relays.constants)[0], max_nodes)
         cost, _ = fill(relays, x, x, np.arange(len(relays.device)), relay_s[k])
-        duration_s[k], lower_bound[k] = x, min(heap[0].bound, cost) * (1 - BOUND_ROUNDING)
+        duration_s[k], lower_bound[k] = x, safe_bound(min(heap[0].bound, cost), gains.shape[2])

@@ -17,6 +17,7 @@ from jotrd.solvers.exact.problem import TABLE_ROWS
 MAX_NODES = 100_000
 # Small enough to stay in cache for the judge; large enough that threads seldom wait for the GIL.
 _VALUES_PER_PART = 100_000
+_LEAST_PART = 500
 
 
 def usable_cores() -> int:
@@ -26,11 +27,10 @@ def usable_cores() -> int:
 
 def _solve_into(packed: Packed, x: Floats, relay_s: Floats, bound: Floats, max_nodes: int) -> bool:
     """Try the three methods in turn. Returns whether it came to branch and bound."""
-    table = np.empty((TABLE_ROWS, relay_s.shape[1]))
-    if single_relay.solve_rows(*packed, x, relay_s, bound, table) and sweep.solve_rows(
-        *packed, x, relay_s, bound
-    ):
-        branch.solve_rows(*packed, x, relay_s, bound, max_nodes)
+    rows = (*packed, x, relay_s, bound)
+    unsolved = single_relay.solve_rows(*rows, np.empty((TABLE_ROWS, relay_s.shape[1])))
+    if unsolved and sweep.solve_rows(*rows):
+        branch.solve_rows(*rows, max_nodes)
         return True
     return False
 
@@ -58,20 +58,25 @@ def solve_batch(
     x, bound, totals = np.empty(count), np.empty(count), np.empty((count, TOTALS))
     relay_s = np.zeros((count, batch.devices))
 
-    def solve_part(rows: slice) -> None:
-        part = packed.rows(rows)
-        _solve_into(part, x[rows], relay_s[rows], bound[rows], max_nodes)
-        judge_into(part, x[rows], relay_s[rows], totals[rows])
-
-    size = max(1, _VALUES_PER_PART // batch.devices)
+    size = max(1, min(_VALUES_PER_PART // batch.devices, max(count // (4 * threads), _LEAST_PART)))
     parts = [slice(start, start + size) for start in range(0, count, size)]
-    if threads == 1 or len(parts) < 2:
-        for rows in parts:
-            solve_part(rows)
-    else:
-        # Plain threads, unlike Numba's own pool, are safe beside fork and other threads.
-        with ThreadPoolExecutor(threads) as pool:
-            list(pool.map(solve_part, parts))
+    waiting = iter(parts)
+
+    def solve_parts() -> None:
+        try:
+            for rows in waiting:
+                part = packed.rows(rows)
+                _solve_into(part, x[rows], relay_s[rows], bound[rows], max_nodes)
+                judge_into(part, x[rows], relay_s[rows], totals[rows])
+        finally:
+            list(waiting)  # After Ctrl-C or an error, this leaves the other threads nothing to do.
+
+    # Plain threads, unlike Numba's own pool, are safe beside fork and other threads.
+    with ThreadPoolExecutor(threads) as pool:
+        helpers = [pool.submit(solve_parts) for _ in range(min(threads, len(parts)) - 1)]
+        solve_parts()
+        for helper in helpers:
+            helper.result()
     return x, relay_s, bound, totals
 
 

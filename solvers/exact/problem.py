@@ -28,8 +28,6 @@ from jotrd.scenarios.parameters import (
 
 # Rows of the table of device coefficients: A_i, d_i, beta_i q_i and the top SNR that P_i allows.
 PRICE, POWER, CIRCUIT_PRICE, TOP_SNR, TABLE_ROWS = range(5)
-# Taken off each lower bound for the rounding in its own arithmetic.
-BOUND_ROUNDING = 1e-12
 
 
 class Constants(NamedTuple):
@@ -43,8 +41,14 @@ class Constants(NamedTuple):
 
 @inlined
 def ordered_bits(value: float) -> int:
-    """The bits of a positive double, which sort as it does. Unlike doubles, they vectorise in min."""
+    """The bits of a positive double, which sort as it does and, unlike it, vectorise in min."""
     return int(np.float64(value).view(np.int64))
+
+
+@inlined
+def safe_bound(cost: float, devices: int) -> float:
+    """A computed minimum, less what rounding in it and in a sum over the devices could add."""
+    return cost * (1 - max(1e-12, 4e-16 * devices))
 
 
 @inlined
@@ -106,7 +110,7 @@ def _stationary_table() -> Floats:
     """The root t below, at even steps of log(ratio), by inverting the explicit ratio(t)."""
     t = np.geomspace(1e-3, 720, 20_000)
     log_ratio = t + np.log(t + np.expm1(-t))
-    return np.interp(np.arange(_LEAST_LOG, 711, 1 / _STEPS_PER_LOG), log_ratio, t)
+    return np.asarray(np.interp(np.arange(_LEAST_LOG, 711, 1 / _STEPS_PER_LOG), log_ratio, t))
 
 
 _LEAST_LOG, _STEPS_PER_LOG = -12, 16
@@ -128,7 +132,7 @@ def stationary_s(nat_s: float, price: float, slope: float) -> float:
         return nat_s / (p * (1 - p * (1 / 3 - p * (11 / 72 - p * (43 / 540 - p * 769 / 17280)))))
     place = (math.log(ratio) - _LEAST_LOG) * _STEPS_PER_LOG
     below, above = _STATIONARY_NATS[int(place)], _STATIONARY_NATS[int(place) + 1]
-    t = below + (above - below) * (place - int(place))
+    t: float = below + (above - below) * (place - int(place))
     # The table is good to four digits, and one step of Halley's method triples them.
     residual = t - 1 + (1 - ratio) * math.exp(-t)
     return nat_s / (t - 2 * t * residual / (2 * t * t - residual * (t + 1)))

@@ -21,6 +21,7 @@ from jotrd.solvers.exact.problem import (
     threshold_s,
     time_terms,
 )
+from jotrd.solvers.exact.sorting import rank
 
 # Columns of `Relays.columns`, which has a row for each relay so that its numbers sit together.
 A, D, BETA_Q, Q, E, H, GAMMA, COLUMNS = range(8)
@@ -30,26 +31,15 @@ _OVERDRAFT = 1e-13
 
 
 class Relays(NamedTuple):
-    """The devices that can undercut broadcast at some allowed duration, by rising A_i."""
+    """The devices that can undercut broadcast at some allowed duration, by rising A_i.
+
+    That order holds at every duration if all beta_i q_i are equal.
+    """
 
     constants: Constants
     columns: Floats
     device: Ints
-
-
-@allocating_kernel
-def rank(values: Floats) -> Ints:
-    """The indices that sort `values`, by insertion where that is the quicker way."""
-    if len(values) > 32:
-        return np.argsort(values, kind="mergesort")
-    order = np.empty(len(values), np.int64)
-    for i in range(len(values)):
-        place = i
-        while place > 0 and values[order[place - 1]] > values[i]:
-            order[place] = order[place - 1]
-            place -= 1
-        order[place] = i
-    return order
+    has_fixed_order: bool
 
 
 @allocating_kernel
@@ -58,19 +48,28 @@ def helpful_relays(settings: Floats, gains: Floats, devices: Floats) -> Relays:
     size = gains.shape[1]
     table = np.empty((TABLE_ROWS, size))
     constants = derive(settings, gains, devices, time_terms(settings, devices), table)
-    columns, device = np.empty((size, COLUMNS)), rank(table[PRICE])
-    count = 0
-    for i in device:
-        if not table[PRICE, i] < constants.broadcast_price:
-            break
-        gamma = threshold_s(constants, table[TOP_SNR, i])
-        if gamma < math.inf:
-            columns[count, A], columns[count, D] = table[PRICE, i], table[POWER, i]
-            columns[count, BETA_Q], columns[count, Q] = table[CIRCUIT_PRICE, i], devices[CIRCUIT, i]
-            columns[count, E], columns[count, H] = devices[BUDGET, i], devices[RECEIVE, i]
-            columns[count, GAMMA], device[count] = gamma, i
-            count += 1
-    return Relays(constants, columns[:count], device[:count])
+    price, gamma = table[PRICE], table[TOP_SNR]
+    device, count = np.empty(size, np.int64), 0
+    for i in range(size):
+        if price[i] < constants.broadcast_price:
+            gamma[count] = threshold_s(constants, table[TOP_SNR, i])
+            if gamma[count] < math.inf:
+                price[count], device[count] = price[i], i
+                count += 1
+
+    # Reading in order and writing whole rows misses the cache once a relay, not once a number.
+    order, row_of = rank(price[:count]), np.empty(count, np.int64)
+    for row in range(count):
+        row_of[order[row]] = row
+    columns, has_fixed_order = np.empty((count, COLUMNS)), True
+    for k in range(count):
+        row, i = row_of[k], device[k]
+        columns[row, A], columns[row, D] = price[k], table[POWER, i]
+        columns[row, BETA_Q], columns[row, Q] = table[CIRCUIT_PRICE, i], devices[CIRCUIT, i]
+        columns[row, E], columns[row, H] = devices[BUDGET, i], devices[RECEIVE, i]
+        columns[row, GAMMA], order[row] = gamma[k], i
+        has_fixed_order &= table[CIRCUIT_PRICE, i] == table[CIRCUIT_PRICE, device[0]]
+    return Relays(constants, columns, order, has_fixed_order)
 
 
 @kernel
@@ -118,13 +117,14 @@ def fill(
     """Proposition 1 with q_i, over the relays whose threshold is at most `admitted_s`.
 
     Returns the cost and the row of the relay that finishes the content, or -1 if the base station
-    does. `order` holds the rows in any order. `relay_s` receives the times, unless it is empty.
+    does. `order` holds the rows as last sorted. `relay_s` receives the times, unless it is empty.
     """
-    (nat_s, broadcast_price, time_price, _), columns, device = relays
+    (nat_s, broadcast_price, time_price, _), columns, device, has_fixed_order = relays
     snr = snr_at(nat_s, duration_s)
     if snr == math.inf:
         return math.inf, -1
-    _order_by_price(columns, 1 / snr, order)
+    if not has_fixed_order:
+        _order_by_price(columns, 1 / snr, order)
     cost, left_s = time_price * duration_s, duration_s
     for i in order:
         price = snr * columns[i, A] + columns[i, BETA_Q]

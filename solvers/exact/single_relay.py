@@ -9,7 +9,6 @@ import math
 from jotrd.scenarios.compiled import inlined, kernel
 from jotrd.scenarios.parameters import BUDGET, CIRCUIT, RECEIVE, Floats
 from jotrd.solvers.exact.problem import (
-    BOUND_ROUNDING,
     CIRCUIT_PRICE,
     POWER,
     PRICE,
@@ -17,6 +16,7 @@ from jotrd.solvers.exact.problem import (
     Constants,
     derive,
     ordered_bits,
+    safe_bound,
     snr_at,
     stationary_s,
     threshold_s,
@@ -118,6 +118,6 @@ def solve_rows(
                 relay_s[k, i] = x
             else:
                 x = math.nan
-        duration_s[k], lower_bound[k] = x, cost * (1 - BOUND_ROUNDING)
+        duration_s[k], lower_bound[k] = x, safe_bound(cost, gains.shape[2])
         unsolved += math.isnan(x)
     return unsolved

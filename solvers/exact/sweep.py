@@ -12,7 +12,7 @@ import numpy as np
 
 from jotrd.scenarios.compiled import allocating_kernel, inlined, kernel
 from jotrd.scenarios.parameters import CIRCUIT, Floats
-from jotrd.solvers.exact.problem import BOUND_ROUNDING, demand, snr_at, stationary_s
+from jotrd.solvers.exact.problem import demand, safe_bound, snr_at, stationary_s
 from jotrd.solvers.exact.relays import (
     GAMMA,
     A,
@@ -23,9 +23,9 @@ from jotrd.solvers.exact.relays import (
     broadcast_optimum,
     fill,
     helpful_relays,
-    rank,
     shortest_useful_s,
 )
+from jotrd.solvers.exact.sorting import rank
 
 # A relay can supply (E_i - h_i x) / d_i of phi. A tree node sums that at x = X_up, its growth
 # as x shrinks, and both times A_i. Measured from X_up, no term is negative and none cancels.
@@ -64,16 +64,19 @@ def _evaluate(relays: Relays, tree: Floats, x: float) -> _Point:
     left, early_s = snr * x, longest_s - x
     cost, growth, growth_cost = time_price * x, 0.0, 0.0
 
-    spent, step = 0, len(tree) // 2  # The cheapest `spent` relays use up their budgets.
-    while step:
+    spent, step = 0, 1  # The cheapest `spent` relays use up their budgets.
+    while step < len(tree):
+        step *= 2
+    while step := step // 2:
         node = spent + step
+        if node >= len(tree):
+            continue
         supply = tree[node, _SUPPLY] + tree[node, _GROWTH] * early_s
         if supply < left:
             spent, left = node, left - supply
             cost += tree[node, _SUPPLY_COST] + tree[node, _GROWTH_COST] * early_s
             growth += tree[node, _GROWTH]
             growth_cost += tree[node, _GROWTH_COST]
-        step //= 2
 
     if spent < len(relays.device):
         price = relays.columns[spent, A]
@@ -121,10 +124,7 @@ def _best_duration(relays: Relays) -> tuple[float, float]:
         return best_s, best_cost
     gamma = relays.columns[:, GAMMA].copy()
     by_threshold = rank(gamma)
-    nodes = 2
-    while nodes <= count:
-        nodes *= 2
-    tree = np.zeros((nodes, 4))
+    tree = np.zeros((count + 1, 4))
     shortest_s, least_price = shortest_useful_s(relays, best_s, best_cost), math.inf
 
     for place in range(count):
@@ -167,5 +167,5 @@ def solve_rows(
         relays = helpful_relays(settings[min(k, len(settings) - 1)], gains[k], device)
         x, cost = _best_duration(relays)
         filled_cost, _ = fill(relays, x, x, np.arange(len(relays.device)), relay_s[k])
-        duration_s[k], lower_bound[k] = x, min(cost, filled_cost) * (1 - BOUND_ROUNDING)
+        duration_s[k], lower_bound[k] = x, safe_bound(min(cost, filled_cost), gains.shape[2])
     return unsolved

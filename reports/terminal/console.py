@@ -1,0 +1,80 @@
+"""Lines and tables on a terminal. Users' text is never read as markup."""
+
+import math
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from rich import box
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+if TYPE_CHECKING:
+    from jotrd.reports.tables import Table as ReportTable
+
+MOST_ROWS = 50
+
+
+def _console() -> Console:
+    console = Console(markup=False, highlight=False, emoji=False)
+    if not console.is_terminal:
+        console.width = 400  # A pipe gets each row on one line.
+    return console
+
+
+def styled(text: str, style: str = "") -> Text:
+    """Literal text, without the control characters that could command a terminal."""
+    return Text("".join(c if c.isprintable() else "?" for c in text), style)
+
+
+def say(text: str, style: str = "") -> None:
+    """Print one line."""
+    _console().print(styled(text, style), soft_wrap=True)
+
+
+def show_table(
+    headers: Sequence[str], rows: Iterable[Sequence[str | Text]], words: Sequence[int] = (0,)
+) -> None:
+    """Print a table. The columns in `words` hold text; the rest are numbers, set to the right."""
+    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
+    for place, header in enumerate(headers):
+        is_words = place in words
+        table.add_column(
+            styled(header),
+            justify="left" if is_words else "right",
+            no_wrap=not is_words or header == "solver",
+            overflow="fold",
+        )
+    for row in rows:
+        table.add_row(*(styled(cell) if isinstance(cell, str) else cell for cell in row))
+    console = _console()
+    for line in console.render_lines(table, pad=False):
+        text = Text.assemble(*((part.text, part.style or "") for part in line))
+        text.rstrip()
+        if not console.is_terminal and set(text.plain) == {"─"}:
+            text.truncate(100)
+        console.print(text)
+
+
+def number_text(value: float | None, form: str) -> str:
+    """A formatted number, or a dash for none."""
+    return "-" if value is None or math.isnan(value) else format(value, form)
+
+
+def duration_text(seconds: float | None) -> str:
+    """A time in a unit that suits it."""
+    if seconds is None or math.isnan(seconds):
+        return "-"
+    scale, unit = (1, "s") if seconds >= 1 else (1e3, "ms") if seconds >= 1e-3 else (1e6, "us")
+    return f"{float(f'{seconds * scale:.3g}'):g} {unit}"
+
+
+def show_report(table: "ReportTable", page: Path) -> None:
+    """The main table of a report, and where the rest is."""
+    words = [place for place, is_text in enumerate(table.is_text) if is_text]
+    if len(table.frame):
+        show_table(table.headers, table.cells(MOST_ROWS), words)
+    if len(table.frame) > MOST_ROWS:
+        say(f"... and {len(table.frame) - MOST_ROWS:,} more rows.")
+    say(f"Report: {page}", "bold")

@@ -1,0 +1,146 @@
+"""One plan, its marginal values and its check, for a terminal."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from jotrd.formulations.binding import binding, names_where
+from jotrd.formulations.plan import Plan
+from jotrd.reports.terminal.console import (
+    MOST_ROWS,
+    say,
+    show_table,
+)
+from jotrd.scenarios.errors import listed
+from jotrd.solvers.verdicts import percent
+
+if TYPE_CHECKING:
+    from jotrd.reports.tables import Table as ReportTable
+    from jotrd.solvers.checking import Check
+    from jotrd.solvers.marginals import MarginalValues, Slopes
+
+
+def show_plan(plan: Plan, broadcast_cost: float) -> None:
+    """Who relays, for how long and at what power; the cost; and what binds."""
+    scenario, x = plan.scenario, plan.duration_s
+    notes = [plan.solver, plan.case and f"case {plan.case}", plan.status.replace("_", " ")]
+    if plan.lower_bound is not None:
+        notes.append(f"gap at most {1 - plan.lower_bound / plan.cost:.0e}")
+    say(f"Cost {plan.cost:#.7g} ({', '.join(filter(None, notes))})", "bold")
+    say(
+        f"  base station {plan.bs_cost:.4g} + devices {plan.device_cost.sum():.4g} "
+        f"+ link {plan.link_cost:.4g}"
+    )
+    saving = 1 - plan.cost / broadcast_cost
+    change = f"saves {percent(saving)} over" if saving >= 0 else f"{percent(-saving)} dearer than"
+    change = change if abs(saving) > 1e-9 else "the same as"
+    say(f"  {change} broadcast only, which costs {broadcast_cost:#.7g}")
+    say(
+        f"Duration {x:.6g} s at {plan.rate_bps / 1e6:.4g} Mbit/s "
+        f"({plan.rate_bps / scenario.bandwidth_hz:.4g} bit/s/Hz)"
+    )
+    say("")
+
+    relays = np.flatnonzero(plan.relay_s > 0)
+    relays = relays[np.argsort(-plan.relay_s[relays], kind="stable")]
+    rows = [_relay_row(plan, int(i)) for i in relays[:MOST_ROWS]]
+    if len(relays) > MOST_ROWS:
+        rows.append(
+            _sender_row(
+                f"{len(relays) - MOST_ROWS} more", plan.relay_s[relays[MOST_ROWS:]].sum(), x
+            )
+        )
+    rows.append(_sender_row("broadcast", plan.broadcast_s, x))
+    show_table(
+        ["sender", "time (s)", "share", "power (W)", "of limit", "energy (J)", "of budget"], rows
+    )
+    say("")
+    say(f"Binding: {'; '.join(_binding_words(plan)) or 'no limit'}.")
+    if not plan.feasible:
+        say(f"Infeasible: {listed(plan.violations)}.", "bold red")
+
+
+def _sender_row(name: str, time_s: float, duration_s: float) -> list[str]:
+    return [name, f"{time_s:.6g}", f"{time_s / duration_s:.1%}"]
+
+
+def _relay_row(plan: Plan, i: int) -> list[str]:
+    scenario, power_w, energy_j = plan.scenario, plan.relay_power_w[i], plan.device_energy_j[i]
+    counted_w = power_w + scenario.limit_includes_circuit_power * scenario.circuit_power_w[i]
+    with np.errstate(all="ignore"):
+        return [
+            *_sender_row(f"device {plan.name[i]}", plan.relay_s[i], plan.duration_s),
+            f"{power_w:.4g}",
+            f"{counted_w / scenario.max_power_w[i]:.1%}",
+            f"{energy_j:.4g}",
+            f"{energy_j / scenario.energy_budget_j[i]:.1%}",
+        ]
+
+
+def _binding_words(plan: Plan) -> list[str]:
+    binds = binding(plan)
+    words = ["the deadline"] if binds.deadline else []
+    for limit, flags in (
+        ("power limit", binds.power_limit),
+        ("energy budget", binds.energy_budget),
+    ):
+        if flags.any():
+            words.append(f"the {limit} of device {listed(names_where(plan, flags))}")
+    if binds.kink:
+        words.append("this is a kink, as the relays' budgets run out exactly as the content ends")
+    return words
+
+
+def show_marginal_values(values: "MarginalValues", names: Sequence[str]) -> None:
+    """The limits that are worth something at the optimum."""
+
+    def rows(limit: str, owners: Sequence[str], slopes: "Slopes") -> list[list[str]]:
+        pairs = zip(owners, *map(np.atleast_1d, slopes), strict=True)
+        return [
+            [
+                limit + owner,
+                f"{-rising + 0:.5g}",
+                "a jump" if falling == -math.inf else f"{-falling:.5g}",
+            ]
+            for owner, rising, falling in pairs
+            if rising or falling
+        ]
+
+    found = (
+        rows("budget (per J) of device ", names, values.energy_budget_j)
+        + rows("power limit (per W) of device ", names, values.max_power_w)
+        + rows("deadline (per s)", [""], values.deadline_s)
+    )
+    say("")
+    if found:
+        show_table(["marginal value at the optimum", "more saves", "less costs"], found[:MOST_ROWS])
+    rest = f"{len(found) - MOST_ROWS} more are in --json; every" if found[MOST_ROWS:] else "Every"
+    say(f"{rest} {'other ' * bool(found)}limit has a marginal value of 0.")
+
+
+def show_check(check: "Check") -> None:
+    """Whether a certificate or a plan passed, and why not."""
+    subject = "certificate" if check.certified else "plan"
+    if check.ok:
+        say(f"The {subject} is verified: feasible and globally optimal.", "bold green")
+    else:
+        say(f"The {subject} is rejected:", "bold red")
+    for reason in check.reasons[:MOST_ROWS]:
+        say(f"  - {reason}")
+    if math.isfinite(check.gap):
+        say(f"Cost {check.cost:.9g}, lower bound {check.lower_bound:.9g}, gap {check.gap:.2e}.")
+    if check.plan and check.plan.feasible:
+        say("No constraint is violated.")
+
+
+def show_report(table: "ReportTable", page: Path) -> None:
+    """The main table of a report, and where the rest is."""
+    words = [place for place, is_text in enumerate(table.is_text) if is_text]
+    if len(table.frame):
+        show_table(table.headers, table.cells(MOST_ROWS), words)
+    if len(table.frame) > MOST_ROWS:
+        say(f"... and {len(table.frame) - MOST_ROWS:,} more rows.")
+    say(f"Report: {page}", "bold")

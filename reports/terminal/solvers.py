@@ -1,0 +1,89 @@
+"""Solvers side by side, for a terminal."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from rich.text import Text
+
+from jotrd.reports.terminal.console import (
+    duration_text,
+    number_text,
+    say,
+    show_table,
+    styled,
+)
+
+if TYPE_CHECKING:
+    from jotrd.solvers.comparison import Result
+    from jotrd.solvers.registry import Solver
+    from jotrd.solvers.validation import Validation
+
+_COLOURS = {"optimal": "green", "baseline": "", "skipped": "dim"}
+
+
+def _small(value: float | None) -> str:
+    """A gap or a violation; anything at the level of rounding is 0."""
+    return "0" if value is not None and abs(value) < 1e-13 else number_text(value, ".1e")
+
+
+def show_comparison(results: Sequence["Result"]) -> None:
+    """One row for each solver."""
+    rows: list[list[str | Text]] = [
+        [
+            result.solver,
+            number_text(result.cost, "#.7g"),
+            _small(result.gap),
+            _small(result.plan.violation if result.plan else None),
+            duration_text(result.seconds),
+            styled(result.verdict, _COLOURS.get(result.outcome, "red")),
+        ]
+        for result in results
+    ]
+    show_table(["solver", "cost", "gap", "violation", "time", "verdict"], rows, words=(0, 5))
+
+
+def show_validation(validation: "Validation") -> None:
+    """One row for each solver over many scenarios, then where each disagrees."""
+    summaries = validation.summaries()
+    headers = ["solver", "ran", "optimal", "infeasible", "failed"]
+    rows = [
+        [
+            s.solver,
+            f"{s.scenarios:,}",
+            *(number_text(v, ".1%") for v in (s.optimal_share, s.infeasible_share, s.failed_share)),
+            *map(_small, (s.gap_median, s.gap_p90, s.gap_p99, s.gap_max)),
+            duration_text(s.seconds_median),
+        ]
+        for s in summaries
+    ]
+    show_table([*headers, "gap p50", "p90", "p99", "max", "time p50"], rows)
+    say("")
+    for solver, summary, own in zip(
+        validation.solvers, summaries, validation.findings, strict=True
+    ):
+        if summary.skipped:
+            reason = next(f.result.verdict for f in own if f.result.outcome == "skipped")
+            say(f"{solver.name} left out {summary.skipped:,}; {reason}.", "dim")
+        if summary.disagreements:
+            families = ", ".join(f"{k} {n}" for k, n in summary.disagreements_by_family.items())
+            say(f"{solver.name} disagrees on {summary.disagreements:,} ({families}):", "red")
+            for trial, result in validation.disagreements(solver)[:5]:
+                say(f"  {trial.label}: {result.verdict}")
+    if validation.agrees:
+        say("No disagreement.", "green")
+
+
+def show_solvers(solvers: Sequence["Solver"]) -> None:
+    """The registry."""
+    rows = [
+        [
+            s.name,
+            s.circuit_power,
+            f"{s.max_devices:,}" if s.max_devices else "any",
+            "baseline: " * (s.role == "baseline")
+            + s.summary
+            + (f"; {s.missing}" if s.missing else ""),
+        ]
+        for s in solvers
+    ]
+    show_table(["solver", "q_i", "compared up to", "what it is"], rows, words=(0, 1, 3))
