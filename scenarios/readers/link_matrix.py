@@ -1,8 +1,10 @@
 """A labelled square matrix, delimited or in fixed-width columns. Rows transmit."""
 
+import math
 import re
+import statistics
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from jotrd.scenarios.errors import InputError, listed
 from jotrd.scenarios.limits import MAX_MATRIX_NODES
@@ -10,11 +12,14 @@ from jotrd.scenarios.readers.cells import header_key, is_number
 from jotrd.scenarios.readers.grid import Grid, Row
 from jotrd.scenarios.readers.links import LinkCollector, Links, kind_in_header, kind_in_title
 
+Span = tuple[int, int]
+Anchor = Callable[[int, int], tuple[int, ...]]
+
 _ROWS_RECEIVE = re.compile(
     "(rx|dst|dest|destination|to|receiver)(tx|src|source|from|transmitter|sender)"
 )
 # Where a value sits under its label: at its right edge, its left edge, or its centre.
-_ANCHORS: tuple[Callable[[int, int], tuple[int, ...]], ...] = (
+_ANCHORS: tuple[Anchor, ...] = (
     lambda start, end: (end,),
     lambda start, end: (start,),
     lambda start, end: (start + end - 1, start + end, start + end + 1),
@@ -75,9 +80,8 @@ def _header(grid: Grid) -> Row:
 
 def _spelt_as_rows(header: Row, starts: list[str]) -> Row:
     """The header with each label in the letter case of its row."""
-    spelling = {label.casefold(): label for label in starts} | {label: label for label in starts}
-    cells = [spelling.get(cell) or spelling.get(cell.casefold(), cell) for cell in header.cells]
-    return header._replace(cells=cells)
+    unmatched = {label.casefold(): label for label in set(starts).difference(header.cells)}
+    return header._replace(cells=[unmatched.get(cell.casefold(), cell) for cell in header.cells])
 
 
 def _first_label(grid: Grid, header: Row, rows: list[Row], indent: int) -> int:
@@ -97,34 +101,39 @@ def _first_label(grid: Grid, header: Row, rows: list[Row], indent: int) -> int:
     raise InputError(
         f"the matrix under {grid.row_word} {header.number} is not square with matching labels; "
         + "; ".join(f"{fault}: {listed(found, 5)}" for fault, found in faults.items() if found)
+        + ". If it is a link list, give --source-column and --destination-column"
     )
 
 
 def _by_position(header: Row, first: int, rows: list[Row]) -> list[list[str]]:
     """Each row's values in their columns. With blank cells, only alignment can tell which."""
-    size, stray = len(header.cells) - first, None
+    faults = []
     for anchor in _ANCHORS:
-        column_at = {at: k for k, span in enumerate(header.spans[first:]) for at in anchor(*span)}
-        placed = []
-        for row in rows:
-            if len(row.cells) > size:
-                placed.append(row.cells[1:])
-                continue
-            at = [anchor(*span) for span in row.spans[1:]]
-            cell_in = {
-                column_at.get(a[len(a) // 2]): c for a, c in zip(at, row.cells[1:], strict=True)
-            }
-            if None in cell_in:
-                stray = stray or (row.number, cell_in[None])
-                break
-            placed.append([cell_in.get(column, "") for column in range(size)])
-        else:
-            return placed
-    assert stray
-    raise InputError(
-        f"line {stray[0]}: {stray[1]!r} is under no column's label, and the row has blanks; "
-        "line the columns up, or write NA in the blanks"
-    )
+        try:
+            return list(_aligned(header.spans[first:], rows, anchor))
+        except InputError as fault:
+            faults.append(fault)
+    raise faults[0]
+
+
+def _aligned(labels: Sequence[Span], rows: list[Row], anchor: Anchor) -> Iterator[list[str]]:
+    column_at = {at: column for column, span in enumerate(labels) for at in anchor(*span)}
+    before = [-1, *(end for _, end in labels)]
+    after = [*(start for start, _ in labels[1:]), math.inf]
+    for row in rows:
+        if len(row.cells) > len(labels):
+            yield row.cells[1:]
+            continue
+        cells: list[str] = []
+        for cell, (start, end) in zip(row.cells[1:], row.spans[1:], strict=True):
+            column = column_at.get(statistics.median_low(anchor(start, end)), -1)
+            if column < len(cells) or not (before[column] <= start and end <= after[column]):
+                raise InputError(
+                    f"line {row.number}: {cell!r} is not under one column's label, and the row "
+                    "has blanks; line the columns up, or write NA in the blanks"
+                )
+            cells += [""] * (column - len(cells)) + [cell]
+        yield cells
 
 
 def _check_lengths(grid: Grid, rows: list[Row], placed: list[list[str]], owners: list[int]) -> None:

@@ -1,0 +1,107 @@
+import math
+
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import jotrd
+from jotrd.solvers.exact.problem import stationary_s
+from jotrd.solvers.exact.sorting import rank
+from jotrd.solvers.lambert import stationary_duration_s
+from support import case, scenarios, subset
+
+
+@given(scenarios, st.randoms(use_true_random=False))
+def test_device_order_does_not_matter(scenario, random):
+    order = random.sample(range(scenario.devices), scenario.devices)
+    plan, shuffled = jotrd.solve(scenario), jotrd.solve(subset(scenario, order))
+    assert shuffled.cost == pytest.approx(plan.cost, rel=1e-9)
+    moved = jotrd.judge(subset(scenario, order), plan.duration_s, plan.relay_s[order])
+    assert moved.cost == pytest.approx(plan.cost, rel=1e-9)
+
+
+@given(scenarios, st.floats(-30, 30))
+def test_scaling_noise_and_gains_together_changes_nothing(scenario, log_factor):
+    keys = ("noise_w", "bs_gain", "worst_d2d_gain")
+    scaled = scenario.replace(**{key: getattr(scenario, key) * 10**log_factor for key in keys})
+    assert jotrd.solve(scaled).cost == pytest.approx(jotrd.solve(scenario).cost, rel=1e-9)
+
+
+@given(
+    scenarios, st.sampled_from(["energy_budget_j", "max_power_w", "deadline_s"]), st.floats(1, 5)
+)
+def test_more_never_costs_more(scenario, key, factor):
+    looser = scenario.replace(**{key: getattr(scenario, key) * factor})
+    assert jotrd.solve(looser).cost <= jotrd.solve(scenario).cost * (1 + 1e-9)
+
+
+@given(scenarios)
+def test_no_solver_beats_the_lower_bound(scenario):
+    solvers = ["jotrd", "highs-grid", "greedy-bounded", "bs-only", "equal-division", "exhaustive"]
+    comparison = jotrd.compare(scenario, solvers)
+    costs = [result.cost for result in comparison if result.plan.feasible]
+    assert min(costs) >= comparison.optimum.lower_bound
+
+
+@pytest.mark.parametrize("threads", [1, 2, 5])
+def test_a_batch_equals_its_scenarios_on_any_number_of_threads(threads):
+    circuit_w = np.arange(3000)[:, None] % 2 * 0.01
+    batch = jotrd.draw(3000, energy_budget_j=0.03).replace(circuit_power_w=circuit_w)
+    plans = jotrd.solve_batch(batch, threads=threads)
+    assert plans.feasible.all()
+    for k in range(0, 3000, 7):
+        plan = jotrd.solve(batch[k])
+        assert (plans.cost[k], plans.lower_bound[k]) == (plan.cost, plan.lower_bound)
+        assert list(plans.relay_s[k]) == list(plan.relay_s)
+
+
+def test_a_node_limit_reports_the_gap_that_is_left():
+    scenario = case("circuit-mixed-2")
+    cut, best = jotrd.solve(scenario, max_nodes=1), jotrd.solve(scenario)
+    assert (cut.status, cut.feasible) == ("node_limit", True)
+    assert cut.lower_bound < best.cost * (1 - 1e-6) < cut.cost
+
+
+@pytest.mark.parametrize("circuit", [0, 0.02])
+def test_a_large_group_with_hundreds_of_relays(circuit):
+    rng, size = np.random.default_rng(0), 1500
+    scenario = jotrd.Scenario(
+        bs_gain=rng.exponential(size=size) / 50**3,
+        worst_d2d_gain=rng.exponential(size=size) * 4e-4,
+        noise_w=8e-6,
+        receive_power_w=0.05 / size,
+        energy_budget_j=rng.uniform(0.05, 0.2, size) / size,
+        circuit_power_w=circuit * rng.random(size),
+    )
+    plan = jotrd.solve(scenario)
+    assert np.count_nonzero(plan.relay_s) > 200
+    assert jotrd.check(scenario, jotrd.certify(plan), tolerance=1e-9).ok
+    assert jotrd.solve(scenario, "greedy-grid").cost == pytest.approx(plan.cost, rel=1e-7)
+
+
+def test_more_candidates_than_the_single_relay_method_tries():
+    step = np.arange(60)
+    scenario = jotrd.Scenario(
+        bs_gain=[*(1e-4 / (1 + step / 100)), 1e-7],
+        worst_d2d_gain=1e-3,
+        noise_w=1e-6,
+        max_power_w=np.linspace(1e-3, 2e-2, 61),
+        weight=0,
+    )
+    assert jotrd.compare(scenario, ["greedy-grid"], tolerance=1e-8).agrees
+    assert jotrd.solve(scenario).relay_s.argmax() == 59
+
+
+@pytest.mark.parametrize("solve", [stationary_s, stationary_duration_s])
+def test_trap_the_stationary_point_near_lamberts_branch_point_and_far_from_it(solve):
+    for t in np.geomspace(1e-12, 690, 400):
+        series = sum((n - 1) * t**n / math.factorial(n) for n in range(2, 25))
+        ratio = series if t < 1 else (t - 1) * math.exp(t) + 1
+        assert solve(1.0, 1.0, ratio) * t == pytest.approx(1, abs=1e-10)
+
+
+@pytest.mark.parametrize("size", [0, 1, 100, 101, 5000])
+def test_rank_is_a_stable_argsort(size):
+    values = np.exp(np.random.default_rng(size).normal(0, 30, size).round(1))
+    assert list(rank(values)) == list(values.argsort(kind="stable"))

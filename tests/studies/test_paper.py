@@ -1,0 +1,68 @@
+import dataclasses
+import re
+
+import pandas as pd
+import pytest
+
+import jotrd
+from jotrd import workflows
+from jotrd.reports.paper import table1
+from jotrd.reports.paper.claims import verdict
+from jotrd.studies import engine
+from jotrd.studies.paper import paper_studies
+from jotrd.studies.store import Store
+
+
+def test_table_1_at_the_papers_200_draws(tmp_path):
+    store = Store(paper_studies(200, 0, "exact")["table1"], tmp_path)
+    engine.complete([store])
+    cells = table1.cells(store.frame())
+    columns = "reading distance_m radius_m devices error_percent ci95_percent paper_percent"
+    assert (list(cells), len(cells)) == (columns.split(), 120)
+    energy, limit = (cells[cells["reading"] == name] for name in ("energy", "energy-and-limit"))
+    assert energy["error_percent"].max() < 0.95
+    assert (limit["error_percent"] - limit["paper_percent"]).abs().mean() < 0.15
+    assert limit["error_percent"].corr(limit["paper_percent"]) >= 0.85
+
+    batch = jotrd.draw(200, devices=5, distance_m=30, radius_m=3)
+    without, with_q = (jotrd.solve_batch(batch.replace(circuit_power_w=q)).cost for q in (0, 0.01))
+    assert energy["error_percent"].iloc[0] == pytest.approx(
+        100 * ((with_q - without) / with_q).mean()
+    )
+
+
+def test_every_experiment_reaches_the_page(cli, tmp_path, monkeypatch):
+    def with_a_short_cross_check(*arguments):
+        studies = paper_studies(*arguments)
+        check = studies["table1-check"]
+        return studies | {"table1-check": dataclasses.replace(check, cells=check.cells[:3])}
+
+    monkeypatch.setattr(workflows, "paper_studies", with_a_short_cross_check)
+    done = cli("reproduce", "--out", "paper", "--draws", "2", "--json")
+    assert done.status == 0
+    sources = {claim["source"] for claim in done.json["claims"]}
+    assert sources >= {"Table 1", "Proposition 8", *(f"Fig. {n}" for n in range(4, 13))}
+
+    folder = tmp_path / "paper"
+    page = (folder / "index.html").read_text()
+    assert "fitted" in page
+    assert float(re.search(r"largest relative disagreement is (\S+)", page)[1]) < 1e-6
+    for link in re.findall(r'(?:src|href)="([^"]*)"', page):
+        assert link.startswith(("data:", "#")) or (folder / link).is_file()
+    assert len(pd.read_csv(folder / "table1.csv")) == 120
+
+
+def test_later_experiments_join_earlier_ones(tmp_path):
+    jotrd.reproduce(tmp_path, ["fig12"], draws=2)
+    assert set(jotrd.reproduce(tmp_path, ["fig11"], draws=2)["source"]) == {"Fig. 11", "Fig. 12"}
+    with pytest.raises(jotrd.InputError, match="changed: seed"):
+        jotrd.reproduce(tmp_path, ["fig11"], draws=2, seed=1)
+
+
+def test_bad_requests(refused):
+    assert "did you mean 'table1'" in refused("reproduce", "tabel1", "--out", "out")
+    assert "cannot solve Table 1" in refused("reproduce", "--solver", "conic", "--out", "out")
+
+
+def test_verdicts():
+    assert [verdict(t) for t in ([1, 1], [1, 0], [0, 0])] == ["holds", "holds in part", "fails"]

@@ -1,0 +1,206 @@
+import errno
+import json
+import os
+import subprocess
+import sys
+import threading
+import time
+
+import numpy as np
+import pandas as pd
+import pyarrow.parquet as pq
+import pytest
+import scipy.stats
+
+import jotrd
+from jotrd.studies import engine, executors
+from jotrd.studies.folder import claimed
+from jotrd.studies.store import Store
+from jotrd.studies.study_file import load_study
+from jotrd.studies.summary import Tally
+from support import KINK, small
+
+STUDY = """
+draws = 30
+seed = 4
+solvers = ["exact", "jotrd"]
+[fixed]
+devices = 6
+[sweep]
+energy_budget_j = [0.01, 1]
+"""
+LONG = 'draws = 400\nsolvers = ["exact", "greedy-bounded"]\n[fixed]\ndevices = 4\n'
+
+
+def numbers(rows):
+    return rows.drop(columns="seconds")
+
+
+def stored(path, folder, **options):
+    """Solve without the report."""
+    store = Store(load_study(path), folder)
+    with claimed(folder, "study", store.study.identity()):
+        engine.complete([store], **options)
+    return store.frame()
+
+
+def wait_for_parts(folder, count):
+    give_up = time.monotonic() + 200
+    while len(list(folder.glob("results/*.parquet"))) < count:
+        assert time.monotonic() < give_up
+        time.sleep(0.02)
+
+
+def test_a_study_from_end_to_end(write, tmp_path, monkeypatch):
+    out, path = tmp_path / "out", write("s.toml", STUDY)
+    rows = jotrd.study(path, out)
+    assert len(rows) == len(pd.read_parquet(out / "results")) == 120
+    exact = rows.query("solver == 'exact' and energy_budget_j == 0.01")
+    batch = jotrd.draw(30, devices=6, seed=4, energy_budget_j=0.01)
+    assert list(exact["cost"]) == list(jotrd.solve_batch(batch).cost)
+    assert (rows.groupby(["energy_budget_j", "draw"])["optimal_cost"].nunique() == 1).all()
+
+    record = json.loads(pq.read_schema(next(out.glob("results/*"))).metadata[b"jotrd"])
+    assert (
+        (record["format"], record["seed"]) == (rows.attrs["format"], rows.attrs["seed"]) == (1, 4)
+    )
+    assert record["versions"]["numpy"] == np.__version__
+    assert record["machine"]["cores"] == os.cpu_count()
+    summary = pd.read_csv(out / "summary.csv").iloc[0]
+    assert summary["cost_mean"] == pytest.approx(exact["cost"].mean())
+    assert summary["cost_median"] == pytest.approx(exact["cost"].median())
+
+    (out / "index.html").unlink()
+    monkeypatch.delattr(engine, "executor")  # Rendering again must solve nothing.
+    pd.testing.assert_frame_equal(jotrd.study(path, out), rows)
+    assert "Performance profiles" in (out / "index.html").read_text()
+    assert {p.suffix for p in out.glob("figures/cost.*")} == {".pdf", ".svg", ".csv"}
+
+
+def test_killed_it_resumes_without_loss_or_repeats(write, tmp_path):
+    out, path = tmp_path / "out", write("s.toml", LONG)
+    with subprocess.Popen([sys.executable, "-m", "jotrd", "study", path, "--out", out]) as run:
+        wait_for_parts(out, 3)
+        run.kill()
+    damaged, *kept = sorted(out.glob("results/cell*"))
+    assert len(kept) < 19
+    damaged.write_bytes(damaged.read_bytes()[:100])
+    before = [part.read_bytes() for part in kept]
+    resumed = stored(path, out)
+    assert [part.read_bytes() for part in kept] == before
+    alone = stored(path, tmp_path / "alone", workers=1)
+    pd.testing.assert_frame_equal(numbers(resumed), numbers(alone), check_exact=True)
+
+
+def test_dask_with_a_worker_killed_midway_gives_the_same_numbers(write, tmp_path):
+    from distributed import LocalCluster
+
+    out, path, parts_at_kill = tmp_path / "out", write("s.toml", LONG), []
+    options = {"host": "127.0.0.1", "dashboard_address": None, "threads_per_worker": 1}
+    with LocalCluster(
+        n_workers=2, scheduler_kwargs={"dashboard_address": "127.0.0.1:0"}, **options
+    ) as cluster:
+
+        def kill_one():
+            wait_for_parts(out, 3)
+            os.kill(cluster.workers[0].pid, 9)
+            parts_at_kill.append(len(list(out.glob("results/cell*"))))
+
+        threading.Thread(target=kill_one, daemon=True).start()
+        remote = stored(path, out, scheduler=cluster.scheduler_address)
+    assert parts_at_kill[0] < 20
+    local = stored(path, tmp_path / "local")
+    pd.testing.assert_frame_equal(numbers(remote), numbers(local), check_exact=True)
+
+
+def test_trap_local_workers_are_not_forked(monkeypatch):
+    monkeypatch.setattr(sys, "inherited", True, raising=False)
+    with executors.executor(1, None, releases_gil=False) as (pool, _):
+        assert not pool.submit(eval, "hasattr(__import__('sys'), 'inherited')").result()
+
+
+def test_a_changed_study_does_not_reuse_rows(cli, refused, write, tmp_path):
+    text = "draws = 5\n[fixed]\ndistance_m = 50\n"
+    old = stored(write("s.toml", text), tmp_path / "out")
+    path = write("s.toml", text.replace("50", "60"))
+    assert "changed: fixed" in refused("study", path, "--out", "out")
+    pd.testing.assert_frame_equal(jotrd.load_results("out"), old)
+    assert cli("study", path, "--out", "out", "--restart").status == 0
+    assert (jotrd.load_results("out")["cost"] > old["cost"]).all()
+
+
+def test_a_solvers_failure_is_a_row_and_its_source_is_part_of_the_study(write, tmp_path, refused):
+    write("own.py", "def f(s):\n    raise ValueError('no luck')\n")
+    path = write("s.toml", 'draws = 3\nsolvers = ["own.py:f"]\n')
+    rows = jotrd.study(path, tmp_path / "out")
+    assert rows["error"].str.contains("no luck").all()
+    assert rows["cost"].isna().all()
+    assert "no luck" in (tmp_path / "out" / "index.html").read_text()
+    write("own.py", "def f(s):\n    return 1, [0] * s.devices\n")
+    assert "changed: files" in refused("study", path, "--out", "out")
+
+
+def test_sweeping_a_scenario_file_with_a_blind_solver(write, tmp_path):
+    text = f"scenario = '{KINK}'\n[fixed]\ncircuit_power_w = 0.01\n"
+    text += "[sweep]\nignore_circuit_power = [false, true]\n"
+    seeing, blind = stored(write("s.toml", text), tmp_path / "out").itertuples()
+    assert seeing.cost == blind.optimal_cost == jotrd.solve(small(circuit_power_w=0.01)).cost
+    assert (blind.duration_s, blind.broken) == (jotrd.solve(small()).duration_s, "energy_budget")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("drawz = 5", "did you mean 'draws'"),
+        ("[sweep]\ndevises = [1]", "did you mean 'devices'"),
+        ("[sweep]\ndevices = []", "sweep.devices: the axis is empty"),
+        ("[sweep]\ndevices = 5", "sweep.devices: expected a list"),
+        ("[sweep]\ndevices = [5, 5]", "twice"),
+        ("[sweep]\ndevices = [5, 100000000]", "at most 5,000"),
+        ("[sweep]\nweight = [1, -1]", "weight = -1: devices.weight: must not be negative"),
+        ("[sweep]\nweight = [[1], [2]]", "flat list"),
+        ("[fixed]\nweight = 1\n[sweep]\nweight = [1]", "both"),
+        ("[fixed]\nstep_s = 1", "none of the solvers"),
+        ("draws = 1000000000000", "the limit is"),
+        ('solvers = ["exakt"]', "did you mean 'exact'"),
+        ("format = 2", "newer"),
+    ],
+)
+def test_a_bad_study_writes_nothing(refused, write, tmp_path, text, message):
+    assert message in refused("study", write("s.toml", text), "--out", "out")
+    assert not (tmp_path / "out").exists()
+
+
+def test_a_folder_that_holds_something_else_is_left_alone(refused, write, tmp_path):
+    path, page = write("s.toml", STUDY), write("index.html", "mine")
+    assert "holds other files" in refused("study", path, "--out", ".", "--restart")
+    assert "not a folder" in refused("study", path, "--out", page)
+    assert sorted(tmp_path.iterdir()) == [page, path]
+    assert page.read_text() == "mine"
+    with claimed(tmp_path / "busy", "study", {}):
+        assert "another run" in refused("study", path, "--out", "busy")
+    assert "holds a study" in refused("reproduce", "fig9", "--out", "busy", "--restart")
+
+
+def test_a_full_disk_loses_nothing(refused, write, tmp_path, monkeypatch):
+    path, writes = write("s.toml", "draws = 5\n[sweep]\ndevices = [2, 3, 4]"), []
+
+    def fills_up(_):
+        writes.append(None)
+        if len(writes) > 2:
+            raise OSError(errno.ENOSPC, "No space left on device")
+
+    with monkeypatch.context() as patch:
+        patch.setattr(os, "fsync", fills_up)
+        assert "No space left" in refused("study", path, "--out", "out")
+    assert len(jotrd.load_results("out")) == 5
+    assert len(stored(path, tmp_path / "out")) == 15
+
+
+def test_a_tally_in_parts_equals_the_whole():
+    values, tally = np.random.default_rng(0).lognormal(size=1000), Tally()
+    for part in np.split(values, [1, 400, 400]):
+        tally.add(np.append(part, np.nan))
+    low, high = scipy.stats.ttest_1samp(values, 0).confidence_interval()
+    expected = (values.mean(), (high - low) / 2, np.median(values))
+    assert (tally.mean, tally.ci95, tally.median) == pytest.approx(expected)
