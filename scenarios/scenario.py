@@ -159,11 +159,6 @@ class Batch(_Group):
     bs_weight: Floats
     bs_circuit_power_w: Floats
 
-    @classmethod
-    def of(cls, scenario: Scenario) -> "Batch":
-        """A batch that holds one scenario."""
-        return cls._of(packed_of(scenario), scenario.name)
-
     def __len__(self) -> int:
         return len(self.bs_gain)
 
@@ -182,3 +177,8 @@ class Batch(_Group):
 
     def __repr__(self) -> str:
         return f"<Batch of {len(self):,} scenarios with {self.devices:,} devices>"
+
+
+def as_batch(scenario: Scenario) -> Batch:
+    """A batch that holds one scenario."""
+    return Batch._of(packed_of(scenario), scenario.name)

@@ -13,7 +13,7 @@ from jotrd.scenarios.errors import InputError, located, positive_number, unknown
 from jotrd.scenarios.files import to_toml
 from jotrd.scenarios.limits import MAX_STUDY_DEVICES
 from jotrd.scenarios.parameters import KEYS, canonical, overridden
-from jotrd.scenarios.scenario import Batch, Scenario
+from jotrd.scenarios.scenario import Batch, Scenario, as_batch
 from jotrd.solvers.registry import Solver, find
 
 MAX_CELLS = 10_000
@@ -79,7 +79,7 @@ class Study:
         given = self.parameters(part.cell)
         values = {key: given[key] for key in given if key not in (*OPTIONS, BLIND)}
         if self.scenario:
-            return Batch.of(self.scenario.replace(**values))
+            return as_batch(self.scenario.replace(**values))
         return draw(part.draws, seed=self.seed, start=part.start, **values)
 
     def solver(self, name: str) -> Solver:

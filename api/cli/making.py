@@ -1,6 +1,7 @@
 """The commands that make scenario files: draw and import."""
 
 import logging
+import sys
 from pathlib import Path
 from typing import Annotated
 
@@ -116,7 +117,7 @@ def import_links(
     )
     _write(scenario, output, f"Imported from {links.name}, with base station {base_station}.")
     barred = [n for n, gain in zip(scenario.name, scenario.worst_d2d_gain, strict=True) if not gain]
+    summary = "Every device reaches all its peers, so any may relay."
     if barred:
-        _log.info("Cannot relay, as they do not reach all their peers: %s.", listed(barred, 100))
-    else:
-        _log.info("Every device reaches all its peers, so any may relay.")
+        summary = f"Cannot relay, as they do not reach all their peers: {listed(barred, 100)}."
+    print(summary, file=sys.stdout if output else sys.stderr)

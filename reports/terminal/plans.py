@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Sequence
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -18,7 +17,6 @@ from jotrd.scenarios.errors import listed
 from jotrd.solvers.verdicts import percent
 
 if TYPE_CHECKING:
-    from jotrd.reports.tables import Table as ReportTable
     from jotrd.solvers.checking import Check
     from jotrd.solvers.marginals import MarginalValues, Slopes
 
@@ -134,13 +132,3 @@ def show_check(check: "Check") -> None:
         say(f"Cost {check.cost:.9g}, lower bound {check.lower_bound:.9g}, gap {check.gap:.2e}.")
     if check.plan and check.plan.feasible:
         say("No constraint is violated.")
-
-
-def show_report(table: "ReportTable", page: Path) -> None:
-    """The main table of a report, and where the rest is."""
-    words = [place for place, is_text in enumerate(table.is_text) if is_text]
-    if len(table.frame):
-        show_table(table.headers, table.cells(MOST_ROWS), words)
-    if len(table.frame) > MOST_ROWS:
-        say(f"... and {len(table.frame) - MOST_ROWS:,} more rows.")
-    say(f"Report: {page}", "bold")

@@ -174,7 +174,7 @@ def test_the_ways_out_for_an_unreached_device(write):
 def test_from_a_survey_to_a_plan(cli):
     flags = ["--base-station", "mast", *TX, "--noise-dbm", "-100", "--missing", "127"]
     done = cli("import", EXAMPLES / "survey.csv", *flags, "-o", "group.toml")
-    assert "do not reach all their peers: cellar." in done.err
+    assert "do not reach all their peers: cellar." in done.out
     assert "device hall" in cli("solve", "group.toml").out
 
 
