@@ -10,6 +10,7 @@ from pydantic import FiniteFloat
 from jotrd.formulations import proof
 from jotrd.formulations.plan import FEASIBILITY_TOLERANCE
 from jotrd.scenarios.documents import Section
+from jotrd.scenarios.errors import percent
 from jotrd.scenarios.parameters import LIMIT_FLAG, PARAMETERS
 from jotrd.scenarios.scenario import Scenario
 
@@ -62,7 +63,7 @@ def verify(
     plan = certificate.duration_s, np.array(certificate.relay_s)
     cost, violation = proof.cost_and_violation(scenario, *plan)
     if not violation <= FEASIBILITY_TOLERANCE:
-        reasons.append(f"the plan is infeasible: it is {100 * violation:.3g}% over a limit")
+        reasons.append(f"the plan is infeasible: it is {percent(violation)} over a limit")
     if not math.isclose(certificate.cost, cost, rel_tol=COST_TOLERANCE):
         reasons.append(
             f"the stated cost is {certificate.cost:.12g}, but the plan costs {cost:.12g}"

@@ -8,6 +8,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from jotrd.formulations import judge_kernel as row
+from jotrd.scenarios.errors import percent
 from jotrd.scenarios.parameters import Flags, Floats
 from jotrd.scenarios.scenario import Batch, Scenario, packed_of
 
@@ -43,7 +44,7 @@ class Violation(NamedTuple):
     excess: float
 
     def __str__(self) -> str:
-        share = f"{100 * self.excess:.3g}%"
+        share = percent(self.excess)
         return {
             "deadline": f"the duration is {share} over the deadline",
             "overlap": f"the relay times exceed the duration by {share}",

@@ -15,7 +15,7 @@ from jotrd.reports.style import COLOURS, DASHES, MARKERS, figure, literal, plain
 from jotrd.studies.summary import Tally
 
 BANDS = "Lines are means, with 95% confidence bands; faint dotted lines are medians."
-_PANEL_INCHES = (4.3, 3.5)
+_PANEL_WIDTH = 4.3  # Inches.
 
 
 @dataclass(frozen=True)
@@ -56,14 +56,21 @@ class Chart:
         count = len(self.panels)
         columns = 2 if count == 4 else min(count, 3)
         rows = -(-count // columns)
-        with figure(_PANEL_INCHES[0] * columns, _PANEL_INCHES[1] * rows, *paths) as drawing:
+        with figure(
+            _PANEL_WIDTH * columns, max(map(_height, self.panels)) * rows, *paths
+        ) as drawing:
             for place, panel in enumerate(self.panels, 1):
                 _draw(drawing.add_subplot(rows, columns, place), panel)
 
 
+def _height(panel: Panel) -> float:
+    """A long legend adds to the panel rather than squeezing its axes."""
+    return 3.5 + 0.1 * max(panel.points["series"].nunique() - 4, 0)
+
+
 def panel_svg(panel: Panel) -> bytes:
     """One panel alone, so that a page can stack panels on a narrow screen."""
-    with figure(*_PANEL_INCHES) as drawing:
+    with figure(_PANEL_WIDTH, _height(panel)) as drawing:
         _draw(drawing.subplots(), panel)
         svg = io.BytesIO()
         save(drawing, svg, "svg")

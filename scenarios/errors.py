@@ -33,6 +33,11 @@ def listed(names: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + rest
 
 
+def percent(share: float) -> str:
+    """A share in per cent, to three digits."""
+    return f"{100 * share:,.0f}%" if 1 <= share < 1e6 else f"{100 * share:.3g}%"
+
+
 def whole_number(name: str, value: object, least: int, most: float = float("inf")) -> int:
     """`value` as an int within the limits."""
     if isinstance(value, bool) or not hasattr(value, "__index__"):

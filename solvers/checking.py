@@ -9,7 +9,7 @@ from jotrd.formulations import certificate as stored
 from jotrd.formulations.plan import Plan, plain
 from jotrd.scenarios.atomic import PathLike
 from jotrd.scenarios.documents import check_format, read_document, validated
-from jotrd.scenarios.errors import InputError, located, positive_number
+from jotrd.scenarios.errors import InputError, located, percent, positive_number
 from jotrd.scenarios.scenario import Scenario, packed_of
 from jotrd.solvers.registry import TOLERANCE
 
@@ -100,7 +100,7 @@ def check(
 def _check_plan(scenario: Scenario, document: dict[str, Any], tolerance: float) -> Check:
     from jotrd.formulations.judge import judge
     from jotrd.solvers.run import solve
-    from jotrd.solvers.verdicts import percent, relative_gap
+    from jotrd.solvers.verdicts import relative_gap
 
     for key in ("duration_s", "relay_s"):
         if key not in document:

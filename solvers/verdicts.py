@@ -4,7 +4,7 @@ from typing import Literal
 
 from jotrd.formulations.binding import binding, names_where
 from jotrd.formulations.plan import Plan
-from jotrd.scenarios.errors import listed
+from jotrd.scenarios.errors import listed, percent
 from jotrd.solvers.registry import BUILT_IN, Solver
 
 Outcome = Literal[
@@ -22,11 +22,6 @@ _STOPS = {
 def relative_gap(cost: float, optimum: float) -> float:
     """(cost - optimum) / optimum."""
     return (cost - optimum) / optimum
-
-
-def percent(share: float) -> str:
-    """A share in per cent, to three digits."""
-    return f"{100 * share:,.0f}%" if 1 <= share < 1e6 else f"{100 * share:.3g}%"
 
 
 def assess(solver: Solver, plan: Plan, optimum: Plan, tolerance: float) -> tuple[Outcome, str]:

@@ -17,7 +17,10 @@ Command = Callable[..., None]
 Settings = dict[str, Any]
 
 ScenarioFile = Annotated[
-    Path, typer.Argument(help="A scenario (TOML, JSON) or a device table (CSV, TSV, xlsx).")
+    Path,
+    typer.Argument(
+        help="A scenario (TOML, JSON) or a device table (CSV, TSV, xlsx). Flags override it."
+    ),
 ]
 AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
 Tolerance = Annotated[float, typer.Option(help="The relative gap that counts as optimal.")]
@@ -39,27 +42,23 @@ def given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _flag(name: str, kind: Any, meaning: str, panel: str) -> inspect.Parameter:
-    option = typer.Option(help=f"{meaning}.", rich_help_panel=panel)
+def _flag(name: str, kind: Any, meaning: str) -> inspect.Parameter:
+    option = typer.Option(help=f"{meaning}.")
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
     )
 
 
-_PANEL = "Scenario settings, which override the file's"
 _SCENARIO_FLAGS = [
-    _flag("noise_dbm", float, "Noise power n", _PANEL),
-    *(
-        _flag(key, float, each.meaning, _PANEL)
-        for key, each in (SETTINGS | DEVICE_SETTINGS).items()
-    ),
-    _flag("max_power_dbm", float, DEVICE_SETTINGS["max_power_w"].meaning, _PANEL),
-    _flag(LIMIT_FLAG, bool, "Count q_i against the power limit", _PANEL),
+    _flag("noise_dbm", float, "Noise power n"),
+    *(_flag(key, float, each.meaning) for key, each in (SETTINGS | DEVICE_SETTINGS).items()),
+    _flag("max_power_dbm", float, DEVICE_SETTINGS["max_power_w"].meaning),
+    _flag(LIMIT_FLAG, bool, "Count q_i against the power limit"),
 ]
 _READING_FLAGS = [
-    _flag("encoding", str, "The encoding of a text file, such as cp1250", "Reading the file"),
-    _flag("sheet", str, "The sheet of a workbook", "Reading the file"),
+    _flag("encoding", str, "The encoding of a text file, such as cp1250"),
+    _flag("sheet", str, "The sheet of a workbook"),
 ]
 
 
@@ -108,7 +107,7 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     console = Console(stderr=True)
     columns = (*Progress.get_default_columns(), MofNCompleteColumn())
     bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
-    task, last_tenth = bar.add_task(title), 0
+    task, last_tenth = bar.add_task(title, total=None), 0
 
     def advance(done: int, total: int) -> None:
         nonlocal last_tenth

@@ -64,15 +64,13 @@ def speed(rows: pd.DataFrame, routes: pd.DataFrame) -> Findings:
     seconds = rows[rows["distance_m"].isin(distances)].pivot_table(
         "seconds", "distance_m", "solver"
     )
-    saved, by_exact = (
-        100 - 100 * seconds[name] / seconds["exhaustive"] for name in ("jotrd", "exact")
-    )
+    taken, by_exact = (100 * seconds[name] / seconds["exhaustive"] for name in ("jotrd", "exact"))
     claim = Claim(
         "Fig. 5",
         "JOTRD takes 90% less time than exhaustive search",
-        f"{span(saved, '.0f')} less, in plain Python against vectorised NumPy; exact, "
-        f"{span(by_exact, '.2f')} less (ratios of means)",
-        verdict(saved > 90),
+        f"in plain Python it takes {span(taken, '.0f')} of the time of a vectorised NumPy search; "
+        f"exact takes {span(by_exact, '.2f')} (ratios of means)",
+        verdict(taken < 10),
     )
     caption = (
         "The ratio depends on the languages and on the search's step; the paper states neither. "

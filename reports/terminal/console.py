@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from rich import box
-from rich.console import Console
+from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from jotrd.reports.tables import Table as ReportTable
 
 MOST_ROWS = 50
+_LEAST_PROSE = 22
 
 
 def _console() -> Console:
@@ -38,17 +39,18 @@ def show_table(
 ) -> None:
     """Print a table. The columns in `words` hold text; the rest are numbers, set to the right."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
-    for place, header in enumerate(headers):
-        is_words = place in words
-        table.add_column(
-            styled(header),
-            justify="left" if is_words else "right",
-            no_wrap=not is_words or header == "solver",
-            overflow="fold",
-        )
-    for row in rows:
-        table.add_row(*(styled(cell) if isinstance(cell, str) else cell for cell in row))
+    body = [[styled(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
+    least_width = 0
+    for place, header in enumerate(map(styled, headers)):
+        width = max([header.cell_len, *(row[place].cell_len for row in body if place < len(row))])
+        wraps = place in words and width > _LEAST_PROSE
+        justify: JustifyMethod = "left" if place in words else "right"
+        table.add_column(header, justify=justify, no_wrap=not wraps, overflow="fold")
+        least_width += (_LEAST_PROSE if wraps else width) + 2
+    for row in body:
+        table.add_row(*row)
     console = _console()
+    console.width = max(console.width, least_width)  # A long line is better than a cropped number.
     for line in console.render_lines(table, pad=False):
         text = Text.assemble(*((part.text, part.style or "") for part in line))
         text.rstrip()

@@ -13,8 +13,7 @@ from jotrd.reports.terminal.console import (
     say,
     show_table,
 )
-from jotrd.scenarios.errors import listed
-from jotrd.solvers.verdicts import percent
+from jotrd.scenarios.errors import listed, percent
 
 if TYPE_CHECKING:
     from jotrd.solvers.checking import Check

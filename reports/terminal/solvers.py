@@ -56,7 +56,7 @@ def show_validation(validation: "Validation") -> None:
         ]
         for s in summaries
     ]
-    show_table([*headers, "gap p50", "p90", "p99", "max", "time p50"], rows)
+    show_table([*headers, "gap p50", "p90", "p99", "max", "time"], rows)
     say("")
     for solver, summary, own in zip(
         validation.solvers, summaries, validation.findings, strict=True

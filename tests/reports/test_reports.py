@@ -2,10 +2,12 @@ import shutil
 
 import pandas as pd
 import pytest
+from rich.console import Console
 
 import jotrd
 from jotrd.reports.solver_charts import solver_chart
 from jotrd.reports.tables import Table, to_csv
+from jotrd.reports.terminal import console
 from support import KINK, small
 
 NAMES = ["<b>x</b>", "=1+1", "a_b&c"]
@@ -54,3 +56,9 @@ def test_plots(cli, refused, tmp_path, command):
     assert (tmp_path / "p.png").read_bytes().startswith(b"\x89PNG")
     shutil.copy(KINK, "s.toml")
     assert "this is the input file" in refused(*command, "s.toml", "--plot", "s.toml")
+
+
+def test_a_narrow_terminal_never_crops_a_number(monkeypatch, capsys):
+    monkeypatch.setattr(console, "_console", lambda: Console(width=20, force_terminal=True))
+    console.show_table(["solver", "gap", "time"], [["greedy-bounded", "8.7e-11", "5.63 ms"]])
+    assert "greedy-bounded  8.7e-11  5.63 ms" in capsys.readouterr().out
