@@ -3,6 +3,7 @@
 import os
 import statistics
 import subprocess
+import sys
 import time
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -24,15 +25,20 @@ def interleaved(
     return {name: statistics.median(times) for name, times in seconds.items()}, results
 
 
+# A child's peak starts at its parent's size, so a small launcher stands between them.
+_LAUNCHER = """
+import resource, subprocess, sys, time
+started = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, capture_output=True)
+print(time.perf_counter() - started, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
+
+
 def run_child(command: Sequence[str], **environment: str) -> tuple[float, float]:
     """A command's seconds and its peak resident megabytes (on Linux)."""
-    started = time.perf_counter()
-    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
-    with subprocess.Popen(command, env=os.environ | environment, **quiet) as child:
-        _, status, usage = os.wait4(child.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return time.perf_counter() - started, usage.ru_maxrss / 1024
+    launcher = [sys.executable, "-c", _LAUNCHER, *command]
+    seconds, kilobytes = subprocess.check_output(launcher, env=os.environ | environment).split()
+    return float(seconds), float(kilobytes) / 1024
 
 
 def against(value: float, *, least: float | None = None, most: float | None = None) -> str:

@@ -126,8 +126,8 @@ def examine(solver: Solver, optimum: Plan, tolerance: float, options: Mapping[st
     except TimeLimitError as error:
         return Result(solver.name, "timeout", f"timed out: {error}")
     except Exception as error:
-        if isinstance(error, InputError) and solver.role == "user":
-            raise  # The function does not exist.
+        if isinstance(error, InputError) and solver.name not in registered():
+            raise  # The function that the user named does not exist.
         return Result(solver.name, "failed", f"failed: {describe(error)}")
     plan = judge_proposal(scenario, proposal, solver.name)
     outcome, verdict = assess(solver, plan, optimum, tolerance)
