@@ -1,6 +1,7 @@
 """From what the user gave to checked arrays, or to one clear error."""
 
 import math
+import sys
 from collections import Counter
 from collections.abc import Mapping
 from typing import Any
@@ -23,6 +24,9 @@ from jotrd.scenarios.parameters import (
 
 # Doubles end at 2^1024; the rest is room for the slopes and sums that solvers form.
 LARGEST_LOG2 = 900
+# Within this factor of 1, no product of parameters overflows. A limit may be as large as it likes.
+_WIDEST = 1e50
+_LIMITS = ("deadline_s", "max_power_w", "energy_budget_j")
 
 
 class Checked:
@@ -128,11 +132,13 @@ class Checked:
         raise InputError(f"{place_of(key)}: expected {wanted}, but found {found}")
 
     def _check_range(self, key: str, parameter: str, given: Floats, linear: Floats) -> None:
-        may_be_zero = PARAMETERS[parameter].may_be_zero
-        least = linear.min()
-        if (least > 0 or (least == 0 and may_be_zero)) and linear.max() < math.inf:
+        least = 0.0 if PARAMETERS[parameter].may_be_zero else 1 / _WIDEST
+        most = _WIDEST
+        if parameter in _LIMITS:
+            least, most = min(least, math.ulp(0)), sys.float_info.max
+        if linear.min() >= least and linear.max() <= most:
             return
-        bad = ~np.isfinite(linear) | (linear < 0 if may_be_zero else linear <= 0)
+        bad = ~((linear >= least) & (linear <= most))
         index = tuple(np.argwhere(bad)[0])
         value = given[index]
         if math.isnan(value):
@@ -144,6 +150,8 @@ class Checked:
             if f"{key}_db" in ALTERNATIVES or key.removesuffix("_w") + "_dbm" in ALTERNATIVES:
                 in_decibels = key.removesuffix("_w") + ("_dbm" if key.endswith("_w") else "_db")
                 cause += f"; if it is in decibels, use {in_decibels}"
+        elif linear[index] > 0:
+            cause = f"{linear[index]:g} is outside the supported range, {least:g} to {most:g}"
         elif parameter == "bs_gain":
             cause = "must be above zero: the base station has to reach every device"
         else:
@@ -177,9 +185,6 @@ class Checked:
             return
         row = int(bad.argmax())
         listening, longest, rate = (a[row % len(a)] for a in (listening_s, longest_s, efficiency))
-        if scale[row] > LARGEST_LOG2 / 2:
-            place = f"devices.bs_gain{self._at(bad, (row, given['bs_gain'][row].argmin()))}"
-            raise InputError(f"{place}: so far below the noise that the power overflows")
         if listening.min() > longest:
             place, limit = f"deadline_s{self._at(bad, (row,))}", f"{longest:g} s is too short"
         else:

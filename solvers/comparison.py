@@ -102,6 +102,8 @@ def chosen_solvers(
     else:
         wanted = [solvers] if isinstance(solvers, str) or callable(solvers) else solvers
         panel = [find(solver) for solver in dict.fromkeys(wanted)]
+        if not panel:
+            raise InputError("name at least one solver")
         for solver in panel:
             solver.require()  # Asking by name for a missing extra is an error.
     # The time limit is for the whole comparison, so it need not concern any solver in it.

@@ -169,13 +169,15 @@ def find(solver: SolverLike) -> Solver:
 
         name = getattr(solver, "__name__", type(solver).__name__)
         return Solver(name, "your own", lambda: in_thread(solver), "user")
+    if not isinstance(solver, str):
+        raise TypeError(f"a solver is a name or a function, not {type(solver).__name__}")
     if solver in BUILT_IN:
         return BUILT_IN[solver]
     if solver == _EXHAUSTIVE.name:
         return _EXHAUSTIVE
     if solver in registered():
         return registered()[solver]
-    source, colon, _ = str(solver).rpartition(":")
+    source, colon, _ = solver.rpartition(":")
     if solver.endswith(".py"):
         raise InputError(f"{solver}: name the function too, as in {solver}:my_function")
     if not colon:

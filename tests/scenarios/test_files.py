@@ -23,7 +23,7 @@ def any_scenario(draw):
     return jotrd.Scenario(
         name=draw(st.lists(st.text(), min_size=size, max_size=size, unique=True)),
         bs_gain=each(st.floats(1e-30, 1e30)),
-        worst_d2d_gain=each(st.floats(0, 1e300)),
+        worst_d2d_gain=each(st.floats(0, 1e50)),
         circuit_power_w=each(st.sampled_from([0.0, -0.0, 0.1, 5e-324])),
         noise_dbm=draw(st.floats(-200, 0)),
         limit_includes_circuit_power=draw(st.booleans()),

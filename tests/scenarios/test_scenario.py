@@ -62,7 +62,8 @@ def test_a_batch_names_the_bad_scenario_and_device():
         ({"bs_gain": []}, "at least one device"),
         ({"bs_gain": [-50, -60, -70]}, "use bs_gain_db"),
         ({"energy_budget_j": [1, 0, 1]}, "device '2': the budget covers only 0 s"),
-        ({"bs_gain": [1e-5, 1e-300, 1e-5]}, "so far below the noise"),
+        ({"bs_gain": [1e-5, 1e-300, 1e-5]}, "outside the supported range"),
+        ({"link_weight": 1e308}, "outside the supported range"),
         ({"noise_w": 1, "noise_dbm": 1}, "not both"),
     ],
 )
