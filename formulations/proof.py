@@ -18,7 +18,7 @@ def cost_and_violation(s: Scenario, x: float, z: Floats) -> tuple[float, float]:
         energy_j = (power_w + s.circuit_power_w) * z + s.receive_power_w * x
         rounding_s = 2 * (np.count_nonzero(z) + 2) * np.finfo(float).eps * x
         broadcast_s = x - z.sum() if x - z.sum() > rounding_s else 0
-        bs_j = received_w * ((z / s.bs_gain).sum() + broadcast_s / s.bs_gain.min())
+        bs_j = (received_w / s.bs_gain) @ z + received_w / s.bs_gain.min() * broadcast_s
         bs_j += s.bs_circuit_power_w * x
         counted_w = power_w + s.limit_includes_circuit_power * s.circuit_power_w * (z > 0)
         used = np.concatenate([[x, z.sum()], x - z, counted_w, energy_j])

@@ -101,3 +101,9 @@ def test_a_bare_plan(cli, write, refused):
     assert "over its energy budget" in cli("check", KINK, greedy_plan).out
     assert "3 devices" in refused("check", KINK, write("p.json", '{"duration_s": 1, "relay_s": 0}'))
     assert "relay_s is missing" in refused("check", KINK, write("p.json", '{"duration_s": 1}'))
+
+
+def test_free_time_and_no_deadline_overflow_nothing():
+    free = {"link_weight": 0, "bs_circuit_power_w": 0, "receive_power_w": 0, "deadline_s": 1e300}
+    scenario = small(bs_gain=[1e-9, 1e-10, 1e-10], **free)
+    assert jotrd.check(scenario, jotrd.certify(jotrd.solve(scenario))).ok
