@@ -12,12 +12,12 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 _HOMES = {
-    "scenarios.errors": ["InputError"],
+    "scenarios.errors": ["InputError", "SolverError"],
     "scenarios.scenario": ["Batch", "Scenario"],
     "scenarios.files": ["load", "save"],
     "scenarios.draws": ["draw"],
     "scenarios.survey": ["import_links"],
-    "formulations.plan": ["Plan", "Plans", "SolverError"],
+    "formulations.plan": ["Plan", "Plans"],
     "formulations.judge": ["judge"],
     "formulations.bottom_pyomo": ["pyomo_model"],
     "formulations.bottom_cvxpy": ["cvxpy_model"],
@@ -38,9 +38,9 @@ if TYPE_CHECKING:
     from jotrd.formulations.judge import judge as judge
     from jotrd.formulations.plan import Plan as Plan
     from jotrd.formulations.plan import Plans as Plans
-    from jotrd.formulations.plan import SolverError as SolverError
     from jotrd.scenarios.draws import draw as draw
     from jotrd.scenarios.errors import InputError as InputError
+    from jotrd.scenarios.errors import SolverError as SolverError
     from jotrd.scenarios.files import load as load
     from jotrd.scenarios.files import save as save
     from jotrd.scenarios.scenario import Batch as Batch

@@ -18,8 +18,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from jotrd.formulations.coefficients import Coefficients
-from jotrd.formulations.plan import SolverError
-from jotrd.scenarios.errors import InputError
+from jotrd.scenarios.errors import InputError, SolverError
 from jotrd.scenarios.parameters import Flags, Floats
 from jotrd.scenarios.scenario import Scenario
 

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from jotrd.scenarios.parameters import Floats
+from jotrd.scenarios.parameters import Flags, Floats
 from jotrd.scenarios.scenario import Scenario
 
 # A threshold this close above X_up is taken to be X_up, so that rounding cannot lose a relay.
@@ -53,6 +53,11 @@ class Coefficients:
             np.minimum(threshold_s, self.longest_s),
             threshold_s,
         )
+
+    @property
+    def is_helpful(self) -> Flags:
+        """M_i < 0, equation (17): the devices that can undercut broadcast."""
+        return self.relay_price < self.broadcast_price
 
     def snr(self, duration_s: Floats | float) -> Floats:
         """u(x) = 2^(L / (W x)) - 1, the SNR that delivers the content in time x."""

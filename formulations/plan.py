@@ -18,14 +18,6 @@ FEASIBILITY_TOLERANCE = 1e-9
 Status = Literal["optimal", "finished", "inaccurate", "time_limit", "node_limit"]
 
 
-class SolverError(RuntimeError):
-    """A solver gave no usable plan."""
-
-
-class TimeLimitError(SolverError):
-    """A solver had no plan when its time ran out."""
-
-
 class Proposal(NamedTuple):
     """A solver's answer before it is judged."""
 

@@ -128,7 +128,7 @@ def _draw(axes: Axes, panel: Panel) -> None:
 
 def _draw_series(axes: Axes, panel: Panel, line: pd.DataFrame, name: str, style: int) -> None:
     colour, marker = COLOURS[style % len(COLOURS)], MARKERS[style % len(MARKERS)]
-    dash = DASHES[(style + style // len(COLOURS)) % 3] if panel.kind == "steps" else "-"
+    dash = DASHES[(style + style // len(COLOURS)) % len(DASHES)] if panel.kind == "steps" else "-"
     x = line["x"] if line["x"].dtype.kind in "iuf" else [literal(value) for value in line["x"]]
     if panel.kind == "steps":
         axes.step(x, line["y"], where="post", color=colour, ls=dash, label=name)

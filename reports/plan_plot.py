@@ -5,6 +5,7 @@ import textwrap
 import numpy as np
 from matplotlib.axes import Axes
 
+from jotrd.formulations.binding import relays_by_time
 from jotrd.formulations.plan import Plan
 from jotrd.reports.style import COLOURS, GREY, MARKERS, figure, literal, plain_log_scale
 from jotrd.scenarios.atomic import PathLike
@@ -51,8 +52,7 @@ def _mark(axes: Axes, plans: list[Plan], style: int) -> None:
 
 
 def _draw_timeline(axes: Axes, plan: Plan) -> None:
-    relays = np.flatnonzero(plan.relay_s > 0)
-    relays = relays[np.argsort(-plan.relay_s[relays], kind="stable")]
+    relays = relays_by_time(plan)
     bars = [
         (f"device {plan.name[i]}"[:30], plan.relay_s[i], COLOURS[0]) for i in relays[:_MOST_BARS]
     ]

@@ -40,7 +40,7 @@ def write_study_page(store: Store) -> pd.DataFrame:
     write_text(store.folder / "summary.csv", to_csv(summary))
     sections = [Section("Results", [_chart(study, summary, measure) for measure in _MEASURES])]
     sections.append(Section("Summary", [brief(summary)]))
-    if list(study.solvers) != ["exact"]:
+    if not study.is_exact_only:
         sections.append(_solvers(store, summary))
 
     source = (

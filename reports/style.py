@@ -16,7 +16,7 @@ from jotrd.scenarios.errors import InputError
 # Okabe and Ito's palette, which is safe for the colour-blind. Markers and dashes differ as well.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
-DASHES = ("-", "--", "-.", ":")
+DASHES = ("-", "--", "-.")
 GREY = "#767676"
 
 _SETTINGS: Any = {

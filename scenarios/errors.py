@@ -1,4 +1,4 @@
-"""The error for bad input, and helpers that word it."""
+"""The errors that users see, and helpers that word them."""
 
 import difflib
 from collections.abc import Iterable, Iterator
@@ -7,6 +7,14 @@ from contextlib import contextmanager
 
 class InputError(ValueError):
     """Bad input. The message names the file, the place and the cause."""
+
+
+class SolverError(RuntimeError):
+    """A solver gave no usable plan."""
+
+
+class TimeLimitError(SolverError):
+    """A solver had no plan when its time ran out."""
 
 
 @contextmanager

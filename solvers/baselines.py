@@ -39,7 +39,7 @@ def equal_division(scenario: Scenario) -> Proposal:
     power or the energy. Between the durations where that changes, the cost has the form of (P2).
     """
     model = Coefficients(scenario)
-    helpful = np.flatnonzero(model.relay_price < model.broadcast_price)
+    helpful = np.flatnonzero(model.is_helpful)
     if not len(helpful):
         return bs_only(scenario)
     share = 1 / len(helpful)

@@ -1,16 +1,15 @@
 """Several solvers on one scenario, each judged against `exact`."""
 
-import time
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
 from jotrd.formulations.judge import judge_proposal
-from jotrd.formulations.plan import PLAN_FIELDS, Plan, TimeLimitError, plain
-from jotrd.scenarios.errors import InputError, positive_number
+from jotrd.formulations.plan import PLAN_FIELDS, Plan, plain
+from jotrd.scenarios.errors import InputError, TimeLimitError, positive_number
 from jotrd.scenarios.scenario import Scenario
 from jotrd.solvers.registry import TOLERANCE, Solver, SolverLike, find, registered
-from jotrd.solvers.run import check_options, describe, options_for, propose, solve, warm_up
+from jotrd.solvers.run import check_options, describe, options_for, solve, timed_proposal
 from jotrd.solvers.verdicts import DISAGREEMENTS, Outcome, assess, relative_gap
 
 
@@ -120,11 +119,7 @@ def examine(solver: Solver, optimum: Plan, tolerance: float, options: Mapping[st
     if reason := _reason_to_skip(solver, scenario):
         return Result(solver.name, "skipped", reason)
     try:
-        options = options_for(solver, options)
-        warm_up(solver, scenario, options)
-        started = time.perf_counter()
-        proposal = propose(solver, scenario, options)
-        seconds = time.perf_counter() - started
+        proposal, seconds = timed_proposal(solver, scenario, options_for(solver, options))
     except TimeLimitError as error:
         return Result(solver.name, "timeout", f"timed out: {error}")
     except Exception as error:

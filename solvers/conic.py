@@ -10,8 +10,8 @@ import numpy as np
 
 from jotrd.formulations import conic
 from jotrd.formulations.coefficients import Coefficients
-from jotrd.formulations.plan import Proposal, SolverError, Status, TimeLimitError
-from jotrd.scenarios.errors import positive_number
+from jotrd.formulations.plan import Proposal, Status
+from jotrd.scenarios.errors import SolverError, TimeLimitError, positive_number
 from jotrd.scenarios.parameters import Floats
 from jotrd.scenarios.scenario import Scenario
 from jotrd.solvers.rounding import round_to_feasible

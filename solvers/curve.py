@@ -32,19 +32,16 @@ def cost_curve(optimum: Plan, others: list[Plan]) -> Curve:
     shown_s = [plan.duration_s for plan in (optimum, *others)]
     low_s = max(min(0.5 * optimum.duration_s, 0.85 * min(shown_s)), model.nat_s / 650)
     high_s = min(max(2.5 * optimum.duration_s, 1.15 * max(shown_s)), model.longest_s)
-    is_helpful = model.relay_price < model.broadcast_price
-    thresholds_s = np.unique(model.threshold_s[is_helpful])
-    thresholds_s = _nearest(
-        thresholds_s[(thresholds_s > low_s) & (thresholds_s <= high_s)], optimum
-    )
+    helpful_s = np.unique(model.threshold_s[model.is_helpful])
+    thresholds_s = _nearest(helpful_s[(helpful_s > low_s) & (helpful_s <= high_s)], optimum)
 
     jumps_s = np.concatenate([thresholds_s, np.nextafter(thresholds_s, 0)])
     x = np.union1d(np.geomspace(low_s, high_s, _POINTS).clip(low_s, high_s), jumps_s)
     cost, spent = _evaluate(model, x)
 
     # A kink is where a relay's budget starts or stops being spent, other than at a threshold.
-    eligible = np.searchsorted(np.sort(model.threshold_s[is_helpful]), x, side="right")
-    cells = np.flatnonzero((np.diff(spent) != 0) & (np.diff(eligible) == 0))
+    interval = np.searchsorted(helpful_s, x, side="right")
+    cells = np.flatnonzero((np.diff(spent) != 0) & (np.diff(interval) == 0))
     cells = cells[np.isin(x[cells], _nearest(x[cells], optimum))]
     left_s, right_s, kink_cost = x[cells], x[cells + 1], np.empty(0)
     for _ in range(30 if len(cells) else 0):

@@ -22,7 +22,7 @@ def solve(scenario: Scenario, *, points: int = 10_000) -> Proposal:
     snr = model.snr(x)
     broadcast_rate = snr * model.broadcast_price
 
-    helpful = np.flatnonzero(model.relay_price < model.broadcast_price)
+    helpful = np.flatnonzero(model.is_helpful)
     relay_s = np.zeros((scenario.devices, points))
     left_s, cost = x.copy(), model.time_price * x
     for i in helpful[model.relay_price[helpful].argsort()]:

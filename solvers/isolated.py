@@ -18,8 +18,8 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from jotrd.formulations.plan import Proposal, SolverError
-from jotrd.scenarios.errors import InputError, positive_number
+from jotrd.formulations.plan import Proposal
+from jotrd.scenarios.errors import InputError, SolverError, positive_number
 from jotrd.scenarios.scenario import Scenario
 from jotrd.solvers.user import TIME_LIMIT_S, attempt, raised, timed_out
 

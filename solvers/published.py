@@ -11,7 +11,8 @@ from typing import NamedTuple
 import numpy as np
 
 from jotrd.formulations.coefficients import Coefficients
-from jotrd.formulations.plan import Proposal, SolverError
+from jotrd.formulations.plan import Proposal
+from jotrd.scenarios.errors import SolverError
 from jotrd.scenarios.scenario import Scenario
 from jotrd.solvers.lambert import stationary_duration_s
 

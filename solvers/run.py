@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 
 from jotrd.formulations.judge import judge_batch, judge_proposal
-from jotrd.formulations.plan import Plan, Plans, Proposal, SolverError, TimeLimitError
-from jotrd.scenarios.errors import InputError, listed
+from jotrd.formulations.plan import Plan, Plans, Proposal
+from jotrd.scenarios.errors import InputError, SolverError, TimeLimitError, listed
 from jotrd.scenarios.scenario import Batch, Scenario
 from jotrd.solvers.registry import BUILT_IN, Solver, SolverLike, find
 
@@ -67,8 +67,16 @@ def describe(error: Exception) -> str:
     return " ".join((str(error) if is_ours else f"{type(error).__name__}: {error}").split())
 
 
-def warm_up(solver: Solver, scenario: Scenario, options: Mapping[str, Any]) -> None:
-    """Do the solver's imports and compilation, so that a timing leaves them out."""
+def timed_proposal(
+    solver: Solver, scenario: Scenario, options: Mapping[str, Any]
+) -> tuple[Proposal, float]:
+    """The solver's answer, and its seconds without imports and compilation."""
+    _warm_up(solver, scenario, options)
+    started = time.perf_counter()
+    return propose(solver, scenario, options), time.perf_counter() - started
+
+
+def _warm_up(solver: Solver, scenario: Scenario, options: Mapping[str, Any]) -> None:
     if solver is BUILT_IN["exact"]:
         solver.function(scenario)  # Only the kernels that this scenario needs.
     elif solver.role != "user":
@@ -113,10 +121,8 @@ def _solve_in_turn(batch: Batch, solver: Solver, options: Mapping[str, Any]) -> 
             errors[row] = f"skipped after {MOST_TIMEOUTS} timeouts"
             continue
         try:
-            warm_up(solver, scenario, options)
-            started = time.perf_counter()
-            duration_s[row], relay_s[row], *_ = propose(solver, scenario, options)
-            seconds[row] = time.perf_counter() - started
+            proposal, seconds[row] = timed_proposal(solver, scenario, options)
+            duration_s[row], relay_s[row] = proposal.duration_s, proposal.relay_s
         except Exception as error:
             errors[row] = describe(error)
             timeouts += isinstance(error, TimeLimitError)

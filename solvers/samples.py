@@ -9,8 +9,8 @@ import numpy as np
 from jotrd.formulations.bottom import BottomLP, bottom_lp
 from jotrd.formulations.coefficients import Coefficients
 from jotrd.formulations.judge import costs_of
-from jotrd.formulations.plan import Proposal, SolverError, Status
-from jotrd.scenarios.errors import positive_number
+from jotrd.formulations.plan import Proposal, Status
+from jotrd.scenarios.errors import SolverError, positive_number
 from jotrd.scenarios.parameters import Floats
 from jotrd.scenarios.scenario import Scenario
 

@@ -6,8 +6,8 @@ import numpy as np
 
 from jotrd.formulations import minlp
 from jotrd.formulations.coefficients import Coefficients
-from jotrd.formulations.plan import Proposal, SolverError, Status, TimeLimitError
-from jotrd.scenarios.errors import positive_number
+from jotrd.formulations.plan import Proposal, Status
+from jotrd.scenarios.errors import SolverError, TimeLimitError, positive_number
 from jotrd.scenarios.scenario import Scenario
 from jotrd.solvers.rounding import round_to_feasible
 

@@ -8,8 +8,8 @@ from pathlib import Path
 from typing import Any
 
 from jotrd.formulations.judge import checked_proposal
-from jotrd.formulations.plan import Plan, Proposal, SolverError, TimeLimitError
-from jotrd.scenarios.errors import InputError, positive_number
+from jotrd.formulations.plan import Plan, Proposal
+from jotrd.scenarios.errors import InputError, SolverError, TimeLimitError, positive_number
 from jotrd.scenarios.scenario import Scenario
 
 TIME_LIMIT_S = 30.0

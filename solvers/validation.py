@@ -54,7 +54,7 @@ class Validation:
     @property
     def agrees(self) -> bool:
         """Whether no solver disagreed anywhere."""
-        return not any(self.disagreements(solver) for solver in self.solvers)
+        return not any(finding.result.disagrees for own in self.findings for finding in own)
 
     def disagreements(self, solver: Solver) -> list[Finding]:
         """The solver's disagreements: the worst of each family and outcome first, then the rest."""

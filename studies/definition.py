@@ -70,6 +70,15 @@ class Study:
         """The number of result rows."""
         return len(self.cells) * self.draws * len(self.solvers)
 
+    @property
+    def is_exact_only(self) -> bool:
+        """Whether `exact` is the only solver."""
+        return list(self.solvers) == ["exact"]
+
+    def rows_of(self, part: Part) -> int:
+        """The number of result rows in one part."""
+        return part.draws * len(self.solvers)
+
     def parameters(self, cell: int) -> Cell:
         """Everything that is set for one cell."""
         return overridden(self.fixed, self.cells[cell])
@@ -93,7 +102,7 @@ class Study:
 
     def parts_of(self, cell: int) -> list[Part]:
         """One cell's parts. Their sizes name the stored files, so they belong to the format."""
-        if list(self.solvers) == ["exact"]:
+        if self.is_exact_only:
             size = min(50_000, 1_000_000 // max(self.parameters(cell).get("devices", 10), 1))
         else:
             size = 200 if _QUICK_SOLVERS.issuperset(self.solvers) else 20

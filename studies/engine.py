@@ -6,8 +6,7 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 
-from jotrd.formulations.plan import SolverError
-from jotrd.scenarios.errors import InputError
+from jotrd.scenarios.errors import InputError, SolverError
 from jotrd.solvers.run import describe
 from jotrd.studies.definition import Part
 from jotrd.studies.executors import executor
@@ -31,10 +30,10 @@ def complete(
     if not waiting:
         return
     total = sum(store.study.rows for store in stores)
-    done = total - sum(_rows(*job) for job in waiting)
+    done = total - sum(store.study.rows_of(part) for store, part in waiting)
     _check_space(stores[0], total - done)
 
-    only_exact = all(list(store.study.solvers) == ["exact"] for store, _ in waiting)
+    only_exact = all(store.study.is_exact_only for store, _ in waiting)
     with executor(workers, scheduler, releases_gil=only_exact) as (pool, width):
         jobs = iter(waiting)
         running: dict[Future[bytes], tuple[Store, Part]] = {}
@@ -48,13 +47,9 @@ def complete(
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 store, part = running.pop(future)
                 store.write(part, _result(future))
-                done += _rows(store, part)
+                done += store.study.rows_of(part)
                 if progress:
                     progress(done, total)
-
-
-def _rows(store: Store, part: Part) -> int:
-    return part.draws * len(store.study.solvers)
 
 
 def _result(future: Future[bytes]) -> bytes:

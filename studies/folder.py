@@ -33,7 +33,7 @@ def read_manifest(folder: Path) -> dict[str, Any]:
 def claimed(
     folder: Path, kind: str, identity: dict[str, Any], *, restart: bool = False
 ) -> Iterator[None]:
-    """Hold a folder that is new, empty, or left by the same work; `restart` clears changed work."""
+    """Hold a folder that is new, empty, or left by the same work; `restart` clears its results."""
     _refuse_if_foreign(folder, kind)
     make_folder(folder)
     lock = FileLock(folder / _LOCK, timeout=0)

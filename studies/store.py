@@ -29,7 +29,7 @@ class Store:
             rows: int = pq.read_metadata(self._path(part)).num_rows
         except (OSError, pa.ArrowInvalid):
             return False
-        return rows == part.draws * len(self.study.solvers)
+        return rows == self.study.rows_of(part)
 
     def missing(self) -> list[Part]:
         """The parts that are still to be solved."""

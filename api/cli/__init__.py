@@ -8,7 +8,7 @@ import typer
 
 from jotrd.cli import comparing, making, solving, studying
 from jotrd.cli.options import Command
-from jotrd.scenarios.errors import InputError
+from jotrd.scenarios.errors import InputError, SolverError
 
 app = typer.Typer(
     help="Find, prove and cross-check the cheapest plan for device-to-device offloading.",
@@ -59,13 +59,11 @@ def main(arguments: list[str] | None = None) -> None:
     logger.setLevel(logging.INFO)
     try:
         app(arguments, prog_name="jotrd")
-    except (InputError, RuntimeError) as error:
-        from jotrd.formulations.plan import SolverError
-
-        if not isinstance(error, InputError | SolverError):
-            raise
-        is_input = isinstance(error, InputError)
-        print(f"error: {'' if is_input else 'the solver failed: '}{error}", file=sys.stderr)
-        raise SystemExit(2 if is_input else 1) from None
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        raise SystemExit(2) from None
+    except SolverError as error:
+        print(f"error: the solver failed: {error}", file=sys.stderr)
+        raise SystemExit(1) from None
     finally:
         logger.removeHandler(handler)

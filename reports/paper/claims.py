@@ -48,10 +48,10 @@ def rise(rows: pd.DataFrame, y: str, along: str, *curves: str) -> "pd.Series[flo
     return change
 
 
-def span(values: Iterable[float], spec: str, unit: str = "%") -> str:
+def span(values: Iterable[float], spec: str) -> str:
     """The range of the values, such as `0.49 to 2.04%`."""
     numbers = np.array(list(values))
-    return f"{np.nanmin(numbers):{spec}} to {np.nanmax(numbers):{spec}}{unit}"
+    return f"{np.nanmin(numbers):{spec}} to {np.nanmax(numbers):{spec}}%"
 
 
 def bands(rows: pd.DataFrame) -> str:

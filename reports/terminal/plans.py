@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jotrd.formulations.binding import binding, names_where
+from jotrd.formulations.binding import binding, counted_power_w, names_where, relays_by_time
 from jotrd.formulations.plan import Plan
 from jotrd.reports.terminal.console import (
     MOST_ROWS,
@@ -41,8 +41,7 @@ def show_plan(plan: Plan, broadcast_cost: float) -> None:
     )
     say("")
 
-    relays = np.flatnonzero(plan.relay_s > 0)
-    relays = relays[np.argsort(-plan.relay_s[relays], kind="stable")]
+    relays = relays_by_time(plan)
     rows = [_relay_row(plan, int(i)) for i in relays[:MOST_ROWS]]
     if len(relays) > MOST_ROWS:
         rows.append(
@@ -66,7 +65,7 @@ def _sender_row(name: str, time_s: float, duration_s: float) -> list[str]:
 
 def _relay_row(plan: Plan, i: int) -> list[str]:
     scenario, power_w, energy_j = plan.scenario, plan.relay_power_w[i], plan.device_energy_j[i]
-    counted_w = power_w + scenario.limit_includes_circuit_power * scenario.circuit_power_w[i]
+    counted_w = counted_power_w(plan)[i]
     with np.errstate(all="ignore"):
         return [
             *_sender_row(f"device {plan.name[i]}", plan.relay_s[i], plan.duration_s),

@@ -50,7 +50,8 @@ def read_mat(data: bytes, variable: str | None) -> Links:
         raise InputError(f"not a readable .mat file ({error})") from None
     _check(matrix.shape, matrix.dtype)
     if hasattr(matrix, "toarray"):  # A sparse matrix leaves out the links that it lacks.
-        matrix = np.where(matrix.toarray() == 0, math.nan, matrix.toarray())
+        dense = matrix.toarray()
+        matrix = np.where(dense == 0, math.nan, dense)
     return _links(matrix, 1, kind_in_header(name))
 
 

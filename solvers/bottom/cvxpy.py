@@ -5,7 +5,7 @@ import numpy as np
 
 from jotrd.formulations.bottom import HIGHS_OPTIONS, BottomLP
 from jotrd.formulations.bottom_cvxpy import build
-from jotrd.formulations.plan import SolverError
+from jotrd.scenarios.errors import SolverError
 from jotrd.scenarios.parameters import Floats
 
 

@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 
 from jotrd.formulations.bottom import HIGHS_OPTIONS, BottomLP
-from jotrd.formulations.plan import SolverError
+from jotrd.scenarios.errors import SolverError
 from jotrd.scenarios.parameters import Floats
 
 

@@ -7,7 +7,7 @@ from pyomo.contrib.solver.solvers.highs import Highs
 
 from jotrd.formulations.bottom import HIGHS_OPTIONS, BottomLP
 from jotrd.formulations.bottom_pyomo import build
-from jotrd.formulations.plan import SolverError
+from jotrd.scenarios.errors import SolverError
 from jotrd.scenarios.parameters import Floats
 
 

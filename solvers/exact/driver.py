@@ -5,7 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from jotrd.formulations.judge import judge_into, judge_proposal
+from jotrd.formulations.judge import costs_of, judge_into, judge_proposal
 from jotrd.formulations.judge_kernel import TOTALS
 from jotrd.formulations.plan import Proposal
 from jotrd.scenarios.errors import whole_number
@@ -42,9 +42,7 @@ def solve(scenario: Scenario, *, max_nodes: int = MAX_NODES) -> Proposal:
     x, bound, relay_s = np.empty(1), np.empty(1), np.zeros((1, scenario.devices))
     is_open = False
     if _solve_into(packed, x, relay_s, bound, max_nodes):
-        totals = np.empty((1, TOTALS))
-        judge_into(packed, x, relay_s, totals)
-        is_open = bound[0] < totals[0, 0] * (1 - 10 * branch.TARGET_GAP)
+        is_open = bound[0] < costs_of(scenario, x, relay_s)[0] * (1 - 10 * branch.TARGET_GAP)
     return Proposal(x.item(), relay_s[0], "node_limit" if is_open else "optimal", bound.item())
 
 
