@@ -58,8 +58,8 @@ def time_terms(settings: Floats, devices: Floats) -> tuple[float, float]:
     longest_s = settings[DEADLINE]
     for i in range(devices.shape[1]):
         time_price += devices[WEIGHT, i] * devices[RECEIVE, i]
-        if devices[RECEIVE, i] * longest_s > devices[BUDGET, i]:
-            longest_s = devices[BUDGET, i] / devices[RECEIVE, i]
+        if devices[RECEIVE, i] > 0:  # It must round as `Coefficients` does, so it divides too.
+            longest_s = min(longest_s, devices[BUDGET, i] / devices[RECEIVE, i])
     return time_price, longest_s
 
 

@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jotrd
+from jotrd.formulations.coefficients import Coefficients
 from jotrd.solvers.exact.problem import stationary_s
 from jotrd.solvers.exact.sorting import rank
 from jotrd.solvers.lambert import stationary_duration_s
@@ -105,3 +106,15 @@ def test_trap_the_stationary_point_near_lamberts_branch_point_and_far_from_it(so
 def test_rank_is_a_stable_argsort(size):
     values = np.exp(np.random.default_rng(size).normal(0, 30, size).round(1))
     assert list(rank(values)) == list(values.argsort(kind="stable"))
+
+
+def test_a_deadline_that_meets_a_listeners_budget_rounds_as_in_the_models():
+    for ms in range(50, 400):
+        scenario = jotrd.Scenario(
+            bs_gain=[5e-6, 1e-7],
+            worst_d2d_gain=1e-5,
+            noise_w=1e-6,
+            deadline_s=ms / 1000,
+            energy_budget_j=ms / 100_000,
+        )
+        assert jotrd.solve(scenario).duration_s == Coefficients(scenario).longest_s
