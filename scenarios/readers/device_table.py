@@ -81,7 +81,7 @@ def _columns(grid: Grid, header: Row, rows: list[Row], path: PathLike) -> dict[s
             raise InputError(f"{place}: there are two columns for {key}")
 
     labels = [c for word in _OTHER_NAMES for c in others if header_key(others[c]) == word]
-    labels = [c for c in labels if others[c] or c < min(columns.values())]
+    labels = [c for c in labels if others[c] or c < min(columns.values(), default=0)]
     if labels:
         columns.setdefault("name", labels[0])
     for column, title in others.items():

@@ -36,6 +36,8 @@ def read_link_matrix(grid: Grid, markers: Sequence[str]) -> Links:
         rows.append(row)
         if len(rows) > 2 * len(header.cells):
             break  # Not square, as the next step reports.
+    if not rows:
+        raise InputError(f"{grid.row_word} {header.number}: every row under it is a # comment")
     indent = min(map(_indent, rows))
     header = _spelt_as_rows(header, [row.cells[indent] for row in rows])
     first = _first_label(grid, header, rows, indent)

@@ -67,6 +67,7 @@ HEAD = "name,bs_gain_db,worst_d2d_gain_db"
         (f'{HEAD},weight\na,-50,-30,"1,500"\n', "decimals or thousands"),
         ("bs_gain_db;worst_d2d_gain_db;weight\n-50,5;-30;1.500\n", "mixed"),
         (f"{HEAD}\n", "no device"),
+        (",#bs_gain\n1,2\n", "line 1: unknown column"),
         ("src,dst,rssi\n1,2,-50\n", "jotrd import"),
     ],
 )

@@ -147,6 +147,7 @@ TX = ["--tx-power-dbm", "0"]
         (",B,a,b\nB,-60,-61\na,-60,-40\nb,-61,-41\n", TX, "line 2: 2 values for 3 columns"),
         ("x B a b\nB -60 -61\na -60 -40\nb -61 -41\n", TX, "line the columns up"),
         ("xxx aaa bbb ccc\naaa -60 -61\nbbb -62 -40\nccc -63 -41\n", TX, "2 values for 3"),
+        (",# a,# b\n# a,,-50\n# b,-51,\n", TX, "line 1: every row under it is a # comment"),
         (npy(np.zeros((2, 3))), TX, "square"),
         (npy(np.ones((2, 2), complex)), TX, "abs(h)^2"),
         (npy(np.ones((2, 2), object)), TX, "real numbers"),
