@@ -11,7 +11,9 @@ from jotrd.scenarios.families import FAMILIES, random_trials
 
 ROOT = Path(__file__).parents[1]
 EXAMPLES = ROOT / "examples"
-CASES = ROOT / "tests" / "cases"
+DATA = ROOT / "tests" / "data"
+CASES = DATA / "cases"
+RELEASED = DATA / "released" / "95381ad"
 KINK = CASES / "kink-three-devices.toml"
 with (CASES / "expected.csv").open() as file:
     EXPECTED = {row["case"]: float(row["cost"]) for row in csv.DictReader(file)}
