@@ -1,8 +1,8 @@
 PYTHON ?= python3
 BIN := .venv/bin
-LAYERS := scenarios formulations solvers studies reports
+LAYERS := basics scenarios formulations solvers validation studies reports workflows cli
 
-.PHONY: demo test lint types bench validate figures
+.PHONY: demo test lint types links bench validate figures
 
 demo: .venv/.runtime
 	$(BIN)/jotrd compare examples/three-devices.toml
@@ -14,11 +14,13 @@ lint: .venv/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 
-# mypy cannot follow `package-dir`, so it gets the installed layout as a tree of links.
-types: .venv/.dev
-	rm -rf build/types && mkdir -p build/types/jotrd
-	cd build/types/jotrd && ln -s ../../../api/*.py ../../../api/cli $(addprefix ../../../,$(LAYERS)) .
-	MYPYPATH=build/types $(BIN)/mypy -p jotrd
+types: .venv/.dev links
+	MYPYPATH=build/links $(BIN)/mypy -p jotrd
+
+# mypy and editors cannot follow `package-dir`, so they get the installed layout as links.
+links:
+	rm -rf build/links && mkdir -p build/links/jotrd
+	cd build/links/jotrd && ln -s ../../../api/*.py $(addprefix ../../../,$(LAYERS)) .
 
 bench: .venv/.dev
 	$(BIN)/python benchmarks/run.py

@@ -12,49 +12,50 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 _HOMES = {
-    "scenarios.errors": ["InputError", "SolverError"],
+    "basics.errors": ["InputError", "SolverError"],
     "scenarios.scenario": ["Batch", "Scenario"],
     "scenarios.files": ["load", "save"],
-    "scenarios.draws": ["draw"],
-    "scenarios.survey": ["import_links"],
-    "formulations.plan": ["Plan", "Plans"],
-    "formulations.judge": ["judge"],
-    "formulations.bottom_pyomo": ["pyomo_model"],
-    "formulations.bottom_cvxpy": ["cvxpy_model"],
+    "scenarios.random.draws": ["draw"],
+    "scenarios.surveys.importing": ["import_links"],
+    "formulations.plans.plan": ["Plan", "Plans"],
+    "formulations.plans.judge": ["judge"],
+    "formulations.stacked.in_pyomo": ["pyomo_model"],
+    "formulations.stacked.in_cvxpy": ["cvxpy_model"],
     "formulations.export": ["export"],
     "solvers.run": ["solve", "solve_batch"],
-    "solvers.comparison": ["compare"],
-    "solvers.checking": ["certify", "check"],
-    "solvers.marginals": ["marginal_values"],
-    "studies.store": ["load_results"],
-    "workflows": ["reproduce", "study"],
+    "validation.comparison": ["compare"],
+    "validation.claims": ["check"],
+    "validation.certificates.issuing": ["certify"],
+    "validation.marginal_values": ["marginal_values"],
+    "studies.storage.store": ["load_results"],
+    "workflows.studying": ["reproduce", "study"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
 if TYPE_CHECKING:
-    from jotrd.formulations.bottom_cvxpy import cvxpy_model as cvxpy_model
-    from jotrd.formulations.bottom_pyomo import pyomo_model as pyomo_model
+    from jotrd.basics.errors import InputError as InputError
+    from jotrd.basics.errors import SolverError as SolverError
     from jotrd.formulations.export import export as export
-    from jotrd.formulations.judge import judge as judge
-    from jotrd.formulations.plan import Plan as Plan
-    from jotrd.formulations.plan import Plans as Plans
-    from jotrd.scenarios.draws import draw as draw
-    from jotrd.scenarios.errors import InputError as InputError
-    from jotrd.scenarios.errors import SolverError as SolverError
+    from jotrd.formulations.plans.judge import judge as judge
+    from jotrd.formulations.plans.plan import Plan as Plan
+    from jotrd.formulations.plans.plan import Plans as Plans
+    from jotrd.formulations.stacked.in_cvxpy import cvxpy_model as cvxpy_model
+    from jotrd.formulations.stacked.in_pyomo import pyomo_model as pyomo_model
     from jotrd.scenarios.files import load as load
     from jotrd.scenarios.files import save as save
+    from jotrd.scenarios.random.draws import draw as draw
     from jotrd.scenarios.scenario import Batch as Batch
     from jotrd.scenarios.scenario import Scenario as Scenario
-    from jotrd.scenarios.survey import import_links as import_links
-    from jotrd.solvers.checking import certify as certify
-    from jotrd.solvers.checking import check as check
-    from jotrd.solvers.comparison import compare as compare
-    from jotrd.solvers.marginals import marginal_values as marginal_values
+    from jotrd.scenarios.surveys.importing import import_links as import_links
     from jotrd.solvers.run import solve as solve
     from jotrd.solvers.run import solve_batch as solve_batch
-    from jotrd.studies.store import load_results as load_results
-    from jotrd.workflows import reproduce as reproduce
-    from jotrd.workflows import study as study
+    from jotrd.studies.storage.store import load_results as load_results
+    from jotrd.validation.certificates.issuing import certify as certify
+    from jotrd.validation.claims import check as check
+    from jotrd.validation.comparison import compare as compare
+    from jotrd.validation.marginal_values import marginal_values as marginal_values
+    from jotrd.workflows.studying import reproduce as reproduce
+    from jotrd.workflows.studying import study as study
 else:
     __all__ = sorted(_HOME_OF)
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from jotrd.scenarios.families import Trial, random_trials
 from jotrd.scenarios.files import to_toml
+from jotrd.scenarios.random.families import Trial, random_trials
 from jotrd.scenarios.scenario import Scenario
 from jotrd.solvers.registry import TOLERANCE, SolverLike
-from jotrd.solvers.validation import cross_validate
+from jotrd.validation.bulk import cross_validate
 
 __all__ = ["assert_optimal"]
 

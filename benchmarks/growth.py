@@ -13,7 +13,7 @@ import pandas as pd
 from measuring import against, interleaved, report
 
 import jotrd
-from jotrd.reports.charts import Chart, Panel
+from jotrd.reports.figures.charts import Chart, Panel
 from jotrd.reports.terminal.console import duration_text
 
 SIZES = (1000, 10_000, 100_000)

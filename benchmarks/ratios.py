@@ -7,13 +7,15 @@ import numpy as np
 from measuring import against, interleaved, report
 
 import jotrd
-from jotrd.formulations.bottom import bottom_lp
 from jotrd.formulations.coefficients import Coefficients
-from jotrd.formulations.judge import costs_of
+from jotrd.formulations.plans.judge import costs_of
+from jotrd.formulations.stacked.blocks import bottom_lp
 from jotrd.reports.terminal.console import duration_text
-from jotrd.solvers import search
-from jotrd.solvers.bottom import cvxpy, greedy, pyomo
+from jotrd.solvers.paper import greedy
 from jotrd.solvers.registry import BUILT_IN
+from jotrd.solvers.search import on_cvxpy as cvxpy
+from jotrd.solvers.search import on_pyomo as pyomo
+from jotrd.solvers.search import searches as search
 
 DEVICES, BATCH, ROUNDS = 20, 200_000, 7
 

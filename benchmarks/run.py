@@ -4,7 +4,7 @@ import growth
 import ratios
 import whole_commands
 
-from jotrd.studies.provenance import in_words, provenance
+from jotrd.studies.storage.provenance import in_words, provenance
 
 if __name__ == "__main__":
     print(in_words(provenance()))

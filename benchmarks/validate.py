@@ -8,8 +8,8 @@ from measuring import report
 
 import jotrd
 from jotrd.reports.terminal.solvers import show_validation
-from jotrd.scenarios.families import FAMILIES, random_trials
-from jotrd.solvers.validation import cross_validate
+from jotrd.scenarios.random.families import FAMILIES, random_trials
+from jotrd.validation.bulk import cross_validate
 
 CERTIFIED, CROSS_CHECKED = 100_000, 1000
 ROUTES = ["pyomo-grid", "pyomo-bounded", "cvxpy-grid", "cvxpy-bounded", "conic"]

@@ -1,1 +1,1 @@
-"""The problem: its coefficients, the judge of a plan, and its models for general solvers."""
+"""The problem, stated: its models for general solvers, and the judge of a plan."""

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
-from jotrd.scenarios.parameters import Flags, Floats
-from jotrd.scenarios.scenario import Scenario
+from ..scenarios.parameters import Flags, Floats
+from ..scenarios.scenario import Scenario
 
 # A threshold this close above X_up is taken to be X_up, so that rounding cannot lose a relay.
 THRESHOLD_ROUNDING = 1e-13

@@ -5,10 +5,10 @@ from pathlib import Path
 import pyomo.environ as pyo
 from pyomo.opt import guess_format
 
-from jotrd.formulations.bottom_pyomo import pyomo_model
-from jotrd.scenarios.atomic import PathLike, atomic_path
-from jotrd.scenarios.errors import InputError
-from jotrd.scenarios.scenario import Scenario
+from ..basics.atomic import PathLike, atomic_path
+from ..basics.errors import InputError
+from ..scenarios.scenario import Scenario
+from .stacked.in_pyomo import pyomo_model
 
 _WRITER_OPTIONS = {
     ".lp": {},

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyscipopt as scip
 
-from jotrd.formulations.coefficients import Coefficients
+from .coefficients import Coefficients
 
 
 class MinlpModel(NamedTuple):

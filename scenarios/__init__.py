@@ -1,1 +1,1 @@
-"""The input: checked types, random draws and file readers."""
+"""The input: checked types and their files, random draws and surveys."""

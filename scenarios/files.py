@@ -7,10 +7,11 @@ import numpy as np
 import tomli_w
 from pydantic import create_model
 
-from jotrd.scenarios.atomic import PathLike, write_text
-from jotrd.scenarios.documents import Section, read_document, validated
-from jotrd.scenarios.errors import InputError, located
-from jotrd.scenarios.parameters import (
+from ..basics.atomic import PathLike, write_text
+from ..basics.documents import Section, read_document, validated
+from ..basics.errors import InputError, located
+from ..basics.file_text import suffix_of
+from .parameters import (
     DEVICE_SETTINGS,
     KEYS,
     LIMIT_FLAG,
@@ -19,8 +20,7 @@ from jotrd.scenarios.parameters import (
     overridden,
     place_of,
 )
-from jotrd.scenarios.raw import suffix_of
-from jotrd.scenarios.scenario import Scenario
+from .scenario import Scenario
 
 FORMAT = 1
 TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
@@ -66,7 +66,7 @@ def load(
     """
     with located(path):
         if suffix_of(path) in TABLE_SUFFIXES:
-            from jotrd.scenarios.readers.device_table import read_device_table
+            from .device_table import read_device_table
 
             return read_device_table(path, encoding, sheet, settings)
         return Scenario(**overridden(_read_values(path, encoding), settings))

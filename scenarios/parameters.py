@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from jotrd.scenarios.errors import InputError, unknown
+from ..basics.errors import InputError, unknown
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]

@@ -6,15 +6,8 @@ from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
 
-from jotrd.scenarios.checks import Checked
-from jotrd.scenarios.parameters import (
-    DEVICE_SETTINGS,
-    GAINS,
-    LIMIT_FLAG,
-    SETTINGS,
-    Floats,
-    overridden,
-)
+from .given_values import Checked
+from .parameters import DEVICE_SETTINGS, GAINS, LIMIT_FLAG, SETTINGS, Floats, overridden
 
 
 class Packed(NamedTuple):

@@ -1,1 +1,1 @@
-"""Ways to find a plan, their registry and their comparison."""
+"""Ways to find a plan, and their registry."""

@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, Literal
 
-from jotrd.formulations.plan import Proposal
-from jotrd.scenarios.errors import InputError, unknown
-from jotrd.scenarios.scenario import Scenario
+from ..basics.errors import InputError, unknown
+from ..formulations.plans.plan import Proposal
+from ..scenarios.scenario import Scenario
 
 ENTRY_POINT_GROUP = "jotrd.solvers"
 TOLERANCE = 1e-6  # The relative gap within which a plan counts as optimal.
@@ -81,15 +81,15 @@ def _imported(module: str, function: str = "solve") -> Callable[[], Any]:
 
 def _searching(bottom: str, search: str) -> Callable[[], SolverFunction]:
     return lambda: functools.partial(
-        _imported("search", search)(), _imported(f"bottom.{bottom}", "shares")()
+        _imported("search.searches", search)(), _imported(bottom, "shares")()
     )
 
 
 _BOTTOMS = {
-    "pyomo": ("the Pyomo LP on HiGHS", 200),
-    "cvxpy": ("the CVXPY LP on HiGHS", 200),
-    "highs": ("the LP on highspy", 200),
-    "greedy": ("Proposition 1", 2000),
+    "pyomo": ("search.on_pyomo", "the Pyomo LP on HiGHS", 200),
+    "cvxpy": ("search.on_cvxpy", "the CVXPY LP on HiGHS", 200),
+    "highs": ("search.on_highs", "the LP on highspy", 200),
+    "greedy": ("paper.greedy", "Proposition 1", 2000),
 }
 _SEARCHES = {"grid": "a refined grid", "bounded": "SciPy's bounded search"}
 _BASELINES = {
@@ -102,21 +102,21 @@ _BUILT_IN = [
     Solver(
         "jotrd",
         "the published algorithm; it can miss a kink",
-        _imported("published"),
+        _imported("paper.published"),
         circuit_power="ignored",
         max_devices=2000,
     ),
     *(
         Solver(
-            f"{bottom}-{search}", f"{lp} under {how}", _searching(bottom, search), max_devices=most
+            f"{bottom}-{search}", f"{lp} under {how}", _searching(module, search), max_devices=most
         )
-        for bottom, (lp, most) in _BOTTOMS.items()
+        for bottom, (module, lp, most) in _BOTTOMS.items()
         for search, how in _SEARCHES.items()
     ),
     Solver(
         "conic",
         "exponential-cone programs on Clarabel",
-        _imported("conic"),
+        _imported("search_free.conic"),
         circuit_power="unsupported",
         accuracy=1e-5,
         max_devices=200,
@@ -124,28 +124,32 @@ _BUILT_IN = [
     Solver(
         "scip",
         "one mixed-integer nonlinear model on SCIP",
-        _imported("scip"),
+        _imported("search_free.scip"),
         accuracy=1e-4,
         max_devices=50,
         extra=("pyscipopt", "scip"),
     ),
     *(
         Solver(
-            name, what, _imported("baselines", name.replace("-", "_")), "baseline", max_devices=most
+            name,
+            what,
+            _imported("paper.baselines", name.replace("-", "_")),
+            "baseline",
+            max_devices=most,
         )
         for name, (what, most) in _BASELINES.items()
     ),
 ]
 BUILT_IN = {solver.name: solver for solver in _BUILT_IN}
 # Found by name, for studies and benchmarks, but too coarse to take part in `compare` unasked.
-_EXHAUSTIVE = Solver("exhaustive", "the paper's exhaustive search", _imported("exhaustive"))
+_EXHAUSTIVE = Solver("exhaustive", "the paper's exhaustive search", _imported("paper.exhaustive"))
 
 SolverLike = str | UserFunction | Solver
 
 
 def _isolated(name: str, target: str) -> Solver:
     def load() -> SolverFunction:
-        from jotrd.solvers.isolated import IsolatedFunction
+        from .hosting.in_process import IsolatedFunction
 
         return IsolatedFunction(target)
 
@@ -165,7 +169,7 @@ def find(solver: SolverLike) -> Solver:
     if isinstance(solver, Solver):
         return solver
     if callable(solver):
-        from jotrd.solvers.user import in_thread
+        from .hosting.in_thread import in_thread
 
         name = getattr(solver, "__name__", type(solver).__name__)
         return Solver(name, "your own", lambda: in_thread(solver), "user")

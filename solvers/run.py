@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from jotrd.formulations.judge import judge_batch, judge_proposal
-from jotrd.formulations.plan import Plan, Plans, Proposal
-from jotrd.scenarios.errors import InputError, SolverError, TimeLimitError, listed
-from jotrd.scenarios.scenario import Batch, Scenario
-from jotrd.solvers.registry import BUILT_IN, Solver, SolverLike, find
+from ..basics.errors import InputError, SolverError, TimeLimitError, listed
+from ..formulations.plans.judge import judge_batch, judge_proposal
+from ..formulations.plans.plan import Plan, Plans, Proposal
+from ..scenarios.scenario import Batch, Scenario
+from .registry import BUILT_IN, Solver, SolverLike, find
 
 MOST_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall a run for hours.
 
@@ -101,7 +101,7 @@ def solve_batch(batch: Batch, solver: SolverLike = "exact", **options: Any) -> P
     found = find(solver)
     if found is not BUILT_IN["exact"]:
         return _solve_in_turn(batch, found, options)
-    from jotrd.solvers.exact import driver
+    from .exact import driver
 
     check_options(options.keys() - {"threads"}, [found])
     started = time.perf_counter()

@@ -8,13 +8,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from jotrd.scenarios.draws import DRAW_KEYS, GEOMETRY_KEYS, draw
-from jotrd.scenarios.errors import InputError, located, positive_number, unknown, whole_number
-from jotrd.scenarios.files import to_toml
-from jotrd.scenarios.limits import MAX_STUDY_DEVICES
-from jotrd.scenarios.parameters import KEYS, canonical, overridden
-from jotrd.scenarios.scenario import Batch, Scenario, as_batch
-from jotrd.solvers.registry import Solver, find
+from ..basics.errors import InputError, located, positive_number, unknown, whole_number
+from ..basics.limits import MAX_STUDY_DEVICES
+from ..scenarios.files import to_toml
+from ..scenarios.parameters import KEYS, canonical, overridden
+from ..scenarios.random.draws import DRAW_KEYS, GEOMETRY_KEYS, draw
+from ..scenarios.scenario import Batch, Scenario, as_batch
+from ..solvers.registry import Solver, find
 
 MAX_CELLS = 10_000
 MAX_ROWS = 2_000_000_000

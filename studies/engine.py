@@ -6,12 +6,12 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
 from dataclasses import replace
 
-from jotrd.scenarios.errors import InputError, SolverError
-from jotrd.solvers.run import describe
-from jotrd.studies.definition import Part
-from jotrd.studies.executors import executor
-from jotrd.studies.rows import solve_part
-from jotrd.studies.store import Store
+from ..basics.errors import InputError, SolverError
+from ..basics.executors import executor
+from ..solvers.run import describe
+from .definition import Part
+from .rows import solve_part
+from .storage.store import Store
 
 Progress = Callable[[int, int], None]
 

@@ -10,9 +10,9 @@ from typing import Any
 
 import pandas as pd
 
-from jotrd.scenarios.errors import unknown
-from jotrd.scenarios.parameters import LIMIT_FLAG
-from jotrd.studies.definition import BLIND, Cell, Study, grid
+from ..basics.errors import unknown
+from ..scenarios.parameters import LIMIT_FLAG
+from .definition import BLIND, Cell, Study, grid
 
 # The studies that each experiment reads.
 EXPERIMENTS = {

@@ -10,13 +10,13 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from jotrd.formulations.judge import judge, judge_batch
-from jotrd.formulations.plan import Plans
-from jotrd.scenarios.scenario import Batch
-from jotrd.solvers.run import options_for, solve_batch
-from jotrd.studies.definition import BLIND, OPTIONS, Cell, Part, Study
-from jotrd.studies.folder import FORMAT
-from jotrd.studies.provenance import provenance
+from ..formulations.plans.judge import judge, judge_batch
+from ..formulations.plans.plan import Plans
+from ..scenarios.scenario import Batch
+from ..solvers.run import options_for, solve_batch
+from .definition import BLIND, OPTIONS, Cell, Part, Study
+from .storage.folder import FORMAT
+from .storage.provenance import provenance
 
 # Pyomo and SCIP are not safe across the threads of a Dask worker.
 _ONE_AT_A_TIME = threading.Lock()

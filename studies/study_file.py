@@ -5,11 +5,11 @@ from typing import Any
 
 from pydantic import Field
 
-from jotrd.scenarios.atomic import PathLike
-from jotrd.scenarios.documents import Section, read_document, validated
-from jotrd.scenarios.errors import InputError, located
-from jotrd.scenarios.files import load
-from jotrd.studies.definition import Study, grid
+from ..basics.atomic import PathLike
+from ..basics.documents import Section, read_document, validated
+from ..basics.errors import InputError, located
+from ..scenarios.files import load
+from .definition import Study, grid
 
 FORMAT = 1
 

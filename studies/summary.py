@@ -8,9 +8,9 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
-from jotrd.scenarios.parameters import Floats
-from jotrd.solvers.registry import TOLERANCE
-from jotrd.studies.store import Store
+from ..scenarios.parameters import Floats
+from ..solvers.registry import TOLERANCE
+from .storage.store import Store
 
 MEASURES = ("cost", "duration_s", "rate_bps", "relayed_share", "energy_j", "gap", "seconds")
 # Draws are independent, so the first of them are a fair sample of the rest.

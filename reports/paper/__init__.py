@@ -5,14 +5,14 @@ from pathlib import Path
 
 import pandas as pd
 
-from jotrd.reports.page import Section, write_page
-from jotrd.reports.paper import algorithm, geography, savings, table1
-from jotrd.reports.paper.claims import Claim, Findings
-from jotrd.reports.tables import Table, to_csv
-from jotrd.scenarios.atomic import write_text
-from jotrd.scenarios.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W
-from jotrd.studies.paper import EXPERIMENTS
-from jotrd.studies.store import Store
+from ...basics.atomic import write_text
+from ...scenarios.random.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W
+from ...studies.paper import EXPERIMENTS
+from ...studies.storage.store import Store
+from ..pages.page import Section, write_page
+from ..tables import Table, to_csv
+from . import algorithm, geography, savings, table1
+from .claims import Claim, Findings
 
 # Each takes the rows of its experiment's studies, in the order of `EXPERIMENTS`.
 _READERS: dict[str, Callable[..., Findings]] = {

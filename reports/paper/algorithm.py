@@ -2,23 +2,12 @@
 
 import pandas as pd
 
-from jotrd.reports.charts import Chart, Panel, means
-from jotrd.reports.page import Section
-from jotrd.reports.paper.claims import (
-    BUDGET,
-    COST,
-    DEVICES,
-    Claim,
-    Findings,
-    bands,
-    rise,
-    span,
-    trend,
-    verdict,
-)
-from jotrd.reports.solver_charts import solver_chart
-from jotrd.reports.tables import Table
-from jotrd.solvers.registry import TOLERANCE
+from ...solvers.registry import TOLERANCE
+from ..figures.charts import Chart, Panel, means
+from ..figures.solver_charts import solver_chart
+from ..pages.page import Section
+from ..tables import Table
+from .claims import BUDGET, COST, DEVICES, Claim, Findings, bands, rise, span, trend, verdict
 
 
 def _by_distance(rows: pd.DataFrame, distances: list[int], y: str, label: str) -> list[Panel]:

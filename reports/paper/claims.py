@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from jotrd.reports.charts import BANDS
-from jotrd.reports.page import Section
+from ..figures.charts import BANDS
+from ..pages.page import Section
 
 DEVICES, DISTANCE, RADIUS = "devices I", "distance D (m)", "radius R (m)"
 BUDGET, COST = "energy budget (J)", "system cost"

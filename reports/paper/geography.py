@@ -2,19 +2,9 @@
 
 import pandas as pd
 
-from jotrd.reports.charts import Chart, Panel, means
-from jotrd.reports.page import Section
-from jotrd.reports.paper.claims import (
-    BUDGET,
-    COST,
-    RADIUS,
-    Claim,
-    Findings,
-    bands,
-    rise,
-    trend,
-    verdict,
-)
+from ..figures.charts import Chart, Panel, means
+from ..pages.page import Section
+from .claims import BUDGET, COST, RADIUS, Claim, Findings, bands, rise, trend, verdict
 
 _BY_DISTANCE = "D = {distance_m} m"
 _RELAYED = "share of the content relayed"

@@ -2,22 +2,11 @@
 
 import pandas as pd
 
-from jotrd.reports.charts import Chart, Panel, means
-from jotrd.reports.page import Section
-from jotrd.reports.paper.claims import (
-    COST,
-    DEVICES,
-    DISTANCE,
-    Claim,
-    Findings,
-    bands,
-    rise,
-    span,
-    trend,
-    verdict,
-)
-from jotrd.reports.paper.table1 import errors
-from jotrd.reports.tables import Table
+from ..figures.charts import Chart, Panel, means
+from ..pages.page import Section
+from ..tables import Table
+from .claims import COST, DEVICES, DISTANCE, Claim, Findings, bands, rise, span, trend, verdict
+from .table1 import errors
 
 _PROMISED_PERCENT = {"equal-division": 60, "bs-only": 70}
 _PAPER_MBPS = pd.Series({40: 2.84, 50: 2.57})

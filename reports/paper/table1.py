@@ -4,14 +4,14 @@ from dataclasses import replace
 
 import pandas as pd
 
-from jotrd.reports.charts import Chart, Panel, means
-from jotrd.reports.page import Section
-from jotrd.reports.paper.claims import Claim, Findings, bands, span, verdict
-from jotrd.reports.tables import Table
-from jotrd.scenarios.parameters import LIMIT_FLAG
-from jotrd.studies.definition import BLIND
-from jotrd.studies.paper import TABLE1_CIRCUIT_W, published_table1
-from jotrd.studies.summary import Tally
+from ...scenarios.parameters import LIMIT_FLAG
+from ...studies.definition import BLIND
+from ...studies.paper import TABLE1_CIRCUIT_W, published_table1
+from ...studies.summary import Tally
+from ..figures.charts import Chart, Panel, means
+from ..pages.page import Section
+from ..tables import Table
+from .claims import Claim, Findings, bands, span, verdict
 
 READINGS = {False: "energy", True: "energy-and-limit"}
 _PLACE = ["distance_m", "radius_m", "devices"]

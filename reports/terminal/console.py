@@ -11,7 +11,7 @@ from rich.table import Table
 from rich.text import Text
 
 if TYPE_CHECKING:
-    from jotrd.reports.tables import Table as ReportTable
+    from ..tables import Table as ReportTable
 
 MOST_ROWS = 50
 _LEAST_PROSE = 22

@@ -6,18 +6,14 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from jotrd.formulations.binding import binding, counted_power_w, names_where, relays_by_time
-from jotrd.formulations.plan import Plan
-from jotrd.reports.terminal.console import (
-    MOST_ROWS,
-    say,
-    show_table,
-)
-from jotrd.scenarios.errors import listed, percent
+from ...basics.errors import listed, percent
+from ...formulations.plans.binding import binding, counted_power_w, names_where, relays_by_time
+from ...formulations.plans.plan import Plan
+from .console import MOST_ROWS, say, show_table
 
 if TYPE_CHECKING:
-    from jotrd.solvers.checking import Check
-    from jotrd.solvers.marginals import MarginalValues, Slopes
+    from ...validation.claims import Check
+    from ...validation.marginal_values import MarginalValues, Slopes
 
 
 def show_plan(plan: Plan, broadcast_cost: float) -> None:

@@ -5,18 +5,12 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
-from jotrd.reports.terminal.console import (
-    duration_text,
-    number_text,
-    say,
-    show_table,
-    styled,
-)
+from .console import duration_text, number_text, say, show_table, styled
 
 if TYPE_CHECKING:
-    from jotrd.solvers.comparison import Result
-    from jotrd.solvers.registry import Solver
-    from jotrd.solvers.validation import Validation
+    from ...solvers.registry import Solver
+    from ...validation.bulk import Validation
+    from ...validation.comparison import Result
 
 _COLOURS = {"optimal": "green", "baseline": "", "skipped": "dim"}
 

@@ -6,10 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jotrd.scenarios.compiled import allocating_kernel, inlined, kernel
-from jotrd.scenarios.parameters import Floats, Ints
-from jotrd.solvers.exact.problem import demand, safe_bound, snr_at, stationary_s
-from jotrd.solvers.exact.relays import (
+from ...basics.kernels import allocating_kernel, inlined, kernel
+from ...scenarios.parameters import Floats, Ints
+from .problem import demand, safe_bound, snr_at, stationary_s
+from .relays import (
     BETA_Q,
     GAMMA,
     A,
@@ -23,7 +23,7 @@ from jotrd.solvers.exact.relays import (
     helpful_relays,
     shortest_useful_s,
 )
-from jotrd.solvers.exact.sorting import rank
+from .sorting import rank
 
 TARGET_GAP = 1e-10
 _CANCELLATION = 1e-13  # The bound is a difference; this share of its terms is not trusted.

@@ -1,28 +1,23 @@
 """Running the kernels of `exact` on one scenario, or on a batch across threads."""
 
-import os
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
-from jotrd.formulations.judge import costs_of, judge_into, judge_proposal
-from jotrd.formulations.judge_kernel import TOTALS
-from jotrd.formulations.plan import Proposal
-from jotrd.scenarios.errors import whole_number
-from jotrd.scenarios.parameters import Floats
-from jotrd.scenarios.scenario import Batch, Packed, Scenario, packed_of
-from jotrd.solvers.exact import branch, single_relay, sweep
-from jotrd.solvers.exact.problem import TABLE_ROWS
+from ...basics.errors import whole_number
+from ...basics.executors import usable_cores
+from ...formulations.plans.judge import costs_of, judge_into, judge_proposal
+from ...formulations.plans.judge_kernel import TOTALS
+from ...formulations.plans.plan import Proposal
+from ...scenarios.parameters import Floats
+from ...scenarios.scenario import Batch, Packed, Scenario, packed_of
+from . import branch, single_relay, sweep
+from .problem import TABLE_ROWS
 
 MAX_NODES = 100_000
 # Small enough to stay in cache for the judge; large enough that threads seldom wait for the GIL.
 _VALUES_PER_PART = 100_000
 _LEAST_PART = 500
-
-
-def usable_cores() -> int:
-    """The cores that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 def _solve_into(packed: Packed, x: Floats, relay_s: Floats, bound: Floats, max_nodes: int) -> bool:

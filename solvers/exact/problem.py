@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jotrd.formulations.coefficients import THRESHOLD_ROUNDING
-from jotrd.scenarios.compiled import inlined
-from jotrd.scenarios.parameters import (
+from ...basics.kernels import inlined
+from ...formulations.coefficients import THRESHOLD_ROUNDING
+from ...scenarios.parameters import (
     BANDWIDTH,
     BS_CIRCUIT,
     BS_GAIN,

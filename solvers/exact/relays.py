@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jotrd.scenarios.compiled import allocating_kernel, inlined, kernel
-from jotrd.scenarios.parameters import BUDGET, CIRCUIT, RECEIVE, Floats, Ints
-from jotrd.solvers.exact.problem import (
+from ...basics.kernels import allocating_kernel, inlined, kernel
+from ...scenarios.parameters import BUDGET, CIRCUIT, RECEIVE, Floats, Ints
+from .problem import (
     CIRCUIT_PRICE,
     POWER,
     PRICE,
@@ -21,7 +21,7 @@ from jotrd.solvers.exact.problem import (
     threshold_s,
     time_terms,
 )
-from jotrd.solvers.exact.sorting import rank
+from .sorting import rank
 
 # Columns of `Relays.columns`, which has a row for each relay so that its numbers sit together.
 A, D, BETA_Q, Q, E, H, GAMMA, COLUMNS = range(8)

@@ -6,9 +6,9 @@ as it nearly always does at the paper's parameters. It needs no sorting.
 
 import math
 
-from jotrd.scenarios.compiled import inlined, kernel
-from jotrd.scenarios.parameters import BUDGET, CIRCUIT, RECEIVE, Floats
-from jotrd.solvers.exact.problem import (
+from ...basics.kernels import inlined, kernel
+from ...scenarios.parameters import BUDGET, CIRCUIT, RECEIVE, Floats
+from .problem import (
     CIRCUIT_PRICE,
     POWER,
     PRICE,

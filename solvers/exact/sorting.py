@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from jotrd.scenarios.compiled import allocating_kernel
-from jotrd.scenarios.parameters import Floats, Ints
-from jotrd.solvers.exact.problem import ordered_bits
+from ...basics.kernels import allocating_kernel
+from ...scenarios.parameters import Floats, Ints
+from .problem import ordered_bits
 
 _FEW = 100
 _DIGIT_BITS = 11

@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jotrd.scenarios.compiled import allocating_kernel, inlined, kernel
-from jotrd.scenarios.parameters import CIRCUIT, Floats
-from jotrd.solvers.exact.problem import demand, safe_bound, snr_at, stationary_s
-from jotrd.solvers.exact.relays import (
+from ...basics.kernels import allocating_kernel, inlined, kernel
+from ...scenarios.parameters import CIRCUIT, Floats
+from .problem import demand, safe_bound, snr_at, stationary_s
+from .relays import (
     GAMMA,
     A,
     D,
@@ -25,7 +25,7 @@ from jotrd.solvers.exact.relays import (
     helpful_relays,
     shortest_useful_s,
 )
-from jotrd.solvers.exact.sorting import rank
+from .sorting import rank
 
 # A relay can supply (E_i - h_i x) / d_i of phi. A tree node sums that at x = X_up, its growth
 # as x shrinks, and both times A_i. Measured from X_up, no term is negative and none cancels.

@@ -1,56 +1,62 @@
 """Rules about the project's own layout."""
 
-import ast
+import os
 import re
+import shutil
+import subprocess
+import sys
 import tomllib
+
+import pytest
 
 import jotrd
 from support import ROOT
 
-LAYERS = ["scenarios", "formulations", "solvers", "studies", "reports", "api"]
+PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]
+LAYERS = list(PROJECT["package-dir"].values())
+BREACHES = {
+    "A folder imports only": ("scenarios/files.py", "from ..solvers import run"),
+    "The checking routes": ("solvers/search/on_pyomo.py", "from ..paper import greedy"),
+    "A certificate is": ("validation/certificates/bounds.py", "from ...formulations import cone"),
+}
 
 
-def imported_modules(path):
-    for node in ast.walk(ast.parse(path.read_text())):
-        if isinstance(node, ast.Import):
-            yield from (alias.name for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            assert node.level == 0, f"{path}: a relative import would escape this check"
-            yield from (f"{node.module}.{alias.name}" for alias in node.names)
+def broken_rules(folder, breach=None):
+    """Import-linter's findings on a copy of the source, laid out as it installs."""
+    for package, source in PROJECT["package-dir"].items():
+        target = folder.joinpath(*package.split("."))
+        shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns("__pycache__"))
+    if breach:
+        with (folder / "jotrd" / breach[0]).open("a") as file:
+            file.write(f"\n{breach[1]}\n")
+    lint = "from importlinter.cli import lint_imports_command; lint_imports_command()"
+    command = [sys.executable, "-c", lint, "--no-cache", "--config", ROOT / ".importlinter"]
+    wide = os.environ | {"COLUMNS": "200"}
+    done = subprocess.run(command, cwd=folder, env=wide, capture_output=True, text=True)
+    broken = re.findall(r"(.*) BROKEN", done.stdout)
+    assert bool(broken) == bool(done.returncode), done.stdout + done.stderr
+    return broken
 
 
-def layer_of(module):
-    folder = f"{module}.".split(".")[1]
-    return LAYERS.index(folder if folder in LAYERS else "api")
+def test_the_rules_on_imports_hold(tmp_path):
+    assert broken_rules(tmp_path) == []
 
 
-def test_a_folder_imports_only_from_those_above_it():
-    for level, folder in enumerate(LAYERS):
-        for path in (ROOT / folder).rglob("*.py"):
-            ours = [m for m in imported_modules(path) if m.split(".")[0] == "jotrd"]
-            assert [m for m in ours if layer_of(m) > level] == [], path
+@pytest.mark.parametrize("rule", BREACHES)
+def test_a_planted_breach_is_found(tmp_path, rule):
+    assert any(name.startswith(rule) for name in broken_rules(tmp_path, BREACHES[rule]))
 
 
-def test_the_checking_routes_never_reach_the_closed_forms_or_the_greedy_rule():
-    routes = ["search", "conic", "scip", "bottom.pyomo", "bottom.cvxpy", "bottom.highs"]
-    waiting, reached = [f"jotrd.solvers.{route}" for route in routes], set()
-    while waiting:
-        parts = waiting.pop().split(".")
-        for length in range(2, len(parts) + 1):
-            path = ROOT.joinpath(*parts[1:length]).with_suffix(".py")
-            if parts[0] == "jotrd" and path.exists() and path not in reached:
-                reached.add(path)
-                waiting += imported_modules(path)
-    names = {path.stem for path in reached} | {path.parent.name for path in reached}
-    assert {"bottom_pyomo", "minlp", "judge"} <= names
-    assert not names & {"exact", "greedy", "lambert", "published", "baselines", "exhaustive"}
+def test_imports_between_source_folders_are_relative_so_that_editors_follow_them():
+    paths = [path for layer in LAYERS if layer != "api" for path in (ROOT / layer).rglob("*.py")]
+    by_name = re.compile(r"^ *(from|import) jotrd\b", re.MULTILINE)
+    assert [path for path in paths if by_name.search(path.read_text())] == []
 
 
 def test_the_wheel_lists_every_package():
-    listed = tomllib.loads((ROOT / "pyproject.toml").read_text())["tool"]["setuptools"]["packages"]
     folders = [p.parent for layer in LAYERS for p in (ROOT / layer).rglob("__init__.py")]
     found = {".".join(("jotrd", *f.relative_to(ROOT).parts)).replace(".api", "") for f in folders}
-    assert set(listed) == found
+    assert set(PROJECT["packages"]) == found
 
 
 def test_every_public_name_exists_and_is_documented():

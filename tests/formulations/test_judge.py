@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jotrd
-from jotrd.formulations import proof
+from jotrd.validation.certificates import bounds as proof
 from support import scenarios, small
 
 # At x = 0.5 s the SNR is 3, so the powers are 3 n / g.

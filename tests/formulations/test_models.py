@@ -8,9 +8,11 @@ import pyomo.environ as pyo
 import pytest
 
 import jotrd
-from jotrd.formulations.bottom import checked_bottom_lp
-from jotrd.solvers import search
-from jotrd.solvers.bottom import cvxpy, highs, pyomo
+from jotrd.formulations.stacked.blocks import checked_bottom_lp
+from jotrd.solvers.search import on_cvxpy as cvxpy
+from jotrd.solvers.search import on_highs as highs
+from jotrd.solvers.search import on_pyomo as pyomo
+from jotrd.solvers.search import searches as search
 from support import EXPECTED, case, small
 
 LANGUAGES = ["pyomo-grid", "cvxpy-grid", "highs-grid"]

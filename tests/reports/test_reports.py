@@ -5,7 +5,7 @@ import pytest
 from rich.console import Console
 
 import jotrd
-from jotrd.reports.solver_charts import solver_chart
+from jotrd.reports.figures.solver_charts import solver_chart
 from jotrd.reports.tables import Table, to_csv
 from jotrd.reports.terminal import console
 from support import KINK, small

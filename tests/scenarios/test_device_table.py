@@ -3,8 +3,8 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jotrd
-from jotrd.scenarios import raw
-from jotrd.scenarios.readers import device_table
+from jotrd.basics import file_text as raw
+from jotrd.scenarios import device_table
 from saved_as import NAMES, saved, styles, workbook
 from support import EXAMPLES
 

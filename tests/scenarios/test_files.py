@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import jotrd
-from jotrd.scenarios import raw
+from jotrd.basics import file_text as raw
 from jotrd.scenarios.scenario import packed_of
 from support import KINK, small
 

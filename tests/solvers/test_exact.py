@@ -9,7 +9,7 @@ import jotrd
 from jotrd.formulations.coefficients import Coefficients
 from jotrd.solvers.exact.problem import stationary_s
 from jotrd.solvers.exact.sorting import rank
-from jotrd.solvers.lambert import stationary_duration_s
+from jotrd.solvers.paper.lambert import stationary_duration_s
 from support import case, scenarios, subset
 
 

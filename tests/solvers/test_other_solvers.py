@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 
 import jotrd
-from jotrd.formulations.binding import binding
 from jotrd.formulations.coefficients import Coefficients
+from jotrd.formulations.plans.binding import binding
 from jotrd.solvers import registry
-from jotrd.solvers.verdicts import assess
+from jotrd.validation.verdicts import assess
 from support import KINK, WITHOUT_CIRCUIT, case, small, some_scenarios
 
 

@@ -5,12 +5,12 @@ import pandas as pd
 import pytest
 
 import jotrd
-from jotrd import workflows
 from jotrd.reports.paper import table1
 from jotrd.reports.paper.claims import verdict
 from jotrd.studies import engine
 from jotrd.studies.paper import paper_studies
-from jotrd.studies.store import Store
+from jotrd.studies.storage.store import Store
+from jotrd.workflows import studying as workflows
 
 
 def test_table_1_at_the_papers_200_draws(tmp_path):

@@ -13,9 +13,10 @@ import pytest
 import scipy.stats
 
 import jotrd
-from jotrd.studies import engine, executors
-from jotrd.studies.folder import claimed
-from jotrd.studies.store import Store
+from jotrd.basics import executors
+from jotrd.studies import engine
+from jotrd.studies.storage.folder import claimed
+from jotrd.studies.storage.store import Store
 from jotrd.studies.study_file import load_study
 from jotrd.studies.summary import Tally
 from support import KINK, small

@@ -1,0 +1,1 @@
+"""What knows nothing of radios: errors, limits, files, tables, kernels and workers."""

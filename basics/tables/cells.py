@@ -1,0 +1,78 @@
+"""What people type into a cell: headers in any style, and numbers in any locale."""
+
+import math
+import re
+
+from ..errors import InputError
+
+_TYPOGRAPHY = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-"))
+_NUMBER = re.compile(r"[+-]?(([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[+-]?[0-9]+)?|inf(inity)?)", re.I)
+_WITH_UNIT = re.compile(r"(.*?[0-9.,])\s*(dbm|db|w|j)", re.I)
+_THOUSANDS = re.compile(r"\+?[1-9][0-9]{0,2},[0-9]{3}")
+_NO_VALUE = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"})
+
+
+def header_key(cell: str) -> str:
+    """A header without case, spaces or punctuation: `BS gain (dB)` is `bsgaindb`."""
+    return re.sub(r"[\W_]+", "", cell.casefold())
+
+
+def _plain(cell: str) -> str:
+    return cell.translate(_TYPOGRAPHY).removeprefix("'")
+
+
+def is_number(cell: str) -> bool:
+    """Whether the cell is a number under either decimal mark."""
+    return bool(_NUMBER.fullmatch(_plain(cell)))
+
+
+def is_blank(cell: str) -> bool:
+    """Whether the cell is empty, or holds a usual word for no value."""
+    return _plain(cell).lower() in _NO_VALUE
+
+
+class Numbers:
+    """Reads one table's numbers, and makes sure that they agree on the decimal mark."""
+
+    def __init__(self, delimiter: str | None, row_word: str) -> None:
+        self._delimiter, self._row_word = delimiter, row_word
+        self._first: dict[str, str] = {}  # Where each mark was first seen.
+        self._comma_is_decimal = delimiter == ";"
+
+    def read(self, cell: str, row: int, column: str, unit: str | None = None) -> float:
+        """The cell's number, or NaN if it is blank. It may end in `unit`; None allows dB or dBm."""
+        text = cell
+        if not _NUMBER.fullmatch(text):
+            if is_blank(cell):
+                return math.nan
+            text = _plain(cell)
+            found = _WITH_UNIT.fullmatch(text)
+            if found and found[2].lower() in (("db", "dbm") if unit is None else (unit,)):
+                text = found[1]
+            if not _NUMBER.fullmatch(text):
+                raise InputError(f"{self.place(row, column)}: {cell[:40]!r} is not a number")
+        mark = "," if "," in text else "." if "." in text else ""
+        if mark and mark not in self._first:
+            self._first[mark] = f"{cell!r} ({self.place(row, column)})"
+        if mark == ",":
+            self._comma_is_decimal = self._comma_is_decimal or not _THOUSANDS.fullmatch(text)
+            text = text.replace(",", ".")
+        return float(text)
+
+    def place(self, row: int, column: str) -> str:
+        """A cell, for a message."""
+        return f"{self._row_word} {row}, column {column!r}"
+
+    def finish(self) -> None:
+        """Refuse the table if a mark in it could be a thousands separator."""
+        # A workbook's true numbers come with points whatever its locale.
+        if len(self._first) == 2 and self._delimiter is not None:
+            raise InputError(
+                f"decimal points and commas are mixed: {self._first['.']} and {self._first[',']}; "
+                "use one mark, and no thousands separator"
+            )
+        if "," in self._first and not self._comma_is_decimal:
+            raise InputError(
+                f"{self._first[',']} is ambiguous: the comma may mark decimals or thousands; "
+                "write it with a decimal point, or without the separator"
+            )

@@ -1,0 +1,68 @@
+"""A table as rows of text, whatever file it came in."""
+
+import itertools
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+from ..errors import InputError
+from .cells import Numbers
+
+HEAD_ROWS = 100  # A header is looked for in this many rows that are not empty.
+
+_INVISIBLE = " \t\n\u00a0\u2007\u202f\u200b\ufeff"
+_RULE = re.compile(r"[-+=|:_\u2500-\u257f]*")
+
+
+class Row(NamedTuple):
+    """`spans` has each cell's character positions, if only spaces separate the cells."""
+
+    number: int
+    cells: list[str]
+    spans: Sequence[tuple[int, int]] = ()
+
+
+class Grid:
+    """Rows without the empty ones, rules and trailing blank cells. They can be read once."""
+
+    def __init__(self, rows: Iterable[Row], delimiter: str | None) -> None:
+        self.row_word = "row" if delimiter is None else "line"
+        self.numbers = Numbers(delimiter, self.row_word)
+        self._rest = _tidied(rows)
+        self.head = list(itertools.islice(self._rest, HEAD_ROWS))
+
+    def find(self, is_header: Callable[[list[str]], bool]) -> Row | None:
+        """The first row near the top that passes the test; titles and notes may stand above it."""
+        return next((row for row in self.head if is_header(row.cells)), None)
+
+    def below(self, header: Row) -> Iterator[Row]:
+        """The rows under the header, without comments and without repeats of the header."""
+        for row in itertools.chain(self.head[self.head.index(header) + 1 :], self._rest):
+            first = row.cells[0]
+            is_comment = first.startswith("#") and (len(row.cells) == 1 or first[1:2] in ("", " "))
+            if not is_comment and row.cells != header.cells:
+                yield row
+
+    def records(self, header: Row) -> Iterator[Row]:
+        """The rows under the header, each padded to its width."""
+        width = len(header.cells)
+        for row in self.below(header):
+            missing = width - len(row.cells)
+            if missing < 0 or (missing and row.spans):
+                hint = "only spaces separate them" if row.spans else "is a decimal comma unquoted?"
+                raise InputError(
+                    f"{self.row_word} {row.number}: {len(row.cells)} cells under a header of "
+                    f"{width} ({hint})"
+                )
+            row.cells.extend([""] * missing)
+            yield row
+
+
+def _tidied(rows: Iterable[Row]) -> Iterator[Row]:
+    for number, raw, spans in rows:
+        cells = [unicodedata.normalize("NFC", cell).strip(_INVISIBLE) for cell in raw]
+        while cells and not cells[-1]:
+            cells.pop()
+        if cells and not (_RULE.fullmatch(cells[-1]) and all(map(_RULE.fullmatch, cells))):
+            yield Row(number, cells, spans)

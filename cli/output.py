@@ -1,0 +1,59 @@
+"""What the commands write: JSON, scenarios and progress."""
+
+import json
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from ..scenarios.scenario import Scenario
+
+Output = Annotated[
+    Path | None, typer.Option("--output", "-o", help="A .toml or .json file; by default stdout.")
+]
+
+_log = logging.getLogger("jotrd")
+
+
+def write_scenario(scenario: Scenario, output: Path | None, comment: str) -> None:
+    """To the file, or else to stdout."""
+    from ..scenarios.files import save, to_toml
+
+    if output is None:
+        print(to_toml(scenario, comment), end="")
+    else:
+        save(scenario, output, comment=comment)
+        _log.info("Wrote %s: %d device%s.", output, scenario.devices, "s" * (scenario.devices > 1))
+
+
+def print_json(document: Any) -> None:
+    """One JSON document on stdout."""
+    print(json.dumps(document, indent=2, allow_nan=False))
+
+
+@contextmanager
+def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
+    """A function to call with (done, total): a bar on a terminal, and a line a tenth elsewhere."""
+    from rich.console import Console
+    from rich.progress import MofNCompleteColumn, Progress
+
+    console = Console(stderr=True)
+    columns = (*Progress.get_default_columns(), MofNCompleteColumn())
+    bar = Progress(*columns, console=console, transient=True, redirect_stdout=False)
+    task, last_tenth = bar.add_task(title, total=None), 0
+
+    def advance(done: int, total: int) -> None:
+        nonlocal last_tenth
+        bar.update(task, completed=done, total=total)
+        if not console.is_terminal and 10 * done // total > last_tenth:
+            last_tenth = 10 * done // total
+            console.print(f"{title}: {done:,} of {total:,}", highlight=False)
+
+    if console.is_terminal:
+        with bar:
+            yield advance
+    else:
+        yield advance

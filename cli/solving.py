@@ -1,0 +1,120 @@
+"""The commands on one scenario: solve, check and export."""
+
+import json
+import logging
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from ..basics.atomic import write_text
+from ..basics.errors import located
+from .options import (
+    AsJson,
+    Duration,
+    Plot,
+    ScenarioFile,
+    Settings,
+    Step,
+    TimeLimit,
+    Tolerance,
+    given,
+    protect_inputs,
+    with_file_flags,
+)
+from .output import print_json
+
+
+@with_file_flags
+def solve(
+    file: ScenarioFile,
+    settings: Settings,
+    solver: Annotated[
+        str, typer.Option(help="A name from `jotrd solvers`, or my_file.py:my_function.")
+    ] = "exact",
+    explain: Annotated[
+        bool, typer.Option("--explain", help="Add the marginal value of each limit.")
+    ] = False,
+    certificate: Annotated[
+        Path | None, typer.Option(help="Write the plan with its proof of optimality, as JSON.")
+    ] = None,
+    plot: Plot = None,
+    time_limit: TimeLimit = None,
+    step: Step = None,
+    duration: Duration = None,
+    as_json: AsJson = False,
+) -> None:
+    """Find the cheapest plan: who relays, for how long, and what binds."""
+    from ..reports.terminal.plans import show_marginal_values, show_plan
+    from ..scenarios.files import load
+    from ..solvers import run
+    from ..solvers.exact.driver import broadcast_only_cost
+    from ..validation.certificates.issuing import certify
+    from ..validation.marginal_values import marginal_values
+
+    protect_inputs([file], certificate, plot)
+    scenario = load(file, **settings)
+    options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
+    plan = run.solve(scenario, solver, **options)
+    broadcast_cost = broadcast_only_cost(scenario)
+    marginals = marginal_values(scenario) if explain else None
+    if certificate:
+        write_text(certificate, json.dumps(certify(plan), indent=2) + "\n")
+    if plot:
+        from ..reports.figures.plan_plot import save_plan_plot
+        from ..validation.cost_curve import cost_curve
+
+        save_plan_plot(plot, cost_curve(run.solve(scenario), [plan]), plan)
+
+    if as_json:
+        extra = {"marginal_values": marginals.to_dict()} if marginals else {}
+        print_json(plan.to_dict() | {"broadcast_only_cost": broadcast_cost} | extra)
+        return
+    show_plan(plan, broadcast_cost)
+    if marginals:
+        show_marginal_values(marginals, scenario.name)
+
+
+@with_file_flags
+def check(
+    file: ScenarioFile,
+    claim: Annotated[
+        Path, typer.Argument(help="A certificate, or a JSON plan with duration_s and relay_s.")
+    ],
+    settings: Settings,
+    tolerance: Tolerance = 1e-6,
+    as_json: AsJson = False,
+) -> None:
+    """Verify a certificate, or measure a plan. Exits 1 unless it is feasible and optimal."""
+    from ..reports.terminal.plans import show_check
+    from ..scenarios.files import load
+    from ..validation import claims
+
+    found = claims.check(load(file, **settings), claim, tolerance=tolerance)
+    if as_json:
+        print_json(found.to_dict())
+    else:
+        show_check(found)
+    raise typer.Exit(0 if found.ok else 1)
+
+
+@with_file_flags
+def export(
+    file: ScenarioFile,
+    output: Annotated[Path, typer.Option("--output", "-o", help="A .lp or .mps file.")],
+    settings: Settings,
+    duration: Annotated[
+        float | None, typer.Option(help="The duration x in seconds; by default the optimal one.")
+    ] = None,
+) -> None:
+    """Write the bottom LP at one duration, for any other solver."""
+    from ..formulations.export import export as write_lp
+    from ..scenarios.files import load
+    from ..solvers import run
+
+    protect_inputs([file], output)
+    scenario = load(file, **settings)
+    duration = run.solve(scenario).duration_s if duration is None else duration
+    with located(file):
+        write_lp(scenario, duration, output)
+    logging.getLogger("jotrd").info("Wrote %s: the LP at x = %.9g s.", output, duration)

@@ -1,0 +1,1 @@
+"""Plans, and the judge that decides what they are worth."""

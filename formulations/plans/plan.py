@@ -1,0 +1,234 @@
+"""What a solver proposes, and the judged plans that users get back."""
+
+import functools
+import math
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from ...basics.errors import percent
+from ...scenarios.parameters import Flags, Floats
+from ...scenarios.scenario import Batch, Scenario, packed_of
+from . import judge_kernel as row
+
+FEASIBILITY_TOLERANCE = 1e-9
+
+# Why a solver stopped. `optimal` is the solver's own claim; `finished` makes none.
+Status = Literal["optimal", "finished", "inaccurate", "time_limit", "node_limit"]
+
+
+class Proposal(NamedTuple):
+    """A solver's answer before it is judged."""
+
+    duration_s: float
+    relay_s: Floats
+    status: Status = "finished"
+    lower_bound: float | None = None
+    case: str | None = None
+
+
+class Violation(NamedTuple):
+    """One broken constraint. `excess` is relative to its limit."""
+
+    constraint: Literal["deadline", "overlap", "negative_time", "power_limit", "energy_budget"]
+    device: str | None
+    excess: float
+
+    def __str__(self) -> str:
+        share = percent(self.excess)
+        return {
+            "deadline": f"the duration is {share} over the deadline",
+            "overlap": f"the relay times exceed the duration by {share}",
+            "negative_time": f"device {self.device} has a negative relay time",
+            "power_limit": f"device {self.device} is {share} over its power limit",
+            "energy_budget": f"device {self.device} is {share} over its energy budget",
+        }[self.constraint]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A duration and relay times, judged under a scenario. Arrays are in the input's order.
+
+    Attributes:
+        cost: the objective of (P1); `bs_cost`, `device_cost` and `link_cost` are its parts.
+        violation: the largest relative excess over any constraint.
+        lower_bound: no feasible plan costs less; None where the solver proves none.
+        status: why the solver stopped.
+        case: the winning case of the published algorithm, such as `(2, 1)` or `(0, B)`.
+    """
+
+    solver: str
+    cost: float
+    duration_s: float
+    relay_s: Floats
+    broadcast_s: float
+    violation: float
+    lower_bound: float | None
+    status: Status
+    case: str | None
+    bs_energy_j: float
+    scenario: Scenario = field(repr=False)
+
+    @functools.cached_property
+    def _details(self) -> Floats:
+        """The judge's figures for each device, which most callers never ask for."""
+        totals, details = np.empty((1, row.TOTALS)), np.empty((row.DETAILS, len(self.relay_s)))
+        plan = np.array([self.duration_s]), self.relay_s[None]
+        row.judge_rows(*packed_of(self.scenario), *plan, totals, details)
+        return details
+
+    @property
+    def feasible(self) -> bool:
+        """Whether every constraint holds to a relative 1e-9."""
+        return self.violation <= FEASIBILITY_TOLERANCE
+
+    @property
+    def rate_bps(self) -> float:
+        """r = L / x, equation (7)."""
+        return self.scenario.content_bits / self.duration_s
+
+    @property
+    def relay_power_w(self) -> Floats:
+        """F_i, equation (5), for each device that relays; 0 for the others."""
+        return self._details[row.POWER, :]
+
+    @property
+    def device_energy_j(self) -> Floats:
+        """Each device's energy for receiving and relaying, equation (6)."""
+        return self._details[row.ENERGY, :]
+
+    @property
+    def bs_cost(self) -> float:
+        """The base station's weighted energy."""
+        return self.scenario.bs_weight * self.bs_energy_j
+
+    @property
+    def device_cost(self) -> Floats:
+        """Each device's weighted energy."""
+        weight = self.scenario.weight
+        return weight * np.where(weight > 0, self.device_energy_j, 0)
+
+    @property
+    def link_cost(self) -> float:
+        """The weighted time on the cellular link."""
+        return self.scenario.link_weight * self.duration_s
+
+    @property
+    def violations(self) -> list[Violation]:
+        """Every broken constraint, the worst first."""
+        details, names = self._details, self.scenario.name
+        found = [
+            Violation("deadline", None, float(details[row.OVER_DEADLINE, 0])),
+            Violation("overlap", None, float(details[row.OVERLAP, 0])),
+        ]
+        for i in np.flatnonzero(details[row.OVER_POWER : row.NEGATIVE + 1].any(axis=0)):
+            found += [
+                Violation("power_limit", names[i], float(details[row.OVER_POWER, i])),
+                Violation("energy_budget", names[i], float(details[row.OVER_BUDGET, i])),
+                Violation("negative_time", names[i], float(details[row.NEGATIVE, i])),
+            ]
+        broken = [each for each in found if each.excess > FEASIBILITY_TOLERANCE]
+        return sorted(broken, key=lambda each: -each.excess)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The plan in plain types, as `jotrd solve --json` prints it."""
+        values = {name: getattr(self, name) for name in PLAN_FIELDS}
+        return {name: plain(value) for name, value in values.items()}
+
+    @property
+    def name(self) -> tuple[str, ...]:
+        """The devices' names."""
+        return self.scenario.name
+
+
+PLAN_FIELDS = (
+    "solver",
+    "status",
+    "case",
+    "cost",
+    "lower_bound",
+    "duration_s",
+    "rate_bps",
+    "name",
+    "relay_s",
+    "broadcast_s",
+    "feasible",
+    "violation",
+    "violations",
+    "relay_power_w",
+    "bs_energy_j",
+    "device_energy_j",
+    "bs_cost",
+    "device_cost",
+    "link_cost",
+)
+
+
+def plain(value: Any) -> Any:
+    """`value` in types that JSON has; JSON has no infinity, so that becomes None."""
+    if hasattr(value, "_asdict"):
+        value = value._asdict()
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, dict):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@dataclass(frozen=True, eq=False)
+class Plans:
+    """The judged plans of a batch. Arrays are (scenarios,), and `relay_s` (scenarios, devices).
+
+    Where the solver failed, the numbers are NaN and `errors` maps the row to the reason.
+    `seconds` is the time that each solve took; for `exact`, an even share of the batch's.
+    """
+
+    solver: str
+    duration_s: Floats
+    relay_s: Floats
+    lower_bound: Floats | None
+    seconds: Floats
+    errors: dict[int, str]
+    batch: Batch
+    _totals: Floats = field(repr=False)
+
+    @property
+    def cost(self) -> Floats:
+        """The objective of (P1)."""
+        return self._totals[:, row.COST]
+
+    @property
+    def broadcast_s(self) -> Floats:
+        """The time for which the base station broadcasts."""
+        return self._totals[:, row.BROADCAST_S]
+
+    @property
+    def bs_energy_j(self) -> Floats:
+        """The base station's energy, equation (3)."""
+        return self._totals[:, row.BS_ENERGY]
+
+    @property
+    def device_energy_j(self) -> Floats:
+        """The energy of all devices together."""
+        return self._totals[:, row.DEVICE_ENERGY]
+
+    @property
+    def violation(self) -> Floats:
+        """The largest relative excess over any constraint."""
+        return self._totals[:, row.VIOLATION]
+
+    @property
+    def feasible(self) -> Flags:
+        """Whether every constraint holds to a relative 1e-9."""
+        return self.violation <= FEASIBILITY_TOLERANCE
+
+    @property
+    def rate_bps(self) -> Floats:
+        """r = L / x, equation (7)."""
+        return self.batch.content_bits / self.duration_s
+
+    def __len__(self) -> int:
+        return len(self.duration_s)

@@ -1,0 +1,1 @@
+"""The bottom LP at many durations at once, scaled for HiGHS."""

@@ -1,0 +1,78 @@
+"""One look for every figure, and saving it."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import matplotlib
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from ...basics.atomic import PathLike, atomic_path
+from ...basics.errors import InputError
+
+# Okabe and Ito's palette, which is safe for the colour-blind. Markers and dashes differ as well.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = ("o", "s", "^", "D", "v", "P", "X", "*")
+DASHES = ("-", "--", "-.")
+GREY = "#767676"
+
+_SETTINGS: Any = {
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.grid": True,
+    "axes.axisbelow": True,
+    "axes.titlesize": 10,
+    "grid.color": "#e8e8e8",
+    "font.size": 9.5,
+    "legend.frameon": False,
+    "lines.markersize": 4.5,
+    "pdf.fonttype": 42,
+    "savefig.dpi": 150,
+    "svg.hashsalt": "jotrd",  # The same results then give the same bytes.
+}
+_UNDATED: dict[str, dict[str, None]] = {
+    "png": {},
+    "svg": {"Date": None, "Creator": None},
+    "pdf": {"CreationDate": None},
+}
+
+
+def literal(text: object) -> str:
+    """Users' text for a label: a `$` starts no formula, and a leading `_` hides no legend entry."""
+    label = "".join(filter(str.isprintable, str(text))).replace("$", r"\$")
+    return f" {label}" if label.startswith("_") else label
+
+
+@contextmanager
+def figure(width: float, height: float, *paths: PathLike) -> Iterator[Figure]:
+    """A figure of that size in inches, which is saved to each path when the block ends."""
+    formats = [Path(path).suffix.lower().lstrip(".") for path in paths]
+    for path, kind in zip(paths, formats, strict=True):
+        if kind not in _UNDATED:
+            raise InputError(f"{path}: the name must end in .png, .svg or .pdf")
+    with matplotlib.rc_context(_SETTINGS), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")
+        drawing = Figure(figsize=(width, height), layout="constrained")
+        yield drawing
+        for path, kind in zip(paths, formats, strict=True):
+            with atomic_path(path) as partial:
+                save(drawing, partial, kind)
+            drawing.set_layout_engine("none")  # The first layout serves every format.
+
+
+def save(drawing: Figure, target: Path | BinaryIO, kind: str) -> None:
+    """Save without a date, from inside a `figure` block."""
+    drawing.savefig(target, format=kind, metadata=_UNDATED[kind])
+
+
+def plain_log_scale(axis: Any) -> None:
+    """Label a logarithmic axis 0.2, 0.5, 1, 2 rather than in powers of ten, where that fits."""
+    low, high = axis.get_view_interval()
+    if high / low < 2000:
+        is_narrow = high / low < 8
+        axis.set_major_locator(MaxNLocator(6) if is_narrow else LogLocator(subs=(1, 2, 5)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())

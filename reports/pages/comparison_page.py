@@ -1,0 +1,56 @@
+"""The page of `jotrd compare --report`."""
+
+from pathlib import Path
+
+import pandas as pd
+
+from ...validation.bulk import Validation
+from ..figures.solver_charts import solver_chart
+from ..tables import Table
+from .page import Section, write_page
+
+_COLUMNS = {
+    "solver": "solver",
+    "scenarios": "ran",
+    "optimal_share": "optimal",
+    "infeasible_share": "infeasible",
+    "failed_share": "failed",
+    "gap_median": "median gap",
+    "gap_p90": "90% gap",
+    "gap_p99": "99% gap",
+    "gap_max": "largest gap",
+    "seconds_median": "median time (s)",
+}
+
+
+def write_comparison_page(folder: Path, validation: Validation, seed: int | None) -> None:
+    """`seed` is None if the scenarios came from files."""
+    rows = pd.DataFrame(
+        {"problem": problem, "scenario": trial.label, "disagrees": result.disagrees}
+        | {key: getattr(result, key) for key in ("solver", "outcome", "gap", "seconds", "verdict")}
+        for own in validation.findings
+        for problem, (trial, result) in enumerate(own)
+    ).astype({"gap": float, "seconds": float})
+    rows["feasible"] = rows["gap"].notna() & (rows["outcome"] != "infeasible")
+    count, ran = rows["problem"].nunique(), rows[rows["outcome"] != "skipped"]
+
+    summary = pd.DataFrame(validation.summaries())[list(_COLUMNS)].rename(columns=_COLUMNS)
+    formats = {name: ".1e" if "gap" in name else ".1%" for name in list(_COLUMNS.values())[2:-1]}
+    caption = "Shares are of the scenarios that a solver ran on; gaps are of its feasible plans."
+    overview = Section("Solvers", [Table("solvers", "Summary", caption, summary, formats)])
+    if ran["feasible"].any():
+        overview.content.append(solver_chart(ran, validation.tolerance))
+
+    shown = (rows if count == 1 else rows[rows["disagrees"]])[
+        ["scenario", "solver", "gap", "verdict"]
+    ]
+    title = "Every solver" if count == 1 else "Disagreements"
+    caption = f"{rows['disagrees'].sum():,} in all disagree with the proven optimum."
+    verdicts = Section("Verdicts", [Table("verdicts", title, caption, shown, {"gap": ".1e"})])
+
+    source = "from files" if seed is None else f"drawn with seed {seed}"
+    lead = (
+        f"Scenarios: {count:,}, {source}. A plan is optimal if it is feasible and within "
+        f"{validation.tolerance:g} of the optimum that exact proves."
+    )
+    write_page(folder, "Solver comparison", lead, [overview, verdicts])

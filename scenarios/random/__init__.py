@@ -1,0 +1,1 @@
+"""Seeded random scenarios: draws for studies, and families for testing solvers."""

@@ -1,0 +1,1 @@
+"""Running a user's function, so that its failure is only a verdict."""

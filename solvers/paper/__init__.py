@@ -1,0 +1,1 @@
+"""The paper's own methods: JOTRD, the greedy rule, exhaustive search and the baselines."""

@@ -1,0 +1,84 @@
+"""The three heuristics that the paper measures its savings against (section 7.3)."""
+
+import itertools
+import math
+
+import numpy as np
+
+from ...basics.errors import positive_number
+from ...formulations.coefficients import Coefficients
+from ...formulations.plans.judge import costs_of
+from ...formulations.plans.plan import Proposal
+from ...formulations.stacked.blocks import checked_bottom_lp
+from ...scenarios.scenario import Scenario
+from . import greedy
+from .lambert import stationary_duration_s
+
+
+def bs_only(scenario: Scenario) -> Proposal:
+    """The base station broadcasts everything, at its best duration."""
+    model = Coefficients(scenario)
+    best_s = stationary_duration_s(model.nat_s, model.broadcast_price, model.time_price)
+    return Proposal(min(best_s, model.longest_s), np.zeros(scenario.devices))
+
+
+def fixed_duration(scenario: Scenario, *, duration_s: float | None = None) -> Proposal:
+    """Proposition 1 at a chosen duration: by default that of 1 bit/s/Hz, or X_up if shorter."""
+    if duration_s is None:
+        at_unit_rate_s = scenario.content_bits / scenario.bandwidth_hz
+        duration_s = min(at_unit_rate_s, Coefficients(scenario).longest_s)
+    duration_s = positive_number("duration_s", duration_s)
+    lp = checked_bottom_lp(scenario, duration_s)
+    return Proposal(duration_s, lp.relay_times(greedy.shares(lp))[0])
+
+
+def equal_division(scenario: Scenario) -> Proposal:
+    """Each of the N helpful devices relays for x / N, at the best x.
+
+    By footnote 10, the base station broadcasts the whole part of a device that cannot afford the
+    power or the energy. Between the durations where that changes, the cost has the form of (P2).
+    """
+    model = Coefficients(scenario)
+    helpful = np.flatnonzero(model.is_helpful)
+    if not len(helpful):
+        return bs_only(scenario)
+    share = 1 / len(helpful)
+    first_s, last_s = np.array([_affordable_range_s(model, i, share) for i in helpful.tolist()]).T
+    ends_s = np.unique(np.minimum([0, *first_s, *last_s, math.inf], model.longest_s)).tolist()
+
+    durations_s, plans = [], []
+    for low_s, high_s in [*itertools.pairwise(ends_s), (ends_s[-1], ends_s[-1])]:
+        relays = helpful[(first_s <= low_s) & (high_s <= last_s)]
+        price = share * model.relay_price[relays].sum()
+        price += model.broadcast_price * (len(helpful) - len(relays)) * share
+        slope = model.time_price + share * model.circuit_price[relays].sum()
+        x = min(max(stationary_duration_s(model.nat_s, price, slope), low_s), high_s)
+        durations_s.append(x)
+        plans.append(np.zeros(scenario.devices))
+        plans[-1][relays] = share * x
+    best = int(np.nanargmin(costs_of(scenario, np.array(durations_s), np.array(plans))))
+    return Proposal(durations_s[best], plans[best])
+
+
+def _affordable_range_s(model: Coefficients, i: int, share: float) -> tuple[float, float]:
+    """The durations at which device i can relay its share: one range, as its energy is convex."""
+    from scipy.optimize import brentq
+
+    scenario = model.scenario
+    power_w = share * float(model.relay_power_w[i])
+    steady_w = float(share * scenario.circuit_power_w[i] + scenario.receive_power_w[i])
+    budget_j = float(scenario.energy_budget_j[i])
+
+    def overdraft_j(x: float) -> float:
+        return (power_w * math.expm1(model.nat_s / x) + steady_w) * x - budget_j
+
+    def edge_s(end_s: float, inside_s: float) -> float:
+        if overdraft_j(end_s) <= 0:
+            return end_s
+        return float(brentq(overdraft_j, end_s, inside_s, xtol=1e-300, rtol=1e-15, maxiter=2000))
+
+    low_s, high_s = max(float(model.threshold_s[i]), model.nat_s / 700), model.longest_s
+    thriftiest_s = min(max(stationary_duration_s(model.nat_s, power_w, steady_w), low_s), high_s)
+    if low_s > high_s or overdraft_j(thriftiest_s) > 0:
+        return math.inf, math.inf
+    return edge_s(low_s, thriftiest_s), edge_s(high_s, thriftiest_s)

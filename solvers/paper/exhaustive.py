@@ -1,0 +1,37 @@
+"""The paper's exhaustive search (footnote 9), in vectorised NumPy: the yardstick for speed.
+
+It does no more work than it must, so that comparisons against it are fair.
+"""
+
+import numpy as np
+
+from ...basics.errors import whole_number
+from ...formulations.coefficients import Coefficients
+from ...formulations.plans.plan import Proposal
+from ...scenarios.scenario import Scenario
+
+
+@np.errstate(all="ignore")  # The power overflows at the first few points.
+def solve(scenario: Scenario, *, points: int = 10_000) -> Proposal:
+    """Equation (19) at each of `points` evenly spaced durations up to X_up.
+
+    Relays are taken in the order of M_i, which is the best one while all beta_i q_i are equal.
+    """
+    model = Coefficients(scenario)
+    x = np.linspace(0, model.longest_s, whole_number("points", points, 1, 10**7) + 1)[1:]
+    snr = model.snr(x)
+    broadcast_rate = snr * model.broadcast_price
+
+    helpful = np.flatnonzero(model.is_helpful)
+    relay_s = np.zeros((scenario.devices, points))
+    left_s, cost = x.copy(), model.time_price * x
+    for i in helpful[model.relay_price[helpful].argsort()]:
+        rate = snr * model.relay_price[i] + model.circuit_price[i]
+        spare_j = scenario.energy_budget_j[i] - scenario.receive_power_w[i] * x
+        affordable_s = spare_j / (snr * model.relay_power_w[i] + scenario.circuit_power_w[i])
+        may_relay = (x >= model.threshold_s[i]) & (rate < broadcast_rate)
+        np.minimum(left_s, affordable_s, out=relay_s[i], where=may_relay)
+        left_s -= relay_s[i]
+        cost += rate * relay_s[i]
+    best = np.nanargmin(cost + broadcast_rate * left_s)
+    return Proposal(float(x[best]), np.maximum(relay_s[:, best], 0))

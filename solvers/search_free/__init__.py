@@ -1,0 +1,1 @@
+"""Solvers that take the duration as a variable: Clarabel and SCIP."""

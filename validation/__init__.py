@@ -1,0 +1,1 @@
+"""Deciding who is right: comparisons, counterexamples and certificates."""

@@ -1,0 +1,1 @@
+"""Proofs of optimality: issued from `exact`, and verified without it."""

@@ -1,0 +1,95 @@
+"""Studies from start to finish: claim the folder, solve what is missing, write the report."""
+
+from collections.abc import Sequence
+from contextlib import ExitStack
+from pathlib import Path
+
+import pandas as pd
+
+from ..basics.atomic import PathLike
+from ..basics.errors import InputError
+from ..reports.pages.study_page import write_study_page
+from ..reports.paper import write_paper_page
+from ..solvers.registry import find
+from ..studies.engine import Progress, complete
+from ..studies.paper import EXPERIMENTS, chosen_experiments, paper_studies
+from ..studies.storage.folder import claimed
+from ..studies.storage.store import Store, load_results
+from ..studies.study_file import load_study
+
+
+def run_study(
+    file: PathLike,
+    out: PathLike,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    restart: bool = False,
+    encoding: str | None = None,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Run a study and write its report. Returns only the summary, so memory stays flat."""
+    store = Store(load_study(file, encoding), Path(out))
+    with claimed(store.folder, "study", store.study.identity(), restart=restart):
+        complete([store], workers=workers, scheduler=scheduler, progress=progress)
+        return write_study_page(store)
+
+
+def study(
+    file: PathLike,
+    out: PathLike,
+    *,
+    workers: int | None = None,
+    scheduler: str | None = None,
+    restart: bool = False,
+) -> pd.DataFrame:
+    """Run or resume the study in `file`, write its report to the folder `out`, and return its rows.
+
+    Args:
+        workers: local workers; by default one for each core.
+        scheduler: the address of a Dask scheduler to use instead.
+        restart: discard the results that `out` holds.
+    """
+    run_study(file, out, workers=workers, scheduler=scheduler, restart=restart)
+    return load_results(out)
+
+
+def reproduce(
+    out: PathLike,
+    names: Sequence[str] = (),
+    *,
+    draws: int = 200,
+    seed: int = 0,
+    solver: str = "exact",
+    workers: int | None = None,
+    scheduler: str | None = None,
+    restart: bool = False,
+    progress: Progress | None = None,
+) -> pd.DataFrame:
+    """Run the paper's experiments, by default all. Returns its claims with our verdicts.
+
+    `solver` solves Table 1. The page covers every experiment that the folder holds.
+    `progress` is called with the solves done and their total.
+    """
+    chosen = chosen_experiments([names] if isinstance(names, str) else names)
+    if solver != "exact" and "table1" not in chosen:
+        raise InputError("--solver chooses how Table 1 is solved, but table1 is not being run")
+    if find(solver).circuit_power == "unsupported":
+        raise InputError(f"solver {solver!r} cannot solve Table 1: it supports only q_i = 0")
+    stores = {
+        name: Store(each, Path(out, "experiments", name))
+        for name, each in paper_studies(draws, seed, solver).items()
+    }
+    needed = [stores[name] for name in dict.fromkeys(n for e in chosen for n in EXPERIMENTS[e])]
+    for store in needed:
+        store.study.check()
+
+    with ExitStack() as held:
+        identity = {"draws": draws, "seed": seed, "solver": solver}
+        held.enter_context(claimed(Path(out), "reproduction", identity, restart=restart))
+        for store in stores.values():
+            if store in needed or store.folder.exists():
+                held.enter_context(claimed(store.folder, "study", store.study.identity()))
+        complete(needed, workers=workers, scheduler=scheduler, progress=progress)
+        finished = {name: store for name, store in stores.items() if not store.missing()}
+        return write_paper_page(Path(out), finished)
