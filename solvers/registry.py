@@ -142,7 +142,15 @@ _BUILT_IN = [
 ]
 BUILT_IN = {solver.name: solver for solver in _BUILT_IN}
 # Found by name, for studies and benchmarks, but too coarse to take part in `compare` unasked.
-_EXHAUSTIVE = Solver("exhaustive", "the paper's exhaustive search", _imported("paper.exhaustive"))
+_UNLISTED = [
+    Solver("exhaustive", "the paper's exhaustive search", _imported("paper.exhaustive")),
+    Solver(
+        "exhaustive-plain",
+        "the paper's exhaustive search, in plain Python",
+        _imported("paper.plain_search"),
+        circuit_power="ignored",
+    ),
+]
 
 SolverLike = str | UserFunction | Solver
 
@@ -177,8 +185,9 @@ def find(solver: SolverLike) -> Solver:
         raise TypeError(f"a solver is a name or a function, not {type(solver).__name__}")
     if solver in BUILT_IN:
         return BUILT_IN[solver]
-    if solver == _EXHAUSTIVE.name:
-        return _EXHAUSTIVE
+    for unlisted in _UNLISTED:
+        if solver == unlisted.name:
+            return unlisted
     if solver in registered():
         return registered()[solver]
     source, colon, _ = solver.rpartition(":")

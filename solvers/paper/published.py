@@ -17,7 +17,7 @@ from ...scenarios.scenario import Scenario
 from .lambert import stationary_duration_s
 
 
-class _Helper(NamedTuple):
+class Helper(NamedTuple):
     """A device with M_i < 0; `v` is its place in ordering (18), from 1."""
 
     v: int
@@ -35,8 +35,8 @@ class _Case(NamedTuple):
     W: float
     x: float
     subregion: int
-    spent: list[_Helper]
-    last: _Helper | None
+    spent: list[Helper]
+    last: Helper | None
 
 
 def solve(scenario: Scenario) -> Proposal:
@@ -56,7 +56,8 @@ def solve(scenario: Scenario) -> Proposal:
     return Proposal(x, z, case=f"({best.subregion}, {best.last.v if best.last else 'B'})")
 
 
-def _helpers(model: Coefficients) -> list[_Helper]:
+def ordered_helpers(model: Coefficients) -> list[Helper]:
+    """The helpful devices, cheapest first."""
     M = model.relay_price - model.broadcast_price  # (17)
     scenario = model.scenario
     columns = (
@@ -67,19 +68,29 @@ def _helpers(model: Coefficients) -> list[_Helper]:
         model.threshold_s,
     )
     ordered = [i for i in np.argsort(model.relay_price, kind="stable").tolist() if M[i] < 0]  # (18)
-    return [_Helper(v, i, *(float(c[i]) for c in columns)) for v, i in enumerate(ordered, 1)]
+    return [Helper(v, i, *(float(c[i]) for c in columns)) for v, i in enumerate(ordered, 1)]
 
 
-def _valid_cases(model: Coefficients) -> Iterator[_Case]:
-    helpers = _helpers(model)
+def count_cases(scenario: Scenario) -> int:
+    """How many cases JOTRD evaluates: at most (N + 1)(N + 2) / 2, for N helpful devices."""
+    return sum(len(eligible) + 1 for *_, eligible in _subregions(Coefficients(scenario)))
+
+
+def _subregions(model: Coefficients) -> Iterator[tuple[int, float, float, list[Helper]]]:
+    """For each subregion that is not empty: l, its two ends, and the eligible devices."""
+    helpers = ordered_helpers(model)
     N = len(helpers)
     Gamma = [0.0, *sorted(md.Gamma for md in helpers), math.inf]  # (25)
 
     for l in range(N, -1, -1):  # noqa: E741
         lowest, highest = Gamma[l], min(model.longest_s, Gamma[l + 1])
-        if lowest > highest:
-            continue
-        eligible = [md for md in helpers if md.Gamma <= lowest]  # All but J_l, (27).
+        if lowest <= highest:
+            eligible = [md for md in helpers if md.Gamma <= lowest]  # All but J_l, (27).
+            yield l, lowest, highest, eligible
+
+
+def _valid_cases(model: Coefficients) -> Iterator[_Case]:
+    for l, lowest, highest, eligible in _subregions(model):  # noqa: E741
         # Sums over the devices before v, from which S and Q of (35)-(36), (46)-(47) follow.
         sum_h = sum_E = sum_Ah = sum_AE = 0.0
 
