@@ -17,6 +17,10 @@ class TimeLimitError(SolverError):
     """A solver had no plan when its time ran out."""
 
 
+class NoPlanError(SolverError):
+    """A user's solver returned None."""
+
+
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put `place` in front of any `InputError` raised inside."""

@@ -1,0 +1,90 @@
+"""Importing a user's Python file."""
+
+import importlib
+import importlib.util
+import sys
+import threading
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from types import ModuleType
+
+from .atomic import PathLike
+from .errors import InputError
+from .file_text import read_bytes
+
+_lock = threading.RLock()
+# What earlier calls put in `sys.modules` and `sys.path`; nothing else is ever displaced.
+_modules: dict[str, ModuleType] = {}
+_folders: set[str] = set()
+
+
+def import_file(path: PathLike) -> ModuleType:
+    """Run the file as it is now, as a new module. Whatever it raises passes through.
+
+    The module has the file's own name, because process pools and Numba's cache record that name
+    and import it again. Where another module has the name, that one keeps `sys.modules`.
+    """
+    try:
+        source = read_bytes(path)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    file = Path(path).resolve()
+    name = file.stem
+    module = ModuleType(name)
+    module.__file__ = str(file)
+    module.__spec__ = importlib.util.spec_from_file_location(name, file)
+    # Not through the loader, whose .pyc misses an edit of the same size in the same second.
+    code = compile(source, file, "exec", dont_inherit=True)
+    with _lock:
+        _forget_namesakes(file.parent)
+        keeps_name = _is_free(name, file)
+        try:
+            with _searching_first(file.parent):
+                sys.modules.setdefault(name, module)  # Dataclasses look their module up.
+                exec(code, vars(module))
+        except BaseException:
+            keeps_name = False
+            raise
+        finally:
+            if not keeps_name and sys.modules.get(name) is module:
+                del sys.modules[name]
+    return module
+
+
+def _forget_namesakes(folder: Path) -> None:
+    """Let this folder's files replace their older selves, and those of another user's folder."""
+    for name in [name for name in _modules if (folder / f"{name}.py").is_file()]:
+        if sys.modules.get(name) is _modules.pop(name):
+            del sys.modules[name]
+    importlib.invalidate_caches()
+
+
+def _is_free(name: str, file: Path) -> bool:
+    """Whether the name hides no module that is imported, or that could be."""
+    if name in sys.modules:
+        return False
+    other = None if "." in name else importlib.util.find_spec(name)
+    if other is None or other.origin is None:
+        return True
+    origin = Path(other.origin).resolve()
+    return origin == file or str(origin.parent) in _folders
+
+
+@contextmanager
+def _searching_first(folder: Path) -> Iterator[None]:
+    """Search the folder first, as for a script. Afterwards it comes after the installed ones."""
+    entry, before = str(folder), set(sys.modules)
+    if entry in _folders or entry not in sys.path:
+        _folders.add(entry)
+        others = [each for each in sys.path if each != entry]
+        sys.path[:] = sorted([entry, *others], key=_folders.__contains__)
+    sys.path.insert(0, entry)
+    try:
+        yield
+    finally:
+        if entry in sys.path:
+            sys.path.remove(entry)
+        for name in set(sys.modules) - before:
+            if getattr(sys.modules[name], "__file__", None) == str(folder / f"{name}.py"):
+                _modules[name] = sys.modules[name]
