@@ -1,68 +1,53 @@
-"""A user's function from a Scenario to `(duration_s, relay_s)`, made safe to call."""
+"""A user's function in a thread of this process, where its closure and state are."""
 
 import ctypes
+import os
+import signal
 import threading
-import traceback
-from collections.abc import Callable
-from pathlib import Path
+from collections.abc import Callable, Mapping
 from typing import Any
 
-from ...basics.errors import InputError, SolverError, TimeLimitError, positive_number
-from ...formulations.plans.judge import checked_proposal
-from ...formulations.plans.plan import Plan, Proposal
+from ...basics.errors import SolverError, positive_number
+from ...formulations.plans.plan import Proposal
 from ...scenarios.scenario import Scenario
-
-TIME_LIMIT_S = 30.0
-
-
-def raised(error: BaseException) -> SolverError:
-    """What the user's code raised, and on which line."""
-    frame = traceback.extract_tb(error.__traceback__)[-1]
-    is_real = Path(frame.filename).is_file()
-    place = f" ({Path(frame.filename).name}, line {frame.lineno})" if is_real else ""
-    return SolverError(f"it raised {type(error).__name__}: {error}{place}")
+from .calling import TIME_LIMIT_S, attempt, checked_parameters, timed_out
+from .keeper import descendants, send
 
 
-def timed_out(time_limit_s: float) -> TimeLimitError:
-    """The error for a function that hangs."""
-    return TimeLimitError(f"no answer within the time limit of {time_limit_s:g} s")
+def in_thread(function: Callable[..., Any]) -> Callable[..., Proposal]:
+    """The function as a solver with a time limit."""
 
-
-def attempt(function: Callable[[Scenario], Any], scenario: Scenario) -> Proposal | SolverError:
-    """Call the function and check the form of its answer."""
-    try:
-        answer = function(scenario)
-    except BaseException as error:  # sys.exit() in a solver is its failure, not ours.
-        return raised(error)
-    if isinstance(answer, Plan):
-        answer = (answer.duration_s, answer.relay_s)
-    if not isinstance(answer, tuple | list) or len(answer) != 2:
-        return SolverError(f"it returned {repr(answer)[:60]}, not (duration_s, relay_s)")
-    try:
-        return checked_proposal(scenario, *answer)
-    except InputError as error:
-        return SolverError(f"in its answer, {error}")
-
-
-def in_thread(function: Callable[[Scenario], Any]) -> Callable[..., Proposal]:
-    """Run a callable under a time limit in this process, where its closure and state are."""
-
-    def solve(scenario: Scenario, *, time_limit_s: float = TIME_LIMIT_S) -> Proposal:
+    def solve(
+        scenario: Scenario,
+        *,
+        time_limit_s: float = TIME_LIMIT_S,
+        parameters: Mapping[str, Any] | None = None,
+    ) -> Proposal:
         time_limit_s = positive_number("time_limit_s", time_limit_s)
+        given = checked_parameters(parameters)
         outcome: list[Proposal | SolverError] = []
         thread = threading.Thread(
-            target=lambda: outcome.append(attempt(function, scenario)), daemon=True
+            target=lambda: outcome.append(attempt(function, scenario, given)), daemon=True
         )
         thread.start()
-        thread.join(min(time_limit_s, threading.TIMEOUT_MAX))
-        if not outcome:
-            # A thread cannot be killed, but an exception ends an endless Python loop.
-            ctypes.pythonapi.PyThreadState_SetAsyncExc(
-                ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit)
-            )
+        try:
+            thread.join(min(time_limit_s, threading.TIMEOUT_MAX))
+        finally:
+            if is_late := not outcome:
+                _abandon(thread)
+        if is_late:
             raise timed_out(time_limit_s)
         if isinstance(outcome[0], SolverError):
             raise outcome[0]
         return outcome[0]
 
     return solve
+
+
+def _abandon(thread: threading.Thread) -> None:
+    """A thread cannot be killed, but an exception ends an endless Python loop."""
+    started = descendants(os.getpid(), thread.native_id or 0)
+    ctypes.pythonapi.PyThreadState_SetAsyncExc(
+        ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit)
+    )
+    send(signal.SIGTERM, started)  # Python would wait for a pool's workers at exit.

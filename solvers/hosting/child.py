@@ -1,0 +1,54 @@
+"""The process in which a user's solver runs. It exchanges pickles over its standard pipes."""
+
+import contextlib
+import importlib
+import operator
+import os
+import pickle
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+from ...basics.errors import InputError, SolverError
+from ...basics.user_files import import_file
+from .calling import attempt, raised
+
+
+def _import(target: str, search_path: list[str]) -> Callable[..., Any] | Exception:
+    source, _, name = target.rpartition(":")
+    sys.path[:] = search_path
+    try:
+        if source.endswith(".py"):
+            sys.path.insert(0, str(Path(source).resolve().parent))  # For good, as for a script.
+            module = import_file(source)
+        else:
+            module = importlib.import_module(source)
+    except BaseException as error:
+        return SolverError(f"on import, {raised(error)}")
+    function: Callable[..., Any] | None = None
+    with contextlib.suppress(AttributeError):
+        function = operator.attrgetter(name)(module)
+    return function if callable(function) else InputError(f"{source}: it has no function {name!r}")
+
+
+def _serve() -> None:
+    requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    os.dup2(2, 1)  # What the solver prints must not mix with replies, nor with --json.
+    function: Any = None
+    with contextlib.suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
+        while True:
+            request = pickle.load(requests)
+            if function is None:
+                function = _import(*request)
+                reply: object = function if isinstance(function, Exception) else None
+            else:
+                reply = attempt(function, *request)
+            sys.stdout.flush()
+            pickle.dump(reply, replies)
+            replies.flush()
+
+
+if __name__ == "__main__":
+    _serve()
