@@ -1,42 +1,80 @@
 """The command that writes a random scenario: draw."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+from ..scenarios.parameters import canonical
 from ..scenarios.random import draws
-from ..scenarios.random.draws import DEFAULT_EXPONENT
-from .options import Settings, with_scenario_flags
+from ..scenarios.random.cautions import forget_cautions
+from ..scenarios.random.channels import DEFAULT_CARRIER_HZ, DEFAULT_NOISE_FIGURE_DB, POWER_LAW
+from ..scenarios.random.draws import DEFAULT_EXPONENT, GEOMETRY_KEYS
+from .options import Settings, protect_inputs, with_file_flags
 from .output import Output, write_scenario
 
 
-@with_scenario_flags
+@with_file_flags
 def draw(
+    context: typer.Context,
     settings: Settings,
     output: Output = None,
     devices: Annotated[int, typer.Option(help="The group size I.")] = 10,
     distance_m: Annotated[float, typer.Option(help="D, from the base station to the group.")] = 50,
     radius_m: Annotated[float, typer.Option(help="R, of the group.")] = 5,
+    layout: Annotated[str, typer.Option(help="disc: at random; circle: evenly spaced.")] = "disc",
+    positions: Annotated[
+        Path | None,
+        typer.Option(help="Instead, a table of name, x_m and y_m; the base station is at (0, 0)."),
+    ] = None,
     seed: Annotated[int, typer.Option(help="The random seed.")] = 0,
     index: Annotated[int, typer.Option(min=0, help="Which draw of that seed.")] = 0,
-    path_loss_exponent: Annotated[float, typer.Option(help="kappa.")] = DEFAULT_EXPONENT,
-    layout: Annotated[str, typer.Option(help="disc: at random; circle: evenly spaced.")] = "disc",
     fading: Annotated[bool, typer.Option(help="Exponential fading on every link.")] = True,
+    channel: Annotated[
+        str, typer.Option(help="power-law, or a standard channel: uma, umi or indoor-office.")
+    ] = POWER_LAW,
+    path_loss_exponent: Annotated[
+        float, typer.Option(help="For power-law: kappa.")
+    ] = DEFAULT_EXPONENT,
+    carrier_hz: Annotated[
+        float, typer.Option(help="For a standard channel: the frequency.")
+    ] = DEFAULT_CARRIER_HZ,
+    line_of_sight: Annotated[
+        str, typer.Option(help="For a standard channel: random, always or never.")
+    ] = "random",
+    shadowing: Annotated[
+        bool, typer.Option(help="For a standard channel: log-normal shadowing.")
+    ] = True,
+    noise_figure_db: Annotated[
+        float, typer.Option(help="For a standard channel: added to thermal noise.")
+    ] = DEFAULT_NOISE_FIGURE_DB,
 ) -> None:
-    """Write a random scenario, drawn as in the paper's section 7.1."""
-    batch = draws.draw(
-        devices=devices,
-        distance_m=distance_m,
-        radius_m=radius_m,
-        seed=seed,
-        start=index,
-        path_loss_exponent=path_loss_exponent,
-        layout=layout,
-        fading=fading,
-        **settings,
-    )
-    comment = (
-        f"Draw {index} of seed {seed}: {layout}, D = {distance_m:g} m, R = {radius_m:g} m, "
-        f"kappa = {path_loss_exponent:g}, {'with' if fading else 'no'} fading."
-    )
+    """Write a random scenario, drawn as in the paper or on a 3GPP channel."""
+    protect_inputs([positions] if positions else [], output)
+    typed = {
+        key: value
+        for key, value in context.params.items()
+        if key in GEOMETRY_KEYS and _is_typed(context, key)
+    }
+    forget_cautions()
+    batch = draws.draw(seed=seed, start=index, **(typed | settings))
+
+    site = f"{layout}, D = {distance_m:g} m, R = {radius_m:g} m"
+    if positions:
+        site = f"at the positions in {positions.name}"
+    if channel == POWER_LAW:
+        links = f", kappa = {path_loss_exponent:g}"
+    else:
+        links = (
+            f".\nChannel {channel} at {carrier_hz / 1e9:g} GHz, line of sight {line_of_sight}, "
+            f"{'with' if shadowing else 'no'} shadowing"
+        )
+    comment = f"Draw {index} of seed {seed}: {site}{links}, {'with' if fading else 'no'} fading."
+    if channel != POWER_LAW and "noise_w" not in map(canonical, settings):
+        comment += f"\nThe noise is thermal, with a noise figure of {noise_figure_db:g} dB."
     write_scenario(batch[0], output, comment)
+
+
+def _is_typed(context: typer.Context, key: str) -> bool:
+    source = context.get_parameter_source(key)
+    return source is not None and source.name != "DEFAULT"

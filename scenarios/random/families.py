@@ -10,8 +10,11 @@ from numpy.random import Generator
 from ...basics.errors import unknown, whole_number
 from ..parameters import Floats
 from ..scenario import Scenario
+from .streams import stream
 
 Values = dict[str, Any]
+
+MAX_TRIALS = 10_000_000  # At a few milliseconds for each solver, this is already days of work.
 
 
 class Trial(NamedTuple):
@@ -29,9 +32,11 @@ def _spread(rng: Generator, low: float, high: float, size: int | None = None) ->
 def _paper(rng: Generator, size: int) -> Values:
     from .draws import DEFAULT_NOISE_W
     from .placement import fill_gains
+    from .positions import Site
 
     bs_gain, worst_gain = np.empty((2, 1, size))
-    fill_gains(rng, rng.uniform(20, 60), rng.uniform(3, 5), 3.0, False, True, bs_gain, worst_gain)
+    site = Site(rng.uniform(20, 60), rng.uniform(3, 5))
+    fill_gains(rng, site, True, 3.0, None, rng, bs_gain, worst_gain)
     return {"bs_gain": bs_gain[0], "worst_d2d_gain": worst_gain[0], "noise_w": DEFAULT_NOISE_W}
 
 
@@ -144,7 +149,7 @@ def random_trials(
 
     A family's k-th scenario depends only on the seed, not on which other families are drawn.
     """
-    count, seed = whole_number("the count", count, 1), whole_number("seed", seed, 0)
+    count, seed = whole_number("the count", count, 1, MAX_TRIALS), whole_number("seed", seed, 0)
     names = [families] if isinstance(families, str) else list(dict.fromkeys(families or FAMILIES))
     for name in names:
         if name not in FAMILIES:
@@ -153,6 +158,6 @@ def random_trials(
 
 
 def _trial(family: str, seed: int, index: int) -> Trial:
-    rng = np.random.default_rng([seed, index, *family.encode()])
+    rng = stream(seed, index, family)
     values = FAMILIES[family](rng, int(rng.integers(2, 13)))
     return Trial(f"{family}-{seed}-{index}", family, Scenario(**values))
