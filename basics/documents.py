@@ -1,6 +1,8 @@
 """TOML and JSON documents: parsing, the format version, and their shape by a pydantic model."""
 
 import json
+import re
+import sys
 import tomllib
 from collections.abc import Iterator
 from typing import Any, TypeVar
@@ -8,7 +10,7 @@ from typing import Any, TypeVar
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from .atomic import PathLike
-from .errors import InputError, unknown
+from .errors import InputError, shown, unknown
 from .file_text import decode, read_bytes, suffix_of
 
 _EXPECTED = {
@@ -21,6 +23,17 @@ _EXPECTED = {
     "model_type": "a table",
 }
 _TYPOGRAPHY = {"\u2212": "-", "\u2013": "-", "\u201c": '"', "\u201d": '"', "\u00a0": " "}
+_HUGE = re.compile(r"(?<![\w.])[\d_]{4300}")
+
+_MOST_PARTS = 32
+_PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)"""
+_MORE_PARTS = rf"(?:\.[ \t]*+{_PART}[ \t]*+){{{_MOST_PARTS}}}"
+_MANY_DOTS = re.compile(_MORE_PARTS)
+# Comments and strings are tokens too, so that the dots in them do not count.
+_TOKEN = re.compile(
+    rf"""#.*|"{{3}}(?s:[^\\]|\\.)*?(?:"{{3,5}}|\Z)|'{{3}}(?s:.*?)(?:'{{3,5}}|\Z)"""
+    rf"|(?P<deep>{_MORE_PARTS})|{_PART}"
+)
 
 
 class Section(BaseModel):
@@ -40,9 +53,12 @@ def read_document(
     is_json = suffix_of(path) == ".json" or text.lstrip().startswith("{")
     try:
         document = json.loads(text, object_pairs_hook=_table) if is_json else _parse_toml(text)
+        _refuse_huge_integers(document, ())
     except InputError:
         raise
     except (ValueError, RecursionError) as error:
+        if type(error) is ValueError and (huge := _HUGE.search(text)):  # Too long even to parse.
+            raise InputError(f"line {_line_of(huge)}: the number is too large") from None
         odd = [f"{found!r} for {plain!r}" for found, plain in _TYPOGRAPHY.items() if found in text]
         hint = f"; the file has the typographic {', '.join(odd)}" if odd else ""
         raise InputError(f"not valid {'JSON' if is_json else 'TOML'}: {error}{hint}") from None
@@ -55,7 +71,7 @@ def read_document(
 def check_format(version: object, newest: int) -> None:
     """Refuse a format version that this release cannot know."""
     if type(version) is not int or version < 1:
-        raise InputError(f"format: expected a whole number from 1, not {version!r}")
+        raise InputError(f"format: expected a whole number from 1, not {shown(version)}")
     if version > newest:
         raise InputError(
             f"format {version} is newer than this jotrd, which reads up to format {newest}; "
@@ -67,7 +83,26 @@ def _parse_toml(text: str) -> dict[str, Any]:
     def tidy(table: dict[str, Any]) -> dict[str, Any]:
         return _table([(k, tidy(v) if isinstance(v, dict) else v) for k, v in table.items()])
 
+    # tomllib's time and memory grow with the square of a key's parts.
+    for token in _TOKEN.finditer(text) if _MANY_DOTS.search(text) else ():
+        if token["deep"]:
+            raise InputError(f"line {_line_of(token)}: a key has over {_MOST_PARTS} dotted parts")
     return tidy(tomllib.loads(text))
+
+
+def _line_of(match: re.Match[str]) -> int:
+    return match.string.count("\n", 0, match.start()) + 1
+
+
+def _refuse_huge_integers(value: Any, steps: tuple[int | str, ...]) -> None:
+    """No double holds them, so they would overflow wherever they were first used."""
+    if type(value) is int and abs(value) > sys.float_info.max:
+        place = "".join(f", item {s + 1}" if isinstance(s, int) else f".{s}" for s in steps)
+        raise InputError(f"{place.lstrip('., ') or 'the file'}: {shown(value)} is too large")
+    if isinstance(value, dict | list):
+        for step, item in value.items() if isinstance(value, dict) else enumerate(value):
+            if type(item) is not float:
+                _refuse_huge_integers(item, (*steps, step))
 
 
 def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -94,7 +129,7 @@ def validated(model: type[Model], document: dict[str, Any]) -> Model:
         raise InputError(f"{place}{'.' * bool(place)}{fault['loc'][-1]} is missing")
     expected = _EXPECTED.get(fault["type"])
     cause = f"expected {expected}" if expected else fault["msg"].lower()
-    raise InputError(f"{place}: {cause}, but found {repr(fault['input'])[:60]}")
+    raise InputError(f"{place}: {cause}, but found {shown(fault['input'])}")
 
 
 def _unknown_key(place: str, places: list[str]) -> InputError:

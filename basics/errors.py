@@ -1,8 +1,13 @@
 """The errors that users see, and helpers that word them."""
 
 import difflib
+import sys
 from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from contextvars import ContextVar
+from decimal import Decimal
+
+_place = ContextVar("place", default="")
 
 
 class InputError(ValueError):
@@ -24,15 +29,35 @@ class NoPlanError(SolverError):
 @contextmanager
 def located(place: object) -> Iterator[None]:
     """Put `place` in front of any `InputError` raised inside."""
+    token = _place.set(f"{_place.get()}{place}: ")
     try:
         yield
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
+    finally:
+        _place.reset(token)
+
+
+def current_place() -> str:
+    """What `located` would put in front of an error here, for a warning."""
+    return _place.get()
+
+
+def shown(value: object) -> str:
+    """A user's value for a message, cut short."""
+    if isinstance(value, int) and abs(value) >= 10**40:  # repr refuses the longest.
+        return f"{Decimal(value):.3g}"
+    try:
+        text = repr(value)
+    except ValueError:
+        return f"a {type(value).__name__} with a huge number"
+    return text if len(text) <= 60 else f"{text[:57]}..."
 
 
 def unknown(kind: str, name: str, choices: Iterable[str]) -> InputError:
     """The error for a name that is not among `choices`, with the nearest one."""
     known = list(choices)
+    name = name if len(name) <= 200 else f"{name[:60]}..."
     nearest = difflib.get_close_matches(name.lower(), known, n=1)
     hint = f"did you mean {nearest[0]!r}?" if nearest else f"choose from {listed(known, 24)}"
     return InputError(f"unknown {kind} {name!r}; {hint}")
@@ -53,20 +78,25 @@ def percent(share: float) -> str:
 def whole_number(name: str, value: object, least: int, most: float = float("inf")) -> int:
     """`value` as an int within the limits."""
     if isinstance(value, bool) or not hasattr(value, "__index__"):
-        raise InputError(f"{name} must be a whole number, not {value!r}")
+        raise InputError(f"{name} must be a whole number, not {shown(value)}")
     number: int = value.__index__()
     if number < least:
-        raise InputError(f"{name} must be at least {least}, not {number}")
+        raise InputError(f"{name} must be at least {least}, not {shown(number)}")
     if number > most:
-        raise InputError(f"{name} must be at most {most:,}, not {number:,}")
+        found = f"{number:,}" if number < 10**40 else shown(number)
+        raise InputError(f"{name} must be at most {most:,}, not {found}")
+    if number > sys.float_info.max:
+        raise InputError(f"{name} is too large: {shown(number)}")
     return number
 
 
 def positive_number(name: str, value: object, *, or_zero: bool = False) -> float:
     """`value` as a finite float above zero."""
-    is_number = hasattr(value, "__float__") and not isinstance(value, bool)
-    number = float(value) if is_number else float("nan")  # type: ignore[arg-type]
+    number = float("nan")
+    if hasattr(value, "__float__") and not isinstance(value, bool):
+        with suppress(OverflowError, TypeError):  # A huge integer, or an array.
+            number = float(value)
     if not 0 <= number < float("inf") or (number == 0 and not or_zero):
         rule = "zero or more" if or_zero else "above zero"
-        raise InputError(f"{name} must be a finite number, {rule}, not {value!r}")
+        raise InputError(f"{name} must be a finite number, {rule}, not {shown(value)}")
     return number

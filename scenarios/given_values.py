@@ -8,8 +8,11 @@ from typing import Any
 
 import numpy as np
 
-from ..basics.errors import InputError
+from ..basics.errors import InputError, shown
 from ..basics.limits import MAX_DEVICES
+from .aligning import Axes, aligned
+from .doubts import doubts
+from .labelled import Names, as_array, numbered
 from .parameters import (
     ALTERNATIVES,
     LIMIT_FLAG,
@@ -35,20 +38,25 @@ class Checked:
     Every array has a leading axis over scenarios, of length 1 where all share the value.
     """
 
-    def __init__(self, values: Mapping[str, Any], *, batched: bool) -> None:
-        self._values, self._batched = values, batched
-        self._keys = spellings(values)
+    def __init__(self, values: Mapping[str, Any], *, batched: bool, known: Axes) -> None:
+        self._keys, self._batched = spellings(values), batched
+        self._values, self.axes = aligned(values, batched=batched, known=known)
         self.count, self.devices = self._sizes()
-        self.names = self._names()
+        self.names = Names(self._names())
+        self.names.labels = self.axes["device"].labels
         self.limit_includes_circuit_power = self._flag()
         self.arrays = {parameter: self._array(parameter) for parameter in PARAMETERS}
         self._check_solvable()
+        self.doubts = doubts(self._keys, self.arrays)
 
     def _numbers(self, key: str) -> Floats:
-        try:
-            numbers = np.asarray(self._values[key])
-        except ValueError:
-            raise InputError(f"{place_of(key)}: its rows have unequal lengths") from None
+        numbers = as_array(place_of(key), self._values[key])
+        if numbers.dtype == object and set(map(type, numbers.flat)) <= {int, float}:
+            try:  # NumPy keeps integers past 2^64 as objects.
+                return numbers.astype(np.float64)
+            except OverflowError:
+                largest = shown(max(numbers.flat, key=abs))
+                raise InputError(f"{place_of(key)}: {largest} is too large") from None
         if numbers.dtype.kind not in "iuf":
             raise InputError(f"{place_of(key)}: expected real numbers")
         return numbers.astype(np.float64, copy=False)
@@ -78,11 +86,10 @@ class Checked:
         return max(map(len, lists), default=1)
 
     def _names(self) -> tuple[str, ...]:
-        given = self._values.get("name")
-        if given is None:
-            return tuple(str(number) for number in range(1, self.devices + 1))
-        names = (given,) if isinstance(given, str) else tuple(str(name) for name in given)
+        names = tuple(self.axes["device"].names)
         if len(names) != self.devices:
+            if self._values.get("name") is None:
+                return numbered(self.devices)
             raise InputError(f"devices.name: {len(names)} names for {self.devices} devices")
         name, uses = Counter(names).most_common(1)[0]
         if uses > 1:
@@ -92,7 +99,7 @@ class Checked:
     def _flag(self) -> bool:
         flag = self._values.get(LIMIT_FLAG, False)
         if not isinstance(flag, bool | np.bool_):
-            raise InputError(f"{LIMIT_FLAG}: expected true or false, not {flag!r}")
+            raise InputError(f"{LIMIT_FLAG}: expected true or false, not {shown(flag)}")
         return bool(flag)
 
     def _array(self, parameter: str) -> Floats:

@@ -6,8 +6,11 @@ from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
 
+from .aligning import Axes
+from .doubts import warn
 from .given_values import Checked
-from .parameters import DEVICE_SETTINGS, GAINS, LIMIT_FLAG, SETTINGS, Floats, overridden
+from .labelled import Axis
+from .parameters import DEVICE_SETTINGS, GAINS, LIMIT_FLAG, SETTINGS, Floats, canonical, overridden
 
 
 class Packed(NamedTuple):
@@ -55,8 +58,15 @@ class _Group:
     limit_includes_circuit_power: bool
 
     def __init__(self, **values: Any) -> None:
-        checked = Checked(values, batched=isinstance(self, Batch))
+        if doubts := self._check(values, {}):
+            warn(doubts, once=isinstance(self, Batch))  # Draws come batch after batch.
+
+    def _check(self, values: dict[str, Any], known: Axes) -> dict[str, str]:
+        """Take the values if they are valid, and return the doubts about them."""
+        checked = Checked(values, batched=isinstance(self, Batch), known=known)
         self._adopt(_pack(checked), checked.names)
+        vars(self).update(_scenario_labels=checked.axes["scenario"].labels)
+        return checked.doubts
 
     def _adopt(self, packed: Packed, names: tuple[str, ...]) -> None:
         flag = bool(packed.settings[0, -1])
@@ -88,7 +98,20 @@ class _Group:
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some parameters changed."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        return type(self)(**overridden(values, changes))
+        known = {"scenario": Axis("scenario", (), vars(self).get("_scenario_labels"))}
+        if "name" not in changes:
+            known["device"] = Axis("device", self.name, getattr(self.name, "labels", None))
+        copy = type(self).__new__(type(self))
+        doubts = copy._check(overridden(values, changes), known)
+        changed = {canonical(key) for key in changes}
+        if new := {key: doubts[key] for key in changed & doubts.keys() if not self._was_odd(key)}:
+            warn(new, once=True)
+        return copy
+
+    def _was_odd(self, parameter: str) -> bool:
+        """Whether a parameter has had its warning: it is above 1, and not as a normalised gain."""
+        is_normalised = np.all(vars(self)["noise_w"] == 1)
+        return bool(np.max(getattr(self, parameter)) > 1 and not is_normalised)
 
 
 def packed_of(group: _Group) -> Packed:
@@ -103,7 +126,8 @@ class Scenario(_Group):
 
     The keywords are the keys of a scenario file, with `bs_weight` and `bs_circuit_power_w` for
     its `[base_station]` table. Gains and noise are required. A device key takes one value for
-    all or one for each device, and reads back as an array of shape (devices,).
+    all or one for each device, and reads back as an array of shape (devices,). pandas objects
+    are aligned by their labels.
 
         Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
 

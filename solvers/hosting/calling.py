@@ -6,7 +6,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ...basics.errors import InputError, NoPlanError, SolverError, TimeLimitError
+from ...basics.errors import InputError, NoPlanError, SolverError, TimeLimitError, shown
 from ...formulations.plans.judge import checked_proposal
 from ...formulations.plans.plan import Plan, Proposal
 from ...scenarios.scenario import Scenario
@@ -31,7 +31,7 @@ def timed_out(time_limit_s: float) -> TimeLimitError:
 def checked_parameters(parameters: object) -> dict[str, Any]:
     """The option `parameters` as a dict."""
     if not isinstance(parameters, Mapping | None):
-        raise InputError(f"parameters must map names to values, not {repr(parameters)[:60]}")
+        raise InputError(f"parameters must map names to values, not {shown(parameters)}")
     return dict(parameters or {})
 
 
@@ -47,7 +47,7 @@ def attempt(
         answer = (answer.duration_s, answer.relay_s)
     if not isinstance(answer, tuple | list) or len(answer) != 2:
         failure = NoPlanError if answer is None else SolverError
-        return failure(f"it returned {repr(answer)[:60]}, not (duration_s, relay_s)")
+        return failure(f"it returned {shown(answer)}, not (duration_s, relay_s)")
     try:
         return checked_proposal(scenario, *answer)
     except InputError as error:
