@@ -1,16 +1,22 @@
 """The `jotrd` command. Commands import what they need when they run, to start quickly."""
 
-import logging
+import os
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
 from ..basics.errors import InputError, SolverError
+from ..scenarios import doubts
 from . import comparing, drawing, importing, solving, studying
+from .help_pages import Commands, GroupedCommand
 from .options import Command
+from .streams import guarded_stdout, messages_on_stderr
 
 app = typer.Typer(
+    cls=Commands,
     help="Find, prove and cross-check the cheapest plan for device-to-device offloading.",
     no_args_is_help=True,
     add_completion=False,
@@ -30,7 +36,7 @@ _COMMANDS: dict[str, Command] = {
     "solvers": comparing.solvers,
 }
 for _name, _command in _COMMANDS.items():
-    app.command(_name)(_command)
+    app.command(_name, cls=GroupedCommand)(_command)
 
 
 def _print_version(wanted: bool) -> None:
@@ -52,18 +58,27 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 1 a check or a solver failed, 2 bad input."""
-    if hasattr(sys.stdout, "reconfigure"):  # A name must not crash a legacy console.
-        sys.stdout.reconfigure(errors="replace")
-    logger, handler = logging.getLogger("jotrd"), logging.StreamHandler()
-    logger.addHandler(handler)
-    logger.setLevel(logging.INFO)
+    doubts.forget()
+    with messages_on_stderr(), _drawing_to_files():
+        try:
+            with guarded_stdout():
+                app(arguments, prog_name="jotrd")
+        except InputError as error:
+            print(f"error: {error}", file=sys.stderr)
+            raise SystemExit(2) from None
+        except SolverError as error:
+            print(f"error: the solver failed: {error}", file=sys.stderr)
+            raise SystemExit(1) from None
+
+
+@contextmanager
+def _drawing_to_files() -> Iterator[None]:
+    """A notebook passes on its backend, and Matplotlib fails to import where that is missing."""
+    inherited = os.environ.get("MPLBACKEND")
+    if inherited:
+        os.environ["MPLBACKEND"] = "agg"
     try:
-        app(arguments, prog_name="jotrd")
-    except InputError as error:
-        print(f"error: {error}", file=sys.stderr)
-        raise SystemExit(2) from None
-    except SolverError as error:
-        print(f"error: the solver failed: {error}", file=sys.stderr)
-        raise SystemExit(1) from None
+        yield
     finally:
-        logger.removeHandler(handler)
+        if inherited:
+            os.environ["MPLBACKEND"] = inherited

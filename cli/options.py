@@ -40,8 +40,10 @@ def given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
-def _flag(name: str, kind: Any, meaning: str) -> inspect.Parameter:
-    option = typer.Option(help=f"{meaning}.")
+def _flag(
+    name: str, kind: Any, meaning: str, group: str = "Scenario settings"
+) -> inspect.Parameter:
+    option = typer.Option(help=f"{meaning}.", rich_help_panel=group)
     annotation = Annotated[kind | None, option]
     return inspect.Parameter(
         name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation
@@ -49,14 +51,14 @@ def _flag(name: str, kind: Any, meaning: str) -> inspect.Parameter:
 
 
 _SCENARIO_FLAGS = [
-    _flag("noise_dbm", float, "Noise power n"),
+    _flag("noise_dbm", float, "Noise power n, in dBm"),
     *(_flag(key, float, each.meaning) for key, each in (SETTINGS | DEVICE_SETTINGS).items()),
-    _flag("max_power_dbm", float, DEVICE_SETTINGS["max_power_w"].meaning),
+    _flag("max_power_dbm", float, f"{DEVICE_SETTINGS['max_power_w'].meaning}, in dBm"),
     _flag(LIMIT_FLAG, bool, "Count q_i against the power limit"),
 ]
 _READING_FLAGS = [
-    _flag("encoding", str, "The encoding of a text file, such as cp1250"),
-    _flag("sheet", str, "The sheet of a workbook"),
+    _flag("encoding", str, "The encoding of a text file, such as cp1250", "Reading files"),
+    _flag("sheet", str, "The sheet of a workbook", "Reading files"),
 ]
 
 

@@ -1,7 +1,10 @@
 """What the commands write: JSON, scenarios and progress."""
 
+import codecs
 import json
 import logging
+import re
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -23,10 +26,21 @@ def write_scenario(scenario: Scenario, output: Path | None, comment: str) -> Non
     from ..scenarios.files import save, to_toml
 
     if output is None:
-        print(to_toml(scenario, comment), end="")
+        print(_portable(to_toml(scenario, comment)), end="")
     else:
         save(scenario, output, comment=comment)
         _log.info("Wrote %s: %d device%s.", output, scenario.devices, "s" * (scenario.devices > 1))
+
+
+def _portable(toml: str) -> str:
+    """TOML is UTF-8. On any other stream, escapes keep every name as it is."""
+    if codecs.lookup(getattr(sys.stdout, "encoding", None) or "utf-8").name == "utf-8":
+        return toml
+    return re.sub(r"[^\0-\x7f]", lambda found: _escape(ord(found[0])), toml)
+
+
+def _escape(code: int) -> str:
+    return f"\\u{code:04X}" if code < 0x10000 else f"\\U{code:08X}"
 
 
 def print_json(document: Any) -> None:

@@ -1,6 +1,7 @@
 """Lines and tables on a terminal. Users' text is never read as markup."""
 
 import math
+import sys
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -26,7 +27,10 @@ def _console() -> Console:
 
 def styled(text: str, style: str = "") -> Text:
     """Literal text, without the control characters that could command a terminal."""
-    return Text("".join(c if c.isprintable() else "?" for c in text), style)
+    printable = "".join(c if c.isprintable() else "?" for c in text)
+    # What the locale lacks is escaped here, so that names stay apart and columns straight.
+    encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
+    return Text(printable.encode(encoding, "backslashreplace").decode(encoding), style)
 
 
 def say(text: str, style: str = "") -> None:
