@@ -1,14 +1,24 @@
 PYTHON ?= python3
+PYTHON313 ?= python3.13
 BIN := .venv/bin
+ENVS ?= build/envs
+TESTS ?= -n auto
 LAYERS := basics scenarios formulations solvers validation studies reports workflows cli
 
-.PHONY: demo test lint types links bench validate figures
+.PHONY: demo test test-floors test-3.13 lint types links bench validate figures
 
 demo: .venv/.runtime
 	$(BIN)/jotrd compare examples/three-devices.toml
 
 test: lint types
 	$(BIN)/pytest -q -n auto
+
+# The tests with every dependency at the lower bound that pyproject.toml states.
+test-floors: $(ENVS)/floors/.ready links
+	$(<D)/bin/pytest -q $(TESTS)
+
+test-3.13: $(ENVS)/3.13/.ready links
+	$(<D)/bin/pytest -q $(TESTS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
@@ -44,3 +54,15 @@ $(BIN)/python:
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile -e '.[dev]'
 	touch $@ .venv/.runtime
+
+$(ENVS)/floors/.ready: pyproject.toml
+	$(PYTHON) -m venv $(@D)
+	sed -n '/^dependencies/,/^\[project.scripts/p' $< | grep -oE '[A-Za-z0-9_.-]+>=[0-9.]+' \
+		| sed 's/>=/==/' > $(@D)/floors.txt
+	$(@D)/bin/python -m pip install --quiet --no-compile -c $(@D)/floors.txt -e '.[test]'
+	touch $@
+
+$(ENVS)/3.13/.ready: pyproject.toml
+	$(PYTHON313) -m venv $(@D)
+	$(@D)/bin/python -m pip install --quiet --no-compile -e '.[test]'
+	touch $@
