@@ -18,10 +18,11 @@ def aligned(
     values: Mapping[str, Any], *, batched: bool, known: Axes
 ) -> tuple[dict[str, Any], Axes]:
     """The values without masks and labels, in the order of the `known` axes or else their own."""
-    for key, value in values.items():
-        refuse_masked(place_of(key), value, but_diagonal=key.startswith("d2d_gain"))
+    keys = [key for key, value in values.items() if type(value) not in (float, int, np.ndarray)]
+    for key in keys:
+        refuse_masked(place_of(key), values[key], but_diagonal=key.startswith("d2d_gain"))
     # The names, or else the base station's gains, set the order.
-    keys = sorted(values, key=lambda key: (key != "name", canonical(key) != "bs_gain"))
+    keys.sort(key=lambda key: (key != "name", canonical(key) != "bs_gain"))
     found = [each for key in keys for each in _labels(key, values[key], _kinds(key, batched))]
     axes = {
         _DEVICE: known.get(_DEVICE) or _device_axis(values.get("name"), found),

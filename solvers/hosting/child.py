@@ -32,6 +32,17 @@ def _import(target: str, search_path: list[str]) -> Callable[..., Any] | Excepti
     return function if callable(function) else InputError(f"{source}: it has no function {name!r}")
 
 
+def _with_advice(reply: SolverError, function: object) -> SolverError:
+    """Pickle's own words do not say that a file such as `random.py` or `v1.2.py` is to blame."""
+    home = getattr(function, "__globals__", {})
+    name = home.get("__name__", "")
+    is_hidden = getattr(sys.modules.get(name), "__dict__", None) is not home
+    is_dotted = "." in name and Path(home.get("__file__") or "").stem == name
+    if home and (is_hidden or is_dotted) and "PicklingError" in str(reply):
+        return SolverError(f"{reply}; rename {name}.py, as a pool cannot import it by that name")
+    return reply
+
+
 def _serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
@@ -45,6 +56,8 @@ def _serve() -> None:
                 reply: object = function if isinstance(function, Exception) else None
             else:
                 reply = attempt(function, *request)
+                if isinstance(reply, SolverError):
+                    reply = _with_advice(reply, function)
             sys.stdout.flush()
             pickle.dump(reply, replies)
             replies.flush()

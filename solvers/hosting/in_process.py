@@ -18,6 +18,7 @@ from . import keeper
 from .calling import TIME_LIMIT_S, checked_parameters, timed_out
 
 _IMPORT_ALLOWANCE_S = 10  # A tight limit is meant for solving.
+_EXIT_ALLOWANCE_S = 2
 
 
 class IsolatedFunction:
@@ -62,6 +63,8 @@ class IsolatedFunction:
             raise
 
     def _close(self) -> None:
+        if self._child:
+            _end_tree(self._child)
         self._stop()
         self._child = None
 
@@ -110,5 +113,11 @@ def _end_tree(child: "subprocess.Popen[bytes]") -> None:
 
 
 def _stop(child: "subprocess.Popen[bytes]") -> None:
-    with contextlib.suppress(OSError), child:
-        _end_tree(child)
+    """An idle process may leave by itself, so that its pools and files are closed in good order."""
+    assert child.stdin is not None
+    with contextlib.suppress(OSError, subprocess.TimeoutExpired), child:
+        try:
+            child.stdin.close()
+            child.wait(_EXIT_ALLOWANCE_S)
+        finally:
+            _end_tree(child)

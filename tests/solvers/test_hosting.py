@@ -101,6 +101,11 @@ def test_a_spawned_pool_finds_the_file(write):
     assert jotrd.solve(SCENARIO, f"{write('pooled.py', POOLED)}:spawned").duration_s == 0.5
 
 
+def test_a_file_named_like_a_module_runs_and_is_told_why_its_pool_cannot(write):
+    with pytest.raises(SolverError, match=r"PicklingError.*rename json\.py"):
+        jotrd.solve(SCENARIO, f"{write('json.py', POOLED)}:spawned")
+
+
 def test_the_users_numba_cache_serves_their_own_import(write, tmp_path):
     source = """
 import numba, numpy
