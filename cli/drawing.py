@@ -1,7 +1,7 @@
 """The command that writes a random scenario: draw."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -12,6 +12,14 @@ from ..scenarios.random.channels import DEFAULT_CARRIER_HZ, DEFAULT_NOISE_FIGURE
 from ..scenarios.random.draws import DEFAULT_EXPONENT, GEOMETRY_KEYS
 from .options import Settings, protect_inputs, with_file_flags
 from .output import Output, write_scenario
+
+
+def _of_links(meaning: str, group: str = "Channel") -> Any:
+    return typer.Option(help=meaning, rich_help_panel=group)
+
+
+def _of_standard(meaning: str) -> Any:
+    return _of_links(meaning, "For uma, umi and indoor-office")
 
 
 @with_file_flags
@@ -29,24 +37,14 @@ def draw(
     ] = None,
     seed: Annotated[int, typer.Option(help="The random seed.")] = 0,
     index: Annotated[int, typer.Option(min=0, help="Which draw of that seed.")] = 0,
-    fading: Annotated[bool, typer.Option(help="Exponential fading on every link.")] = True,
-    channel: Annotated[
-        str, typer.Option(help="power-law, or a standard channel: uma, umi or indoor-office.")
-    ] = POWER_LAW,
-    path_loss_exponent: Annotated[
-        float, typer.Option(help="For power-law: kappa.")
-    ] = DEFAULT_EXPONENT,
-    carrier_hz: Annotated[
-        float, typer.Option(help="For a standard channel: the frequency.")
-    ] = DEFAULT_CARRIER_HZ,
-    line_of_sight: Annotated[
-        str, typer.Option(help="For a standard channel: random, always or never.")
-    ] = "random",
-    shadowing: Annotated[
-        bool, typer.Option(help="For a standard channel: log-normal shadowing.")
-    ] = True,
+    channel: Annotated[str, _of_links("power-law, uma, umi or indoor-office.")] = POWER_LAW,
+    fading: Annotated[bool, _of_links("Exponential fading on every link.")] = True,
+    path_loss_exponent: Annotated[float, _of_links("For power-law: kappa.")] = DEFAULT_EXPONENT,
+    carrier_hz: Annotated[float, _of_standard("The frequency.")] = DEFAULT_CARRIER_HZ,
+    line_of_sight: Annotated[str, _of_standard("random, always or never.")] = "random",
+    shadowing: Annotated[bool, _of_standard("Log-normal shadowing on every link.")] = True,
     noise_figure_db: Annotated[
-        float, typer.Option(help="For a standard channel: added to thermal noise.")
+        float, _of_standard("Added to thermal noise, unless the noise is given.")
     ] = DEFAULT_NOISE_FIGURE_DB,
 ) -> None:
     """Write a random scenario, drawn as in the paper or on a 3GPP channel."""
