@@ -110,9 +110,9 @@ def _draw(axes: Axes, panel: Panel) -> None:
     if "y" in panel.log and len(shown):
         # A heavy tail's band can reach zero, so the lines set the limits.
         margin = max((shown.max() / shown.min()) ** 0.12, 1.1)
-        axes.set(yscale="log", ylim=(shown.min() / margin, shown.max() * margin))
+        axes.set(yscale="log", ylim=panel.y_range or (shown.min() / margin, shown.max() * margin))
         plain_log_scale(axes.yaxis)
-    if panel.y_range:
+    elif panel.y_range:
         low, high = panel.y_range
         axes.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
     names = [literal(name) for name in points["series"].unique()]

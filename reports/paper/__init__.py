@@ -7,18 +7,20 @@ import pandas as pd
 
 from ...basics.atomic import write_text
 from ...scenarios.random.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W
-from ...studies.paper import EXPERIMENTS
+from ...studies.paper import EXPERIMENTS, OPTIONAL_STUDIES
 from ...studies.storage.store import Store
 from ..pages.page import Section, write_page
 from ..tables import Table, to_csv
-from . import algorithm, geography, savings, table1
+from . import algorithm, geography, real_radios, savings, speed, table1
 from .claims import Claim, Findings
+from .verdicts import RULES
 
-# Each takes the rows of its experiment's studies, in the order of `EXPERIMENTS`.
+# Each takes the rows of its experiment's studies, in the order of `EXPERIMENTS`; None for an
+# optional study that is not stored.
 _READERS: dict[str, Callable[..., Findings]] = {
     "table1": table1.findings,
     "fig4": algorithm.accuracy,
-    "fig5": algorithm.speed,
+    "fig5": speed.findings,
     "fig6": savings.against_group_size,
     "fig7": savings.against_distance,
     "fig8": savings.against_fixed_rates,
@@ -28,6 +30,7 @@ _READERS: dict[str, Callable[..., Findings]] = {
     "fig12": savings.trade_off,
     "jotrd-misses": algorithm.misses,
     "assumptions": savings.assumptions,
+    "real-radios": real_radios.findings,
 }
 _FITTED = (
     "The paper gives no noise power, path-loss exponent or deadline, and does not say whether "
@@ -40,10 +43,11 @@ _FITTED = (
 
 def claims_table(claims: pd.DataFrame) -> Table:
     """The claims, as the page and the terminal show them."""
-    caption = (
-        "A claim holds if it does at every point tested, holds in part if at some, and fails if at "
-        "none; one counterexample fails a guarantee. A trend compares each curve's two ends."
-    )
+    caption = RULES
+    if (claims["source"] == real_radios.SOURCE).any():
+        caption += (
+            f" Under {real_radios.SOURCE}, we carry its claims to where it did not make them."
+        )
     return Table("claims", "The paper's claims", caption, claims)
 
 
@@ -51,9 +55,9 @@ def write_paper_page(folder: Path, stores: dict[str, Store]) -> pd.DataFrame:
     """Report on each experiment whose studies are all in `stores`. Returns the claims."""
     rows = {name: store.frame() for name, store in stores.items()}
     found = [
-        _READERS[experiment](*(rows[name] for name in needed))
+        _READERS[experiment](*(rows.get(name) for name in needed))
         for experiment, needed in EXPERIMENTS.items()
-        if rows.keys() >= set(needed)
+        if rows.keys() >= set(needed) - OPTIONAL_STUDIES
     ]
     if rows.keys() >= set(EXPERIMENTS["table1"]):
         write_text(folder / "table1.csv", to_csv(table1.cells(rows["table1"])))

@@ -1,26 +1,13 @@
-"""Figs. 4 and 5, and beyond them: how accurate and how fast Algorithm JOTRD is."""
+"""Fig. 4, and beyond it: how accurate Algorithm JOTRD is."""
 
 import pandas as pd
 
 from ...solvers.registry import TOLERANCE
 from ..figures.charts import Chart, Panel, means
-from ..figures.solver_charts import solver_chart
 from ..pages.page import Section
 from ..tables import Table
-from .claims import BUDGET, COST, DEVICES, Claim, Findings, bands, rise, span, trend, verdict
-
-
-def _by_distance(rows: pd.DataFrame, distances: list[int], y: str, label: str) -> list[Panel]:
-    return [
-        Panel(
-            f"D = {distance} m",
-            DEVICES,
-            label,
-            means(rows[rows["distance_m"] == distance], "devices", y, "{solver}"),
-            log="y" if y == "seconds" else "",
-        )
-        for distance in distances
-    ]
+from .claims import BUDGET, COST, DEVICES, Claim, Findings, bands, figure, trend
+from .verdicts import falls, rise, verdict
 
 
 def accuracy(rows: pd.DataFrame) -> Findings:
@@ -36,46 +23,20 @@ def accuracy(rows: pd.DataFrame) -> Findings:
         verdict(is_optimal),
     )
     caption = (
-        f"The exhaustive search has 10,000 points, and is on average {search['gap'].mean():.3%} "
-        f"above the optimum. {bands(rows)}"
+        f"The exhaustive search has 10,000 points, and is on average "
+        f"{figure(100 * search['gap'].mean())}% above the optimum. {bands(rows)}"
     )
-    chart = Chart(
-        "fig4", "Cost by each method", caption, _by_distance(rows, distances, "cost", COST)
-    )
-    growth = rise(jotrd, "cost", "devices", "distance_m")
-    claims = [claim, trend("Fig. 4", "The cost grows with the group", growth)]
+    panels = [
+        Panel(f"D = {distance} m", DEVICES, COST, means(own, "devices", "cost", "{solver}"))
+        for distance, own in shown.groupby("distance_m")
+    ]
+    chart = Chart("fig4", "Cost by each method", caption, panels)
+    curves = ("cost", "devices", "distance_m")
+    growth = trend("Fig. 4", "The cost grows with the group", rise(jotrd, *curves))
+    if dips := falls(jotrd, *curves).sum():
+        growth = growth._replace(ours=f"{growth.ours}; it dips on the way in {dips}")
+    claims = [claim, growth]
     return Findings(claims, Section("Fig. 4: accuracy", [chart]))
-
-
-def speed(rows: pd.DataFrame, routes: pd.DataFrame) -> Findings:
-    """Fig. 5, and every route side by side."""
-    distances = [30, 40, 50, 60]
-    seconds = rows[rows["distance_m"].isin(distances)].pivot_table(
-        "seconds", "distance_m", "solver"
-    )
-    taken, by_exact = (100 * seconds[name] / seconds["exhaustive"] for name in ("jotrd", "exact"))
-    claim = Claim(
-        "Fig. 5",
-        "JOTRD takes 90% less time than exhaustive search",
-        f"in plain Python it takes {span(taken, '.0f')} of the time of a vectorised NumPy search; "
-        f"exact takes {span(by_exact, '.2f')} (ratios of means)",
-        verdict(taken < 10),
-    )
-    caption = (
-        "The ratio depends on the languages and on the search's step; the paper states neither. "
-        f"Here the search has 10,000 points, and exact is timed in batches. {bands(rows)}"
-    )
-    chart = Chart(
-        "fig5",
-        "Time for one scenario",
-        caption,
-        _by_distance(rows, distances, "seconds", "time (s)"),
-    )
-    problems = routes.assign(problem=routes.groupby(["energy_budget_j", "draw"]).ngroup())
-    note = f"{problems['problem'].nunique()} problems of 20 devices, at budgets of 0.01 to 0.1 J."
-    return Findings(
-        [claim], Section("Fig. 5: speed", [chart, solver_chart(problems, TOLERANCE, note)])
-    )
 
 
 def misses(rows: pd.DataFrame) -> Findings:
@@ -89,7 +50,7 @@ def misses(rows: pd.DataFrame) -> Findings:
         "Proposition 8",
         "JOTRD is guaranteed to find the optimum",
         f"it misses on {missed.sum():,} of {len(rows):,} draws, and on up to "
-        f"{cells['share'].max():.1f}% at one budget and group size",
+        f"{figure(cells['share'].max(), 1)}% at one budget and group size",
         verdict([not missed.any()]),
     )
     share = means(rows, "energy_budget_j", "missed", "I = {devices}").drop(columns="median")

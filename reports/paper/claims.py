@@ -1,20 +1,22 @@
 """A claim of the paper with its computed verdict, and the wording that experiments share."""
 
+import math
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from ..figures.charts import BANDS
 from ..pages.page import Section
+from .verdicts import counted, verdict_of_sides
 
 DEVICES, DISTANCE, RADIUS = "devices I", "distance D (m)", "radius R (m)"
 BUDGET, COST = "energy budget (J)", "system cost"
 
 
 class Claim(NamedTuple):
-    """`verdict` is `holds`, `holds in part` or `fails`."""
+    """`verdict` is `holds`, `holds in part`, `fails` or `undecided`."""
 
     source: str
     claim: str
@@ -29,31 +31,39 @@ class Findings(NamedTuple):
     section: Section
 
 
-def verdict(tests: Any) -> str:
-    """The verdict on a claim, from whether it passed at each point."""
-    passed = np.asarray(tests, dtype=bool)
-    return "holds" if passed.all() else "holds in part" if passed.any() else "fails"
+def trend(source: str, claim: str, *rises: "pd.Series[int]") -> Claim:
+    """A claim that every curve rises, from each one's side."""
+    found = np.concatenate(rises)
+    return Claim(source, claim, f"true of {counted(found)}", verdict_of_sides(found))
 
 
-def trend(source: str, claim: str, *changes: "pd.Series[float]") -> Claim:
-    """A claim that every curve's change is above zero."""
-    passed = np.concatenate([change > 0 for change in changes])
-    return Claim(source, claim, f"true of {passed.sum()} of {len(passed)} curves", verdict(passed))
+def at_each_point(source: str, claim: str, ours: str, found: "pd.Series[int]") -> Claim:
+    """A claim about each point's mean. Unless all bear it out, `ours` goes on to count them."""
+    count = "" if (found > 0).all() else f"; true at {counted(found, 'points')}"
+    return Claim(source, claim, ours + count, verdict_of_sides(found))
 
 
-def rise(rows: pd.DataFrame, y: str, along: str, *curves: str) -> "pd.Series[float]":
-    """For each curve, the mean of `y` at the last value of `along`, less that at the first."""
-    means = rows.pivot_table(y, list(curves), along)
-    change: pd.Series[float] = means.iloc[:, -1] - means.iloc[:, 0]
-    return change
+def figure(value: float, decimals: int = 0) -> str:
+    """A number to that many decimals, or to more if it would show fewer than two digits."""
+    if value == 0 or not math.isfinite(value):
+        return f"{abs(value):g}"
+    if abs(value) < 1e-4:
+        return f"{value:.1e}"
+    return f"{value:,.{max(decimals, 1 - math.floor(math.log10(abs(value))))}f}"
 
 
-def span(values: Iterable[float], spec: str) -> str:
-    """The range of the values, such as `0.49 to 2.04%`."""
-    numbers = np.array(list(values))
-    return f"{np.nanmin(numbers):{spec}} to {np.nanmax(numbers):{spec}}%"
+def span(values: Iterable[float], decimals: int = 0) -> str:
+    """The range of some percentages, such as `0.49 to 2.04%`; one figure if its ends read alike."""
+    numbers = pd.Series(list(values), dtype=float)
+    ends = dict.fromkeys(figure(end, decimals) for end in (numbers.min(), numbers.max()))
+    return " to ".join(ends) + "%"
 
 
 def bands(rows: pd.DataFrame) -> str:
     """The end of a caption: the sample size, and how to read the lines."""
     return f"{rows['draw'].max() + 1:,} draws a point. {BANDS}"
+
+
+def to_add(experiment: str) -> str:
+    """What to say of a study that a folder from an earlier release lacks."""
+    return f"run `jotrd reproduce {experiment}` on this folder to add it"

@@ -4,7 +4,8 @@ import pandas as pd
 
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
-from .claims import BUDGET, COST, RADIUS, Claim, Findings, bands, rise, trend, verdict
+from .claims import BUDGET, COST, DISTANCE, RADIUS, Claim, Findings, bands, to_add, trend
+from .verdicts import UNDECIDED, counted, falls, rise, verdict, verdict_of_sides
 
 _BY_DISTANCE = "D = {distance_m} m"
 _RELAYED = "share of the content relayed"
@@ -23,8 +24,10 @@ def cost_and_duration(rows: pd.DataFrame) -> Findings:
         for y, (title, label) in measures.items()
     ]
     cost, duration, link = (rise(rows, y, "radius_m", "distance_m") for y in measures)
+    farther = rise(rows, "cost", "distance_m", "radius_m")
     claims = [
         trend("Fig. 9", "The cost and the duration grow with the radius", cost, duration),
+        trend("Fig. 9", "The cost grows with the distance", farther),
         trend("Fig. 9", "The link's part of the cost grows with the radius", link),
     ]
     caption = f"20 devices; the link's part is a mean of ratios. {bands(rows)}"
@@ -32,56 +35,82 @@ def cost_and_duration(rows: pd.DataFrame) -> Findings:
     return Findings(claims, Section("Fig. 9: distance and radius", [chart]))
 
 
-def cooperation(rows: pd.DataFrame) -> Findings:
+def _away(number: int, far: pd.DataFrame, near: pd.DataFrame | None, *curves: str) -> Claim:
+    """The rise with distance, judged over the whole range and told in its two parts."""
+    claim, source = "More is relayed as the group moves away", f"Fig. {number}"
+    rows = pd.concat([near, far])
+    found = rise(rows, "relayed_share", "distance_m", *curves)
+    share = rows.groupby("distance_m")["relayed_share"].mean()
+    first, knee, last = share.index[0], far["distance_m"].min(), share.index[-1]
+    ours = f"true of {counted(found)} from {first} to {last} m; the paper gives no range. "
+    if near is None:
+        ours += f"The nearer part is not stored; {to_add(f'fig{number}')}"
+        return Claim(source, claim, ours, UNDECIDED)
+    falling = (rise(far, "relayed_share", "distance_m", *curves) < 0).sum()
+    ours += (
+        f"The mean share goes from {share[first]:.2f} to {share[knee]:.2f} by {knee} m, and then "
+        f"to {share[last]:.2f}, with {falling} curves falling"
+    )
+    return Claim(source, claim, ours, verdict_of_sides(found))
+
+
+def cooperation(far: pd.DataFrame, near: pd.DataFrame | None) -> Findings:
     """Fig. 10."""
+    rows = pd.concat([near, far])
     panels = [
         Panel(
             f"{size} devices, {'with' if fading else 'without'} fading",
-            RADIUS,
+            DISTANCE,
             _RELAYED,
-            means(own, "radius_m", "relayed_share", _BY_DISTANCE),
+            means(own, "distance_m", "relayed_share", "R = {radius_m} m").drop(columns="median"),
             y_range=(0, 1),
         )
         for (fading, size), own in rows.groupby(["fading", "devices"], sort=False)
     ]
-    faded = rows[rows["fading"]]
-    farther = rise(faded, "relayed_share", "distance_m", "devices", "radius_m")
-    wider = rise(faded, "relayed_share", "radius_m", "devices", "distance_m")
+    curves = ("fading", "devices")
+    wider = rise(rows, "relayed_share", "radius_m", *curves, "distance_m")
     claims = [
-        trend("Fig. 10", "More is relayed as the group moves away", farther),
+        _away(10, far, near, *curves, "radius_m"),
         trend("Fig. 10", "Less is relayed as the group spreads", -wider),
     ]
     caption = (
-        "Devices evenly spaced on the circle, with budgets of 0.01 J. The paper does not say "
-        f"whether links fade here; the verdicts are for fading. {bands(rows)}"
+        "Devices evenly spaced on the circle, with budgets of 0.01 J. The paper gives no range of "
+        "D, and does not say whether links fade here, so the verdicts cover both. "
+        "A curve that stays at 1 counts as within noise. "
+        f"{rows['draw'].nunique():,} draws a point. Lines are means, with 95% confidence bands."
     )
     chart = Chart("fig10", "Cooperation against the group's place", caption, panels)
     return Findings(claims, Section("Fig. 10: cooperation", [chart]))
 
 
-def cooperation_against_budget(rows: pd.DataFrame) -> Findings:
+def cooperation_against_budget(far: pd.DataFrame, near: pd.DataFrame | None) -> Findings:
     """Fig. 11."""
-    series = "D = {distance_m} m, R = {radius_m} m"
+    rows = pd.concat([near, far])
     panels = [
         Panel(
-            f"{size} devices",
+            f"{size} devices, R = {radius} m",
             BUDGET,
             _RELAYED,
-            means(own, "energy_budget_j", "relayed_share", series),
+            means(own, "energy_budget_j", "relayed_share", _BY_DISTANCE),
             "x",
+            y_range=(0, 1),
         )
-        for size, own in rows.groupby("devices")
+        for (size, radius), own in rows.groupby(["devices", "radius_m"])
     ]
-    curves = rows.pivot_table(
-        "relayed_share", ["devices", "distance_m", "radius_m"], "energy_budget_j"
-    )
-    never_falls = curves.diff(axis=1).min(axis=1) >= -1e-9
-    claim = Claim(
-        "Fig. 11",
-        "The share relayed never falls as budgets grow",
-        f"true at every step of {never_falls.sum()} of {len(curves)} curves",
-        verdict(never_falls),
-    )
+    curves = ("devices", "distance_m", "radius_m")
+    never_falls = ~falls(rows, "relayed_share", "energy_budget_j", *curves)
+    others = ("devices", "energy_budget_j")
+    wider = rise(rows, "relayed_share", "radius_m", *others, "distance_m")
+    claims = [
+        Claim(
+            "Fig. 11",
+            "The share relayed never falls as budgets grow",
+            f"no step falls beyond noise on {never_falls.sum()} of {len(never_falls)} curves",
+            verdict(never_falls),
+        ),
+        _away(11, far, near, *others, "radius_m"),
+        trend("Fig. 11", "Less is relayed as the group spreads", -wider),
+    ]
     caption = f"Devices evenly spaced on the circle, with fading. {bands(rows)}"
     chart = Chart("fig11", "Cooperation against the budget", caption, panels)
-    return Findings([claim], Section("Fig. 11: budgets", [chart]))
+    return Findings(claims, Section("Fig. 11: budgets", [chart]))

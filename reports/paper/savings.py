@@ -1,15 +1,20 @@
 """Figs. 6-8 and 12: what cooperation saves, and how that rests on the fitted parameters."""
 
+import math
+
 import pandas as pd
 
+from ...studies.summary import Tally
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table
-from .claims import COST, DEVICES, DISTANCE, Claim, Findings, bands, rise, span, trend, verdict
+from .claims import COST, DEVICES, DISTANCE, Claim, Findings, at_each_point, bands, span, trend
 from .table1 import errors
+from .verdicts import counted, rise, sides, verdict, verdict_of_sides
 
 _PROMISED_PERCENT = {"equal-division": 60, "bs-only": 70}
-_PAPER_MBPS = pd.Series({40: 2.84, 50: 2.57})
+_PAPER_MBPS = {40: 2.84, 50: 2.57}
+_PAPER_DRAWS = 200
 _SAVING = "saving (%), mean of ratios"
 
 
@@ -65,14 +70,11 @@ def against_group_size(rows: pd.DataFrame) -> Findings:
     """Fig. 6."""
     baselines, claims = _over_baselines(rows), []
     for name, promised in _PROMISED_PERCENT.items():
-        saving = (
-            baselines[baselines["solver"] == name]
-            .groupby(["distance_m", "devices"])["saving"]
-            .mean()
-        )
+        own, point = baselines[baselines["solver"] == name], ["distance_m", "devices"]
         claim = f"The optimum saves over {promised}% against {name}"
-        ours = f"{span(saving, '.0f')} (mean of ratios)"
-        claims.append(Claim("Fig. 6", claim, ours, verdict(saving > promised)))
+        ours = f"{span(own.groupby(point)['saving'].mean())} (mean of ratios)"
+        found = sides(own["saving"] - promised, own[point])
+        claims.append(at_each_point("Fig. 6", claim, ours, found))
     growth = rise(baselines, "saving", "devices", "solver", "distance_m")
     claims.append(trend("Fig. 6", "The saving grows with the group", growth))
     return Findings(claims, _savings("fig6", rows, "devices", DEVICES, "distance_m", "D = {} m"))
@@ -95,23 +97,17 @@ def against_fixed_rates(rows: pd.DataFrame) -> Findings:
         energy_cost=rows["cost"] - rows["link_cost"],
         scheme=rows["solver"].map({"exact": "optimal x", "fixed-duration": "fixed x"}),
     )
-    mbps = rows[rows["solver"] == "exact"].groupby("distance_m")["rate_bps"].mean() / 1e6
     lower = [
-        rise(rows, measure, "solver", "distance_m", "fixed_duration_s") > 0
+        rise(rows, measure, "solver", "distance_m", "fixed_duration_s")
         for measure in ("cost", "energy_cost")
     ]
     claims = [
-        Claim(
-            "Fig. 8",
-            "The mean optimal rate is 2.84 and 2.57 Mbit/s, to within 5% (fitted)",
-            " and ".join(f"{rate:.2f}" for rate in mbps) + " Mbit/s",
-            verdict((mbps / _PAPER_MBPS - 1).abs() <= 0.05),
-        ),
+        _mean_rates(rows[rows["solver"] == "exact"].drop_duplicates(["distance_m", "draw"])),
         Claim(
             "Fig. 8",
             "The optimal duration has a lower cost, and energy cost, than fixed ones",
-            f"cost at {lower[0].sum()}, energy cost at {lower[1].sum()}, of {len(lower[0])} points",
-            verdict(pd.concat(lower)),
+            f"cost at {counted(lower[0], 'points')}; energy cost at {counted(lower[1], 'points')}",
+            verdict_of_sides(pd.concat(lower)),
         ),
     ]
     panels = [
@@ -129,6 +125,18 @@ def against_fixed_rates(rows: pd.DataFrame) -> Findings:
         "fig8", "Optimal against fixed durations", f"All weights 0.5. {bands(rows)}", panels
     )
     return Findings(claims, Section("Fig. 8: fixed rates", [chart]))
+
+
+def _mean_rates(optimum: pd.DataFrame) -> Claim:
+    """The paper's means are of a sample too, whose spread is taken to be ours."""
+    words, agree = [], []
+    for distance_m, paper_mbps in _PAPER_MBPS.items():
+        ours = Tally(optimum[optimum["distance_m"] == distance_m]["rate_bps"] / 1e6)
+        noise = ours.ci95 * math.sqrt(1 + ours.count / _PAPER_DRAWS)
+        words.append(f"{ours.mean:.2f} ± {ours.ci95:.2f}")
+        agree.append(abs(ours.mean - paper_mbps) <= noise)
+    claim = "The mean optimal rate is 2.84 and 2.57 Mbit/s, to within sampling noise (fitted)"
+    return Claim("Fig. 8", claim, f"{' and '.join(words)} Mbit/s", verdict(agree))
 
 
 def trade_off(rows: pd.DataFrame) -> Findings:

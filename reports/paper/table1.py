@@ -11,7 +11,8 @@ from ...studies.summary import Tally
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table
-from .claims import Claim, Findings, bands, span, verdict
+from .claims import Claim, Findings, at_each_point, bands, figure, span
+from .verdicts import sides, verdict
 
 READINGS = {False: "energy", True: "energy-and-limit"}
 _PLACE = ["distance_m", "radius_m", "devices"]
@@ -63,42 +64,41 @@ def findings(rows: pd.DataFrame, checks: pd.DataFrame, sweep: pd.DataFrame) -> F
         _blind_chart(blind),
         _blind_table(blind),
     ]
-    return Findings(_claims(table, readings, blind), Section("Table 1: circuit power", content))
+    return Findings(_claims(rows, readings, blind), Section("Table 1: circuit power", content))
 
 
 def _claims(
-    table: pd.DataFrame, readings: dict[str, pd.DataFrame], blind: pd.DataFrame
+    rows: pd.DataFrame, readings: dict[str, pd.DataFrame], blind: pd.DataFrame
 ) -> list[Claim]:
-    ranges = "; ".join(
-        f"{name}: {span(own['error_percent'], '.2f')}" for name, own in readings.items()
-    )
+    ranges = "; ".join(f"{name}: {span(own['error_percent'], 2)}" for name, own in readings.items())
     misses, words = [], []
     for name, own in readings.items():
         misses.append((own["error_percent"] - own["paper_percent"]).abs().mean())
         correlation = own["error_percent"].corr(own["paper_percent"])
-        words.append(f"{name}: {misses[-1]:.2f} points off, correlation {correlation:.2f}")
+        words.append(f"{name}: {figure(misses[-1], 2)} points off, correlation {correlation:.2f}")
     at_paper = blind[
         (blind["energy_budget_j"] == 0.1) & (blind["circuit_power_w"] == TABLE1_CIRCUIT_W)
     ]
     broken = 100 - 100 * at_paper.groupby("reading")["feasible"].mean()
+    draws = errors(rows, _PLACE)
     return [
-        Claim(
+        at_each_point(
             "Table 1",
             "Ignoring q_i changes the cost by at most 3%",
             ranges,
-            verdict(table["error_percent"] <= 3),
+            sides(3 - draws["error_percent"], draws[["reading", *_PLACE]]),
         ),
         Claim(
             "Table 1",
-            f"Its 60 values, to within {_CLOSE_POINTS} points on average (fitted)",
+            f"Its 60 values, to {_CLOSE_POINTS} points on average, under one reading (fitted)",
             "; ".join(words),
-            verdict([miss <= _CLOSE_POINTS for miss in misses]),
+            verdict([min(misses) <= _CLOSE_POINTS]),  # The paper can have used only one.
         ),
         Claim(
             "Section 7.6",
             "So a plan that ignores q_i can be used in practice",
             "it breaks a limit in "
-            + "; ".join(f"{v:.1f}% of draws ({k})" for k, v in broken.items()),
+            + "; ".join(f"{figure(v)}% of draws ({k})" for k, v in broken.items()),
             verdict(broken == 0),
         ),
     ]

@@ -6,7 +6,6 @@ import pytest
 
 import jotrd
 from jotrd.reports.paper import table1
-from jotrd.reports.paper.claims import verdict
 from jotrd.studies import engine
 from jotrd.studies.paper import paper_studies
 from jotrd.studies.storage.store import Store
@@ -32,20 +31,30 @@ def test_table_1_at_the_papers_200_draws(tmp_path):
 
 
 def test_every_experiment_reaches_the_page(cli, tmp_path, monkeypatch):
-    def with_a_short_cross_check(*arguments):
+    def with_the_slow_studies_cut_short(*arguments):
         studies = paper_studies(*arguments)
-        check = studies["table1-check"]
-        return studies | {"table1-check": dataclasses.replace(check, cells=check.cells[:3])}
+        check, timed = studies["table1-check"], studies["fig5-plain"]
+        coarse = [cell for cell in timed.cells if cell["points"] < 100_000 and cell["devices"] < 30]
+        return studies | {
+            "table1-check": dataclasses.replace(check, cells=check.cells[:3]),
+            "fig5-plain": dataclasses.replace(timed, cells=coarse),
+        }
 
-    monkeypatch.setattr(workflows, "paper_studies", with_a_short_cross_check)
+    monkeypatch.setattr(workflows, "paper_studies", with_the_slow_studies_cut_short)
     done = cli("reproduce", "--out", "paper", "--draws", "2", "--json")
     assert done.status == 0
     sources = {claim["source"] for claim in done.json["claims"]}
-    assert sources >= {"Table 1", "Proposition 8", *(f"Fig. {n}" for n in range(4, 13))}
+    assert sources >= {
+        "Table 1",
+        "Proposition 8",
+        "Real radios",
+        *(f"Fig. {n}" for n in range(4, 13)),
+    }
 
     folder = tmp_path / "paper"
     page = (folder / "index.html").read_text()
     assert "fitted" in page
+    assert not re.search(r"(?<![\d.])0\.0+(%| to)|\bnan\b", re.sub(r'src="[^"]*"', "", page))
     assert float(re.search(r"largest relative disagreement is (\S+)", page)[1]) < 1e-6
     for link in re.findall(r'(?:src|href)="([^"]*)"', page):
         assert link.startswith(("data:", "#")) or (folder / link).is_file()
@@ -62,7 +71,3 @@ def test_later_experiments_join_earlier_ones(tmp_path):
 def test_bad_requests(refused):
     assert "did you mean 'table1'" in refused("reproduce", "tabel1", "--out", "out")
     assert "cannot solve Table 1" in refused("reproduce", "--solver", "conic", "--out", "out")
-
-
-def test_verdicts():
-    assert [verdict(t) for t in ([1, 1], [1, 0], [0, 0])] == ["holds", "holds in part", "fails"]

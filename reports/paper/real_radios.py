@@ -1,0 +1,167 @@
+"""Beyond the paper: its main results on 3GPP channels, with a phone's circuit power."""
+
+from dataclasses import replace
+
+import pandas as pd
+
+from ...solvers.registry import TOLERANCE
+from ...studies.paper import REAL_RADIO, REAL_SITES, TABLE1_CIRCUIT_W
+from ..figures.charts import Chart, Panel, means
+from ..pages.page import Section
+from ..tables import Table
+from .claims import BUDGET, Claim, Findings, at_each_point, bands, figure, span
+from .verdicts import sides, verdict
+
+SOURCE = "Real radios"
+_CIRCUIT = "circuit power q_i (W)"
+_CURVE = ["channel", "energy_budget_j", "receive_power_w"]
+_POINT = [*_CURVE, "circuit_power_w"]
+
+
+def findings(rows: pd.DataFrame, budgets: pd.DataFrame) -> Findings:
+    """The error of ignoring q_i, the saving from cooperation, and JOTRD's misses."""
+    draws = _by_draw(rows)
+    budgets = budgets.assign(missed=100.0 * (budgets["gap"] > TOLERANCE))
+    sites = ", ".join(f"{site['channel']} at D = {site['distance_m']} m" for site in REAL_SITES)
+    intro = (
+        f"The paper tested none of this, and nothing here is fitted. The sites are {sites}, each "
+        f"with 10 devices within R = {REAL_RADIO['radius_m']} m, at 3.5 GHz with shadowing, fading "
+        f"and thermal noise. The content is {REAL_RADIO['content_bits'] / 1e6:g} Mbit, in "
+        f"{REAL_RADIO['bandwidth_hz'] / 1e6:g} MHz. A device may radiate "
+        f"{REAL_RADIO['max_power_w']:g} W, and q_i does not count against that. The weights and "
+        "q_B = 1 W are the paper's. So are Shannon's rate and a base station with no power limit, "
+        "which is why broadcast into a deep fade is so dear."
+    )
+    content: list[str | Table | Chart] = [
+        intro,
+        _optimum_chart(draws),
+        _jotrd_chart(draws, budgets),
+        _table(draws),
+    ]
+    return Findings(_claims(draws, budgets), Section("Real radios", content))
+
+
+def _by_draw(rows: pd.DataFrame) -> pd.DataFrame:
+    """A row for each draw with q_i, and its measures in per cent."""
+    jotrd, broadcast = (
+        rows[rows["solver"] == name].set_index([*_POINT, "draw"]) for name in ("jotrd", "bs-only")
+    )
+    draws = jotrd.assign(broadcast_cost=broadcast["cost"]).reset_index()
+    is_without = draws["circuit_power_w"] == 0
+    without = draws[is_without][[*_CURVE, "draw", "optimal_cost"]]
+    draws = draws[~is_without].merge(without, on=[*_CURVE, "draw"], suffixes=("", "_without"))
+    return draws.assign(
+        error=100 - 100 * draws["optimal_cost_without"] / draws["optimal_cost"],
+        saving=100 - 100 * draws["optimal_cost"] / draws["broadcast_cost"],
+        breaks=100.0 * ~draws["feasible"],
+        excess=100 * draws["gap"].where(draws["feasible"]),
+    )
+
+
+def _claims(draws: pd.DataFrame, budgets: pd.DataFrame) -> list[Claim]:
+    def spread(own: pd.DataFrame, y: str) -> str:
+        return span(own.groupby(_POINT)[y].mean())
+
+    def by_circuit_power(own: pd.DataFrame, y: str) -> str:
+        ends = own[own["circuit_power_w"].isin([TABLE1_CIRCUIT_W, 0.1, 1])]
+        return ", ".join(f"{spread(at, y)} at {q:g} W" for q, at in ends.groupby("circuit_power_w"))
+
+    missed = budgets.groupby(["channel", "energy_budget_j"])["missed"].mean()
+    broken = draws.groupby(_POINT)["breaks"].mean()
+    return [
+        at_each_point(
+            SOURCE,
+            "Ignoring q_i changes the cost by at most 3%",
+            by_circuit_power(draws, "error"),
+            sides(3 - draws["error"], draws[_POINT]),
+        ),
+        Claim(
+            SOURCE,
+            "A plan that ignores q_i can be used in practice",
+            f"the share of plans that break a budget is {by_circuit_power(draws, 'breaks')}",
+            verdict(broken == 0),
+        ),
+        at_each_point(
+            SOURCE,
+            "The optimum saves over 70% against bs-only",
+            ", ".join(
+                f"{spread(own, 'saving')} ({channel})"
+                for channel, own in draws.groupby("channel", sort=False)
+            ),
+            sides(draws["saving"] - 70, draws[_POINT]),
+        ),
+        Claim(
+            SOURCE,
+            "Without q_i, JOTRD finds the optimum",
+            f"on every draw at {(missed == 0).sum()} of {len(missed)} points; it misses on up to "
+            f"{figure(missed.max())}% at one channel and budget",
+            verdict(missed == 0),
+        ),
+    ]
+
+
+def _by_device(draws: pd.DataFrame, y: str, label: str) -> list[Panel]:
+    return [
+        Panel(
+            f"Budget {budget:g} J, receiving at {receive:g} W",
+            _CIRCUIT,
+            label,
+            means(own, "circuit_power_w", y, "{channel}"),
+            "x",
+            y_range=(0, 100),
+        )
+        for (budget, receive), own in draws.groupby(_CURVE[1:], sort=False)
+    ]
+
+
+def _optimum_chart(draws: pd.DataFrame) -> Chart:
+    errors = _by_device(draws, "error", "error of ignoring q_i (%)")
+    panels = [
+        *(replace(panel, log="xy", y_range=(0.03, 100)) for panel in errors),
+        *_by_device(draws, "saving", "saving over bs-only (%)"),
+    ]
+    caption = (
+        "The error is that of Table 1. A radio that is dear to transmit with is dear to listen "
+        "with too, so the third setting raises h_i from the paper's 0.01 W. Both measures are "
+        f"means of ratios. {bands(draws)}"
+    )
+    return Chart("real-radios", "The optimum as q_i grows", caption, panels)
+
+
+def _jotrd_chart(draws: pd.DataFrame, budgets: pd.DataFrame) -> Chart:
+    def panel(title: str, own: pd.DataFrame, x: str, y: str, label: str) -> Panel:
+        points = means(own, x, y, "{channel}").drop(columns="median")
+        return Panel(title, BUDGET if x == "energy_budget_j" else _CIRCUIT, label, points, "x")
+
+    ample, tight = draws["energy_budget_j"].max(), draws["energy_budget_j"].min()
+    draws = draws[draws["receive_power_w"] == draws["receive_power_w"].min()]
+    on_ample, on_tight = (draws[draws["energy_budget_j"] == each] for each in (ample, tight))
+    panels = [
+        panel("Without q_i", budgets, "energy_budget_j", "missed", "not solved optimally (%)"),
+        panel(f"Budget {ample:g} J", on_ample, "circuit_power_w", "excess", "excess cost (%)"),
+        panel(f"Budget {tight:g} J", on_tight, "circuit_power_w", "breaks", "breaks a budget (%)"),
+    ]
+    caption = (
+        f"First, its misses at kinks, in {budgets['draw'].nunique():,} draws a point. Then its "
+        "plan, which ignores q_i, judged with the true q_i. Devices receive at 0.01 W. Lines are "
+        "means, with 95% confidence bands."
+    )
+    return Chart("real-radios-jotrd", "What JOTRD misses", caption, panels)
+
+
+def _table(draws: pd.DataFrame) -> Table:
+    columns = {
+        "error": "error (%)",
+        "saving": "saving (%)",
+        "breaks": "JOTRD breaks a budget (%)",
+        "excess": "its excess cost, feasible (%)",
+    }
+    shown = draws[draws["circuit_power_w"].isin([TABLE1_CIRCUIT_W, 0.1, 1])]
+    frame = shown.groupby(_POINT, sort=False)[list(columns)].mean().rename(columns=columns)
+    return Table(
+        "real-radios",
+        "The same in figures",
+        "Means of ratios. The excess is blank where no plan of JOTRD is feasible.",
+        frame.rename_axis(["channel", "budget (J)", "h_i (W)", "q_i (W)"]).reset_index(),
+        dict(zip(columns.values(), (".2f", ".1f", ".1f", ".2g"), strict=True)),
+    )
