@@ -23,6 +23,7 @@ def stored(tmp_path):
         study = paper_studies(draws, 0, "exact")[name]
         cells = [cell for cell in study.cells if all(cell[key] in only[key] for key in only)]
         store = Store(dataclasses.replace(study, cells=cells), tmp_path / name)
+        store.folder.mkdir()
         engine.complete([store], workers=1)
         return store
 
