@@ -6,9 +6,11 @@ import numpy as np
 
 from ..scenarios.parameters import Flags, Floats
 from ..scenarios.scenario import Scenario
+from .plans.plan import FEASIBILITY_TOLERANCE
 
 # A threshold this close above X_up is taken to be X_up, so that rounding cannot lose a relay.
 THRESHOLD_ROUNDING = 1e-13
+_LAST_BITS = 2e-15  # The judge tests a power and we a duration, and the two round differently.
 
 
 class Coefficients:
@@ -34,7 +36,6 @@ class Coefficients:
             + (s.weight * s.receive_power_w).sum()
             + s.link_weight
         )
-        headroom_w = s.max_power_w - s.limit_includes_circuit_power * s.circuit_power_w
         with np.errstate(all="ignore"):
             unicast_price = s.bs_weight * (s.noise_w / s.bs_gain)
             self.broadcast_price = float(unicast_price.max())
@@ -46,13 +47,33 @@ class Coefficients:
             )
             listening_s = (s.energy_budget_j / s.receive_power_w)[s.receive_power_w > 0]
             self.longest_s = float(listening_s.min(initial=s.deadline_s))
-            top_snr = np.where(headroom_w > 0, headroom_w / self.relay_power_w, 0.0)
-            threshold_s = self.nat_s / np.log1p(top_snr)
+        threshold_s = self._shortest_s(1.0)
         self.threshold_s: Floats = np.where(
             threshold_s <= self.longest_s * (1 + THRESHOLD_ROUNDING),
             np.minimum(threshold_s, self.longest_s),
             threshold_s,
         )
+
+    @np.errstate(all="ignore")
+    def _shortest_s(self, allowance: float) -> Floats:
+        """The duration at which each relay needs `allowance` times its power limit."""
+        s = self.scenario
+        headroom_w = s.max_power_w * allowance - s.limit_includes_circuit_power * s.circuit_power_w
+        top_snr = np.where(headroom_w > 0, headroom_w / self.relay_power_w, 0.0)
+        return np.asarray(self.nat_s / np.log1p(top_snr))
+
+    @property
+    def accepted_from_s(self) -> Floats:
+        """The shortest duration at which the judge lets each device relay: just below Gamma_i.
+
+        The cost jumps at a threshold, so a duration that was rounded elsewhere is held to this.
+        """
+        return self._shortest_s(1 + FEASIBILITY_TOLERANCE + _LAST_BITS) * (1 - _LAST_BITS)
+
+    @property
+    def accepted_until_s(self) -> float:
+        """The longest duration that the judge accepts: just above X_up."""
+        return self.longest_s * (1 + FEASIBILITY_TOLERANCE + _LAST_BITS)
 
     @property
     def is_helpful(self) -> Flags:

@@ -5,7 +5,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..formulations.coefficients import Coefficients
-from ..formulations.plans.judge import costs_of
 from ..formulations.plans.plan import Plan
 from ..formulations.stacked.blocks import bottom_lp
 from ..scenarios.parameters import Floats, Ints
@@ -71,6 +70,6 @@ def _evaluate(model: Coefficients, duration_s: Floats) -> tuple[Floats, Ints]:
     ):
         lp = bottom_lp(model, part)
         shares = greedy.shares(lp)
-        costs.append(costs_of(model.scenario, part, lp.relay_times(shares)))
+        costs.append(lp.system_cost(shares))
         spent.append(((shares > 0) & (shares >= lp.affordable)).sum(axis=1))
     return np.concatenate(costs), np.concatenate(spent)

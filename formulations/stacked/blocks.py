@@ -1,104 +1,70 @@
-"""The numbers of (P1-Bottom), scaled so that HiGHS can be trusted with them.
+"""Scenarios side by side, from which the blocks of the bottom LP are cut."""
 
-At a fixed duration x, let s_i = z_i / x be a relay's share of the content and s_0 the
-broadcast's. The paper's (13)-(15) then read
-
-    minimise    sum relay_cost_i s_i + broadcast_cost s_0
-    subject to  sum s_i + s_0 = 1                  (13)
-                0 <= s_i <= eligible_i             (14)
-                s_i <= affordable_i                (15)
-
-Every matrix coefficient is 1, because HiGHS drops those near 1e-9 or 1e15 without a word, and
-u(x) reaches both. Several durations stack into one LP whose blocks share no variable.
-"""
-
-from dataclasses import dataclass
+from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...basics.errors import InputError, SolverError
-from ...scenarios.parameters import Flags, Floats
-from ...scenarios.scenario import Scenario
+from ...scenarios.parameters import Floats, Ints
 from ..coefficients import Coefficients
+from .bottom import BottomLP
 
-HIGHS_OPTIONS = {
-    "primal_feasibility_tolerance": 1e-10,
-    "dual_feasibility_tolerance": 1e-10,
-    # With perturbed costs, HiGHS ends in "unknown" on about one scenario in a thousand.
-    "dual_simplex_cost_perturbation_multiplier": 0.0,
-    "presolve": "off",  # It takes longer than the simplex method does on these blocks.
-}
-_WIDEST_COST_RANGE = 1e14  # HiGHS takes a cost of 1e20 as infinite.
-_LARGEST_REPAIR = 1e-7
+WIDEST_COST_RANGE = 1e14  # HiGHS takes a cost of 1e20 as infinite.
 
 
-@dataclass(frozen=True, eq=False)
-class BottomLP:
-    """One block for each duration. Arrays are (durations,) or (durations, devices).
+class Stack:
+    """The coefficients of many scenarios. Smaller groups are padded with devices that never relay.
 
-    A block's system cost is `cost_unit` times its objective, plus `fixed_cost`.
+    With `as_judged`, a device is eligible wherever the judge lets it relay. That is for durations
+    that come from outside; a search that tries each threshold itself needs no such allowance.
     """
 
-    duration_s: Floats
-    relay_cost: Floats
-    broadcast_cost: Floats
-    eligible: Flags
-    affordable: Floats
-    cost_unit: Floats
-    fixed_cost: Floats
-
-    @property
-    def share_limit(self) -> Floats:
-        """The most that (14) and (15) together allow each relay."""
-        return np.minimum(self.eligible, self.affordable)
-
-    def relay_times(self, shares: Floats) -> Floats:
-        """A solver's shares as seconds, after checking them outside that solver."""
-        overshoot = np.maximum(shares - self.share_limit, -shares).max()
-        if not max(overshoot, shares.sum(axis=1).max() - 1) <= _LARGEST_REPAIR:
-            raise SolverError("the LP solver reported an optimum that breaks its constraints")
-        shares = np.clip(shares, 0, self.share_limit)
-        relay_s: Floats = shares * (self.duration_s / np.maximum(shares.sum(axis=1), 1))[:, None]
-        return relay_s
-
-
-def bottom_lp(model: Coefficients, duration_s: Floats) -> BottomLP:
-    """The blocks at durations in (0, X_up] whose broadcast cost is finite."""
-    scenario, x = model.scenario, duration_s[:, None]
-    snr = model.snr(x)
-    eligible = x >= model.threshold_s
-    broadcast_price = snr * model.broadcast_price
-    with np.errstate(all="ignore"):
-        relay_price = np.where(eligible, snr * model.relay_price + model.circuit_price, np.inf)
-        spare_j = np.maximum(scenario.energy_budget_j - scenario.receive_power_w * x, 0)
-        affordable = spare_j / ((snr * model.relay_power_w + scenario.circuit_power_w) * x)
-
-    # Each block's cheapest sender costs 1, so the tolerances are relative to that block's cost.
-    cheapest = np.minimum(relay_price.min(axis=1, keepdims=True), broadcast_price)
-    unit = np.maximum(cheapest, broadcast_price / _WIDEST_COST_RANGE)
-    return BottomLP(
-        duration_s=duration_s,
-        # A sender dearer than broadcast is never used, however much dearer it is.
-        relay_cost=np.minimum(relay_price, 2 * broadcast_price) / unit,
-        broadcast_cost=(broadcast_price / unit)[:, 0],
-        eligible=eligible,
-        affordable=np.fmin(affordable, 2),  # Beyond 1 it cannot bind.
-        cost_unit=unit[:, 0] * duration_s,
-        fixed_cost=model.time_price * duration_s,
-    )
-
-
-def checked_bottom_lp(scenario: Scenario, duration_s: ArrayLike) -> BottomLP:
-    """`bottom_lp` for one or more durations that a user chose."""
-    model = Coefficients(scenario)
-    durations = np.atleast_1d(np.asarray(duration_s, dtype=np.float64)).ravel()
-    for x in durations:
-        if not 0 < x <= model.longest_s:
-            raise InputError(
-                f"the duration must be above 0 and at most {model.longest_s:.9g} s, which the "
-                f"deadline and the budgets allow, not {x:g}"
+    def __init__(self, models: Sequence[Coefficients], *, as_judged: bool = False) -> None:
+        self.devices = max(model.scenario.devices for model in models)
+        self._settings = np.array([(m.nat_s, m.broadcast_price, m.time_price) for m in models]).T
+        self._columns = np.ones((7, len(models), self.devices))
+        self._columns[:2] = np.inf
+        for k, model in enumerate(models):
+            scenario = model.scenario
+            self._columns[:, k, : scenario.devices] = (
+                model.accepted_from_s if as_judged else model.threshold_s,
+                model.relay_price,
+                model.circuit_price,
+                model.relay_power_w,
+                scenario.circuit_power_w,
+                scenario.receive_power_w,
+                scenario.energy_budget_j,
             )
-        if not np.isfinite(model.broadcast_cost(x)):
-            raise InputError(f"the duration {x:g} s is so short that the power overflows")
-    return bottom_lp(model, durations)
+
+    @np.errstate(all="ignore")
+    def blocks(self, owner: Ints, duration_s: Floats) -> BottomLP:
+        """A block for each duration, of the scenario that `owner` numbers.
+
+        Where the power overflows, its `broadcast_cost` is NaN.
+        """
+        x = duration_s[:, None]
+        nat_s, broadcast_price, time_price = self._settings[:, owner, None]
+        from_s, price, circuit_price, power_w, circuit_w, receive_w, budget_j = (
+            column[owner] for column in self._columns
+        )
+        snr, eligible = np.expm1(nat_s / x), x >= from_s
+        price, broadcast_price = snr * price + circuit_price, snr * broadcast_price
+        affordable = np.maximum(budget_j - receive_w * x, 0) / ((snr * power_w + circuit_w) * x)
+
+        # Each block's cheapest sender costs 1, so the tolerances are relative to that block's cost.
+        cheapest = np.where(eligible, price, broadcast_price).min(axis=1, keepdims=True)
+        unit = np.clip(cheapest, broadcast_price / WIDEST_COST_RANGE, broadcast_price)
+        return BottomLP(
+            duration_s=duration_s,
+            relay_cost=price / unit,
+            broadcast_cost=(broadcast_price / unit)[:, 0],
+            eligible=eligible,
+            affordable=np.fmin(affordable, 2),  # Beyond 1 it cannot bind.
+            cost_unit=(unit * x)[:, 0],
+            fixed_cost=(time_price * x)[:, 0],
+        )
+
+
+def bottom_lp(model: Coefficients, duration_s: Floats, *, as_judged: bool = False) -> BottomLP:
+    """One scenario's blocks, at durations in (0, X_up] whose broadcast cost is finite."""
+    owner = np.zeros(len(duration_s), np.int64)
+    return Stack([model], as_judged=as_judged).blocks(owner, duration_s)

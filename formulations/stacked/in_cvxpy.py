@@ -1,4 +1,4 @@
-"""(P1-Bottom) as a CVXPY problem; `blocks` states it and explains the scaling."""
+"""(P1-Bottom) as a CVXPY problem; `bottom` states it and explains the scaling."""
 
 from typing import NamedTuple
 
@@ -6,7 +6,8 @@ import cvxpy as cp
 from numpy.typing import ArrayLike
 
 from ...scenarios.scenario import Scenario
-from .blocks import BottomLP, checked_bottom_lp
+from .bottom import BottomLP
+from .chosen import users_bottom_lp
 
 
 class CvxpyModel(NamedTuple):
@@ -48,4 +49,4 @@ def build(lp: BottomLP) -> CvxpyModel:
 
 def cvxpy_model(scenario: Scenario, duration_s: ArrayLike) -> CvxpyModel:
     """The bottom LP at one or more durations, as an unsolved CVXPY problem."""
-    return build(checked_bottom_lp(scenario, duration_s))
+    return build(users_bottom_lp(scenario, duration_s))

@@ -1,41 +1,45 @@
-"""(P1-Bottom) as a Pyomo model; `blocks` states it and explains the scaling."""
+"""(P1-Bottom) as a Pyomo model; `bottom` states it and explains the scaling."""
 
 import numpy as np
 import pyomo.environ as pyo
 from numpy.typing import ArrayLike
 
+from ...scenarios.parameters import Flags
 from ...scenarios.scenario import Scenario
-from .blocks import BottomLP, checked_bottom_lp
+from .bottom import BottomLP
+from .chosen import users_bottom_lp
 
 
-def build(lp: BottomLP) -> pyo.ConcreteModel:
-    """The stacked LP, with variables `relay_share[k, i]` and `broadcast_share[k]`."""
+def build(lp: BottomLP, has_variable: Flags) -> pyo.ConcreteModel:
+    """The stacked LP, with `broadcast_share[k]`, and `relay_share[k, i]` where `has_variable`."""
     relay_cost, broadcast_cost = lp.relay_cost.tolist(), lp.broadcast_cost.tolist()
     eligible, affordable = lp.eligible.astype(float).tolist(), lp.affordable.tolist()
     points, devices = (range(size) for size in lp.relay_cost.shape)
 
     m = pyo.ConcreteModel("P1-Bottom")
     m.points, m.devices = pyo.Set(initialize=points), pyo.Set(initialize=devices)
+    m.relays = pyo.Set(dimen=2, initialize=_pairs(has_variable))
     m.broadcast_share = pyo.Var(m.points, bounds=(0, 1))
-    m.relay_share = pyo.Var(m.points, m.devices, bounds=lambda _, k, i: (0, eligible[k][i]))  # (14)
+    m.relay_share = pyo.Var(m.relays, bounds=lambda _, k, i: (0, eligible[k][i]))  # (14)
 
-    m.whole_content = pyo.Constraint(  # (13)
-        m.points,
-        rule=lambda m, k: (
-            pyo.quicksum(m.relay_share[k, i] for i in devices) + m.broadcast_share[k] == 1
-        ),
-    )
+    shares = [[m.broadcast_share[k]] for k in points]
+    for (k, _), share in m.relay_share.items():
+        shares[k].append(share)
+    m.whole_content = pyo.Constraint(m.points, rule=lambda _, k: sum(shares[k]) == 1)  # (13)
     # Rows that cannot bind are left out, as Pyomo spends most of its time on rows.
-    may_bind = np.argwhere(lp.affordable < lp.eligible).tolist()
-    m.budgeted = pyo.Set(dimen=2, initialize=[(k, i) for k, i in may_bind])
+    m.budgeted = pyo.Set(dimen=2, initialize=_pairs(has_variable & (lp.affordable < lp.eligible)))
     m.energy_budget = pyo.Constraint(  # (15)
         m.budgeted, rule=lambda m, k, i: m.relay_share[k, i] <= affordable[k][i]
     )
     m.scaled_cost = pyo.Objective(
-        expr=pyo.quicksum(relay_cost[k][i] * m.relay_share[k, i] for k in points for i in devices)
+        expr=pyo.quicksum(relay_cost[k][i] * share for (k, i), share in m.relay_share.items())
         + pyo.quicksum(broadcast_cost[k] * m.broadcast_share[k] for k in points)
     )
     return m
+
+
+def _pairs(flags: Flags) -> list[tuple[int, int]]:
+    return [(k, i) for k, i in np.argwhere(flags).tolist()]
 
 
 def pyomo_model(scenario: Scenario, duration_s: ArrayLike) -> pyo.ConcreteModel:
@@ -44,8 +48,12 @@ def pyomo_model(scenario: Scenario, duration_s: ArrayLike) -> pyo.ConcreteModel:
     Once it is solved, the expressions `cost[k]` and `relay_s[k, i]` give the system cost and the
     relay times at the k-th duration.
     """
-    lp = checked_bottom_lp(scenario, duration_s)
-    m = build(lp)
+    return in_real_units(users_bottom_lp(scenario, duration_s))
+
+
+def in_real_units(lp: BottomLP) -> pyo.ConcreteModel:
+    """The model with a variable for every device, and the expressions `cost` and `relay_s`."""
+    m = build(lp, np.ones_like(lp.eligible))
     m.relay_s = pyo.Expression(
         m.points, m.devices, rule=lambda m, k, i: float(lp.duration_s[k]) * m.relay_share[k, i]
     )

@@ -9,7 +9,7 @@ from ...basics.errors import positive_number
 from ...formulations.coefficients import Coefficients
 from ...formulations.plans.judge import costs_of
 from ...formulations.plans.plan import Proposal
-from ...formulations.stacked.blocks import checked_bottom_lp
+from ...formulations.stacked.chosen import bottom_lp_at
 from ...scenarios.scenario import Scenario
 from . import greedy
 from .lambert import stationary_duration_s
@@ -28,7 +28,7 @@ def fixed_duration(scenario: Scenario, *, duration_s: float | None = None) -> Pr
         at_unit_rate_s = scenario.content_bits / scenario.bandwidth_hz
         duration_s = min(at_unit_rate_s, Coefficients(scenario).longest_s)
     duration_s = positive_number("duration_s", duration_s)
-    lp = checked_bottom_lp(scenario, duration_s)
+    lp = bottom_lp_at(scenario, duration_s)
     return Proposal(duration_s, lp.relay_times(greedy.shares(lp))[0])
 
 

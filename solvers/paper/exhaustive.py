@@ -22,14 +22,14 @@ def solve(scenario: Scenario, *, points: int = 10_000) -> Proposal:
     snr = model.snr(x)
     broadcast_rate = snr * model.broadcast_price
 
-    helpful = np.flatnonzero(model.is_helpful)
+    helpful, accepted_from_s = np.flatnonzero(model.is_helpful), model.accepted_from_s
     relay_s = np.zeros((scenario.devices, points))
     left_s, cost = x.copy(), model.time_price * x
     for i in helpful[model.relay_price[helpful].argsort()]:
         rate = snr * model.relay_price[i] + model.circuit_price[i]
         spare_j = scenario.energy_budget_j[i] - scenario.receive_power_w[i] * x
         affordable_s = spare_j / (snr * model.relay_power_w[i] + scenario.circuit_power_w[i])
-        may_relay = (x >= model.threshold_s[i]) & (rate < broadcast_rate)
+        may_relay = (x >= accepted_from_s[i]) & (rate < broadcast_rate)
         np.minimum(left_s, affordable_s, out=relay_s[i], where=may_relay)
         left_s -= relay_s[i]
         cost += rate * relay_s[i]

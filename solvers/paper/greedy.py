@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...formulations.stacked.blocks import BottomLP
+from ...formulations.stacked.bottom import BottomLP
 from ...scenarios.parameters import Floats
 
 

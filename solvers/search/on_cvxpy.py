@@ -4,7 +4,7 @@ import cvxpy as cp
 import numpy as np
 
 from ...basics.errors import SolverError
-from ...formulations.stacked.blocks import HIGHS_OPTIONS, BottomLP
+from ...formulations.stacked.bottom import HIGHS_OPTIONS, BottomLP
 from ...formulations.stacked.in_cvxpy import build
 from ...scenarios.parameters import Floats
 

@@ -4,7 +4,7 @@ import highspy
 import numpy as np
 
 from ...basics.errors import SolverError
-from ...formulations.stacked.blocks import HIGHS_OPTIONS, BottomLP
+from ...formulations.stacked.bottom import HIGHS_OPTIONS, BottomLP
 from ...scenarios.parameters import Floats
 
 

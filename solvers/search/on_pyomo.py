@@ -6,7 +6,7 @@ from pyomo.contrib.solver.common.results import SolutionStatus
 from pyomo.contrib.solver.solvers.highs import Highs
 
 from ...basics.errors import SolverError
-from ...formulations.stacked.blocks import HIGHS_OPTIONS, BottomLP
+from ...formulations.stacked.bottom import HIGHS_OPTIONS, BottomLP
 from ...formulations.stacked.in_pyomo import build
 from ...scenarios.parameters import Floats
 
@@ -14,7 +14,7 @@ from ...scenarios.parameters import Floats
 def shares(lp: BottomLP) -> Floats:
     """Solve on a fresh solver: a persistent one slows down, and keeps old values on failure."""
     with PauseGC():  # Collections would walk the growing model again and again.
-        model = build(lp)
+        model = build(lp, has_variable=lp.eligible)
         results = Highs().solve(
             model,
             solver_options=HIGHS_OPTIONS,
@@ -25,4 +25,6 @@ def shares(lp: BottomLP) -> Floats:
         raise SolverError(f"HiGHS stopped: {results.termination_condition.name}")
     variables = list(model.relay_share.values())
     values = results.solution_loader.get_vars(variables)
-    return np.reshape([values[variable] for variable in variables], lp.relay_cost.shape)
+    found = np.zeros(lp.eligible.shape)
+    found[lp.eligible] = [values[variable] for variable in variables]
+    return found

@@ -1,131 +1,113 @@
-"""The cost sampled over durations by one bottom solver, and where it may still be lower."""
+"""The bottom LP solved at chosen durations of many scenarios, and what its answers rule out."""
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ...basics.errors import SolverError, positive_number
 from ...formulations.coefficients import Coefficients
-from ...formulations.plans.judge import costs_of
-from ...formulations.plans.plan import Proposal, Status
-from ...formulations.stacked.blocks import BottomLP, bottom_lp
-from ...scenarios.parameters import Floats
-from ...scenarios.scenario import Scenario
+from ...formulations.plans.plan import Proposal
+from ...formulations.stacked.blocks import Stack
+from ...formulations.stacked.bottom import BROADCAST, BottomLP
+from ...scenarios.parameters import Flags, Floats, Ints
 
 BottomSolver = Callable[[BottomLP], Floats]
 
-_VARIABLES_PER_LP = 20_000  # The simplex method slows down on larger stacks.
-_WORTH_FINDING = 1e-8  # Relative to the best cost.
-_NEARLY_BEST = 1.02
-_CLOSER_LOOK = 100
-_NARROWEST = 1e-13  # Relative to the duration.
+_VALUES_AT_ONCE = 20_000  # The simplex method slows down on larger stacks, and NumPy too.
 
 
 class Samples:
-    """Judged costs at rising durations, and the best plan among them."""
+    """Each scenario's cheapest plan so far. `owner` arrays number the scenarios.
+
+    Attributes:
+        cost: (scenarios,), that plan's.
+        marginal: (scenarios, devices + 1), the senders that were the dearest in use in some
+            answer, with the broadcast last. Such a sender's price is that LP's multiplier of (13).
+    """
 
     def __init__(
-        self, scenario: Scenario, bottom: BottomSolver, time_limit_s: float | None
+        self, models: Sequence[Coefficients], stack: Stack, bottom: BottomSolver, limit_s: object
     ) -> None:
-        self.model = Coefficients(scenario)
-        self.duration_s: Floats = np.empty(0)
-        self.cost: Floats = np.empty(0)
-        self.status: Status = "finished"
-        self._bottom, self._best = bottom, (math.inf, math.nan, np.empty(0))
-        self._starts_s = self.model.interval_starts_s()
+        self.models, self._stack, self._bottom = models, stack, bottom
+        self.cost: Floats = np.full(len(models), np.inf)
+        self.marginal: Flags = np.zeros((len(models), stack.devices + 1), bool)
+        self._duration_s = np.zeros(len(models))
+        self._shares = np.zeros((len(models), stack.devices))
+        self._was_stopped = np.zeros(len(models), bool)
         self._stop_at = math.inf
-        if time_limit_s is not None:
-            self._stop_at = time.monotonic() + positive_number("time_limit_s", time_limit_s)
+        if limit_s is not None:  # Scenarios that search in step pool their time.
+            pooled_s = len(models) * positive_number("time_limit_s", limit_s)
+            self._stop_at = time.monotonic() + pooled_s
 
-    def add(self, duration_s: Floats) -> None:
-        """Solve the bottom LP at each new duration, until the time limit."""
-        new_s = np.setdiff1d(duration_s, self.duration_s)
-        new_s = new_s[np.isfinite(self.model.broadcast_cost(new_s))]
-        step = max(1, _VARIABLES_PER_LP // self.model.scenario.devices)
-        solved_s, costs = [self.duration_s], [self.cost]
-        for start in range(0, len(new_s), step):
-            if time.monotonic() > self._stop_at and self._best[0] < math.inf:
-                self.status = "time_limit"
-                break
-            lp = bottom_lp(self.model, new_s[start : start + step])
-            relay_s = lp.relay_times(self._bottom(lp))
-            cost = costs_of(self.model.scenario, lp.duration_s, relay_s)
-            k = cost.argmin()
-            if cost[k] < self._best[0]:
-                self._best = (cost[k], float(lp.duration_s[k]), relay_s[k].copy())
-            solved_s.append(lp.duration_s)
-            costs.append(cost)
-        self.duration_s, order = np.unique(np.concatenate(solved_s), return_index=True)
-        self.cost = np.concatenate(costs)[order]
+    def must_stop(self, owner: Ints) -> bool:
+        """Whether time is up for these scenarios. It never is before each has a plan."""
+        if time.monotonic() <= self._stop_at or (self.cost[owner] == np.inf).any():
+            return False
+        self._was_stopped[owner] = True
+        return True
 
-    def cost_at(self, duration_s: float) -> float:
-        """The cost at one duration; infinite if it could not be had."""
-        self.add(np.array([duration_s]))
-        return float(self.cost[self.duration_s == duration_s].min(initial=math.inf))
+    def solve(self, owner: Ints, duration_s: Floats) -> Floats:
+        """The LP's cost at each duration; infinite once time is up. No power may overflow."""
+        costs = np.full(len(owner), np.inf)
+        for part in self._parts(len(owner)):
+            own = owner[part]
+            if self.must_stop(own):
+                continue
+            lp = self._stack.blocks(own, duration_s[part]).without_useless_relays()
+            shares, dearest = lp.standard_form(self._bottom(lp))
+            costs[part] = cost = lp.system_cost(shares)
+            self.marginal[own, dearest] = True
+            best = lowest(own, cost, 1)
+            best = best[cost[best] < self.cost[own[best]]]
+            self.cost[own[best]], self._shares[own[best]] = cost[best], shares[best]
+            self._duration_s[own[best]] = lp.duration_s[best]
+        return costs
 
-    def survey(self, points: int) -> None:
-        """Sample each interval's ends and middle, and the useful range evenly in log x."""
-        low_s, high_s = self.model.useful_range_s()
-        starts_s = self._starts_s
-        ends_s = np.append(np.nextafter(starts_s[1:], 0), high_s)
-        landmarks_s = np.unique([starts_s, starts_s + (ends_s - starts_s) / 2, ends_s])
-        self.add(np.append(landmarks_s, _spread(low_s, high_s, points, landmarks_s)))
-        if self.model.scenario.circuit_power_w.any():
-            # With q_i the relays' order can change, which puts two minima close together.
-            near = np.flatnonzero(self.cost <= _NEARLY_BEST * self.cost.min())
-            low_s, high_s = self.duration_s.take([near[0] - 1, near[-1] + 1], mode="clip")
-            self.zoom([(low_s, high_s)], _CLOSER_LOOK)
+    @np.errstate(all="ignore")
+    def floor(self, owner: Ints, duration_s: Floats, senders: Flags) -> Floats:
+        """A lower bound on the LP's cost at each duration, by weak duality; infinite on overflow.
 
-    def zoom(self, brackets: list[tuple[float, float]], points: int) -> None:
-        """Sample each bracket evenly."""
-        self.add(np.concatenate([_spread(*ends, points, self.duration_s) for ends in brackets]))
-
-    def promising(self) -> list[tuple[float, float]]:
-        """Brackets round the sampled local minima that may hide a cost below the best so far.
-
-        The cost jumps at a threshold, so each interval is looked at alone. Within one it is convex
-        when q_i = 0, so it stays above each secant's extension. Twice the dip that the secants
-        allow is the margin for the slight non-convexity that q_i brings.
+        The multipliers tried are the least price, and those of `senders`, shaped like `marginal`.
+        The bound is the cost itself wherever one of them would be the LP's own.
         """
-        if self.status == "time_limit":
-            return []
-        cuts = np.searchsorted(self.duration_s, self._starts_s[1:])
-        found = []
-        for x, cost in zip(np.split(self.duration_s, cuts), np.split(self.cost, cuts), strict=True):
-            padded = np.concatenate([[np.inf], cost, [np.inf]])
-            for k in np.flatnonzero((cost < padded[:-2]) & (cost <= padded[2:])).tolist():
-                low_s, high_s = x[max(k - 1, 0)], x[min(k + 1, len(x) - 1)]
-                if len(x) > 2 and high_s - low_s > _NARROWEST * high_s:
-                    floor = cost[k] - 2 * _dip(x, cost, k)
-                    if floor < self._best[0] * (1 - _WORTH_FINDING):
-                        found.append((cost[k], float(low_s), float(high_s)))
-        return [(low_s, high_s) for _, low_s, high_s in sorted(found)]
+        floors, count = np.empty(len(owner)), senders.sum(axis=1)
+        in_turn = np.argsort(~senders, axis=1, kind="stable")
+        in_turn[in_turn == self._stack.devices] = BROADCAST
+        for part in self._parts(len(owner)):
+            own = owner[part]
+            lp = self._stack.blocks(own, duration_s[part])
+            prices = np.column_stack([lp.relay_cost, lp.broadcast_cost])
+            least = np.where(lp.eligible, lp.relay_cost, np.inf).min(axis=1)
+            floor = np.minimum(least, lp.broadcast_cost) * lp.cost_unit + lp.fixed_cost
+            for turn in range(count[own].max()):
+                blocks = np.flatnonzero(count[own] > turn)
+                multiplier = prices[blocks, in_turn[own[blocks], turn]]
+                floor[blocks] = np.fmax(floor[blocks], lp.dual_cost(multiplier, blocks))
+            floors[part] = np.where(np.isnan(floor), np.inf, floor)
+        return floors
 
-    def best(self) -> Proposal:
-        """The cheapest plan sampled."""
-        cost, duration_s, relay_s = self._best
-        if cost == math.inf:
+    def proposals(self) -> list[Proposal]:
+        """The cheapest plan sampled for each scenario."""
+        if (self.cost == np.inf).any():
             raise SolverError("the power overflows at every duration tried")
-        return Proposal(duration_s, relay_s, self.status)
+        rows = zip(self.models, self._duration_s, self._shares, self._was_stopped, strict=True)
+        return [
+            Proposal(
+                float(x), x * shares[: model.scenario.devices], "time_limit" if late else "finished"
+            )
+            for model, x, shares, late in rows
+        ]
+
+    def _parts(self, blocks: int) -> Iterator[slice]:
+        step = max(1, _VALUES_AT_ONCE // self._stack.devices)
+        return (slice(start, start + step) for start in range(0, blocks, step))
 
 
-def _spread(low_s: float, high_s: float, points: int, known_s: Floats) -> Floats:
-    """Even points, less any too near a known one: a secant through the two would be mere noise."""
-    x: Floats = np.geomspace(low_s, high_s, points)[1:-1]
-    after = np.searchsorted(known_s, x).clip(1, len(known_s) - 1)
-    apart_s = np.minimum(x - known_s[after - 1], known_s[after] - x)
-    step = min((math.log(high_s) - math.log(low_s)) / points, 1)
-    return np.extract(apart_s > 0.1 * step * x, x)
-
-
-def _dip(x: Floats, cost: Floats, k: int) -> float:
-    """How far below sample k the secants beside it reach, over the cells on either side."""
-    middle = min(max(k, 1), len(x) - 2)
-    left, right = np.diff(x[middle - 1 : middle + 2]).tolist()
-    before, at, after = cost[middle - 1 : middle + 2].tolist()
-    over_left, over_right = at - (after - at) * (left / right), at + (at - before) * (right / left)
-    if k == middle:
-        return float(at - min(over_left, over_right))
-    return float(abs(before - over_left if k < middle else after - over_right))
+def lowest(owner: Ints, values: Floats, most: Ints | int) -> Ints:
+    """The places of each scenario's `most` lowest values, in order. `most` may be one a value."""
+    order = np.lexsort((values, owner))
+    rank = np.empty_like(order)
+    rank[order] = np.arange(len(order)) - np.searchsorted(owner[order], owner[order])
+    return np.flatnonzero(rank < most)
