@@ -1,20 +1,58 @@
 """Where parallel work runs: threads, local processes or a Dask cluster."""
 
+import functools
+import logging
+import math
 import os
 import threading
 import time
 from collections.abc import Iterator
 from concurrent.futures import Executor, ThreadPoolExecutor
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
 
 from .errors import InputError, whole_number
 
 _CONNECT_TIMEOUT_S = 10
+_WATCH_EVERY_S = 5
+_LEAST_CLUSTER_WIDTH = 32  # Workers may join later, or be started only on demand.
 
 
 def usable_cores() -> int:
-    """The cores that this process may run on."""
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    """The cores that this process may run on, within its container's quota."""
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    return math.ceil(min(cores or 1, _quota_in_cores()))
+
+
+@functools.cache
+def _quota_in_cores(root: Path = Path("/")) -> float:
+    """The tightest CPU quota of our Linux control group and of those above it.
+
+    Loky's `cpu_count` reads the topmost, but importing loky takes longer than most batches.
+    """
+    top, groups, quotas = root / "sys/fs/cgroup", [Path()], [math.inf]
+    with suppress(OSError, ValueError):
+        for line in (root / "proc/self/cgroup").read_text().splitlines():
+            _, controllers, place = line.split(":", 2)
+            if not controllers or "cpu" in controllers.split(","):
+                own = Path(place.lstrip("/"))
+                groups += [own, *own.parents]
+    for group in groups:
+        version_1 = [top / "cpu" / group / f"cpu.cfs_{part}_us" for part in ("quota", "period")]
+        for files in ([top / group / "cpu.max"], version_1):
+            with suppress(OSError, ValueError):  # No quota is written as "max" or as -1.
+                quota, period = map(int, " ".join(file.read_text() for file in files).split())
+                quotas.append(quota / period if quota > 0 else math.inf)
+    return min(quotas)
+
+
+def check_workers(workers: int | None, scheduler: str | None) -> None:
+    """Refuse a choice of workers that `executor` cannot follow."""
+    if workers is not None:
+        if scheduler:
+            raise InputError("give --workers or --scheduler, not both")
+        whole_number("workers", workers, 1, 1024)
 
 
 @contextmanager
@@ -22,13 +60,12 @@ def executor(
     workers: int | None, scheduler: str | None, *, releases_gil: bool
 ) -> Iterator[tuple[Executor, int]]:
     """An executor, and how many parts it can run at once."""
+    check_workers(workers, scheduler)
     if scheduler:
-        if workers is not None:
-            raise InputError("give --workers or --scheduler, not both")
         with _cluster(scheduler) as found:
             yield found
         return
-    count = usable_cores() if workers is None else whole_number("workers", workers, 1, 1024)
+    count = int(workers or usable_cores())
     if releases_gil:
         with ThreadPoolExecutor(count) as threads:
             yield threads, count
@@ -69,4 +106,28 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
     except (OSError, ValueError) as error:
         raise InputError(f"{address}: no Dask scheduler answers there ({error})") from None
     with client:
-        yield client.get_executor(pure=False), max(sum(client.nthreads().values()), 2)
+        threads, finished = sum(client.nthreads().values()), threading.Event()
+        watcher = threading.Thread(target=_watch, args=(client, address, finished), daemon=True)
+        watcher.start()
+        try:
+            yield client.get_executor(pure=False), max(threads, _LEAST_CLUSTER_WIDTH)
+        finally:
+            finished.set()
+            watcher.join(1)
+
+
+def _watch(client: Any, address: str, finished: threading.Event) -> None:
+    """Say when the cluster has no workers. That is no error: they may wait in a batch queue."""
+    had_workers = True
+    with suppress(Exception):  # If the scheduler is lost, the work that waits on it says so.
+        while not finished.is_set():
+            has_workers = bool(client.nthreads())
+            if had_workers and not has_workers:
+                logging.getLogger("jotrd").warning(
+                    "%s: the Dask scheduler has no workers. Waiting until one joins "
+                    "(`dask worker %s`); Ctrl-C stops, and keeps what is stored.",
+                    address,
+                    address,
+                )
+            had_workers = has_workers
+            finished.wait(_WATCH_EVERY_S)

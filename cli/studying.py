@@ -8,10 +8,12 @@ import typer
 from .options import AsJson
 from .output import print_json, progress_bar
 
-Out = Annotated[Path, typer.Option("--out", "-o", help="A new folder, or one to resume.")]
+Out = Annotated[Path, typer.Option("--out", "-o", help="A new folder, or one to resume or grow.")]
 Workers = Annotated[int | None, typer.Option(help="Local workers; by default one for each core.")]
 Scheduler = Annotated[str | None, typer.Option(help="Run on the Dask scheduler at this address.")]
-Restart = Annotated[bool, typer.Option("--restart", help="Discard the folder's stored results.")]
+Restart = Annotated[
+    bool, typer.Option("--restart", help="First remove the results and report that jotrd stored.")
+]
 
 
 def study(
@@ -23,7 +25,10 @@ def study(
     encoding: Annotated[str | None, typer.Option(help="The file's encoding.")] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Sweep parameters by solvers by seeded draws, and write a report. Run it again to resume."""
+    """Sweep parameters by solvers by seeded draws, and write a report.
+
+    Run it again to resume, or after adding solvers, cells or draws: stored rows are kept.
+    """
     from ..formulations.plans.plan import plain
     from ..reports.pages.study_page import brief
     from ..reports.terminal.console import show_report

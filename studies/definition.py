@@ -4,17 +4,19 @@ import hashlib
 import itertools
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
 from ..basics.errors import InputError, located, positive_number, unknown, whole_number
+from ..basics.file_text import read_bytes
 from ..basics.limits import MAX_STUDY_DEVICES
 from ..scenarios.files import to_toml
 from ..scenarios.parameters import KEYS, canonical, overridden
 from ..scenarios.random.draws import DRAW_KEYS, GEOMETRY_KEYS, draw
 from ..scenarios.scenario import Batch, Scenario, as_batch
 from ..solvers.registry import Solver, find
+from ..solvers.run import options_for
 
 MAX_CELLS = 10_000
 MAX_ROWS = 2_000_000_000
@@ -29,17 +31,28 @@ OPTIONS = {
 # If true, solvers are told that q_i = 0, and their plans are judged with the true q_i.
 BLIND = "ignore_circuit_power"
 
-_QUICK_SOLVERS = {"exact", "jotrd", "exhaustive", "bs-only", "equal-division", "fixed-duration"}
+# Those that take a second or a few for 200 draws.
+_QUICK_SOLVERS = {
+    *("exact", "jotrd", "exhaustive", "bs-only", "equal-division", "fixed-duration"),
+    *("pyomo-grid", "pyomo-bounded", "cvxpy-grid", "cvxpy-bounded"),
+}
+_MOST_SEED_BITS = 10_000  # Python turns no number much longer into text.
 
 Cell = dict[str, Any]
 
 
 class Part(NamedTuple):
-    """Some draws of one cell, by every solver: the unit of work and of storage."""
+    """Some draws of one cell, by some solvers: the unit of work and of storage."""
 
     cell: int
     start: int
     draws: int
+    solvers: tuple[str, ...] = ()
+
+    @property
+    def rows(self) -> int:
+        """The number of result rows."""
+        return self.draws * len(self.solvers)
 
 
 @dataclass(frozen=True)
@@ -75,10 +88,6 @@ class Study:
         """Whether `exact` is the only solver."""
         return list(self.solvers) == ["exact"]
 
-    def rows_of(self, part: Part) -> int:
-        """The number of result rows in one part."""
-        return part.draws * len(self.solvers)
-
     def parameters(self, cell: int) -> Cell:
         """Everything that is set for one cell."""
         return overridden(self.fixed, self.cells[cell])
@@ -93,41 +102,55 @@ class Study:
 
     def solver(self, name: str) -> Solver:
         """The solver that an entry of `solvers` names."""
-        source, _, function = name.rpartition(":")
-        return find(f"{self.home / source}:{function}" if source.endswith(".py") else name)
+        source = source_file(name)
+        return find(f"{self.home / source}{name.removeprefix(source)}" if source else name)
 
-    def parts(self) -> list[Part]:
-        """The work, in parts of a second or a few."""
-        return [part for cell in range(len(self.cells)) for part in self.parts_of(cell)]
+    def options(self, cell: int, solver: Solver) -> dict[str, Any]:
+        """Those of a cell's options that the solver takes, by the solver's names for them."""
+        given = self.parameters(cell)
+        return options_for(solver, {OPTIONS[key]: given[key] for key in given if key in OPTIONS})
 
-    def parts_of(self, cell: int) -> list[Part]:
-        """One cell's parts. Their sizes name the stored files, so they belong to the format."""
-        if self.is_exact_only:
-            size = min(50_000, 1_000_000 // max(self.parameters(cell).get("devices", 10), 1))
-        else:
-            size = 200 if _QUICK_SOLVERS.issuperset(self.solvers) else 20
-        starts = range(0, self.draws, size)
-        return [Part(cell, start, min(size, self.draws - start)) for start in starts]
+    def part_size(self, cell: int, solvers: Sequence[str]) -> int:
+        """How many draws make a second or a few of work. Stored rows do not rely on it."""
+        if list(solvers) == ["exact"]:
+            return min(50_000, 1_000_000 // int(self.parameters(cell).get("devices", 10)))
+        return 200 if _QUICK_SOLVERS.issuperset(solvers) else 20
 
-    def identity(self) -> dict[str, Any]:
-        """All that decides the numbers. Stored rows are reused only while this is the same."""
-        sources = (name.rpartition(":")[0] for name in self.solvers)
-        files = {name: (self.home / name).read_bytes() for name in sources if name.endswith(".py")}
+    def narrowed_to(self, part: Part) -> "Study":
+        """Only the part's cell and solvers, as a worker needs no more."""
+        return replace(self, cells=[self.cells[part.cell]], solvers=part.solvers)
+
+    def files(self) -> dict[str, bytes]:
+        """The content of each file that decides the numbers, by the name that the study uses."""
+        files = {}
+        for name in filter(None, map(source_file, self.solvers)):
+            with located(name):
+                files[name] = read_bytes(self.home / name)
         if self.scenario:
             files["scenario"] = to_toml(self.scenario).encode()
+        return files
+
+    def identity(self) -> dict[str, Any]:
+        """All that decides the numbers, as JSON. `storage/request.py` says what decides which."""
+        options = [key for key in OPTIONS if key in self.fixed or key in self.axes]
         return {
-            "seed": self.seed,
-            "draws": self.draws,
+            "seed": int(self.seed),
+            "draws": int(self.draws),
             "solvers": list(self.solvers),
             "fixed": self.fixed,
             "cells": self.cells,
-            "files": {name: hashlib.sha256(data).hexdigest() for name, data in files.items()},
+            "files": {n: hashlib.sha256(data).hexdigest() for n, data in self.files().items()},
+            "options": {
+                name: [key for key in options if OPTIONS[key] in self.solver(name).options]
+                for name in self.solvers
+            },
         }
 
     def check(self) -> None:
         """Refuse now whatever would fail in the middle of the run."""
         whole_number("draws", self.draws, 1)
-        whole_number("seed", self.seed, 0)
+        if whole_number("seed", self.seed, 0).bit_length() > _MOST_SEED_BITS:
+            raise InputError(f"seed must have at most {_MOST_SEED_BITS:,} bits")
         if self.rows > MAX_ROWS:
             raise InputError(f"the study has {self.rows:,} rows; the limit is {MAX_ROWS:,}")
         if self.scenario and self.draws > 1:
@@ -140,7 +163,7 @@ class Study:
                 solver.require()
         self._check_keys(solvers)
         for cell, values in enumerate(self.cells):
-            with located(", ".join(f"{k} = {v!r}" for k, v in values.items()) or "fixed"):
+            with located(spelled(values) or "fixed"):
                 self._check_cell(cell)
 
     def _check_keys(self, solvers: list[Solver]) -> None:
@@ -166,6 +189,17 @@ class Study:
         if not isinstance(given.get(BLIND, False), bool):
             raise InputError(f"{BLIND} must be true or false")
         self.batch(Part(cell, 0, 1))
+
+
+def source_file(solver: str) -> str:
+    """The `file.py` of `file.py:function`; empty for any other solver."""
+    source = solver.rpartition(":")[0]
+    return source if source.endswith(".py") else ""
+
+
+def spelled(values: Cell) -> str:
+    """Parameters as a message names them."""
+    return ", ".join(f"{key} = {value!r}" for key, value in values.items())
 
 
 def grid(**axes: Sequence[Any]) -> list[Cell]:

@@ -4,7 +4,7 @@ import itertools
 import shutil
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, wait
-from dataclasses import replace
+from typing import TypeVar
 
 from ..basics.errors import InputError, SolverError
 from ..basics.executors import executor
@@ -14,6 +14,7 @@ from .rows import solve_part
 from .storage.store import Store
 
 Progress = Callable[[int, int], None]
+Result = TypeVar("Result")
 
 _BYTES_PER_ROW = 60  # On the low side, so that only a hopeless run is refused.
 
@@ -30,29 +31,29 @@ def complete(
     if not waiting:
         return
     total = sum(store.study.rows for store in stores)
-    done = total - sum(store.study.rows_of(part) for store, part in waiting)
+    done = total - sum(part.rows for _, part in waiting)
     _check_space(stores[0], total - done)
 
-    only_exact = all(store.study.is_exact_only for store, _ in waiting)
+    only_exact = all(part.solvers == ("exact",) for _, part in waiting)
     with executor(workers, scheduler, releases_gil=only_exact) as (pool, width):
         jobs = iter(waiting)
         running: dict[Future[bytes], tuple[Store, Part]] = {}
         while True:
             for store, part in itertools.islice(jobs, 2 * width - len(running)):
-                # A worker needs only its own cell, of possibly thousands.
-                alone = replace(store.study, cells=[store.study.cells[part.cell]])
-                running[pool.submit(solve_part, alone, part._replace(cell=0))] = store, part
+                alone = store.study.narrowed_to(part)
+                running[pool.submit(solve_part, alone, part.start, part.draws)] = store, part
             if not running:
                 return
             for future in wait(running, return_when=FIRST_COMPLETED).done:
                 store, part = running.pop(future)
-                store.write(part, _result(future))
-                done += store.study.rows_of(part)
+                store.write(part, result_of(future))
+                done += part.rows
                 if progress:
                     progress(done, total)
 
 
-def _result(future: Future[bytes]) -> bytes:
+def result_of(future: Future[Result]) -> Result:
+    """What a worker returned; its loss is a `SolverError`."""
     try:
         return future.result()
     except InputError:

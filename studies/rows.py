@@ -1,58 +1,47 @@
 """Solving one part of a study into tidy rows. This is what a worker runs."""
 
 import contextlib
-import json
 import threading
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.parquet as pq
 
 from ..formulations.plans.judge import judge, judge_batch
 from ..formulations.plans.plan import Plans
 from ..scenarios.scenario import Batch
-from ..solvers.run import options_for, solve_batch
-from .definition import BLIND, OPTIONS, Cell, Part, Study
-from .storage.folder import FORMAT
-from .storage.provenance import provenance
+from ..solvers.run import solve_batch
+from .definition import BLIND, Part, Study
+from .storage.parts import encoded
 
 # Pyomo and SCIP are not safe across the threads of a Dask worker.
 _ONE_AT_A_TIME = threading.Lock()
 
 
-def solve_part(study: Study, part: Part) -> bytes:
-    """A Parquet file with one row for each of the part's draws and solvers."""
-    batch, given = study.batch(part), study.parameters(part.cell)
+def solve_part(study: Study, start: int, draws: int) -> bytes:
+    """The stored form of some draws of a study of one cell: a row for each solver and draw."""
+    batch = study.batch(Part(0, start, draws))
     solve_batch(batch[:64], threads=1)  # Loads the kernels, so that the timing leaves that out.
     optimum = solve_batch(batch, threads=1)
-    labels = {key: pa.repeat(value, part.draws) for key, value in study.cells[part.cell].items()}
-    labels["seed"] = pa.repeat(study.seed, part.draws)
-    labels["draw"] = np.arange(part.start, part.start + part.draws)
 
     tables = []
     for name in study.solvers:
-        is_optimum = name == "exact" and not given.get(BLIND)
-        plans = optimum if is_optimum else _plans(study, name, batch, given)
-        solver = {"solver": pa.repeat(name, part.draws)}
-        tables.append(pa.table(labels | solver | _measures(plans, optimum)))
-
-    record = {"format": FORMAT, "seed": study.seed, **provenance()}
-    table = pa.concat_tables(tables).replace_schema_metadata({"jotrd": json.dumps(record)})
-    file = pa.BufferOutputStream()
-    repeating = [*study.axes, "seed", "solver", "broken", "error"]
-    pq.write_table(table, file, use_dictionary=repeating)
-    return bytes(file.getvalue())
+        is_optimum = name == "exact" and not study.parameters(0).get(BLIND)
+        plans = optimum if is_optimum else _plans(study, name, batch)
+        labels = {"draw": np.arange(start, start + draws), "solver": pa.repeat(name, draws)}
+        tables.append(pa.table(labels | _measures(plans, optimum)))
+    # Files are hashed after solving, so that an edit during the run is noticed.
+    return encoded(pa.concat_tables(tables), study.identity(), start, draws)
 
 
-def _plans(study: Study, name: str, batch: Batch, given: Cell) -> Plans:
+def _plans(study: Study, name: str, batch: Batch) -> Plans:
     solver = study.solver(name)
-    options = options_for(solver, {OPTIONS[key]: given[key] for key in given if key in OPTIONS})
+    options = study.options(0, solver)
     if name == "exact":
         options["threads"] = 1
     with contextlib.nullcontext() if name == "exact" else _ONE_AT_A_TIME:
-        if not given.get(BLIND):
+        if not study.parameters(0).get(BLIND):
             return solve_batch(batch, solver, **options)
         plans = solve_batch(batch.replace(circuit_power_w=0), solver, **options)
     return replace(plans, batch=batch, _totals=judge_batch(batch, plans.duration_s, plans.relay_s))

@@ -49,8 +49,8 @@ def load_study(path: PathLike, encoding: str | None = None) -> Study:
 def _axis(key: str, values: list[Any]) -> list[Any]:
     """The values with one type, as they become a column."""
     kinds = {type(value) for value in values}
-    if kinds == {int, float}:
-        return [float(value) for value in values]
+    if kinds == {int, float} or (kinds == {int} and max(map(abs, values)) >= 2**63):
+        return [float(str(value)) for value in values]  # By text, too large a number becomes inf.
     if len(kinds) > 1 or not kinds <= {int, float, bool, str}:
         raise InputError(f"sweep.{key}: expected a flat list of values of one kind")
     return values

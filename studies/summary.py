@@ -1,7 +1,7 @@
 """Statistics for each cell and solver, gathered a part at a time so that memory stays flat."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from typing import Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from .storage.store import Store
 MEASURES = ("cost", "duration_s", "rate_bps", "relayed_share", "energy_j", "gap", "seconds")
 # Draws are independent, so the first of them are a fair sample of the rest.
 MEDIAN_DRAWS = 500_000
+_MOST_REASONS = 100  # A reason may quote a number, and so differ in every row.
 
 
 class Tally:
@@ -111,3 +112,14 @@ def first_rows(store: Store, most_draws: int) -> pd.DataFrame:
             if frame["draw"].max() + 1 >= per_cell:
                 break
     return pd.concat(frames, ignore_index=True)
+
+
+def failures(store: Store) -> dict[str, Counter[str]]:
+    """For each solver that ever failed, how often for each reason."""
+    found: dict[str, Counter[str]] = defaultdict(Counter)
+    for cell in filter(store.coverage.may_have_failures, range(len(store.study.cells))):
+        for frame in store.frames(cell):
+            for solver, reason in frame[["solver", "error"]].dropna().itertuples(index=False):
+                has_room = reason in found[solver] or len(found[solver]) < _MOST_REASONS
+                found[solver][reason if has_room else "other reasons"] += 1
+    return found

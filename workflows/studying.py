@@ -1,5 +1,6 @@
 """Studies from start to finish: claim the folder, solve what is missing, write the report."""
 
+import logging
 from collections.abc import Sequence
 from contextlib import ExitStack
 from pathlib import Path
@@ -7,15 +8,18 @@ from pathlib import Path
 import pandas as pd
 
 from ..basics.atomic import PathLike
-from ..basics.errors import InputError
+from ..basics.errors import InputError, listed
 from ..reports.pages.study_page import write_study_page
 from ..reports.paper import write_paper_page
 from ..solvers.registry import find
-from ..studies.engine import Progress, complete
+from ..studies.engine import Progress
 from ..studies.paper import EXPERIMENTS, chosen_experiments, paper_studies
+from ..studies.storage import format_1
 from ..studies.storage.folder import claimed
+from ..studies.storage.manifest import MANIFEST
 from ..studies.storage.store import Store, load_results
 from ..studies.study_file import load_study
+from .resuming import Run
 
 
 def run_study(
@@ -30,8 +34,10 @@ def run_study(
 ) -> pd.DataFrame:
     """Run a study and write its report. Returns only the summary, so memory stays flat."""
     store = Store(load_study(file, encoding), Path(out))
-    with claimed(store.folder, "study", store.study.identity(), restart=restart):
-        complete([store], workers=workers, scheduler=scheduler, progress=progress)
+    run = Run(store.folder, [store], workers, scheduler, restart)
+    run.check("study", f"{file}: solvers")
+    with claimed(store.folder, "study", store.request.identity, restart=restart) as manifest:
+        run.solve({store.folder: manifest}, progress)
         return write_study_page(store)
 
 
@@ -43,7 +49,9 @@ def study(
     scheduler: str | None = None,
     restart: bool = False,
 ) -> pd.DataFrame:
-    """Run or resume the study in `file`, write its report to the folder `out`, and return its rows.
+    """Run the study in `file`, write its report to the folder `out`, and return its rows.
+
+    Only the rows that `out` lacks are solved, so a study can be resumed, and can grow.
 
     Args:
         workers: local workers; by default one for each core.
@@ -84,12 +92,29 @@ def reproduce(
     for store in needed:
         store.study.check()
 
+    folder, identity = Path(out), {"draws": int(draws), "seed": int(seed), "solver": solver}
+    run = Run(folder, needed, workers, scheduler, restart)
+    run.check("reproduction", "solver")
+    inner = [folder / "experiments" / name for name in stores | format_1.EXPERIMENTS]
+
     with ExitStack() as held:
-        identity = {"draws": draws, "seed": seed, "solver": solver}
-        held.enter_context(claimed(Path(out), "reproduction", identity, restart=restart))
-        for store in stores.values():
-            if store in needed or store.folder.exists():
-                held.enter_context(claimed(store.folder, "study", store.study.identity()))
-        complete(needed, workers=workers, scheduler=scheduler, progress=progress)
-        finished = {name: store for name, store in stores.items() if not store.missing()}
-        return write_paper_page(Path(out), finished)
+        claim = claimed(folder, "reproduction", identity, restart=restart, studies=inner)
+        manifests = {folder: held.enter_context(claim)}
+        for store in needed:
+            claim = claimed(store.folder, "study", store.request.identity, inner=True)
+            manifests[store.folder] = held.enter_context(claim)
+        run.solve(manifests, progress)
+        return write_paper_page(folder, _finished(stores))
+
+
+def _finished(stores: dict[str, Store]) -> dict[str, Store]:
+    """Those that lack nothing. It says which experiments the folder holds only in part."""
+    begun = {name: store for name, store in stores.items() if (store.folder / MANIFEST).exists()}
+    finished = {name: store for name, store in begun.items() if not store.missing()}
+    unfinished = begun.keys() - finished.keys()
+    if left_out := [name for name, own in EXPERIMENTS.items() if unfinished.intersection(own)]:
+        logging.getLogger("jotrd").warning(
+            "Left off the page, as they lack rows for this run: %s. Name them to solve the rest.",
+            listed(left_out, len(left_out)),
+        )
+    return finished

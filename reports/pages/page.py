@@ -7,8 +7,8 @@ from pathlib import Path
 import jinja2
 
 from ...basics.atomic import make_folder, write_text
-from ...studies.storage.folder import read_manifest
-from ...studies.storage.provenance import in_words
+from ...studies.storage.manifest import read_manifest
+from ...studies.storage.provenance import in_words, provenance
 from ..figures.charts import Chart, Panel, panel_svg
 from ..tables import Table, to_csv
 
@@ -45,12 +45,14 @@ def write_page(folder: Path, title: str, lead: str, sections: list[Section]) -> 
     )
     templates.filters["data_uri"] = _data_uri
     templates.tests["chart"] = lambda item: isinstance(item, Chart)
+    manifest = read_manifest(folder)
+    runs = manifest.provenances if manifest else [provenance()]
     page = templates.get_template("page.html").render(
         title=title,
         lead=lead,
         sections=sections,
         most_rows=_MOST_ROWS,
-        provenance=in_words(read_manifest(folder)),
+        provenance=". Resumed on ".join(map(in_words, runs)),
     )
     write_text(folder / "index.html", page)
 

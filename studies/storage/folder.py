@@ -1,41 +1,84 @@
 """Output folders. Each has a manifest that says whose it is, so nothing else is overwritten."""
 
 import json
-import shutil
-from collections.abc import Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
 from filelock import FileLock, Timeout
 
-from ...basics.atomic import PARTIAL_PREFIX, make_folder, write_error, write_text
-from ...basics.documents import read_document
-from ...basics.errors import InputError, listed, located
+from ...basics.atomic import (
+    gated,
+    is_partial,
+    make_folder,
+    refuse_read_only,
+    remove,
+    remove_if_empty,
+    write_error,
+)
+from ...basics.errors import InputError, listed
+from . import format_1
+from .manifest import FORMAT, MANIFEST, Manifest, read_manifest
+from .parts import RESULTS, survey
 from .provenance import provenance
-
-FORMAT = 1
-MANIFEST = "jotrd.json"
+from .report_files import REPORT_FOLDERS, ReportFiles, digest
 
 _LOCK = ".jotrd.lock"
-_IGNORED = (_LOCK, PARTIAL_PREFIX, ".DS_Store")
-_OUR_FOLDERS = ("results", "experiments", "figures", "tables")
-_OUR_FILES = ("index.html", "summary.csv", "table1.csv")
-
-
-def read_manifest(folder: Path) -> dict[str, Any]:
-    """The manifest, if this release can read its format."""
-    with located(folder / MANIFEST):
-        return read_document(folder / MANIFEST, FORMAT)
+_IGNORED = (_LOCK, ".DS_Store")
+# What may change from one run to the next without making it other work.
+_MAY_GROW = {"study": {"draws", "solvers", "cells", "options"}, "reproduction": {"draws", "solver"}}
 
 
 @contextmanager
 def claimed(
-    folder: Path, kind: str, identity: dict[str, Any], *, restart: bool = False
-) -> Iterator[None]:
-    """Hold a folder that is new, empty, or left by the same work; `restart` clears its results."""
-    _refuse_if_foreign(folder, kind)
+    folder: Path,
+    kind: str,
+    identity: dict[str, Any],
+    *,
+    restart: bool = False,
+    studies: Iterable[Path] = (),
+    inner: bool = False,
+) -> Iterator[Manifest]:
+    """Hold a folder that is new, empty, or left by the same work, perhaps of another size.
+
+    Meanwhile no output replaces a file in it that we did not write.
+
+    Args:
+        restart: first remove the results and the report that we wrote there.
+        studies: the folders of this work's own studies, which `restart` removes too.
+        inner: this is one of those. The outer manifest has vouched for the work.
+    """
+    identity = json.loads(json.dumps(identity))
+    refuse_if_foreign(folder, kind, inner=inner)
     make_folder(folder)
+    with _locked(folder):
+        manifest = _migrated(folder)
+        if manifest and restart:
+            # Old results go before the manifest changes, so a kill here cannot disown them.
+            _clear(folder, manifest)
+            for study in studies:
+                _discard_study(study)
+        elif manifest and not inner:
+            _refuse_if_changed(folder, manifest, identity)
+        _sweep(folder)
+        if not manifest or restart or kind not in _MAY_GROW:
+            written = manifest.written if manifest else {}
+            manifest = Manifest(kind=kind, **provenance(), identity=identity, written=written)
+        manifest.identity = identity
+        manifest.save(folder)
+
+        files = ReportFiles(folder, manifest)
+        with gated(files.admit):
+            yield manifest
+        # A reproduction's other files belong to experiments that this run left out.
+        if "index.html" in files.offered and kind != "reproduction":
+            files.discard(manifest.written.keys() - files.offered)
+            manifest.save(folder)
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
     lock = FileLock(folder / _LOCK, timeout=0)
     try:
         lock.acquire()
@@ -44,50 +87,85 @@ def claimed(
     except OSError as error:
         raise write_error(folder, error) from None
     try:
-        _adopt(folder, kind, json.loads(json.dumps(identity)), restart)
         yield
     finally:
         lock.release()
 
 
-def _refuse_if_foreign(folder: Path, kind: str) -> None:
-    if (folder / MANIFEST).exists():
-        owner = read_manifest(folder).get("kind")
-        if owner != kind:
-            raise InputError(f"{folder}: it holds a {owner}, not a {kind}; choose another folder")
-    elif folder.is_dir():
-        others = sorted(p.name for p in folder.iterdir() if not p.name.startswith(_IGNORED))
-        if others:
-            raise InputError(
-                f"{folder}: it holds other files ({listed(others, 3)}); choose an empty folder"
-            )
-
-
-def _adopt(folder: Path, kind: str, identity: dict[str, Any], restart: bool) -> None:
-    for stray in list(folder.rglob(f"{PARTIAL_PREFIX}*")):  # Left by a run that was killed.
-        stray.unlink()
-    if (folder / MANIFEST).exists():
-        stored = read_manifest(folder).get("identity", {})
-        changed = [key for key in stored | identity if stored.get(key) != identity.get(key)]
-        if changed and not restart:
-            raise InputError(
-                f"{folder}: it holds a different {kind} (changed: {listed(changed)}); "
-                "choose another folder, or give --restart to discard its results"
-            )
-        if not restart:
-            return
-        # Old results go before the manifest changes, so a kill here cannot pass them off as new.
-        _clear(folder)
-    manifest = {"format": FORMAT, "kind": kind, **provenance(), "identity": identity}
-    write_text(folder / MANIFEST, json.dumps(manifest, indent=1) + "\n")
-
-
-def _clear(folder: Path) -> None:
+def refuse_if_foreign(folder: Path, kind: str, *, inner: bool = False) -> None:
+    """Refuse a folder that holds the user's files, or work of another kind."""
     try:
-        for name in _OUR_FOLDERS:
-            if (folder / name).exists():
-                shutil.rmtree(folder / name)
-        for name in _OUR_FILES:
-            (folder / name).unlink(missing_ok=True)
+        manifest = read_manifest(folder)
+        entries = list(folder.iterdir()) if folder.is_dir() and not (manifest or inner) else []
     except OSError as error:
         raise write_error(folder, error) from None
+    if manifest and manifest.kind != kind:
+        raise InputError(
+            f"{folder}: it holds a {manifest.kind}, not a {kind}; choose another folder"
+        )
+    if others := sorted(p.name for p in entries if p.name not in _IGNORED and not is_partial(p)):
+        raise InputError(
+            f"{folder}: it holds other files ({listed(others, 3)}); choose an empty folder"
+        )
+
+
+def _refuse_if_changed(folder: Path, manifest: Manifest, identity: dict[str, Any]) -> None:
+    """Stored rows cannot be taken for others, but a wrong folder would lose its report."""
+    stored, free = manifest.identity, _MAY_GROW.get(manifest.kind, set())
+    changed = [k for k in stored | identity if k not in free and stored.get(k) != identity.get(k)]
+    if changed and manifest.kind == "study" and stored:
+        files, known = identity["files"], stored["files"]
+        lasting = {"scenario"} | (files.keys() & known.keys())
+        if changed == ["files"] and all(files.get(name) == known.get(name) for name in lasting):
+            return  # Files only came or went, with their solvers.
+        series = {key for part in survey(folder, manifest).parts for key in part.series}
+        series |= format_1.request_of(stored).all_series()
+        if series & format_1.request_of(identity).all_series():
+            return
+    if changed:
+        raise InputError(
+            f"{folder}: it holds a different {manifest.kind} (changed: {listed(changed)}); "
+            "choose another folder, or give --restart to discard its results"
+        )
+
+
+def _migrated(folder: Path) -> Manifest | None:
+    """The manifest in today's format. The folder is migrated when that is saved."""
+    manifest = read_manifest(folder)
+    if manifest and manifest.format == 1:
+        names = format_1.report_files(folder, manifest.kind, manifest.identity)
+        manifest.written = {name: [found] for name in names if (found := digest(folder / name))}
+        manifest.format = FORMAT
+    return manifest
+
+
+def _clear(folder: Path, manifest: Manifest) -> None:
+    contents = survey(folder, manifest) if manifest.kind == "study" else None
+    names = [*(part.name for part in contents.parts), *contents.damaged] if contents else []
+    for path in (folder / MANIFEST, *(folder / RESULTS / name for name in names)):
+        refuse_read_only(path)
+    manifest.save(folder)  # Format 1's files are known by one another, so list them first.
+    ReportFiles(folder, manifest).discard(manifest.written)
+    for name in names:
+        remove(folder / RESULTS / name)
+    if names:
+        remove_if_empty(folder / RESULTS)
+
+
+def _discard_study(folder: Path) -> None:
+    manifest = _migrated(folder)
+    if manifest and manifest.kind == "study":
+        with _locked(folder):
+            _clear(folder, manifest)
+            _sweep(folder)
+            remove(folder / MANIFEST)
+        remove(folder / _LOCK)
+        remove_if_empty(folder)
+
+
+def _sweep(folder: Path) -> None:
+    """Remove what a killed run left half written."""
+    for place in ("", RESULTS, *REPORT_FOLDERS):
+        with suppress(OSError):
+            for path in filter(is_partial, list((folder / place).iterdir())):
+                path.unlink()

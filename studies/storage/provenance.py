@@ -44,3 +44,10 @@ def in_words(record: dict[str, Any]) -> str:
     machine = record["machine"]
     versions = ", ".join(f"{name} {version}" for name, version in record["versions"].items())
     return f"{machine['processor']}, {machine['cores']} cores, {machine['system']}; {versions}"
+
+
+def version_changes(record: dict[str, Any]) -> list[str]:
+    """How today's versions differ from those of a record, of the packages that both have."""
+    then, now = record["versions"], provenance()["versions"]
+    shared = (name for name in now if name in then)
+    return [f"{name} {then[name]} (now {now[name]})" for name in shared if then[name] != now[name]]

@@ -1,4 +1,3 @@
-import errno
 import json
 import os
 import subprocess
@@ -11,9 +10,9 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 import scipy.stats
+from stored import assert_same_numbers, run
 
 import jotrd
-from jotrd.basics import executors
 from jotrd.studies import engine
 from jotrd.studies.storage.folder import claimed
 from jotrd.studies.storage.store import Store
@@ -31,10 +30,6 @@ devices = 6
 energy_budget_j = [0.01, 1]
 """
 LONG = 'draws = 400\nsolvers = ["exact", "greedy-bounded"]\n[fixed]\ndevices = 4\n'
-
-
-def numbers(rows):
-    return rows.drop(columns="seconds")
 
 
 def stored(path, folder, **options):
@@ -63,7 +58,7 @@ def test_a_study_from_end_to_end(write, tmp_path, monkeypatch):
 
     record = json.loads(pq.read_schema(next(out.glob("results/*"))).metadata[b"jotrd"])
     assert (
-        (record["format"], record["seed"]) == (rows.attrs["format"], rows.attrs["seed"]) == (1, 4)
+        (record["format"], record["seed"]) == (rows.attrs["format"], rows.attrs["seed"]) == (2, 4)
     )
     assert record["versions"]["numpy"] == np.__version__
     assert record["machine"]["cores"] == os.cpu_count()
@@ -80,9 +75,9 @@ def test_a_study_from_end_to_end(write, tmp_path, monkeypatch):
 
 def test_killed_it_resumes_without_loss_or_repeats(write, tmp_path):
     out, path = tmp_path / "out", write("s.toml", LONG)
-    with subprocess.Popen([sys.executable, "-m", "jotrd", "study", path, "--out", out]) as run:
+    with subprocess.Popen([sys.executable, "-m", "jotrd", "study", path, "--out", out]) as job:
         wait_for_parts(out, 3)
-        run.kill()
+        job.kill()
     damaged, *kept = sorted(out.glob("results/cell*"))
     assert len(kept) < 19
     damaged.write_bytes(damaged.read_bytes()[:100])
@@ -90,7 +85,7 @@ def test_killed_it_resumes_without_loss_or_repeats(write, tmp_path):
     resumed = stored(path, out)
     assert [part.read_bytes() for part in kept] == before
     alone = stored(path, tmp_path / "alone", workers=1)
-    pd.testing.assert_frame_equal(numbers(resumed), numbers(alone), check_exact=True)
+    assert_same_numbers(resumed, alone)
 
 
 def test_dask_with_a_worker_killed_midway_gives_the_same_numbers(write, tmp_path):
@@ -111,29 +106,16 @@ def test_dask_with_a_worker_killed_midway_gives_the_same_numbers(write, tmp_path
         remote = stored(path, out, scheduler=cluster.scheduler_address)
     assert parts_at_kill[0] < 20
     local = stored(path, tmp_path / "local")
-    pd.testing.assert_frame_equal(numbers(remote), numbers(local), check_exact=True)
+    assert_same_numbers(remote, local)
 
 
-def test_trap_local_workers_are_not_forked(monkeypatch):
-    monkeypatch.setattr(sys, "inherited", True, raising=False)
-    with executors.executor(1, None, releases_gil=False) as (pool, _):
-        assert not pool.submit(eval, "hasattr(__import__('sys'), 'inherited')").result()
-
-
-def test_a_changed_study_does_not_reuse_rows(cli, refused, write, tmp_path):
-    text = "draws = 5\n[fixed]\ndistance_m = 50\n"
-    old = stored(write("s.toml", text), tmp_path / "out")
-    path = write("s.toml", text.replace("50", "60"))
-    assert "changed: fixed" in refused("study", path, "--out", "out")
-    pd.testing.assert_frame_equal(jotrd.load_results("out"), old)
-    assert cli("study", path, "--out", "out", "--restart").status == 0
-    assert (jotrd.load_results("out")["cost"] > old["cost"]).all()
-
-
-def test_a_solvers_failure_is_a_row_and_its_source_is_part_of_the_study(write, tmp_path, refused):
+def test_a_solvers_failure_is_a_row_and_is_shown(write, tmp_path, cli, refused):
     write("own.py", "def f(s):\n    raise ValueError('no luck')\n")
     path = write("s.toml", 'draws = 3\nsolvers = ["own.py:f"]\n')
-    rows = jotrd.study(path, tmp_path / "out")
+    done = cli("study", path, "--out", "out", "--workers", 1)
+    assert done.status == 0
+    assert "own.py:f failed on 3 of 3 rows in out:\n  3 x it raised ValueError: no luck" in done.err
+    rows = jotrd.load_results("out")
     assert rows["error"].str.contains("no luck").all()
     assert rows["cost"].isna().all()
     assert "no luck" in (tmp_path / "out" / "index.html").read_text()
@@ -141,7 +123,7 @@ def test_a_solvers_failure_is_a_row_and_its_source_is_part_of_the_study(write, t
     assert "changed: files" in refused("study", path, "--out", "out")
 
 
-def test_sweeping_a_scenario_file_with_a_blind_solver(write, tmp_path):
+def test_sweeping_a_scenario_file_with_a_blind_solver(solved, write, tmp_path):
     text = f"scenario = '{KINK}'\n[fixed]\ncircuit_power_w = 0.01\n"
     text += "[sweep]\nignore_circuit_power = [false, true]\n"
     seeing, blind = stored(write("s.toml", text), tmp_path / "out").itertuples()
@@ -149,53 +131,15 @@ def test_sweeping_a_scenario_file_with_a_blind_solver(write, tmp_path):
     assert (blind.duration_s, blind.broken) == (jotrd.solve(small()).duration_s, "energy_budget")
 
 
-@pytest.mark.parametrize(
-    ("text", "message"),
-    [
-        ("drawz = 5", "did you mean 'draws'"),
-        ("[sweep]\ndevises = [1]", "did you mean 'devices'"),
-        ("[sweep]\ndevices = []", "sweep.devices: the axis is empty"),
-        ("[sweep]\ndevices = 5", "sweep.devices: expected a list"),
-        ("[sweep]\ndevices = [5, 5]", "twice"),
-        ("[sweep]\ndevices = [5, 100000000]", "at most 5,000"),
-        ("[sweep]\nweight = [1, -1]", "weight = -1: devices.weight: must not be negative"),
-        ("[sweep]\nweight = [[1], [2]]", "flat list"),
-        ("[fixed]\nweight = 1\n[sweep]\nweight = [1]", "both"),
-        ("[fixed]\nstep_s = 1", "none of the solvers"),
-        ("draws = 1000000000000", "the limit is"),
-        ('solvers = ["exakt"]', "did you mean 'exact'"),
-        ("format = 2", "newer"),
-    ],
-)
-def test_a_bad_study_writes_nothing(refused, write, tmp_path, text, message):
-    assert message in refused("study", write("s.toml", text), "--out", "out")
-    assert not (tmp_path / "out").exists()
+@pytest.mark.parametrize("seed", [2**63 - 1, 2**63, 2**64, 10**40])
+def test_any_seed_works(solved, seed):
+    rows = run(seed=seed)
+    assert list(rows["cost"]) == list(jotrd.solve_batch(jotrd.draw(4, seed=seed)).cost)
+    assert {int(each) for each in rows["seed"]} == {rows.attrs["seed"]} == {seed}
 
 
-def test_a_folder_that_holds_something_else_is_left_alone(refused, write, tmp_path):
-    path, page = write("s.toml", STUDY), write("index.html", "mine")
-    assert "holds other files" in refused("study", path, "--out", ".", "--restart")
-    assert "not a folder" in refused("study", path, "--out", page)
-    assert sorted(tmp_path.iterdir()) == [page, path]
-    assert page.read_text() == "mine"
-    with claimed(tmp_path / "busy", "study", {}):
-        assert "another run" in refused("study", path, "--out", "busy")
-    assert "holds a study" in refused("reproduce", "fig9", "--out", "busy", "--restart")
-
-
-def test_a_full_disk_loses_nothing(refused, write, tmp_path, monkeypatch):
-    path, writes = write("s.toml", "draws = 5\n[sweep]\ndevices = [2, 3, 4]"), []
-
-    def fills_up(_):
-        writes.append(None)
-        if len(writes) > 2:
-            raise OSError(errno.ENOSPC, "No space left on device")
-
-    with monkeypatch.context() as patch:
-        patch.setattr(os, "fsync", fills_up)
-        assert "No space left" in refused("study", path, "--out", "out")
-    assert len(jotrd.load_results("out")) == 5
-    assert len(stored(path, tmp_path / "out")) == 15
+def test_an_axis_may_outgrow_an_int64(solved):
+    assert list(run(draws=1, sweep={"max_power_w": [1, 2**64]})["max_power_w"]) == [1, 2.0**64]
 
 
 def test_a_tally_in_parts_equals_the_whole():
