@@ -54,7 +54,9 @@ def reproduce(
     out: Out,
     names: Annotated[
         list[str] | None,
-        typer.Argument(help="table1, fig4 to fig12, jotrd-misses, assumptions; by default all."),
+        typer.Argument(
+            help="table1, fig4 to fig12, jotrd-misses, assumptions, real-radios; by default all."
+        ),
     ] = None,
     solver: Annotated[str, typer.Option(help="The solver for the whole of Table 1.")] = "exact",
     draws: Annotated[int, typer.Option(min=2, help="Draws for each point.")] = 200,

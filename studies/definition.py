@@ -8,18 +8,16 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ..basics.errors import InputError, located, positive_number, unknown, whole_number
+from ..basics.errors import InputError, located
 from ..basics.file_text import read_bytes
-from ..basics.limits import MAX_STUDY_DEVICES
 from ..scenarios.files import to_toml
-from ..scenarios.parameters import KEYS, canonical, overridden
-from ..scenarios.random.draws import DRAW_KEYS, GEOMETRY_KEYS, draw
+from ..scenarios.parameters import overridden
+from ..scenarios.random.draws import draw
 from ..scenarios.scenario import Batch, Scenario, as_batch
 from ..solvers.registry import Solver, find
 from ..solvers.run import options_for
 
 MAX_CELLS = 10_000
-MAX_ROWS = 2_000_000_000
 
 # A study's name for each solver option; `duration_s` is taken by a column of the results.
 OPTIONS = {
@@ -36,7 +34,6 @@ _QUICK_SOLVERS = {
     *("exact", "jotrd", "exhaustive", "bs-only", "equal-division", "fixed-duration"),
     *("pyomo-grid", "pyomo-bounded", "cvxpy-grid", "cvxpy-bounded"),
 }
-_MOST_SEED_BITS = 10_000  # Python turns no number much longer into text.
 
 Cell = dict[str, Any]
 
@@ -61,7 +58,7 @@ class Study:
 
     Attributes:
         scenario: if given, the cells vary this scenario instead of drawing at random.
-        home: the folder in which a solver's `file.py` is looked for.
+        home: the folder in which a solver's `file.py` and a table of positions are looked for.
     """
 
     name: str
@@ -98,6 +95,8 @@ class Study:
         values = {key: given[key] for key in given if key not in (*OPTIONS, BLIND)}
         if self.scenario:
             return as_batch(self.scenario.replace(**values))
+        if isinstance(values.get("positions"), str):
+            values["positions"] = self.home / values["positions"]
         return draw(part.draws, seed=self.seed, start=part.start, **values)
 
     def solver(self, name: str) -> Solver:
@@ -113,7 +112,7 @@ class Study:
     def part_size(self, cell: int, solvers: Sequence[str]) -> int:
         """How many draws make a second or a few of work. Stored rows do not rely on it."""
         if list(solvers) == ["exact"]:
-            return min(50_000, 1_000_000 // int(self.parameters(cell).get("devices", 10)))
+            return min(50_000, 1_000_000 // self.batch(Part(cell, 0, 1)).devices)
         return 200 if _QUICK_SOLVERS.issuperset(solvers) else 20
 
     def narrowed_to(self, part: Part) -> "Study":
@@ -122,8 +121,9 @@ class Study:
 
     def files(self) -> dict[str, bytes]:
         """The content of each file that decides the numbers, by the name that the study uses."""
+        positions = (table.get("positions") for table in (self.fixed, *self.cells))
         files = {}
-        for name in filter(None, map(source_file, self.solvers)):
+        for name in dict.fromkeys(filter(None, [*map(source_file, self.solvers), *positions])):
             with located(name):
                 files[name] = read_bytes(self.home / name)
         if self.scenario:
@@ -145,50 +145,6 @@ class Study:
                 for name in self.solvers
             },
         }
-
-    def check(self) -> None:
-        """Refuse now whatever would fail in the middle of the run."""
-        whole_number("draws", self.draws, 1)
-        if whole_number("seed", self.seed, 0).bit_length() > _MOST_SEED_BITS:
-            raise InputError(f"seed must have at most {_MOST_SEED_BITS:,} bits")
-        if self.rows > MAX_ROWS:
-            raise InputError(f"the study has {self.rows:,} rows; the limit is {MAX_ROWS:,}")
-        if self.scenario and self.draws > 1:
-            raise InputError("draws: a scenario file is the same every time; leave draws out")
-        if not self.solvers or len(set(self.solvers)) < len(self.solvers):
-            raise InputError("solvers: name at least one, and each only once")
-        with located("solvers"):
-            solvers = [self.solver(name) for name in self.solvers]
-            for solver in solvers:
-                solver.require()
-        self._check_keys(solvers)
-        for cell, values in enumerate(self.cells):
-            with located(spelled(values) or "fixed"):
-                self._check_cell(cell)
-
-    def _check_keys(self, solvers: list[Solver]) -> None:
-        known = [*(KEYS if self.scenario else DRAW_KEYS), *OPTIONS, BLIND]
-        for table, keys in (("fixed", list(self.fixed)), ("sweep", self.axes)):
-            for key in keys:
-                if self.scenario and key in GEOMETRY_KEYS:
-                    raise InputError(f"{table}.{key}: it is for random draws, not a scenario file")
-                if key not in known:
-                    raise InputError(f"{table}: {unknown('key', key, known)}")
-                if key in OPTIONS and not any(OPTIONS[key] in each.options for each in solvers):
-                    raise InputError(f"{table}.{key}: none of the solvers has that option")
-        for key in self.axes:
-            if canonical(key) in map(canonical, self.fixed):
-                raise InputError(f"{key} is under both [fixed] and [sweep]")
-
-    def _check_cell(self, cell: int) -> None:
-        given = self.parameters(cell)
-        whole_number("devices", given.get("devices", 1), 1, MAX_STUDY_DEVICES)
-        whole_number("points", given.get("points", 2), 2)
-        for key in given.keys() & OPTIONS.keys():
-            positive_number(key, given[key])
-        if not isinstance(given.get(BLIND, False), bool):
-            raise InputError(f"{BLIND} must be true or false")
-        self.batch(Part(cell, 0, 1))
 
 
 def source_file(solver: str) -> str:

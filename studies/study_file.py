@@ -9,6 +9,7 @@ from ..basics.atomic import PathLike
 from ..basics.documents import Section, read_document, validated
 from ..basics.errors import InputError, located
 from ..scenarios.files import load
+from .checking import check_study
 from .definition import Study, grid
 
 FORMAT = 1
@@ -42,7 +43,7 @@ def load_study(path: PathLike, encoding: str | None = None) -> Study:
             scenario=scenario,
             home=home,
         )
-        study.check()
+        check_study(study)
     return study
 
 

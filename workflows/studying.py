@@ -12,6 +12,7 @@ from ..basics.errors import InputError, listed
 from ..reports.pages.study_page import write_study_page
 from ..reports.paper import write_paper_page
 from ..solvers.registry import find
+from ..studies.checking import check_study
 from ..studies.engine import Progress
 from ..studies.paper import EXPERIMENTS, chosen_experiments, paper_studies
 from ..studies.storage import format_1
@@ -90,7 +91,7 @@ def reproduce(
     }
     needed = [stores[name] for name in dict.fromkeys(n for e in chosen for n in EXPERIMENTS[e])]
     for store in needed:
-        store.study.check()
+        check_study(store.study)
 
     folder, identity = Path(out), {"draws": int(draws), "seed": int(seed), "solver": solver}
     run = Run(folder, needed, workers, scheduler, restart)
@@ -114,7 +115,8 @@ def _finished(stores: dict[str, Store]) -> dict[str, Store]:
     unfinished = begun.keys() - finished.keys()
     if left_out := [name for name, own in EXPERIMENTS.items() if unfinished.intersection(own)]:
         logging.getLogger("jotrd").warning(
-            "Left off the page, as they lack rows for this run: %s. Name them to solve the rest.",
+            "These lack rows for this run, so the page leaves out all or part of them: %s. "
+            "Name them to solve the rest.",
             listed(left_out, len(left_out)),
         )
     return finished

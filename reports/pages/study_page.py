@@ -5,6 +5,7 @@ from typing import Literal
 import pandas as pd
 
 from ...basics.atomic import write_text
+from ...scenarios.random.channels import POWER_LAW
 from ...solvers.registry import TOLERANCE
 from ...studies.definition import Study
 from ...studies.storage.store import Store
@@ -49,7 +50,10 @@ def write_study_page(store: Store) -> pd.DataFrame:
     fixed = ", ".join(f"{key} = {value}" for key, value in study.fixed.items())
     lead = f"Cells: {len(study.cells):,}, each of {source}, which every solver sees alike."
     lead += f" Fixed: {fixed}." if fixed else ""
-    if not study.scenario:
+    channels = {
+        study.parameters(cell).get("channel", POWER_LAW) for cell in range(len(study.cells))
+    }
+    if not study.scenario and POWER_LAW in channels:
         lead += (
             " The default noise power and path-loss exponent were fitted to the paper's results."
         )

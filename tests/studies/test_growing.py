@@ -11,7 +11,6 @@ from stored import assert_same_numbers, files_in, run
 import jotrd
 from jotrd.studies import engine
 from jotrd.studies.definition import Study
-from jotrd.studies.storage.request import Request
 from jotrd.studies.storage.store import Store
 from jotrd.studies.summary import summarise
 from jotrd.workflows import studying
@@ -109,14 +108,23 @@ def test_a_study_that_shares_nothing_is_another_study(solved, key, value):
     assert len(pd.read_parquet("out/results")) == len(restarted)
 
 
-def test_a_file_counts_where_it_is_named():
-    def series(**edited):
-        files = {"a.csv": "1", "b.csv": "1", "shared": "1"} | edited
-        identity = Study("", [{"layout": "a.csv"}, {"layout": "b.csv"}]).identity()
-        return Request(identity | {"files": files}).all_series()
+def test_a_table_of_positions_matters_to_the_cells_that_name_it(solved, write, monkeypatch):
+    write("a.csv", "x_m,y_m\n40,1\n42,3\n")
+    write("b.csv", "x_m,y_m\n50,1\n52,3\n")
+    run(sweep={"positions": ["a.csv", "b.csv"]})
+    table = write("b.csv", "x_m,y_m\n50,1\n52,3\n51,0\n")
+    solved.clear()
+    monkeypatch.chdir("out")  # The tables are beside the study file.
+    rows = jotrd.study("../study.json", ".")
+    assert {cell for cell, _, _ in solved} == {("b.csv",)}
+    assert list(rows["cost"][4:]) == list(jotrd.solve_batch(jotrd.draw(4, positions=table)).cost)
 
-    assert len(series() & series(**{"a.csv": "2"})) == 1
-    assert not series() & series(shared="2")
+
+def test_the_fitted_noise_is_no_default_on_a_standard_channel(solved):
+    run(sweep={"channel": ["power-law", "umi"]})
+    solved.clear()
+    run(sweep={"channel": ["power-law", "umi"], "noise_w": [8e-6]})
+    assert {cell for cell, _, _ in solved} == {("umi", 8e-6)}
 
 
 def test_a_resume_under_other_versions_says_so(solved, caplog):
@@ -149,7 +157,7 @@ def test_a_reproduction_grows(solved, monkeypatch, caplog):
     assert reproduce("out", ["fig9", "fig12"], 2) == ["fig9", "fig12"]
     assert reproduce("out", ["fig12"], 3) == ["fig12"]
     assert [draw for _, _, draw in solved] == [2]
-    assert "Left off the page, as they lack rows for this run: fig9." in caplog.text
+    assert "the page leaves out all or part of them: fig9." in caplog.text
     assert jotrd.load_results("out/experiments/fig9").attrs["missing_rows"] == 0
 
     cells, solvers = 2, ["bs-only", "exact"]  # As a later release might have it.
