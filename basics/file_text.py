@@ -10,7 +10,7 @@ from pathlib import Path
 
 from .atomic import PathLike
 from .errors import InputError
-from .limits import MAX_FILE_BYTES, MAX_UNPACKED_BYTES
+from .limits import MAX_FILE_BYTES, MAX_STORED_VALUES, MAX_UNPACKED_BYTES
 
 _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes first.
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -20,6 +20,12 @@ _MARKS = (  # UTF-32's little-endian mark begins with UTF-16's, so it comes firs
     (codecs.BOM_UTF8, "utf-8"),
 )
 _CODE_PAGES = ["cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", "cp932", "gbk", "cp949"]
+_WESTERN_PUNCTUATION = b"\x80\x84\x85\x91\x92\x93\x94\x96\x97\xa0\xab\xb0\xbb"
+_NOT_WESTERN = re.compile(
+    rb"[\x81\x8d\x8f\x90\x9d]"  # Windows-1252 leaves these unassigned.
+    rb"|[\x80-\xff]{4}|^[\x80-\xff]{3}$|\x83.\x83"  # A word in another script.
+    rb"|[a-z]([\x9f\xb3\xb9\xbf][a-z]|\x9c(?![eiu])[a-z])"  # Polish letters, but not French oe.
+)
 
 
 def suffix_of(path: PathLike) -> str:
@@ -46,6 +52,12 @@ def check_unpacked_size(size: int) -> None:
         raise InputError(f"unpacked, the file is over the limit of {MAX_UNPACKED_BYTES >> 20} MiB")
 
 
+def check_value_count(count: int) -> None:
+    """Refuse a packed or sparse format that stands for more values than the limit."""
+    if count > MAX_STORED_VALUES:
+        raise InputError(f"its {count:,} values are over the limit of {MAX_STORED_VALUES:,}")
+
+
 def _gunzip(data: bytes) -> bytes:
     try:
         with gzip.GzipFile(fileobj=io.BytesIO(data)) as packed:
@@ -59,13 +71,14 @@ def _gunzip(data: bytes) -> bytes:
 
 def decode(data: bytes, source: PathLike, encoding: str | None = None) -> str:
     """`data` as text with `\\n` line ends and no byte-order mark."""
+    remedy = "name another encoding" if encoding else "give --encoding"
     encoding = encoding or _evident_encoding(data) or _guessed_code_page(data, source)
     try:
         text = data.decode(encoding)
     except LookupError:
         raise InputError(f"unknown encoding {encoding!r}") from None
     except UnicodeError as error:
-        raise InputError(f"the file is not valid {encoding} ({error}); give --encoding") from None
+        raise InputError(f"the file is not valid {encoding} ({error}); {remedy}") from None
     if "\0" in text:
         raise InputError("it holds NUL bytes, so it is not a text file")
     text = text.lstrip("\ufeff").rstrip("\x1a")
@@ -95,11 +108,11 @@ def _guessed_code_page(data: bytes, source: PathLike) -> str:
 
     start = re.search(rb"[\x80-\xff]", data)
     head = data[max(start.start() - 40, 0) :][:100_000] if start else data
-    words = b" ".join(w for w in re.findall(rb"[@-\xff]+", head) if not w.isascii())
+    words = [word for word in re.findall(rb"[@-\xff]+", head) if not word.isascii()]
     # A few accents cannot tell the pages apart, and the Western one is then by far the likeliest.
     encoding = "cp1252"
-    if re.search(rb"[\x80-\xff]{3}|[\x81\x8d\x8f\x90\x9d]|[a-z][\x9c\x9f\xb3\xb9\xbf][a-z]", words):
-        best = from_bytes(words, cp_isolation=_CODE_PAGES, threshold=1).best()
+    if any(_NOT_WESTERN.search(word.strip(_WESTERN_PUNCTUATION)) for word in words):
+        best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES, threshold=1).best()
         encoding = best.encoding if best else encoding
     logging.getLogger("jotrd").warning(
         "%s: not UTF-8, so read as %s. If names look wrong, give --encoding or save it as UTF-8.",

@@ -13,9 +13,15 @@ from .output import Output, write_scenario
 
 @with_file_flags
 def import_links(
-    links: Annotated[Path, typer.Argument(help="A link matrix, a link list, or a .npy or .mat.")],
-    base_station: Annotated[str, typer.Option(help="The node that acts as the base station.")],
+    links: Annotated[
+        Path,
+        typer.Argument(help="A link list or matrix: text, xlsx, Parquet, JSON, .npy, .npz, .mat."),
+    ],
     settings: Settings,
+    base_station: Annotated[
+        str | None,
+        typer.Option(help="The node that acts as the base station; needed without --bs-variable."),
+    ] = None,
     output: Output = None,
     devices: Annotated[
         str | None, typer.Option(help="Nodes such as a,b,c or 2-11,23; by default all others.")
@@ -27,6 +33,12 @@ def import_links(
         float | None,
         typer.Option(help="The survey's transmit power, if values are received power."),
     ] = None,
+    rows: Annotated[
+        str | None, typer.Option(help="What a matrix's rows do: transmit (by default) or receive.")
+    ] = None,
+    reciprocal: Annotated[
+        bool, typer.Option("--reciprocal", help="Fill a missing direction from the other.")
+    ] = False,
     repeats: Annotated[
         str, typer.Option(help="How to merge repeats: mean, median, or a percentile such as p10.")
     ] = "mean",
@@ -41,10 +53,20 @@ def import_links(
         float | None,
         typer.Option(help="Assume this value, in the file's unit, where the base station misses."),
     ] = None,
-    source_column: Annotated[str | None, typer.Option(help="A list's transmitter column.")] = None,
+    source_column: Annotated[
+        str | None,
+        typer.Option(help="A list's transmitter column: its header, or position from 1."),
+    ] = None,
     destination_column: Annotated[str | None, typer.Option(help="Its receiver column.")] = None,
     value_column: Annotated[str | None, typer.Option(help="Its value column.")] = None,
-    variable: Annotated[str | None, typer.Option(help="The array of a .mat file.")] = None,
+    variable: Annotated[
+        str | None,
+        typer.Option(help="The array of a .mat or .npz file, or a field such as net.gain."),
+    ] = None,
+    bs_variable: Annotated[
+        str | None,
+        typer.Option(help="Its vector of base-station gains, if the matrix is of devices alone."),
+    ] = None,
 ) -> None:
     """Turn a survey of measured links into a scenario."""
     from ..scenarios.surveys import importing
@@ -56,6 +78,8 @@ def import_links(
         devices=devices,
         values=values,
         tx_power_dbm=tx_power_dbm,
+        rows=rows,
+        reciprocal=reciprocal,
         repeats=repeats,
         missing=missing or (),
         drop_unreached=drop_unreached,
@@ -64,10 +88,13 @@ def import_links(
         destination_column=destination_column,
         value_column=value_column,
         variable=variable,
+        bs_variable=bs_variable,
         **settings,
     )
     write_scenario(
-        scenario, output, f"Imported from {links.name}, with base station {base_station}."
+        scenario,
+        output,
+        f"Imported from {links.name}, with base station {base_station or bs_variable}.",
     )
     barred = [n for n, gain in zip(scenario.name, scenario.worst_d2d_gain, strict=True) if not gain]
     summary = "Every device reaches all its peers, so any may relay."

@@ -10,7 +10,7 @@ from ..basics.atomic import PathLike
 from ..basics.errors import InputError, unknown
 from ..basics.file_text import read_bytes
 from ..basics.limits import MAX_DEVICES
-from ..basics.tables.cells import header_key, is_number
+from ..basics.tables.cells import calculated, header_key, is_number
 from ..basics.tables.grid import Grid, Row
 from ..basics.tables.opening import open_grid
 from .parameters import KEYS, canonical, overridden, place_of
@@ -102,7 +102,7 @@ def _value(grid: Grid, key: str, row: Row, cell: str, title: str) -> str | float
         place = grid.numbers.place(row.number, title)
         raise InputError(f"{place}: {cell!r} looks like a summary row; remove it, or rename it")
     if key == "name" and cell:
-        return cell
+        return calculated(cell)
     number = grid.numbers.read(cell, row.number, title, unit=key.rpartition("_")[2])
     if math.isnan(number):
         none = "-inf" if key.endswith("_db") else "0"

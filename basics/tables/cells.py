@@ -10,6 +10,7 @@ _NUMBER = re.compile(r"[+-]?(([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[+-]?[0-9]+)?|inf
 _WITH_UNIT = re.compile(r"(.*?[0-9.,])\s*(dbm|db|w|j)", re.I)
 _THOUSANDS = re.compile(r"\+?[1-9][0-9]{0,2},[0-9]{3}")
 _NO_VALUE = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"})
+_UNCALCULATED = "(the uncalculated formula of "
 
 
 def header_key(cell: str) -> str:
@@ -31,6 +32,39 @@ def is_blank(cell: str) -> bool:
     return _plain(cell).lower() in _NO_VALUE
 
 
+def is_reading(cell: str) -> bool:
+    """Whether the cell is a number, with or without a unit after it."""
+    found = _WITH_UNIT.fullmatch(cell) if cell[-1:].isalpha() and len(cell) < 40 else None
+    return is_number(found[1] if found else cell)
+
+
+def is_whole(cell: str) -> bool:
+    """Whether the cell is a whole number from 0 up, written in digits alone."""
+    return cell.isascii() and cell.isdigit() and len(cell) < 19
+
+
+def cell_text(value: object) -> str:
+    """A typed value as a cell; a whole number has no decimals, as it may be a name."""
+    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+        value = int(value)
+    return "" if value is None else str(value)
+
+
+def uncalculated(coordinate: str) -> str:
+    """What stands for a formula without a result. It is a fault only if the cell is used."""
+    return f"{_UNCALCULATED}{coordinate})"
+
+
+def calculated(cell: str) -> str:
+    """The cell, unless it stands for a formula without a result."""
+    if cell.startswith(_UNCALCULATED):
+        raise InputError(
+            f"cell {cell[len(_UNCALCULATED) : -1]}: its formula has no stored value, as it was "
+            "never calculated; open the workbook in a spreadsheet program, recalculate, and save it"
+        )
+    return cell
+
+
 class Numbers:
     """Reads one table's numbers, and makes sure that they agree on the decimal mark."""
 
@@ -45,7 +79,7 @@ class Numbers:
         if not _NUMBER.fullmatch(text):
             if is_blank(cell):
                 return math.nan
-            text = _plain(cell)
+            text = _plain(calculated(cell))
             found = _WITH_UNIT.fullmatch(text)
             if found and found[2].lower() in (("db", "dbm") if unit is None else (unit,)):
                 text = found[1]

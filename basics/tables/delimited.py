@@ -2,11 +2,14 @@
 
 import csv
 import io
+import itertools
 import re
+import statistics
 from collections.abc import Iterator
 
 from ..errors import InputError
-from .cells import is_number
+from ..limits import MAX_LINE_CHARACTERS
+from .cells import is_number, is_reading
 from .grid import HEAD_ROWS, Grid, Row
 
 _DELIMITERS = ("\t", ";", ",", "|", " ")  # A tie goes to the earlier.
@@ -14,41 +17,62 @@ _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)  # Excel's way to name the
 _K7_HEADER = re.compile(r"\{.*\}[ \t]*\n")
 _WORD = re.compile(r'"([^"]*)"|[^ \u00a0|\u2502\n]+')
 _SAMPLE_CHARACTERS = 200_000
-_LONGEST_LINE = 1_000_000
 
 
 def text_grid(text: str) -> Grid:
     """The rows of a text table."""
-    declared = _DECLARED.match(text)
-    if preamble := declared or _K7_HEADER.match(text):
+    # The module's own limit on a cell is lower than ours on a line, and can only be set globally.
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_LINE_CHARACTERS))
+    declared, k7 = _DECLARED.match(text), _K7_HEADER.match(text)
+    if preamble := declared or k7:
         text = text[preamble.end() - 1 :]  # Its line end stays, to keep the line numbers.
     delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _fit(text, d))
-    return Grid(_split(text, delimiter, strict=True), delimiter)
+    title = [Row(1, [k7[0]])] if k7 else []
+    return Grid(itertools.chain(title, _split(text, delimiter, strict=True)), delimiter)
 
 
-def _fit(text: str, delimiter: str) -> int:
-    """How well a delimiter fits: the numbers that it frees, less the cells that it leaves glued.
+def _fit(text: str, delimiter: str) -> tuple[int, int]:
+    """How well a delimiter fits: the rows that it splits evenly, then the numbers that it frees.
 
     Counting separators, as `csv.Sniffer` does, cannot tell a decimal comma from a delimiter.
     """
-    sample = [line for line in text[:_SAMPLE_CHARACTERS].split("\n") if line.strip()][:HEAD_ROWS]
-    score = 0
+    lines = [line for line in text[:_SAMPLE_CHARACTERS].split("\n") if line.strip()][:HEAD_ROWS]
     try:
-        for row in _split("\n".join(sample), delimiter, strict=False):
-            for cell in map(str.strip, row.cells):
-                if is_number(cell):
-                    score += len(row.cells) > 1
-                else:
-                    score -= bool(re.search("[\t;,]", cell))
+        sample = _split("\n".join(lines), delimiter, strict=False)
+        rows = [[cell.strip() for cell in row.cells] for row in sample]
     except InputError:
-        return -len(text)
-    return score
+        return -1, 0
+    freed = sum(is_number(cell) for row in rows if len(row) > 1 for cell in row)
+    glued = sum(not is_number(c) and bool(re.search("[\t;,]", c)) for row in rows for c in row)
+    return _even_rows(rows, delimiter), freed - glued
+
+
+def _even_rows(rows: list[list[str]], delimiter: str) -> int:
+    """The rows of one width, if they make a table. Other separators are then part of its labels."""
+    rows = [row for row in rows if len(row) > 1 or re.search("[0-9]", "".join(row))]
+    rows = [row for row in rows if not row[0].startswith("#")]
+    width = statistics.mode([len(row) for row in reversed(rows)] or [0])
+    even = [row for row in rows if len(row) == width]
+    if delimiter == " " or width < 3 or 2 * len(even) <= len(rows):
+        return 0
+    words = {cell for row in even for cell in row if not is_reading(cell)}
+    has_numbers = any(cell not in words for row in even for cell in row)
+    return len(even) if has_numbers and not any(_holds_values(w, delimiter) for w in words) else 0
+
+
+def _holds_values(cell: str, delimiter: str) -> bool:
+    """Whether a cell is several cells glued together, and not a label such as `Node 1`."""
+    pieces = re.split(r"[\s;|]+|,(?![0-9]+(?:[\s;|]|$))", cell)
+    numbers = [piece for piece in pieces if is_number(piece)]
+    if any(not number[0].isdigit() or "  " in cell for number in numbers):
+        return True
+    return len(numbers) > 1 and (delimiter == "," or (numbers == pieces and " " in cell))
 
 
 def _lines(text: str) -> Iterator[str]:
     for number, line in enumerate(io.StringIO(text), 1):
-        if len(line) > _LONGEST_LINE:
-            raise InputError(f"line {number}: over the limit of {_LONGEST_LINE:,} characters")
+        if len(line) - line.endswith("\n") > MAX_LINE_CHARACTERS:
+            raise InputError(f"line {number}: over the limit of {MAX_LINE_CHARACTERS:,} characters")
         yield line
 
 

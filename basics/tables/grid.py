@@ -22,15 +22,40 @@ class Row(NamedTuple):
     cells: list[str]
     spans: Sequence[tuple[int, int]] = ()
 
+    @property
+    def is_comment(self) -> bool:
+        """Whether it starts with a `#` that is not part of a name such as `#3`."""
+        first = self.cells[0]
+        return first.startswith("#") and (len(self.cells) == 1 or first[1:2] in ("", " "))
+
 
 class Grid:
-    """Rows without the empty ones, rules and trailing blank cells. They can be read once."""
+    """Rows without the empty ones, rules and trailing blank cells. They can be read once.
 
-    def __init__(self, rows: Iterable[Row], delimiter: str | None) -> None:
+    `form` names the sheet or the format, if the rows are not those of a text file.
+    """
+
+    def __init__(self, rows: Iterable[Row], delimiter: str | None, form: str = "") -> None:
+        self.form, self._delimiter = form, delimiter
         self.row_word = "row" if delimiter is None else "line"
         self.numbers = Numbers(delimiter, self.row_word)
         self._rest = _tidied(rows)
         self.head = list(itertools.islice(self._rest, HEAD_ROWS))
+        self._held = self.head.copy()
+
+    def peek(self, count: int) -> list[Row]:
+        """The first `count` rows, which can still be read afterwards."""
+        self._held += itertools.islice(self._rest, max(count - len(self._held), 0))
+        return self._held[:count]
+
+    def above(self, row: Row) -> list[Row]:
+        """The titles and notes that stand above a row near the top."""
+        return [each for each in self.head if each.number < row.number]
+
+    def as_text(self, row: Row) -> str:
+        """A row that is really a sentence, with the commas at which it was split."""
+        gap = f"{self._delimiter} " if self._delimiter in (",", ";") else " "
+        return gap.join(filter(None, row.cells))
 
     def find(self, is_header: Callable[[list[str]], bool]) -> Row | None:
         """The first row near the top that passes the test; titles and notes may stand above it."""
@@ -38,10 +63,8 @@ class Grid:
 
     def below(self, header: Row) -> Iterator[Row]:
         """The rows under the header, without comments and without repeats of the header."""
-        for row in itertools.chain(self.head[self.head.index(header) + 1 :], self._rest):
-            first = row.cells[0]
-            is_comment = first.startswith("#") and (len(row.cells) == 1 or first[1:2] in ("", " "))
-            if not is_comment and row.cells != header.cells:
+        for row in itertools.chain(self._held, self._rest):
+            if row.number > header.number and not row.is_comment and row.cells != header.cells:
                 yield row
 
     def records(self, header: Row) -> Iterator[Row]:

@@ -13,10 +13,14 @@ import openpyxl
 
 from ..errors import InputError, listed, unknown
 from ..file_text import check_unpacked_size
-from ..limits import MAX_MATRIX_NODES
+from ..limits import MAX_COLUMNS
+from .cells import cell_text, uncalculated
 from .grid import Grid, Row
 
 _FORMULA_TAG = re.compile(rb"<(\w+:)?f[ >/]")
+# Libraries that cannot calculate store 0 for each formula, and leave one of these marks. It is
+# sought in the XML, as openpyxl reports the first of them for workbooks that lack it.
+_AWAITS_CALCULATION = re.compile(rb"""fullCalcOnLoad=["'](1|true)|calcOnSave=["'](0|false)""")
 
 
 @contextmanager
@@ -40,6 +44,8 @@ def workbook_grid(data: bytes, sheet: str | None) -> Grid:
             check_unpacked_size(sum(member.file_size for member in archive.infolist()))
             parts = [name for name in archive.namelist() if "worksheets/" in name]
             has_formulas = any(_FORMULA_TAG.search(archive.read(name)) for name in parts)
+            books = [name for name in archive.namelist() if name.endswith("workbook.xml")]
+            is_pending = any(_AWAITS_CALCULATION.search(archive.read(name)) for name in books)
         values = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True)
         formulas = (
             openpyxl.load_workbook(io.BytesIO(data), read_only=True) if has_formulas else None
@@ -50,14 +56,17 @@ def workbook_grid(data: bytes, sheet: str | None) -> Grid:
         raise unknown("sheet", sheet, names)
     wanted = [sheet] if sheet else [name for name in names if values[name].sheet_state == "visible"]
     if len(wanted) > 1:
-        heads = {name: Grid(_rows(values[name], None), None).head for name in wanted}
+        heads = {name: Grid(_rows(values[name]), None).head for name in wanted}
         wanted = [name for name in wanted if sum(len(row.cells) > 1 for row in heads[name]) > 1]
-    if len(wanted) != 1:
-        raise InputError(f"{len(wanted)} sheets hold a table; choose --sheet from {listed(names)}")
-    return Grid(_rows(values[wanted[0]], formulas[wanted[0]] if formulas else None), None)
+    if not wanted:
+        raise InputError(f"no visible sheet holds a table; the sheets are {listed(names)}")
+    if len(wanted) > 1:
+        raise InputError(f"{len(wanted)} sheets hold a table; choose --sheet from {listed(wanted)}")
+    rows = _rows(values[wanted[0]], formulas[wanted[0]] if formulas else None, is_pending)
+    return Grid(rows, None, f"sheet {wanted[0]!r}")
 
 
-def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:
+def _rows(sheet: Any, formulas: Any = None, is_pending: bool = False) -> Iterator[Row]:
     def raw(source: Any) -> Iterator[tuple[Any, ...]]:
         source.reset_dimensions()  # Some writers state them wrongly, which would cut rows off.
         rows: Iterator[tuple[Any, ...]] = source.iter_rows()
@@ -72,24 +81,23 @@ def _rows(sheet: Any, formulas: Any) -> Iterator[Row]:
         if not some:
             return
         for number, (cells, written) in some:
-            for cell, source in zip(cells, written, strict=False):
-                # A formula that gave empty text has the type "str"; one never run has none.
-                if source.data_type == "f" and cell.value is None and cell.data_type != "str":
-                    raise InputError(
-                        f"cell {source.coordinate}: its formula has no stored value; open the "
-                        "workbook in a spreadsheet program and save it"
-                    )
-            if any(cell.value is not None for cell in cells[2 * MAX_MATRIX_NODES :]):
-                raise InputError(
-                    f"row {number}: over the limit of {2 * MAX_MATRIX_NODES:,} columns"
-                )
-            yield Row(number, [_text(cell) for cell in cells])
+            if any(cell.value is not None for cell in cells[MAX_COLUMNS:]):
+                raise InputError(f"row {number}: over the limit of {MAX_COLUMNS:,} columns")
+            texts = [_text(cell) for cell in cells]
+            for column, (cell, source) in enumerate(zip(cells, written, strict=False)):
+                if source.data_type == "f" and _lacks_result(cell, is_pending):
+                    texts[column] = uncalculated(source.coordinate)
+            yield Row(number, texts)
+
+
+def _lacks_result(cell: Any, is_pending: bool) -> bool:
+    if cell.value is None:
+        return bool(cell.data_type != "str")  # A formula that gave empty text has that type.
+    return is_pending and cell.value == 0 and cell.data_type != "b"
 
 
 def _text(cell: Any) -> str:
-    value = cell.value
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
-        value = int(value)
-    if type(value) is int and re.fullmatch("00+", cell.number_format or ""):
-        return str(value).zfill(len(cell.number_format))  # A name such as 007, as it is shown.
-    return "" if value is None else str(value)
+    text = cell_text(cell.value)
+    if cell.data_type == "n" and text.isdigit() and re.fullmatch("00+", cell.number_format or ""):
+        return text.zfill(len(cell.number_format))  # A name such as 007, as it is shown.
+    return text

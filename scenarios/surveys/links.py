@@ -1,39 +1,44 @@
-"""Measured links as every survey reader returns them, and what their values mean."""
+"""Measured links as every layout gives them, with an account of how they were read."""
 
 import math
-import re
 from array import array
 from collections.abc import Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.errors import InputError
+from ...basics.errors import InputError, listed
 from ...basics.limits import MAX_DEVICES
-from ...basics.tables.cells import header_key
-from ...basics.tables.grid import Grid
-from ..parameters import Floats, Ints
+from ...basics.tables.cells import calculated
+from ...basics.tables.grid import Grid, Row
+from ..parameters import Flags, Floats, Ints
 
-KINDS = {
-    "rx-dbm": "received power in dBm",
-    "gain-db": "gain in dB",
-    "loss-db": "path loss in dB",
-    "gain": "linear gain",
-}
-# What a column's header, or a matrix's corner, must look like to name each kind.
-_HEADERS = {
-    "rx-dbm": r"(?!.*(txp|transmit|noise)|p?txdbm)(.*dbm|.*(rss|rsrp).*(?<!w))",
-    "gain-db": r"(?!.*antenna).*gain.*db",
-    "loss-db": r"(.*(pathloss|attenuation)|(.*loss.*|pl|.*attenuation.*)db)",
-    "gain": r"(channel|link|power)?gain|.*gainlin(ear)?|lin(ear)?(channel|link|power)?gain",
-}
-# A title is free text, so it has to spell out both the quantity and its unit.
-_TITLES = {
-    "rx-dbm": r"(rssi?|received power|rx power)\W+(in )?dbm\b",
-    "gain-db": r"gains?\W+(in )?db\b",
-    "loss-db": r"path ?loss(es)?\W+(in )?db\b",
-    "gain": r"linear gain|gains?\W+linear",
-}
+
+@dataclass
+class Account:
+    """How a file was understood.
+
+    Attributes:
+        layout: such as "a link list from ... to ...".
+        unused: what was passed over, and is unlikely to matter.
+        doubts: sentences on what was passed over or assumed, and could change the answer.
+    """
+
+    layout: str
+    unused: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def pass_over(self, grid: Grid, rows: Sequence[Row]) -> str:
+        """Names the rows above a table, and returns their text."""
+        texts = [grid.as_text(row) for row in rows]
+        quoted = (
+            f"{grid.row_word} {row.number} ({text[:80] + '...' * (len(text) > 80)!r})"
+            for row, text in zip(rows, texts, strict=True)
+        )
+        if rows:
+            self.doubts.append(f"Above the table, and not read as links: {listed(quoted, 3)}")
+        return "\n".join(texts)
 
 
 class Links(NamedTuple):
@@ -43,7 +48,10 @@ class Links(NamedTuple):
         source, destination: indices into `nodes`.
         row: where each stands in the file, for messages.
         kind: what the file says that its values are, if it does.
-        tx_power_dbm: the transmit power of each, if the file has it.
+        tx_power_dbm: the transmit power of each, if the file has it and it is needed.
+        tx_power_column: the header of the file's transmit powers, needed or not.
+        lost: for each column that flags lost packets, the entries that it flags.
+        base_station: its name, if the layout sets it apart.
     """
 
     nodes: list[str]
@@ -53,7 +61,11 @@ class Links(NamedTuple):
     row: Ints
     row_word: str
     kind: str | None
+    account: Account
     tx_power_dbm: Floats | None = None
+    tx_power_column: str | None = None
+    lost: tuple[tuple[str, Flags], ...] = ()
+    base_station: str | None = None
 
     def place(self, entry: int) -> str:
         """One measurement, for a message."""
@@ -64,16 +76,18 @@ class Links(NamedTuple):
 class LinkCollector:
     """Gathers a table's links in compact arrays."""
 
-    def __init__(self, grid: Grid, markers: Sequence[str]) -> None:
-        self._grid, self._markers = grid, frozenset(markers)
+    def __init__(self, grid: Grid, markers: frozenset[str]) -> None:
+        self._grid, self._markers = grid, markers
         self._nodes: dict[str, int] = {}
         self._places, self._values = array("q"), array("d")
 
     def node(self, name: str) -> int:
         """The index of a node, which is added if it is new."""
-        index = self._nodes.setdefault(name, len(self._nodes))
-        if index > MAX_DEVICES:
-            raise InputError(f"over the limit of {MAX_DEVICES:,} nodes")
+        index = self._nodes.get(name)
+        if index is None:
+            index = self._nodes[calculated(name)] = len(self._nodes)
+            if index > MAX_DEVICES:
+                raise InputError(f"over the limit of {MAX_DEVICES:,} nodes")
         return index
 
     def add(self, source: int, destination: int, cell: str, row: int, column: str) -> bool:
@@ -87,25 +101,9 @@ class LinkCollector:
         self._values.append(value)
         return True
 
-    def links(self, kind: str | None) -> Links:
+    def links(self, kind: str | None, account: Account) -> Links:
         """All that was recorded."""
         self._grid.numbers.finish()
         source, destination, row = np.asarray(self._places, dtype=np.int64).reshape(-1, 3).T
-        values = np.asarray(self._values)
-        return Links(list(self._nodes), source, destination, values, row, self._grid.row_word, kind)
-
-
-def kind_in_header(header: str) -> str | None:
-    """The kind of value that a header names."""
-    key = header_key(header)
-    return _only([kind for kind, pattern in _HEADERS.items() if re.fullmatch(pattern, key)])
-
-
-def kind_in_title(grid: Grid, header_row: int) -> str | None:
-    """The kind of value that the text above the header names."""
-    title = " ".join(" ".join(row.cells) for row in grid.head if row.number < header_row).lower()
-    return _only([kind for kind, pattern in _TITLES.items() if re.search(pattern, title)])
-
-
-def _only(kinds: list[str]) -> str | None:
-    return kinds[0] if len(kinds) == 1 else None
+        values, row_word = np.asarray(self._values), self._grid.row_word
+        return Links(list(self._nodes), source, destination, values, row, row_word, kind, account)

@@ -1,20 +1,18 @@
 """From a survey's values to one linear gain for each directed link."""
 
-import logging
 import math
 import re
-from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from ...basics.errors import InputError, listed, unknown
+from ...basics.errors import InputError, listed
 from ..parameters import Flags, Floats, Ints, from_decibels
-from .links import KINDS, Links
+from .links import Links
+from .request import Request
+from .vocabulary import KINDS
 
 _WEAKEST_DB = -200  # No receiver measures so little, and no passive link reaches 0 dB.
-
-_log = logging.getLogger("jotrd")
 
 
 class Unit(NamedTuple):
@@ -41,31 +39,62 @@ class Gains(NamedTuple):
     destination: Ints
     gain: Floats
 
+    def one_way(self, nodes: int) -> Flags:
+        """The links whose reverse was not heard."""
+        forward = self.source * nodes + self.destination
+        return ~np.isin(self.destination * nodes + self.source, forward, assume_unique=True)
 
-def settle_unit(links: Links, values: str | None, tx_power_dbm: float | None) -> Unit:
+    def with_reverses(self, chosen: Flags) -> "Gains":
+        """These links, and the reverses of the chosen ones."""
+        return Gains(
+            np.append(self.source, self.destination[chosen]),
+            np.append(self.destination, self.source[chosen]),
+            np.append(self.gain, self.gain[chosen]),
+        )
+
+
+def settle_unit(links: Links, request: Request) -> Unit:
     """The unit from the user's word or the file's header. It is never guessed from the numbers."""
-    if values is not None and values not in KINDS:
-        raise InputError(f"--values: {unknown('kind', values, KINDS)}")
+    values, tx_power_dbm, column = request.values, request.tx_power_dbm, links.tx_power_column
+    if not len(links.value):
+        raise InputError("it holds no measured link")
     if tx_power_dbm is not None and not math.isfinite(tx_power_dbm):
         raise InputError(f"--tx-power-dbm must be a finite number, not {tx_power_dbm}")
     kind = values or links.kind or (None if tx_power_dbm is None else "rx-dbm")
     if kind is None:
-        choices = listed(f"{name} ({meaning})" for name, meaning in KINDS.items())
-        raise InputError(
-            "the file does not say what its values are; give --tx-power-dbm if they are received "
-            f"power, or --values with one of {choices}"
-        )
+        raise InputError(f"the file does not say what its values are; give {_remedies(links)}")
     if tx_power_dbm is not None and kind != "rx-dbm":
         source = "--values" if values else "the header"
+        remedy = "leave one out" if values else "leave it out"
+        if not values and "rx-dbm" in fitting_kinds(links.value):
+            remedy += ", or give --values rx-dbm"
         raise InputError(
-            f"--tx-power-dbm means received power, but {source} says "
-            f"{KINDS[kind]}; leave it out, or give --values rx-dbm"
+            f"--tx-power-dbm means received power, but {source} says {KINDS[kind]}; {remedy}"
         )
+    doubts = links.account.doubts
     if links.kind not in (None, kind):
-        _log.warning("The header says %s; --values overrides it.", KINDS[str(links.kind)])
-    if tx_power_dbm is not None and links.tx_power_dbm is not None:
-        _log.warning("--tx-power-dbm overrides the file's column of transmit powers.")
+        doubts.append(f"The header says {KINDS[str(links.kind)]}; --values overrides it")
+    if column and tx_power_dbm is not None:
+        doubts.append(f"--tx-power-dbm overrides the file's column of transmit powers, {column!r}")
+    elif column and kind != "rx-dbm":
+        doubts.append(f"The transmit powers in {column!r} are not used with {KINDS[kind]}")
     return Unit(kind, tx_power_dbm)
+
+
+def fitting_kinds(values: Floats) -> list[str]:
+    """The kinds that most of the values could be, so that no other is offered."""
+    usable = values[np.isfinite(values) & (values != 0)]
+    typical = np.median(usable) if len(usable) else math.nan
+    if 0 < typical < 1:
+        return ["gain"]
+    return ["rx-dbm", "gain-db" if typical < 0 else "loss-db"]
+
+
+def _remedies(links: Links) -> str:
+    flags = {kind: f"--values {kind}" for kind in fitting_kinds(links.value)}
+    if "rx-dbm" in flags and not links.tx_power_column:
+        flags["rx-dbm"] = "--tx-power-dbm"
+    return listed(f"{flag} if they are {KINDS[kind]}" for kind, flag in flags.items())
 
 
 def percentile_of(repeats: str) -> float | None:
@@ -76,14 +105,12 @@ def percentile_of(repeats: str) -> float | None:
     return float(found[1]) if found else {"mean": None, "median": 50.0}[repeats]
 
 
-def link_gains(
-    links: Links, unit: Unit, markers: Sequence[float], percentile: float | None
-) -> Gains:
-    """Check the values, and merge each link's repeats in linear power."""
-    gain_db = unit.gain_db(links.value, links.tx_power_dbm)
-    kept = np.flatnonzero(~np.isin(links.value, markers))
-    _query_absurd(links, unit, kept, gain_db[kept])
-    gain = links.value[kept] if unit.kind == "gain" else from_decibels(gain_db[kept])
+def link_gains(links: Links, unit: Unit, kept: Ints, percentile: float | None) -> Gains:
+    """The kept entries, with each link's repeats merged in linear power."""
+    if unit.kind == "gain":
+        gain = links.value[kept]
+    else:
+        gain = from_decibels(unit.gain_db(links.value, links.tx_power_dbm)[kept])
 
     pair = links.source[kept] * len(links.nodes) + links.destination[kept]
     order = np.lexsort((gain, pair))  # Sorting the gains too makes sums independent of row order.
@@ -101,26 +128,3 @@ def link_gains(
 def is_plausible(gain_db: Floats) -> Flags:
     """Whether a radio link can have that gain."""
     return np.asarray((gain_db > _WEAKEST_DB) & (gain_db < 0))
-
-
-def _query_absurd(links: Links, unit: Unit, kept: Ints, gain_db: Floats) -> None:
-    if not len(kept):
-        raise InputError("it holds no measured link")
-    values = links.value[kept]
-    absurd = ~is_plausible(gain_db) & (gain_db != -math.inf)
-    if unit.kind != "gain":
-        if np.all(np.abs(values) < 1):
-            raise InputError(
-                f"every value is between -1 and 1, which is absurd as {KINDS[unit.kind]}; if they "
-                "are linear gains, give --values gain"
-            )
-        # Zeros far from every other value are an unfilled array, not a reading of 0 dBm.
-        absurd |= (values == 0) & (np.abs(values[values != 0]).min() > 10)
-    if absurd.any():
-        first = int(absurd.argmax())
-        gain = "negative" if math.isnan(gain_db[first]) else f"{gain_db[first]:g} dB"
-        raise InputError(
-            f"{links.place(kept[first])}: {values[first]:g} is absurd as {KINDS[unit.kind]}, as "
-            f"the gain would be {gain} ({absurd.sum():,} of {len(values):,} values are absurd). If "
-            f"it marks a missing link, give --missing={values[first]:g}; or else check --values"
-        )

@@ -1,0 +1,90 @@
+"""Whether a matrix's rows transmit or receive: by the flag, the corner, or else by default."""
+
+import re
+
+from ...basics.errors import InputError
+from .links import Account
+from .vocabulary import DESTINATION, SOURCE, names
+
+_OTHER = {"transmit": "receive", "receive": "transmit"}
+_NOT_A_QUANTITY = r"(?!\W*(power|pwr|dbm?|gain|level|signal|rssi?|antenna)\b)"
+_ROLE = re.compile(
+    r"\b(?:(?P<transmit>tx|src|sources?|senders?|sends?|sending|transmit(s|ters?|ting)?)"
+    rf"|rx|dst|dest|destinations?|targets?|receiv(es?|ers?|ing))\b{_NOT_A_QUANTITY}"
+)
+_AXIS = re.compile(r"\b(?:(?P<rows>rows?)|col(umn)?s?)\b")
+_INDEX = r" (?:node |device |user )?([b-z])\b"
+_LONGEST_TITLE = 5_000
+
+
+def rows_receive(given: str | None, corner: str, title: str, account: Account) -> bool:
+    """Settles the direction, and adds it to the account. A title can only raise a doubt."""
+    stated, title = _in_corner(corner), title[-_LONGEST_TITLE:]
+    if given and stated not in (None, given):
+        account.doubts.append(f"The corner {corner!r} says that rows {stated}; --rows overrides it")
+    if not given and not stated:
+        suggested = _in_title(title)
+        if suggested == "receive":
+            raise InputError(
+                f"the text above the matrix, {title[:200]!r}, suggests that its rows receive; give "
+                "--rows receive, or --rows transmit if they do not"
+            )
+        if not suggested and names_receiver_first(title):
+            account.doubts.append(
+                f"{title[:200]!r} names the receiver first. If rows receive, give --rows receive"
+            )
+    role = given or stated or "transmit"
+    reason = "as given" if given else "as its corner says" if stated else "by default"
+    account.layout += f"; rows {role} and columns {_OTHER[role]}, {reason}"
+    return role == "receive"
+
+
+def names_receiver_first(text: str) -> bool:
+    """Whether the text names both ends of a link, and the receiver before the transmitter."""
+    roles = [_role(found) for found in _ROLE.finditer(_words(text))]
+    return roles[:1] == ["receive"] and "transmit" in roles
+
+
+def _words(text: str) -> str:
+    """In lower case, with `from` and `to` as roles where they stand before an index or an axis."""
+    text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", text).lower()
+    before = rf"(?={_INDEX}| (the |each )?(row|col)| *([\\/:=\u2190-\u2193]|$))"
+    return re.sub(rf"\bto{before}", "rx", re.sub(rf"\bfrom{before}", "tx", text))
+
+
+def _role(found: re.Match[str]) -> str:
+    return "transmit" if found["transmit"] else "receive"
+
+
+def _in_corner(corner: str) -> str | None:
+    """What the rows do. A corner names them first, unless it points along the header instead."""
+    words = _words(corner[:_LONGEST_TITLE])
+    if _AXIS.search(words):
+        return _in_title(words)
+    found = _ROLE.search(words)
+    if names(f"{DESTINATION}({SOURCE}.*)?", corner):
+        role = "receive"
+    elif names(f"{SOURCE}({DESTINATION}.*)?", corner):
+        role = "transmit"
+    elif found:
+        role = _role(found)
+    else:
+        return None
+    points_along = re.match(r"\s*\\|[\w ]*(\u2192|->)(\W*$|.*\u2193)|\u2192.*\u2193", words)
+    return _OTHER[role] if points_along else role
+
+
+def _in_title(title: str) -> str | None:
+    """What the rows do, by `G(i,j) is from j to i` or by `columns are transmitters`."""
+    words = _words(title)
+    row = re.search(r"\brow ([b-z])\b|[(\[{]([b-z]) ?, ?[b-z][)\]}]", words)
+    letter = (row[1] or row[2]) if row else "i"
+    for found in _ROLE.finditer(words):
+        index = re.compile(_INDEX).match(words, found.end())
+        if index and index[1] == letter:
+            return _role(found)
+    for clause in re.split(r"[.,;\n]", words):
+        axis, role = _AXIS.search(clause), _ROLE.search(clause)
+        if axis and role:
+            return _role(role) if axis["rows"] else _OTHER[_role(role)]
+    return None

@@ -1,0 +1,1 @@
+"""The layouts of surveys: lists, matrices and arrays, each read into the same links."""

@@ -1,0 +1,132 @@
+"""Which layout a survey has."""
+
+import os
+import sys
+from typing import Any
+
+import numpy as np
+
+from ....basics.atomic import PathLike
+from ....basics.errors import InputError, listed
+from ....basics.file_text import read_bytes, suffix_of
+from ....basics.limits import MAX_MATRIX_NODES
+from ....basics.tables import arrays
+from ....basics.tables.cells import is_number
+from ....basics.tables.foreign import refuse_foreign_bytes, zip_members
+from ....basics.tables.grid import HEAD_ROWS, Grid
+from ....basics.tables.opening import open_grid
+from ..links import Links
+from ..request import Request
+from ..vocabulary import COORDINATES, names
+from .labelled_matrix import NotSquareError, labelled_square
+from .link_array import read_arrays
+from .link_list import read_link_list
+from .list_header import is_plain_list, named_header, positional_header, tossim_header
+from .square import read_square
+from .unlabelled_matrix import unlabelled_square
+
+_POSITIONS = (
+    "a list of positions, not of links; convert it with a path-loss model to a matrix of gains, or "
+    "to a list with the header src,dst,gain_db"
+)
+
+
+def read_links(source: Any, request: Request) -> Links:
+    """The links of a file, a data frame, or arrays."""
+    if isinstance(source, str | os.PathLike):
+        return _read_file(source, request)
+    if isinstance(source, np.ndarray) and source.dtype.names:
+        return _read_frame(source, request)
+    pandas = sys.modules.get("pandas")  # If it is not loaded, this is no data frame.
+    if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
+        return _read_frame(source, request)
+    return _read_numpy(arrays.held_arrays(source), request)
+
+
+def _read_file(path: PathLike, request: Request) -> Links:
+    data = read_bytes(path)
+    refuse_foreign_bytes(data)
+    members, suffix = zip_members(data), suffix_of(path)
+    if data.startswith(arrays.NPY_MAGIC):
+        return _read_numpy(arrays.npy_arrays(data), request)
+    if any(name.endswith(".npy") for name in members) or (suffix == ".npz" and not members):
+        return _read_numpy(arrays.npz_arrays(data), request)
+    if b"\0" in data[:200] and (data.startswith(b"MATLAB") or suffix == ".mat"):
+        from ....basics.tables.matlab import mat_arrays
+
+        return read_arrays(mat_arrays(data), request, first_node=1)
+    return _read_table(open_grid(data, path, request.encoding, request.sheet), request)
+
+
+def _read_numpy(held: dict[str, arrays.StoredArray], request: Request) -> Links:
+    """A lone array with a row for each link is a table without a header."""
+    lone = held.get("")
+    if lone and not lone.fault and len(lone.shape) == 2 and lone.shape[0] > lone.shape[1] > 2:
+        return _read_frame(lone.load(), request)
+    return read_arrays(held, request, first_node=0)
+
+
+def _read_frame(table: Any, request: Request) -> Links:
+    import pandas as pd
+
+    from ....basics.tables.frames import frame_grid
+
+    return _read_table(frame_grid(pd.DataFrame(table)), request)
+
+
+def _read_table(grid: Grid, request: Request) -> Links:
+    if request.bs_variable is not None:
+        raise InputError("--bs-variable is for arrays; a table takes --base-station instead")
+    links = _table_links(grid, request)
+    if grid.form:
+        links.account.layout = f"{grid.form}, {links.account.layout}"
+    if request.variable is not None:
+        links.account.doubts.append("--variable is for arrays, and is not used")
+    return links
+
+
+def _table_links(grid: Grid, request: Request) -> Links:
+    """Layouts that name themselves are tried first, and then those that only a shape can tell."""
+    header = named_header(grid, request) or tossim_header(grid)
+    if header or any(request.columns):
+        return read_link_list(grid, header or positional_header(grid, request), request)
+    rows = grid.peek(MAX_MATRIX_NODES + 2 * HEAD_ROWS)
+    mismatch = None
+    try:
+        if square := labelled_square(grid, rows, request):
+            return read_square(grid, square, request)
+    except NotSquareError as error:
+        mismatch = error
+    square, is_list = unlabelled_square(grid, rows, request), is_plain_list(grid, request)
+    if not (square and square.has_even_diagonal):
+        _refuse_positions(grid)
+    if square and (square.has_even_diagonal or not is_list):
+        return read_square(grid, square, request)
+    if is_list:
+        return read_link_list(grid, positional_header(grid, request), request)
+    raise mismatch or _no_layout(grid)
+
+
+def _refuse_positions(grid: Grid) -> None:
+    def has_coordinates(cells: list[str]) -> bool:
+        has_axes = all(any(names(axis, cell) for cell in cells) for axis in COORDINATES)
+        return has_axes and not any(map(is_number, cells))
+
+    if grid.find(has_coordinates):
+        raise InputError(f"this is {_POSITIONS}")
+
+
+def _no_layout(grid: Grid) -> InputError:
+    table = [r.cells for r in grid.head if len(r.cells) > 1 and is_number(r.cells[-1])]
+    widest = max((row.cells for row in grid.head), key=len, default=[])
+    if not table:
+        return InputError("it holds no table; write its links as CSV, with the header src,dst,rssi")
+    is_full = all(len(cells) in (2, 3) and all(map(is_number, cells[1:])) for cells in table)
+    is_full = is_full and all(cells[0] for cells in table)
+    if is_full and len({cells[0] for cells in table}) == len(table) > 2:
+        return InputError(f"this may be {_POSITIONS}")
+    return InputError(
+        "this is neither a link list with a header such as src,dst,rssi, nor a square matrix. For "
+        "another list, give --source-column and --destination-column, as headers or as positions "
+        f"from 1; its widest row is {listed(cell[:40] for cell in widest)}"
+    )

@@ -1,0 +1,190 @@
+"""Links in arrays: a square matrix, perhaps with repeats, and perhaps a base station's vector."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from ....basics.errors import InputError, listed, unknown
+from ....basics.tables.arrays import StoredArray
+from ..direction import rows_receive
+from ..links import Account, Links
+from ..request import Request
+from ..vocabulary import KINDS, kind_in_header
+from .square import check_nodes
+
+Array = np.ndarray[Any, Any]
+Arrays = dict[str, StoredArray]
+
+_STATION = "bs"
+
+
+def read_arrays(held: Arrays, request: Request, first_node: int) -> Links:
+    """Nodes count from `first_node`: 1 for MATLAB, and 0 for NumPy. NaN is no link."""
+    name = _choose_matrix(held, request)
+    account = Account(f"the array {name!r}" if name else "an array")
+    account.layout += f", {_size(held[name])}"
+    check_nodes(_nodes(held[name]))
+    cube = _with_repeats_last(held[name].load(), first_node, account)
+    size, kinds = len(cube), {name: _kind(name, cube, request)}
+    cube = _as_power(cube, account)
+    account.layout += f", whose nodes count from {first_node}"
+    is_transposed = rows_receive(request.rows, "", name, account)
+    _name_others(held, name, request, account)
+
+    cube[np.arange(size), np.arange(size)] = math.nan
+    is_heard = ~np.isnan(cube)
+    row, column, _ = np.nonzero(is_heard)
+    source, destination = (column, row) if is_transposed else (row, column)
+    nodes, value = [str(first_node + k) for k in range(size)], cube[is_heard]
+    links = Links(nodes, source, destination, value, row + first_node, "row", kinds[name], account)
+    if request.bs_variable is None:
+        return links
+
+    vector = _station_vector(held, request.bs_variable, name, first_node)
+    kinds[request.bs_variable] = _kind(request.bs_variable, vector, request)
+    if len(stated := set(filter(None, kinds.values()))) > 1:
+        said = " and ".join(f"{key!r} is {KINDS[str(kind)]}" for key, kind in kinds.items())
+        raise InputError(f"{said}; convert one, so that both have the same unit")
+    account.layout += f"; the base station's links are in {request.bs_variable!r}"
+    vector = _as_power(vector, account)
+    device, _ = np.nonzero(~np.isnan(vector))
+    return links._replace(
+        nodes=[*nodes, _STATION],
+        source=np.append(source, np.full(len(device), size)),
+        destination=np.append(destination, device),
+        value=np.append(value, vector[~np.isnan(vector)]),
+        row=np.append(links.row, device + first_node),
+        kind=next(iter(stated), None),
+        base_station=_STATION,
+    )
+
+
+def _size(array: StoredArray) -> str:
+    return " by ".join(map(str, array.shape)) or "one number"
+
+
+def _nodes(array: StoredArray) -> int:
+    """The side of its square, or 0 if it is no matrix of links."""
+    shape = array.shape
+    is_square = len(shape) in (2, 3) and shape[1] in (shape[0], *shape[2:]) and len(set(shape)) < 3
+    return shape[1] if is_square and not array.fault and shape[1] > 1 and min(shape) else 0
+
+
+def _choose_matrix(held: Arrays, request: Request) -> str:
+    square = [name for name in held if _nodes(held[name]) and name != request.bs_variable]
+    given = "" if "" in held else request.variable
+    if given is not None:
+        # A struct's name stands for its fields.
+        inside = [name for name in square if name == given or name.startswith(f"{given}.")]
+        if len(inside) == 1:
+            return inside[0]
+        choices = f"; choose from {listed(inside or square)}" if square else ""
+        if given in held:
+            what = held[given].fault or _size(held[given])
+            raise InputError(
+                f"expected a square matrix of real numbers or complex coefficients, but "
+                f"{repr(given) if given else 'this'} is {what}{choices}"
+            )
+        if square:
+            raise (
+                InputError(f"{given!r} has several{choices}")
+                if inside
+                else unknown("variable", given, square)
+            )
+    plain = [name for name in square if len(held[name].shape) == 2 and "." not in name]
+    if len(square) == 1 or len(plain) == 1:
+        return (plain or square)[0]
+    if square:
+        raise InputError(
+            f"it holds {len(square)} square arrays; choose --variable from {listed(square)}"
+        )
+    found = listed(f"{name} ({array.fault or _size(array)})" for name, array in held.items())
+    raise InputError(
+        f"it holds no square array, but {found or 'nothing'}; save the links as a matrix, or as a "
+        "CSV list with the header src,dst,rssi"
+    )
+
+
+def _with_repeats_last(values: Array, first_node: int, account: Account) -> Array:
+    if values.ndim == 2:
+        return values[:, :, None]
+    is_last = values.shape[0] == values.shape[1]
+    if (
+        len(set(values.shape)) == 1
+    ):  # Only the diagonal, filled in one way, can tell the axes apart.
+        last, first = (len(np.unique(values.diagonal(0, k, k + 1))) == 1 for k in (0, 1))
+        is_last = last if last != first else bool(first_node)
+        if last == first:
+            account.doubts.append(
+                "All three axes are equally long, so the repeats are taken to be where "
+                f"{'MATLAB' if is_last else 'NumPy'} code usually has them. If not, swap the axes"
+            )
+    account.layout += f", with repeats along its {'last' if is_last else 'first'} axis"
+    return values if is_last else np.moveaxis(values, 0, -1)
+
+
+def _kind(name: str, values: Array, request: Request) -> str | None:
+    kind = kind_in_header(name.rpartition(".")[2])
+    if values.dtype.kind != "c":
+        return kind
+    claimed = request.values or ("rx-dbm" if request.tx_power_dbm is not None else kind)
+    if claimed not in (None, "gain"):
+        raise InputError(
+            f"{name or 'the array'} is complex, so it holds coefficients h, whose linear gain is "
+            f"abs(h)^2; they cannot be {KINDS[str(claimed)]}"
+        )
+    return "gain"
+
+
+def _as_power(values: Array, account: Account) -> Array:
+    if values.dtype.kind != "c":
+        return values
+    account.layout += " (complex coefficients h, taken as |h|^2)"
+    with np.errstate(over="ignore"):
+        return np.asarray(values.real**2 + values.imag**2)
+
+
+def _vectors(held: Arrays, matrix: str) -> list[str]:
+    """The arrays that have a value, or the matrix's repeats, for each of its nodes."""
+    size = _nodes(held[matrix])
+    repeats = math.prod(held[matrix].shape) // size**2
+    shapes = {(size,), (size, 1), (1, size), (size, repeats), (repeats, size)}
+    shapes |= {(size, 1, repeats), (1, size, repeats), (repeats, size, 1), (repeats, 1, size)}
+    return [
+        name for name, a in held.items() if name != matrix and not a.fault and a.shape in shapes
+    ]
+
+
+def _station_vector(held: Arrays, name: str, matrix: str, first_node: int) -> Array:
+    """With a row for each device, and a column for each repeat."""
+    size, fitting = _nodes(held[matrix]), _vectors(held, matrix)
+    if name not in fitting:
+        choices = f"choose from {listed(fitting)}" if fitting else "no array here is one"
+        raise InputError(f"--bs-variable: {name!r} is not a vector of {size} values; {choices}")
+    values = np.atleast_2d(held[name].load().squeeze())
+    is_by_device = values.shape[0] == size and (values.shape[1] != size or first_node)
+    return values if is_by_device else values.T
+
+
+def _name_others(held: Arrays, matrix: str, request: Request, account: Account) -> None:
+    if any(request.columns) or request.sheet or (request.variable and not matrix):
+        account.doubts.append("The flags that name a column, a sheet or a variable are not used")
+    others = {name: a for name, a in held.items() if name not in (matrix, request.bs_variable)}
+    shown = {name: f"{name!r} ({a.fault or _size(a)})" for name, a in others.items()}
+    large = [name for name, a in others.items() if not a.fault and math.prod(a.shape) > 1]
+    if small := [shown[name] for name in others if name not in large]:
+        account.unused.append(f"variable{'s' * (len(small) > 1)} {listed(small)}")
+    if large:
+        doubt = f"Another array is not used: {listed(shown[name] for name in large)}"
+        if request.bs_variable is None and (vectors := _vectors(held, matrix)):
+            if request.base_station is None:
+                raise InputError(
+                    f"give --bs-variable, from {listed(vectors)}, if the matrix is of devices "
+                    "alone; or else --base-station"
+                )
+            doubt += (
+                f". If {listed(vectors)} holds the base station's gains, the matrix is of devices "
+                "alone: name it with --bs-variable, in place of a node as base station"
+            )
+        account.doubts.append(doubt)

@@ -1,0 +1,130 @@
+"""A link list: a row for each measurement, with its source, destination and value."""
+
+import functools
+import math
+import re
+from array import array
+from collections.abc import Iterator
+
+import numpy as np
+
+from ....basics.errors import InputError, listed
+from ....basics.tables.cells import cell_text, is_blank
+from ....basics.tables.grid import Grid, Row
+from .. import vocabulary as words
+from ..direction import names_receiver_first
+from ..links import Account, LinkCollector, Links
+from ..request import Request
+from .list_columns import choose_columns
+from .list_header import Header
+
+_FALSE = frozenset({"false", "f", "no", "n", "0", "0.0", "0,0", "falsch", "faux"})
+_TRUE = frozenset({"true", "t", "yes", "y", "1", "1.0", "1,0", "wahr", "vrai"})
+_HIGHEST_POWER_DBM = 30  # Above 1 W, a column without a unit more likely holds a radio's levels.
+
+
+def read_link_list(grid: Grid, header: Header, request: Request) -> Links:
+    """The links under a header."""
+    if request.rows is not None:
+        raise InputError(
+            "--rows is for matrices, and this is a list; its columns give the direction"
+        )
+    titles = header.row.cells
+    source, destination, value = choose_columns(grid, header, request)
+    shown = [
+        f"column {k + 1}" if header.form != "named" else repr(titles[k])
+        for k in (source, destination, value)
+    ]
+    account = Account("a link list from {} to {}, with values in {}".format(*shown))
+    above = grid.above(header.row._replace(number=header.row.number + (header.form != "named")))
+    title = account.pass_over(grid, above)
+    if header.form == "absent" and not any(request.columns[:2]) and names_receiver_first(title):
+        raise InputError(
+            f"the text above the list, {title[:200]!r}, names the receiver first; give "
+            "--source-column and --destination-column, as positions from 1"
+        )
+    kind = words.kind_in_header(titles[value]) or words.kind_in_title(title)
+
+    others = [k for k, name in enumerate(titles) if name and k not in (source, destination, value)]
+    powers = [k for k in others if words.names(words.TX_POWER, titles[k])]
+    power = min(powers, key=lambda k: not words.names(".*dbm", titles[k]), default=None)
+    needs_power = request.tx_power_dbm is None and (request.values or kind) == "rx-dbm"
+    flags = {k: _FALSE for k in others if words.names(words.HEARD, titles[k])}
+    flags |= {k: _TRUE for k in others if words.names(words.LOST, titles[k])}
+    _name_unused([titles[k] for k in others if k != power and k not in flags], account)
+
+    collector, sent = LinkCollector(grid, request.markers), array("d")
+    lost = {k: bytearray() for k in flags}
+    rows = (
+        _gain_lines(grid, header.row, account)
+        if header.form == "tossim"
+        else grid.records(header.row)
+    )
+    for number, cells, _ in rows:
+        if not (cells[source] and cells[destination]):
+            if is_blank(cells[value]) and not cells[source] and not cells[destination]:
+                continue
+            raise InputError(f"{grid.row_word} {number}: its source or destination is blank")
+        ends = collector.node(cells[source]), collector.node(cells[destination])
+        if not collector.add(*ends, cells[value], number, titles[value]):
+            continue
+        for k, meaning_lost in flags.items():
+            lost[k].append(cells[k].lower() in meaning_lost)
+        if needs_power and power is not None:
+            sent.append(_power_dbm(grid, cells[power], number, titles[power]))
+    links = collector.links(kind, account)._replace(
+        tx_power_dbm=np.asarray(sent) if sent else None,
+        tx_power_column=None if power is None else titles[power],
+        lost=tuple((titles[k], np.frombuffer(lost[k], dtype=bool)) for k in flags),
+    )
+    if sent and max(sent) > _HIGHEST_POWER_DBM and not _power_unit(str(links.tx_power_column)):
+        account.doubts.append(
+            f"{links.tx_power_column!r} is taken as dBm, but reaches {max(sent):g}. If it holds a "
+            "radio's settings or milliwatts, convert it, or give --tx-power-dbm"
+        )
+    is_as_written = request.base_station in links.nodes
+    return links if is_as_written else links._replace(nodes=_whole_numbers(links.nodes))
+
+
+def _name_unused(titles: list[str], account: Account) -> None:
+    powers = [title for title in titles if words.names(words.POWER_LIKE, title)]
+    if powers:
+        account.doubts.append(
+            f"Not used: {listed(map(repr, powers))}. A column of transmit powers is used if its "
+            "header is tx_power_dbm"
+        )
+    if rest := [repr(title) for title in titles if title not in powers]:
+        account.unused.append(f"column{'s' * (len(rest) > 1)} {listed(rest)}")
+
+
+def _gain_lines(grid: Grid, header: Row, account: Account) -> Iterator[Row]:
+    account.layout = f"TOSSIM's gain lines, {account.layout}"
+    for row in grid.records(header):
+        if row.cells[0] == "gain":
+            yield row
+        elif row.cells[0] != "noise":
+            raise InputError(f"{grid.row_word} {row.number}: it is neither a gain nor a noise line")
+        elif not account.unused:
+            account.unused.append("the noise lines, as a scenario has one noise power")
+
+
+@functools.lru_cache(maxsize=1)
+def _power_unit(title: str) -> str | None:
+    found = words.names(words.TX_POWER, title)
+    return found["unit"] if found else None
+
+
+def _power_dbm(grid: Grid, cell: str, row: int, title: str) -> float:
+    unit = _power_unit(title) or "dbm"
+    power = grid.numbers.read(cell, row, title, unit)
+    if not math.isfinite(power) or (unit != "dbm" and power <= 0):
+        raise InputError(f"{grid.numbers.place(row, title)}: there is no transmit power")
+    return power if unit == "dbm" else 10 * math.log10(power) + 30 * (unit == "w")
+
+
+def _whole_numbers(nodes: list[str]) -> list[str]:
+    """NumPy and MATLAB write node 1 of a plain table as 1.000e+00."""
+    if all(re.fullmatch(r"[0-9]+\.[0-9]*(e\+[0-9]+)?", node, re.I) for node in nodes):
+        short = [cell_text(float(node)) for node in nodes]
+        return short if len(set(short)) == len(nodes) else nodes
+    return nodes

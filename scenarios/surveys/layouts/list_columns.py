@@ -1,0 +1,62 @@
+"""Which columns of a link list hold the source, the destination and the value."""
+
+from ....basics.errors import InputError, listed
+from ....basics.tables.cells import is_reading, is_whole
+from ....basics.tables.grid import Grid
+from ..request import Request
+from ..vocabulary import DESTINATION, SOURCE, TX_POWER, kind_in_header, names
+from .list_header import Header, matches
+
+_USUAL = {"source": SOURCE, "destination": DESTINATION, "value": "value"}
+
+
+def choose_columns(grid: Grid, header: Header, request: Request) -> tuple[int, int, int]:
+    """Those that the user gave, or else those with a usual header, or else three plain ones."""
+    titles, is_named = header.row.cells, header.form == "named"
+    titled = [k for k, title in enumerate(titles) if title]
+    below = [row.cells for row in grid.head if row.number > header.row.number]
+    numeric = {k for cells in below for k, cell in enumerate(cells) if is_reading(cell)}
+    chosen: dict[str, int] = {}
+
+    def left_for(role: str) -> list[int]:
+        left = [k for k in titled if k not in chosen.values()]
+        return [k for k in left if role != "value" or not names(TX_POWER, titles[k])]
+
+    def offered(role: str, columns: list[int]) -> str:
+        usable = [k for k in columns if role != "value" or k in numeric] or columns
+        return listed(titles[k] if is_named else k + 1 for k in usable)
+
+    for role, given in request.columns._asdict().items():
+        if given is not None:
+            found = _given_columns(header, given)
+            if len(found) != 1 or found[0] in chosen.values():
+                raise InputError(
+                    f"--{role}-column: {given!r} is not the header, or the position from 1, of one "
+                    f"free column; choose from {offered(role, left_for(role))}"
+                )
+            chosen[role] = found[0]
+
+    for role in [role for role in _USUAL if role not in chosen]:
+        left = left_for(role)
+        found = [k for k in matches(titles, None, _USUAL[role]) if k in left]
+        if role == "value":
+            found = [k for k in left if kind_in_header(titles[k])] or found or left
+            if not found:
+                raise InputError("it has no column of values beside the source and destination")
+        elif not found and not is_named and len(titled) == 3:
+            found = left[:1]
+        if len(found) != 1:
+            raise InputError(
+                f"cannot tell which column is the {role}; give --{role}-column, from "
+                + offered(role, found or left)
+            )
+        chosen[role] = found[0]
+    return chosen["source"], chosen["destination"], chosen["value"]
+
+
+def _given_columns(header: Header, given: str) -> list[int]:
+    """A header's own word comes before a position."""
+    titles = header.row.cells
+    found = matches(titles, given, "") if header.form in ("named", "numbered") else []
+    is_position = is_whole(given) and 0 < int(given) <= len(titles)
+    return [int(given) - 1] if is_position and not found else found
