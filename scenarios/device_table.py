@@ -43,8 +43,6 @@ def read_device_table(
         values[key] = [
             _value(grid, key, row, row.cells[column], header.cells[column]) for row in rows
         ]
-        if key.endswith("_db") and max(values[key]) > 0:
-            _log.warning("%s: %s is above 0 dB. If it is a path loss, change its sign.", path, key)
     grid.numbers.finish()
     if "noise_w" not in map(canonical, settings):
         raise InputError("a device table has no noise power; give --noise-dbm or --noise-w")

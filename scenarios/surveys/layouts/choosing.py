@@ -26,8 +26,8 @@ from .square import read_square
 from .unlabelled_matrix import unlabelled_square
 
 _POSITIONS = (
-    "a list of positions, not of links; convert it with a path-loss model to a matrix of gains, or "
-    "to a list with the header src,dst,gain_db"
+    "a list of positions, not of links; convert it to gains with `jotrd draw --positions`, as a "
+    "table with the header name,x_m,y_m"
 )
 
 
