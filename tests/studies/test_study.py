@@ -104,6 +104,10 @@ def test_dask_with_a_worker_killed_midway_gives_the_same_numbers(write, tmp_path
 
         threading.Thread(target=kill_one, daemon=True).start()
         remote = stored(path, out, scheduler=cluster.scheduler_address)
+        mistyped = write("t.toml", "solvers = ['math:nothing']")
+        with pytest.raises(jotrd.InputError, match="no function 'nothing'"):
+            jotrd.study(mistyped, tmp_path / "never", scheduler=cluster.scheduler_address)
+    assert not (tmp_path / "never").exists()
     assert parts_at_kill[0] < 20
     local = stored(path, tmp_path / "local")
     assert_same_numbers(remote, local)
