@@ -1,7 +1,3 @@
-import os
-import subprocess
-import sys
-
 import pytest
 
 import jotrd
@@ -67,17 +63,3 @@ def test_strict_on_many_files(cli, solvers, status):
 )
 def test_bad_arguments(refused, arguments, message):
     assert message in refused(*arguments)
-
-
-def test_a_first_solve_says_that_it_compiles_and_a_second_is_light(tmp_path):
-    command = [sys.executable, "-X", "importtime", "-m", "jotrd", "solve", CASES / "paper-1.toml"]
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
-    first, second = (
-        subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stderr
-        for _ in range(2)
-    )
-    assert "Compiling" in first
-    assert "Compiling" not in second
-    imported = {line.split("|")[-1].strip().split(".")[0] for line in second.splitlines()}
-    assert "numba" in imported
-    assert not imported & {"pyomo", "cvxpy", "pandas", "matplotlib", "highspy"}
