@@ -8,7 +8,8 @@ import numpy as np
 
 from ...basics.kernels import allocating_kernel, inlined, kernel
 from ...scenarios.parameters import Floats, Ints
-from .problem import demand, safe_bound, snr_at, stationary_s
+from .cutting import best_duration
+from .problem import TARGET_GAP, demand, safe_bound, snr_at, stationary_s
 from .relays import (
     BETA_Q,
     GAMMA,
@@ -18,14 +19,12 @@ from .relays import (
     H,
     Q,
     Relays,
-    broadcast_optimum,
     fill,
     helpful_relays,
     shortest_useful_s,
 )
 from .sorting import rank
 
-TARGET_GAP = 1e-10
 _CANCELLATION = 1e-13  # The bound is a difference; this share of its terms is not trusted.
 
 
@@ -154,13 +153,16 @@ def solve_rows(
     lower_bound: Floats,
     max_nodes: int,
 ) -> None:
-    """Solve each scenario that has a NaN duration."""
+    """Solve each scenario that has a NaN duration: by cutting planes if they can, or else here."""
     for k in range(len(gains)):
         if not math.isnan(duration_s[k]):
             continue
         relays = helpful_relays(
             settings[min(k, len(settings) - 1)], gains[k], devices[min(k, len(devices) - 1)]
         )
-        x, heap = search(relays, broadcast_optimum(relays.constants)[0], max_nodes)
+        x, bound = best_duration(relays, max_nodes)
+        if math.isnan(bound):
+            x, heap = search(relays, x, max_nodes)
+            bound = heap[0].bound
         cost, _ = fill(relays, x, x, np.arange(len(relays.device)), relay_s[k])
-        duration_s[k], lower_bound[k] = x, safe_bound(min(heap[0].bound, cost), gains.shape[2])
+        duration_s[k], lower_bound[k] = x, safe_bound(min(bound, cost), gains.shape[2])

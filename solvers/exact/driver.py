@@ -12,7 +12,7 @@ from ...formulations.plans.plan import Proposal
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Batch, Packed, Scenario, packed_of
 from . import branch, single_relay, sweep
-from .problem import TABLE_ROWS
+from .problem import TABLE_ROWS, TARGET_GAP
 
 MAX_NODES = 100_000
 # Small enough to stay in cache for the judge; large enough that threads seldom wait for the GIL.
@@ -21,7 +21,7 @@ _LEAST_PART = 500
 
 
 def _solve_into(packed: Packed, x: Floats, relay_s: Floats, bound: Floats, max_nodes: int) -> bool:
-    """Try the three methods in turn. Returns whether it came to branch and bound."""
+    """Try the methods in turn. Returns whether it came to those that `max_nodes` can cut short."""
     rows = (*packed, x, relay_s, bound)
     unsolved = single_relay.solve_rows(*rows, np.empty((TABLE_ROWS, relay_s.shape[1])))
     if unsolved and sweep.solve_rows(*rows):
@@ -37,7 +37,7 @@ def solve(scenario: Scenario, *, max_nodes: int = MAX_NODES) -> Proposal:
     x, bound, relay_s = np.empty(1), np.empty(1), np.zeros((1, scenario.devices))
     is_open = False
     if _solve_into(packed, x, relay_s, bound, max_nodes):
-        is_open = bound[0] < costs_of(scenario, x, relay_s)[0] * (1 - 10 * branch.TARGET_GAP)
+        is_open = bound[0] < costs_of(scenario, x, relay_s)[0] * (1 - 10 * TARGET_GAP)
     return Proposal(x.item(), relay_s[0], "node_limit" if is_open else "optimal", bound.item())
 
 

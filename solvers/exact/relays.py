@@ -46,7 +46,10 @@ class Relays(NamedTuple):
 def helpful_relays(settings: Floats, gains: Floats, devices: Floats) -> Relays:
     """One scenario's `Relays`."""
     size = gains.shape[1]
-    table = np.empty((TABLE_ROWS, size))
+    # An allocator keeps one large block for the next solve, where it would return several to the
+    # system, and touching fresh pages takes a third of a large group's time.
+    block = np.empty((TABLE_ROWS + COLUMNS) * size)
+    table = block[: TABLE_ROWS * size].reshape((TABLE_ROWS, size))
     constants = derive(settings, gains, devices, time_terms(settings, devices), table)
     price, gamma = table[PRICE], table[TOP_SNR]
     device, count = np.empty(size, np.int64), 0
@@ -61,7 +64,8 @@ def helpful_relays(settings: Floats, gains: Floats, devices: Floats) -> Relays:
     order, row_of = rank(price[:count]), np.empty(count, np.int64)
     for row in range(count):
         row_of[order[row]] = row
-    columns, has_fixed_order = np.empty((count, COLUMNS)), True
+    columns = block[table.size : table.size + count * COLUMNS].reshape((count, COLUMNS))
+    has_fixed_order = True
     for k in range(count):
         row, i = row_of[k], device[k]
         columns[row, A], columns[row, D] = price[k], table[POWER, i]

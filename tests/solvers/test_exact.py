@@ -7,10 +7,13 @@ from hypothesis import strategies as st
 
 import jotrd
 from jotrd.formulations.coefficients import Coefficients
+from jotrd.scenarios.scenario import packed_of
+from jotrd.solvers.exact import branch, cutting
 from jotrd.solvers.exact.problem import stationary_s
+from jotrd.solvers.exact.relays import helpful_relays
 from jotrd.solvers.exact.sorting import rank
 from jotrd.solvers.paper.lambert import stationary_duration_s
-from support import case, scenarios, subset
+from support import case, scenarios, some_scenarios, subset
 
 
 @given(scenarios, st.randoms(use_true_random=False))
@@ -64,8 +67,8 @@ def test_a_node_limit_reports_the_gap_that_is_left():
     assert cut.lower_bound < best.cost * (1 - 1e-6) < cut.cost
 
 
-@pytest.mark.parametrize("circuit", [0, 0.02])
-def test_a_large_group_with_hundreds_of_relays(circuit):
+@pytest.mark.parametrize(("circuit", "spread"), [(0, 0), (0.01, 0), (0, 0.02)])
+def test_a_large_group_with_hundreds_of_relays(circuit, spread):
     rng, size = np.random.default_rng(0), 1500
     scenario = jotrd.Scenario(
         bs_gain=rng.exponential(size=size) / 50**3,
@@ -73,12 +76,37 @@ def test_a_large_group_with_hundreds_of_relays(circuit):
         noise_w=8e-6,
         receive_power_w=0.05 / size,
         energy_budget_j=rng.uniform(0.05, 0.2, size) / size,
-        circuit_power_w=circuit * rng.random(size),
+        circuit_power_w=circuit + spread * rng.random(size),
     )
     plan = jotrd.solve(scenario)
     assert np.count_nonzero(plan.relay_s) > 200
     assert jotrd.check(scenario, jotrd.certify(plan), tolerance=1e-9).ok
     assert jotrd.solve(scenario, "greedy-grid").cost == pytest.approx(plan.cost, rel=1e-7)
+
+
+def test_cutting_planes_against_branch_and_bound():
+    rng, groups = np.random.default_rng(0), jotrd.draw(12, devices=400, energy_budget_j=0.002)
+    closed = 0
+    for scenario in [*some_scenarios(900, seed=6), *groups.replace(receive_power_w=0.001)]:
+        scenario = scenario.replace(circuit_power_w=10 ** rng.uniform(-4, -0.5), weight=2)
+        relays = helpful_relays(*(array[0] for array in packed_of(scenario)))
+        x, bound = cutting.best_duration(relays, 100)
+        if not math.isnan(bound):
+            closed += 1
+            other_s, nodes = branch.search(relays, x, 100_000)
+            cost, other = (
+                jotrd.solve(scenario, "fixed-duration", duration_s=each).cost
+                for each in (x, other_s)
+            )
+            assert max(bound, nodes[0].bound) <= min(cost, other) * (1 + 1e-12)
+            assert cost <= bound * (1 + 2e-10)
+    assert closed > 700
+
+
+def test_cutting_planes_need_few_tries_on_tight_budgets():
+    batch = jotrd.draw(300, devices=20, energy_budget_j=0.01, circuit_power_w=0.01)
+    plans = jotrd.solve_batch(batch, max_nodes=12)
+    assert np.mean(plans.cost <= plans.lower_bound * (1 + 1e-11)) > 0.97
 
 
 def test_more_candidates_than_the_single_relay_method_tries():
