@@ -6,9 +6,7 @@ import numpy as np
 
 from ...scenarios.parameters import Floats, Ints
 from ..coefficients import Coefficients
-from .bottom import BottomLP
-
-WIDEST_COST_RANGE = 1e14  # HiGHS takes a cost of 1e20 as infinite.
+from .bottom import WIDEST_COST_RANGE, BottomLP
 
 
 class Stack:

@@ -27,6 +27,7 @@ HIGHS_OPTIONS = {
     "dual_simplex_cost_perturbation_multiplier": 0.0,
     "presolve": "off",  # It takes longer than the simplex method does on these blocks.
 }
+WIDEST_COST_RANGE = 1e14  # HiGHS takes a cost of 1e20 as infinite.
 BROADCAST = -1  # As a sender, beside the devices' numbers.
 _LARGEST_REPAIR = 1e-7
 _ROUNDING = 1e-14  # Of a share that a solver worked out.
@@ -57,6 +58,25 @@ class BottomLP:
         """The same optimum, with those barred that have no budget or cannot undercut broadcast."""
         useful = (self.share_limit > 0) & (self.relay_cost < self.broadcast_cost[:, None])
         return replace(self, eligible=useful, relay_cost=np.where(useful, self.relay_cost, 0))
+
+    def within_range(self) -> "BottomLP":
+        """The same optimal shares, at costs that HiGHS tells apart if the broadcast's dwarfs them.
+
+        A broadcast that is dearer than every relay carries only what they cannot, at any price.
+        """
+        dearest = np.where(self.eligible, self.relay_cost, 0).max(axis=1)
+        cheapest = np.where(self.eligible, self.relay_cost, self.broadcast_cost[:, None]).min(
+            axis=1
+        )
+        enough = np.maximum(2 * dearest, WIDEST_COST_RANGE * cheapest)
+        broadcast_cost = np.minimum(self.broadcast_cost, enough)
+        unit = np.maximum(cheapest, broadcast_cost / WIDEST_COST_RANGE)
+        return replace(
+            self,
+            relay_cost=self.relay_cost / unit[:, None],
+            broadcast_cost=broadcast_cost / unit,
+            cost_unit=self.cost_unit * unit,
+        )
 
     def checked(self, shares: Floats) -> Floats:
         """A solver's shares, checked outside that solver and rid of its tolerances."""
@@ -95,7 +115,7 @@ class BottomLP:
         relaying = _total(np.where(shares > 0, self.relay_cost, 0) * shares)
         return (relaying + self.broadcast_cost * rest) * self.cost_unit + self.fixed_cost
 
-    def dual_cost(self, multiplier: Floats, blocks: Ints) -> Floats:
+    def dual_cost(self, multiplier: Floats, blocks: Ints | slice) -> Floats:
         """A cost that these blocks cannot go below: the dual function, at any price of (13)."""
         multiplier = np.minimum(multiplier, self.broadcast_cost[blocks])
         margin = np.maximum(multiplier[:, None] - self.relay_cost[blocks], 0)

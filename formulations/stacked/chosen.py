@@ -8,8 +8,8 @@ from numpy.typing import ArrayLike
 from ...basics.errors import InputError
 from ...scenarios.scenario import Scenario
 from ..coefficients import Coefficients
-from .blocks import WIDEST_COST_RANGE, bottom_lp
-from .bottom import BottomLP
+from .blocks import bottom_lp
+from .bottom import WIDEST_COST_RANGE, BottomLP
 
 # The span of prices, in a block's units, that HiGHS tells apart at its default tolerances.
 _LEAST_PRICE, _MOST_PRICE = 1e-2, 1e18

@@ -56,7 +56,7 @@ class Samples:
             if self.must_stop(own):
                 continue
             lp = self._stack.blocks(own, duration_s[part]).without_useless_relays()
-            shares, dearest = lp.standard_form(self._bottom(lp))
+            shares, dearest = lp.standard_form(self._bottom(lp.within_range()))
             costs[part] = cost = lp.system_cost(shares)
             self.marginal[own, dearest] = True
             best = lowest(own, cost, 1)
@@ -82,8 +82,9 @@ class Samples:
             least = np.where(lp.eligible, lp.relay_cost, np.inf).min(axis=1)
             floor = np.minimum(least, lp.broadcast_cost) * lp.cost_unit + lp.fixed_cost
             for turn in range(count[own].max()):
-                blocks = np.flatnonzero(count[own] > turn)
-                multiplier = prices[blocks, in_turn[own[blocks], turn]]
+                has_more = count[own] > turn
+                blocks = slice(None) if has_more.all() else np.flatnonzero(has_more)
+                multiplier = prices[np.arange(len(own)), in_turn[own, turn]][blocks]
                 floor[blocks] = np.fmax(floor[blocks], lp.dual_cost(multiplier, blocks))
             floors[part] = np.where(np.isnan(floor), np.inf, floor)
         return floors

@@ -106,6 +106,7 @@ def _zoom(samples: Samples, cells: Cells) -> None:
 
 
 def _minimise(samples: Samples, owner: Ints, bracket_s: tuple[Floats, Floats, Floats]) -> None:
+    """At a kink SciPy gains a fifth of a digit for each LP, so it leaves the last to the grids."""
     from scipy.optimize.elementwise import find_minimum
 
     def cost(duration_s: Floats, number: Floats) -> Floats:
@@ -119,7 +120,7 @@ def _minimise(samples: Samples, owner: Ints, bracket_s: tuple[Floats, Floats, Fl
                 cost,
                 (low_s, middle_s, high_s),
                 args=(owner[is_finite],),
-                tolerances={"xrtol": 1e-9, "frtol": 1e-13},
+                tolerances={"xrtol": 1e-7, "frtol": 1e-13},
             )
 
 

@@ -45,6 +45,14 @@ def test_an_answer_does_not_depend_on_its_companions(many, bottom):
 
 
 @both_searches
+def test_a_broadcast_whose_price_dwarfs_the_relays(many):
+    batch = jotrd.draw(30, energy_budget_j=0.03)
+    scenarios = batch.replace(bs_gain=np.where(np.arange(10) == 3, 1e-32, batch.bs_gain))
+    for plan in judged(scenarios, many(on_highs.shares, scenarios)):
+        assert plan.cost <= jotrd.solve(plan.scenario).cost * (1 + 1e-9)
+
+
+@both_searches
 def test_a_failure_stays_with_its_scenario(many):
     scenarios = some_scenarios(9)
     scenarios[4] = scenarios[4].replace(link_weight=1e6)
