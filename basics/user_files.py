@@ -23,32 +23,32 @@ def import_file(path: PathLike) -> ModuleType:
     """Run the file as it is now, as a new module. Whatever it raises passes through.
 
     The module has the file's own name, because process pools and Numba's cache record that name
-    and import it again. Where another module has the name, that one keeps `sys.modules`.
+    and import it again. Only where another module has the name, or it has a dot, is one made up.
     """
     try:
         source = read_bytes(path)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
     file = Path(path).resolve()
-    name = file.stem
-    module = ModuleType(name)
-    module.__file__ = str(file)
-    module.__spec__ = importlib.util.spec_from_file_location(name, file)
     # Not through the loader, whose .pyc misses an edit of the same size in the same second.
     code = compile(source, file, "exec", dont_inherit=True)
     with _lock:
         _forget_namesakes(file.parent)
-        keeps_name = _is_free(name, file)
+        name = file.stem if _is_free(file.stem, file) else f"_file_{file.stem.replace('.', '_')}"
+        module = ModuleType(name)
+        module.__file__ = str(file)
+        module.__spec__ = importlib.util.spec_from_file_location(name, file)
+        own = sys.modules.get(name) if name == file.stem else None  # The user's own import of it.
         try:
             with _searching_first(file.parent):
-                sys.modules.setdefault(name, module)  # Dataclasses look their module up.
+                sys.modules[name] = module  # Dataclasses and pickle look their module up.
                 exec(code, vars(module))
         except BaseException:
-            keeps_name = False
+            sys.modules.pop(name, None)
             raise
         finally:
-            if not keeps_name and sys.modules.get(name) is module:
-                del sys.modules[name]
+            if own:
+                sys.modules[name] = own
     return module
 
 
@@ -61,10 +61,12 @@ def _forget_namesakes(folder: Path) -> None:
 
 
 def _is_free(name: str, file: Path) -> bool:
-    """Whether the name hides no module that is imported, or that could be."""
-    if name in sys.modules:
+    """Whether the name can be imported, and hides no other module, imported or not."""
+    if "." in name:
         return False
-    other = None if "." in name else importlib.util.find_spec(name)
+    if name in sys.modules:
+        return Path(getattr(sys.modules[name], "__file__", None) or "").resolve() == file
+    other = importlib.util.find_spec(name)
     if other is None or other.origin is None:
         return True
     origin = Path(other.origin).resolve()

@@ -33,13 +33,11 @@ def _import(target: str, search_path: list[str]) -> Callable[..., Any] | Excepti
 
 
 def _with_advice(reply: SolverError, function: object) -> SolverError:
-    """Pickle's own words do not say that a file such as `random.py` or `v1.2.py` is to blame."""
+    """A pool's own words do not say that a file such as `random.py` or `v1.2.py` is to blame."""
     home = getattr(function, "__globals__", {})
-    name = home.get("__name__", "")
-    is_hidden = getattr(sys.modules.get(name), "__dict__", None) is not home
-    is_dotted = "." in name and Path(home.get("__file__") or "").stem == name
-    if home and (is_hidden or is_dotted) and "PicklingError" in str(reply):
-        return SolverError(f"{reply}; rename {name}.py, as a pool cannot import it by that name")
+    if home.get("__name__", "").startswith("_file_") and "BrokenProcessPool" in str(reply):
+        name = Path(home["__file__"]).name
+        return SolverError(f"{reply}; rename {name}, as a pool cannot import it by that name")
     return reply
 
 

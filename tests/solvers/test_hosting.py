@@ -101,9 +101,12 @@ def test_a_spawned_pool_finds_the_file(write):
     assert jotrd.solve(SCENARIO, f"{write('pooled.py', POOLED)}:spawned").duration_s == 0.5
 
 
-def test_a_file_named_like_a_module_runs_and_is_told_why_its_pool_cannot(write):
-    with pytest.raises(SolverError, match=r"PicklingError.*rename json\.py"):
-        jotrd.solve(SCENARIO, f"{write('json.py', POOLED)}:spawned")
+@pytest.mark.parametrize("name", ["json.py", "v1.2.py"])
+def test_a_file_that_cannot_be_imported_by_name_can_fork_but_not_spawn(write, name):
+    forking = write(name, POOLED.replace('"spawn"', '"fork"'))
+    assert jotrd.solve(SCENARIO, f"{forking}:spawned").duration_s == 0.5
+    with pytest.raises(SolverError, match=f"BrokenProcessPool.*rename {name}"):
+        jotrd.solve(SCENARIO, f"{write(name, POOLED)}:spawned")
 
 
 def test_the_users_numba_cache_serves_their_own_import(write, tmp_path):

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from stored import assert_same_numbers, files_in, plant, run
 
 import jotrd
 from jotrd.workflows import studying
+from stored import assert_same_numbers, files_in, plant, run
 from support import RELEASED
 
 pytestmark = pytest.mark.usefixtures("solved", "format_1")
@@ -70,7 +70,9 @@ def test_it_grows_whenever_it_is_killed(solved, monkeypatch):
         pd.testing.assert_frame_equal(rows[numbers], fresh[numbers], rtol=1e-9, atol=1e-12)
         assert files_in(out).items() >= old.items()
         assert not files_in(out, ".partial-*")
-        assert files_in(out, "index.html") == files_in("fresh", "index.html")
+        # The footer names the versions that solved the stored rows.
+        pages = [Path(folder, "index.html").read_text() for folder in (out, "fresh")]
+        assert len({page.partition("<footer>")[0] for page in pages}) == 1
         assert len(pd.read_csv(Path(out, "summary.csv"))) == 4
     assert last_step > 10
     assert json.loads(Path(out, "jotrd.json").read_text())["format"] == 2
