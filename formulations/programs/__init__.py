@@ -1,0 +1,1 @@
+"""A model at one duration as plain matrices, which are scaled, solved and checked here."""
