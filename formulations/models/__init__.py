@@ -1,0 +1,20 @@
+"""The shipped models. Each is a file such as a user writes; docs/own-model.md has the rules."""
+
+import importlib
+from types import ModuleType
+
+LANGUAGES = ("pyomo", "cvxpy")  # Pyomo builds a small model faster, so it is the default.
+SHIPPED = (
+    "paper",
+    "fair-share",
+    "few-relays",
+    "amplifiers",
+    "own-band",
+    "lte-rates",
+    "shared-burden",
+)
+
+
+def shipped_module(name: str) -> ModuleType:
+    """The module of a shipped model."""
+    return importlib.import_module(f"{__name__}.{name.replace('-', '_')}")

@@ -1,0 +1,23 @@
+"""No device relays more than its share of the content: z_i <= max_share x."""
+
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+import pyomo.environ as pyo
+
+from ...scenarios.scenario import Scenario
+from . import paper
+
+
+def cvxpy_model(scenario: Scenario, duration_s: float, *, max_share: float = 0.5) -> cp.Problem:
+    problem = paper.cvxpy_model(scenario, duration_s)
+    fair_share = (problem.var_dict["relay_s"] <= max_share * duration_s).set_label("fair_share")
+    return cp.Problem(problem.objective, [*problem.constraints, fair_share])
+
+
+def pyomo_model(scenario: Scenario, duration_s: float, *, max_share: float = 0.5) -> Any:
+    m = paper.pyomo_model(scenario, duration_s)
+    most_s = np.full(scenario.devices, max_share * duration_s)
+    m.fair_share = pyo.Constraint(range(len(most_s)), rule=lambda m, i: m.relay_s[i] <= most_s[i])
+    return m
