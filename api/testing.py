@@ -3,8 +3,8 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
+from jotrd.formulations.engine.model import ModelLike
 from jotrd.scenarios.files import to_toml
-from jotrd.scenarios.random.families import Trial, random_trials
 from jotrd.scenarios.scenario import Scenario
 from jotrd.solvers.registry import TOLERANCE, SolverLike
 from jotrd.validation.bulk import cross_validate
@@ -20,29 +20,30 @@ def assert_optimal(
     seed: int = 0,
     families: Sequence[str] | None = None,
     tolerance: float = TOLERANCE,
+    model: ModelLike | None = None,
     **options: Any,
 ) -> None:
     """Assert that the solver's plans are feasible and optimal; a baseline's need only be feasible.
 
     It runs on `scenarios`, or else on `count` random ones from the `families` (by default all).
-    The message of a failure holds a shrunk counterexample as a scenario file.
+    Under a `model`, optimal means that no cheaper plan is found. The message of a failure holds a
+    shrunk counterexample as a scenario file.
     """
     __tracebackhide__ = True
-    if scenarios is None:
-        trials = random_trials(count, seed=seed, families=families)
-    else:
-        given = [scenarios] if isinstance(scenarios, Scenario) else scenarios
-        trials = (Trial(f"scenario {k}", "given", each) for k, each in enumerate(given))
-    validation = cross_validate(trials, [solver], tolerance=tolerance, **options)
+    drawn: dict[str, Any] = {"count": count, "seed": seed, "families": families}
+    validation = cross_validate(
+        [solver], scenarios, **drawn, tolerance=tolerance, model=model, **options
+    )
     (tested,), (summary,) = validation.solvers, validation.summaries()
+    if tested.role == "blind":
+        raise AssertionError(f"{tested.name} ignores the model, so nothing was tested")
     if not summary.scenarios:
+        cause = "has no feasible plan on" if summary.no_plan else "applies to none of"
+        subject = "the model" if summary.no_plan else tested.name
+        raise AssertionError(f"{subject} {cause} the scenarios, so nothing was tested")
+    for scenario, result, origin in validation.counterexamples():
         raise AssertionError(
-            f"{tested.name} applies to none of the scenarios, so nothing was tested"
-        )
-    if summary.disagreements:
-        trial, result = validation.shrunk(tested, validation.disagreements(tested)[0])
-        raise AssertionError(
-            f"{tested.name} disagrees with exact on {summary.disagreements} of {summary.scenarios} "
-            f"scenarios.\nOn this one, shrunk from {trial.label}: {result.verdict}\n\n"
-            + to_toml(trial.scenario)
+            f"{tested.name} disagrees with {'the best plan found' if model else 'exact'} on "
+            f"{summary.disagreements} of {summary.scenarios} scenarios.\n"
+            f"On this one, shrunk from {origin}: {result.verdict}\n\n{to_toml(scenario)}"
         )

@@ -23,7 +23,11 @@ class TimeLimitError(SolverError):
 
 
 class NoPlanError(SolverError):
-    """A user's solver returned None."""
+    """A solver has no plan to offer, as a user's says by returning None."""
+
+
+class InfeasibleError(NoPlanError):
+    """A search found no feasible plan under a model."""
 
 
 @contextmanager

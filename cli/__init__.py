@@ -8,9 +8,9 @@ from typing import Annotated
 
 import typer
 
-from ..basics.errors import InputError, SolverError
+from ..basics.errors import InfeasibleError, InputError, SolverError
 from ..scenarios import doubts
-from . import comparing, drawing, importing, solving, studying
+from . import comparing, drawing, importing, modelling, solving, studying
 from .help_pages import Commands, GroupedCommand
 from .options import Command
 from .streams import guarded_stdout, messages_on_stderr
@@ -34,6 +34,8 @@ _COMMANDS: dict[str, Command] = {
     "study": studying.study,
     "reproduce": studying.reproduce,
     "solvers": comparing.solvers,
+    "models": modelling.models,
+    "new-model": modelling.new_model,
 }
 for _name, _command in _COMMANDS.items():
     app.command(_name, cls=GroupedCommand)(_command)
@@ -67,7 +69,8 @@ def main(arguments: list[str] | None = None) -> None:
             print(f"error: {error}", file=sys.stderr)
             raise SystemExit(2) from None
         except SolverError as error:
-            print(f"error: the solver failed: {error}", file=sys.stderr)
+            cause = error if isinstance(error, InfeasibleError) else f"the solver failed: {error}"
+            print(f"error: {cause}", file=sys.stderr)
             raise SystemExit(1) from None
 
 

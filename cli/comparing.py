@@ -1,8 +1,7 @@
 """The commands on solvers: compare and solvers."""
 
 import logging
-import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
@@ -13,6 +12,7 @@ from ..basics.atomic import make_folder
 from ..basics.errors import InputError
 from ..scenarios import files as scenario_files
 from ..scenarios.random.families import FAMILIES, Trial, random_trials
+from .modelling import Assignments, ModelName, chosen_model
 from .options import (
     AsJson,
     Duration,
@@ -28,6 +28,7 @@ from .options import (
 from .output import print_json, progress_bar
 
 if TYPE_CHECKING:
+    from ..solvers.spreading import Task
     from ..validation.bulk import Validation
 
 _log = logging.getLogger("jotrd")
@@ -57,11 +58,16 @@ def compare(
     time_limit: TimeLimit = None,
     step: Step = None,
     duration: Duration = None,
+    workers: Annotated[int | None, typer.Option(help="Cores to use; by default all.")] = None,
     as_json: AsJson = False,
+    model_name: ModelName = None,
+    assignments: Assignments = None,
 ) -> None:
-    """Judge solvers against the proven optimum, on files or on random scenarios."""
+    """Judge solvers on files or on random scenarios."""
     from ..reports.terminal.solvers import show_comparison, show_validation
-    from ..validation.bulk import cross_validate
+    from ..solvers.registry import TOLERANCE
+    from ..validation.bulk import validate
+    from ..validation.panel import Panel
 
     files = files or []
     is_single = len(files) == 1
@@ -69,6 +75,8 @@ def compare(
         raise InputError("--plot draws one scenario; give exactly one file")
     protect_inputs(files, plot)
     trials, total = _trials(files, random, seed, _split(family), settings)
+    options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
+    panel = Panel(_split(solver), tolerance, chosen_model(model_name, assignments), options)
     if save:
         make_folder(save)
     with ExitStack() as held:
@@ -77,13 +85,9 @@ def compare(
             from ..studies.storage.folder import claimed
 
             held.enter_context(claimed(report, "comparison", {}))
-        validation = cross_validate(
-            trials if is_single else _with_progress(trials, total),
-            _split(solver),
-            tolerance=tolerance,
-            keep_plans=bool(files),
-            **given(time_limit_s=time_limit, step_s=step, duration_s=duration),
-        )
+        with progress_bar("Comparing") as advance:
+            progress = None if is_single else lambda done: advance(done, total)
+            validation = validate(panel, trials, workers, keep_plans=bool(files), progress=progress)
         if report:
             write_comparison_page(report, validation, None if files else seed)
             _log.info("Report: %s", report / "index.html")
@@ -91,15 +95,27 @@ def compare(
     if as_json:
         print_json(validation.to_dict(with_results=bool(files), with_summaries=not is_single))
     elif is_single:
-        show_comparison([own[0].result for own in validation.findings])
+        show_comparison(validation)
     else:
         show_validation(validation)
     if save:
-        _save_disagreements(validation, save, max_saved)
+        from ..workflows.saving import save_counterexamples
+
+        shared = ["--model", model_name] if model_name else []
+        shared += [word for each in assignments or () for word in ("--set", each)]
+        shared += ["--tolerance", repr(tolerance)] * (tolerance != TOLERANCE)
+        flags = {task.solver.name: _flags(task, shared) for task in reversed(panel.tasks)}
+        save_counterexamples(validation, save, max_saved, flags)
     if plot:
         _plot(validation, plot)
     if strict and not any(summary.scenarios for summary in validation.summaries()):
-        raise InputError("every solver was skipped on every scenario, so --strict checked nothing")
+        is_void = any(summary.no_plan for summary in validation.summaries())
+        cause = (
+            "no scenario has a feasible plan"
+            if is_void
+            else "every solver was skipped on every scenario"
+        )
+        raise InputError(f"{cause}, so --strict checked nothing")
     raise typer.Exit(1 if strict and not validation.agrees else 0)
 
 
@@ -118,53 +134,29 @@ def _trials(
         return [
             Trial(str(file), "files", scenario_files.load(file, **settings)) for file in files
         ], len(files)
+    for key in settings.keys() & {"encoding", "sheet"}:
+        raise InputError(f"--{key} is for files, not for --random")
     trials = random_trials(random, seed=seed, families=families)
     if settings:
         trials = (each._replace(scenario=each.scenario.replace(**settings)) for each in trials)
     return trials, random
 
 
-def _with_progress(trials: Iterable[Trial], total: int) -> Iterator[Trial]:
-    with progress_bar("Comparing") as advance:
-        for done, trial in enumerate(trials, 1):
-            yield trial
-            advance(done, total)
-
-
-def _save_disagreements(validation: "Validation", folder: Path, most: int) -> None:
-    for solver in validation.solvers:
-        found = validation.disagreements(solver)
-        for finding in found[:most]:
-            trial, result = validation.shrunk(solver, finding)
-            stem = re.sub(r"[^\w-]+", "_", f"{Path(solver.name).name}-{Path(trial.label).stem}")
-            path, copy = folder / f"{stem}.toml", 1
-            while path.exists() and not _holds(path, trial):
-                copy += 1
-                path = folder / f"{stem}-{copy}.toml"
-            if not path.exists():
-                comment = f"Shrunk from {trial.label}.\n{solver.name}: {result.verdict}"
-                scenario_files.save(trial.scenario, path, comment=comment)
-            _log.info("Saved %s (%d devices)", path, trial.scenario.devices)
-        if len(found) > most:
-            _log.info("Saved %d of %s's %d; --max-saved saves more.", most, solver.name, len(found))
-
-
-def _holds(path: Path, trial: Trial) -> bool:
-    try:
-        return scenario_files.load(path) == trial.scenario
-    except InputError:
-        return False
+def _flags(task: "Task", shared: list[str]) -> list[str]:
+    """The flags that make `compare` run a solver in the same way again."""
+    own = [(f"--{key[:-2].replace('_', '-')}", repr(value)) for key, value in task.options.items()]
+    return [*shared, *(word for pair in own for word in pair)]
 
 
 def _plot(validation: "Validation", path: Path) -> None:
-    from ..reports.figures.plan_plot import save_comparison_plot
-    from ..solvers.run import solve
-    from ..validation.cost_curve import cost_curve
+    from ..workflows.plotting import draw_comparison
 
     findings = [own[0] for own in validation.findings]
-    optimum = solve(findings[0].trial.scenario)
+    if (reference := findings[0].reference) is None:
+        _log.warning("%s is not drawn, as no feasible plan was found.", path)
+        return
     plans = [finding.result.plan for finding in findings if finding.result.plan]
-    save_comparison_plot(path, cost_curve(optimum, plans), optimum, plans)
+    draw_comparison(reference, plans, validation.panel.model, path)
 
 
 def solvers(as_json: AsJson = False) -> None:

@@ -84,10 +84,11 @@ with_file_flags = _with_flags(_SCENARIO_FLAGS + _READING_FLAGS)
 
 
 def protect_inputs(inputs: list[Path], *outputs: Path | None) -> None:
-    """Refuse an output that would replace an input."""
-    sources = {path.resolve() for path in inputs}
-    for output in outputs:
-        if output and output.resolve() in sources:
-            raise InputError(
-                f"{output}: this is the input file; choose another name for the output"
-            )
+    """Refuse an output that would replace an input, code, or another output."""
+    taken = dict.fromkeys((path.resolve() for path in inputs), "this is the input file")
+    for output in filter(None, outputs):
+        if cause := taken.get(output.resolve()):
+            raise InputError(f"{output}: {cause}; choose another name for the output")
+        if output.suffix == ".py" and output.exists():  # A solver may import it.
+            raise InputError(f"{output}: this is Python code; choose another name for the output")
+        taken[output.resolve()] = "it is named for two outputs"

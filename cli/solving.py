@@ -8,7 +8,8 @@ from typing import Annotated
 import typer
 
 from ..basics.atomic import write_text
-from ..basics.errors import located
+from ..basics.errors import InputError, located
+from .modelling import Assignments, ModelName, chosen_model
 from .options import (
     AsJson,
     Duration,
@@ -30,8 +31,12 @@ def solve(
     file: ScenarioFile,
     settings: Settings,
     solver: Annotated[
-        str, typer.Option(help="A name from `jotrd solvers`, or my_file.py:my_function.")
-    ] = "exact",
+        str | None,
+        typer.Option(
+            help="A name from `jotrd solvers`, or my_file.py:my_function. By default exact or, "
+            "under a model, a search."
+        ),
+    ] = None,
     explain: Annotated[
         bool, typer.Option("--explain", help="Add the marginal value of each limit.")
     ] = False,
@@ -43,36 +48,42 @@ def solve(
     step: Step = None,
     duration: Duration = None,
     as_json: AsJson = False,
+    model_name: ModelName = None,
+    assignments: Assignments = None,
 ) -> None:
     """Find the cheapest plan: who relays, for how long, and what binds."""
-    from ..reports.terminal.plans import show_marginal_values, show_plan
+    from ..reports.terminal.plans import show_marginal_values, show_model_plan, show_plan
     from ..scenarios.files import load
     from ..solvers import run
     from ..solvers.exact.driver import broadcast_only_cost
     from ..validation.certificates.issuing import certify
     from ..validation.marginal_values import marginal_values
+    from ..validation.verdicts import NOTHING_PROVEN
 
     protect_inputs([file], certificate, plot)
-    scenario = load(file, **settings)
+    if model_name and (certificate or explain):
+        raise InputError(f"{'--certificate' if certificate else '--explain'} {NOTHING_PROVEN}")
+    model, scenario = chosen_model(model_name, assignments), load(file, **settings)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
-    plan = run.solve(scenario, solver, **options)
-    broadcast_cost = broadcast_only_cost(scenario)
+    plan = run.solve(scenario, solver, model=model, **options)
     marginals = marginal_values(scenario) if explain else None
     if certificate:
         write_text(certificate, json.dumps(certify(plan), indent=2) + "\n")
     if plot:
-        from ..reports.figures.plan_plot import save_plan_plot
-        from ..validation.cost_curve import cost_curve
+        from ..workflows.plotting import draw_plan
 
-        save_plan_plot(plot, cost_curve(run.solve(scenario), [plan]), plan)
+        draw_plan(plan if model else run.solve(scenario), plan, model, plot)
 
+    broadcast_cost = None if model else broadcast_only_cost(scenario)
     if as_json:
         extra = {"marginal_values": marginals.to_dict()} if marginals else {}
         print_json(plan.to_dict() | {"broadcast_only_cost": broadcast_cost} | extra)
-        return
-    show_plan(plan, broadcast_cost)
-    if marginals:
-        show_marginal_values(marginals, scenario.name)
+    elif broadcast_cost is None:
+        show_model_plan(plan)
+    else:
+        show_plan(plan, broadcast_cost)
+        if marginals:
+            show_marginal_values(marginals, scenario.name)
 
 
 @with_file_flags
@@ -83,14 +94,20 @@ def check(
     ],
     settings: Settings,
     tolerance: Tolerance = 1e-6,
+    decimals: Annotated[
+        int | None, typer.Option(help="Allow for a plan that was rounded to this many decimals.")
+    ] = None,
     as_json: AsJson = False,
+    model_name: ModelName = None,
+    assignments: Assignments = None,
 ) -> None:
     """Verify a certificate, or measure a plan. Exits 1 unless it is feasible and optimal."""
     from ..reports.terminal.plans import show_check
     from ..scenarios.files import load
     from ..validation import claims
 
-    found = claims.check(load(file, **settings), claim, tolerance=tolerance)
+    model, scenario = chosen_model(model_name, assignments), load(file, **settings)
+    found = claims.check(scenario, claim, tolerance=tolerance, decimals=decimals, model=model)
     if as_json:
         print_json(found.to_dict())
     else:
@@ -104,8 +121,10 @@ def export(
     output: Annotated[Path, typer.Option("--output", "-o", help="A .lp or .mps file.")],
     settings: Settings,
     duration: Annotated[
-        float | None, typer.Option(help="The duration x in seconds; by default the optimal one.")
+        float | None, typer.Option(help="The duration x in seconds; by default the best one.")
     ] = None,
+    model_name: ModelName = None,
+    assignments: Assignments = None,
 ) -> None:
     """Write the bottom LP at one duration, for any other solver."""
     from ..formulations.export import export as write_lp
@@ -113,8 +132,8 @@ def export(
     from ..solvers import run
 
     protect_inputs([file], output)
-    scenario = load(file, **settings)
-    duration = run.solve(scenario).duration_s if duration is None else duration
+    model, scenario = chosen_model(model_name, assignments), load(file, **settings)
+    duration = run.solve(scenario, model=model).duration_s if duration is None else duration
     with located(file):
-        write_lp(scenario, duration, output)
-    logging.getLogger("jotrd").info("Wrote %s: the LP at x = %.9g s.", output, duration)
+        write_lp(scenario, duration, output, model=model)
+    logging.getLogger("jotrd").info("Wrote %s: the problem at x = %.9g s.", output, duration)

@@ -8,8 +8,11 @@ import pyomo.environ as pyo
 from pyomo.opt import guess_format
 
 from ..basics.atomic import PathLike, atomic_path
-from ..basics.errors import InputError
+from ..basics.errors import InputError, positive_number
 from ..scenarios.scenario import Scenario
+from .engine.exporting import export_model
+from .engine.model import ModelLike, as_model
+from .plans.judge import one_scenario
 from .stacked.bottom import BottomLP
 from .stacked.chosen import bottom_lp_at
 from .stacked.in_pyomo import in_real_units
@@ -22,11 +25,13 @@ _WRITER_OPTIONS = {
 _LEAST_COST, _INFINITE_COST = 1e-5, 1e20
 
 
-def export(scenario: Scenario, duration_s: float, path: PathLike) -> None:
+def export(
+    scenario: Scenario, duration_s: float, path: PathLike, *, model: ModelLike | None = None
+) -> None:
     """Write (P1-Bottom) at one duration as `.lp` or `.mps`.
 
     Its optimum is the system cost, and `relay_share(0_i)` times the duration is device i's relay
-    time, counting devices from 0.
+    time, counting devices from 0. Under a `model`, the variables are that model's own.
 
     Raises:
         InputError: a cost is too large or too small for the solvers that read such files.
@@ -36,12 +41,18 @@ def export(scenario: Scenario, duration_s: float, path: PathLike) -> None:
         raise InputError(f"{path}: the name must end in .lp or .mps")
     if np.size(duration_s) != 1:
         raise InputError(f"a file holds one duration, not {np.size(duration_s)}")
-    model = in_real_units(_readable(bottom_lp_at(scenario, duration_s)))
-    model.del_component(model.scaled_cost)
-    model.system_cost = pyo.Objective(expr=model.cost[0])
+    one_scenario(scenario)
+    if variant := as_model(model):
+        export_model(
+            variant, scenario, positive_number("the duration", np.ravel(duration_s)[0]), path
+        )
+        return
+    lp = in_real_units(_readable(bottom_lp_at(scenario, duration_s)))
+    lp.del_component(lp.scaled_cost)
+    lp.system_cost = pyo.Objective(expr=lp.cost[0])
     options = {"symbolic_solver_labels": True, **_WRITER_OPTIONS[suffix]}
     with atomic_path(path) as partial:
-        model.write(str(partial), format=guess_format(f"model{suffix}"), io_options=options)
+        lp.write(str(partial), format=guess_format(f"model{suffix}"), io_options=options)
 
 
 @np.errstate(over="ignore")

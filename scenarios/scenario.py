@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, Self, overload
 
 import numpy as np
 
+from ..basics.notebooks import html_table
 from .aligning import Axes
 from .doubts import warn
 from .given_values import Checked
@@ -158,6 +159,13 @@ class Scenario(_Group):
 
     def __hash__(self) -> int:
         return hash((self.name, self.noise_w, self.bs_gain.tobytes()))
+
+    def _repr_html_(self) -> str:
+        shared = ", ".join(f"{key} = {getattr(self, key):g}" for key in SETTINGS)
+        caption = f"{shared}, {LIMIT_FLAG} = {self.limit_includes_circuit_power}"
+        own = ["name", *GAINS, *DEVICE_SETTINGS]
+        rows = zip(*(getattr(self, key) for key in own), strict=True)
+        return html_table(caption, own, rows, self.devices)
 
 
 @dataclass(frozen=True, init=False, eq=False)

@@ -2,46 +2,68 @@
 
 import functools
 import time
-from collections.abc import Iterable, Mapping
-from typing import Any
-
-import numpy as np
+from collections.abc import Iterable, Mapping, Sequence
+from typing import Any, NamedTuple
 
 from ..basics.errors import InputError, SolverError, TimeLimitError, listed
-from ..formulations.plans.judge import judge_batch, judge_proposal
-from ..formulations.plans.plan import Plan, Plans, Proposal
-from ..scenarios.scenario import Batch, Scenario
+from ..formulations.engine.arguments import for_scenario
+from ..formulations.engine.model import ModelError, ModelLike, as_model
+from ..formulations.plans.judge import judge_proposal, one_scenario
+from ..formulations.plans.plan import Plan, Proposal
+from ..scenarios.scenario import Scenario
 from .registry import BUILT_IN, Solver, SolverLike, find
 
 MOST_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall a run for hours.
 
 
-def solve(scenario: Scenario, solver: SolverLike = "exact", **options: Any) -> Plan:
+class GivenUpError(SolverError):
+    """The solver was not asked, as it had hung too often."""
+
+
+GIVEN_UP = f"skipped after {MOST_TIMEOUTS} timeouts"
+
+
+class Attempt(NamedTuple):
+    """A solver's answer or its failure, and its seconds without imports and compilation."""
+
+    answer: Proposal | Exception
+    seconds: float = float("nan")
+
+
+def solve(
+    scenario: Scenario,
+    solver: SolverLike | None = None,
+    *,
+    model: ModelLike | None = None,
+    **options: Any,
+) -> Plan:
     """Solve one scenario.
 
     Args:
         solver: a name, `file.py:function`, or a function that returns `(duration_s, relay_s)`.
+            By default `exact` or, under a model, a search in the model's own language.
+        model: a variant of the problem, which then judges the plan.
         options: the solver's own, such as `time_limit_s`.
 
     Raises:
         InputError: the solver or an option is unknown, or does not apply to this scenario.
-        SolverError: the solver gave no plan.
+        SolverError: the solver gave no plan, or the model has no feasible one.
     """
-    found = find(solver)
-    return judge_proposal(scenario, propose(found, scenario, options), found.name)
+    found = find(solver, None if model is None else as_model(model))
+    return judge_proposal(scenario, propose(found, scenario, options), found.name, found.model)
 
 
 def propose(solver: Solver, scenario: Scenario, options: Mapping[str, Any]) -> Proposal:
     """The solver's answer, not yet judged."""
-    if not isinstance(scenario, Scenario):
-        raise TypeError(
-            f"expected a Scenario, not {type(scenario).__name__}; read a file with `load`, and "
-            "give a Batch to `solve_batch`"
-        )
+    one_scenario(scenario)
     if options:
         check_options(options, [solver])
     if reason := solver.refusal(scenario):
         raise InputError(f"solver {solver.name!r} does not apply: {reason}")
+    if solver.model and solver.role == "user":
+        values = solver.model.parameters.items()
+        parameters = {name: for_scenario(name, value, scenario) for name, value in values}
+        return solver.function(scenario, **options, parameters=parameters)
     return solver.function(scenario, **options)
 
 
@@ -67,64 +89,65 @@ def describe(error: Exception) -> str:
     return " ".join((str(error) if is_ours else f"{type(error).__name__}: {error}").split())
 
 
-def timed_proposal(
-    solver: Solver, scenario: Scenario, options: Mapping[str, Any]
-) -> tuple[Proposal, float]:
-    """The solver's answer, and its seconds without imports and compilation."""
-    _warm_up(solver, scenario, options)
-    started = time.perf_counter()
-    return propose(solver, scenario, options), time.perf_counter() - started
+def attempts(
+    solver: Solver, scenarios: Sequence[Scenario], options: Mapping[str, Any], timeouts: int = 0
+) -> list[Attempt]:
+    """One attempt at each scenario. `timeouts` counts those that the solver has had before."""
+    if solver.load_many and len(scenarios) > 1:
+        _warm_up(solver, scenarios[0], options)
+        started = time.perf_counter()
+        try:
+            answers = solver.load_many()(scenarios, **options)
+        except InputError as error:
+            answers = [error] * len(scenarios)
+        each_s = (time.perf_counter() - started) / len(scenarios)
+        return [Attempt(answer, each_s) for answer in answers]
+    made = []
+    for scenario in scenarios:
+        is_given_up = timeouts >= MOST_TIMEOUTS
+        made.append(
+            Attempt(GivenUpError(GIVEN_UP)) if is_given_up else _attempt(solver, scenario, options)
+        )
+        timeouts += isinstance(made[-1].answer, TimeLimitError)
+    return made
+
+
+def _attempt(solver: Solver, scenario: Scenario, options: Mapping[str, Any]) -> Attempt:
+    try:
+        _warm_up(solver, scenario, options)
+        started = time.perf_counter()
+        return Attempt(propose(solver, scenario, options), time.perf_counter() - started)
+    except ModelError:
+        raise
+    except Exception as error:
+        # Only our own errors are sure to survive the way back from a worker.
+        is_ours = isinstance(error, SolverError | InputError)
+        return Attempt(error if is_ours else SolverError(describe(error)))
+
+
+def judged(solver: Solver, scenario: Scenario, attempt: Attempt) -> Plan | Exception:
+    """The attempt's plan, or why there is none."""
+    if isinstance(attempt.answer, Exception):
+        return attempt.answer
+    try:
+        return judge_proposal(scenario, attempt.answer, solver.name, solver.model)
+    except SolverError as error:  # A model, unlike the paper's equations, needs a solver to judge.
+        return error
 
 
 def _warm_up(solver: Solver, scenario: Scenario, options: Mapping[str, Any]) -> None:
-    if solver is BUILT_IN["exact"]:
+    if solver.role == "user":
+        if hasattr(solver.function, "start"):
+            solver.function.start(**options)
+    elif solver.name == "exact":
         solver.function(scenario)  # Only the kernels that this scenario needs.
-    elif solver.role != "user":
-        _solve_a_small_scenario(solver)
-    elif hasattr(solver.function, "start"):
-        solver.function.start(**options)
+    elif solver.model and solver.language:
+        solver.require()
+        _ = solver.function  # The imports; a whole search is too dear for a warm-up.
+    else:
+        _solve_a_small_scenario(solver.name if solver.name in BUILT_IN else solver)
 
 
-@functools.cache
-def _solve_a_small_scenario(solver: Solver) -> None:
+@functools.lru_cache(maxsize=64)
+def _solve_a_small_scenario(solver: SolverLike) -> None:
     solve(Scenario(bs_gain=[5e-5, 1e-6], worst_d2d_gain=1e-3, noise_w=1e-6), solver)
-
-
-def solve_batch(batch: Batch, solver: SolverLike = "exact", **options: Any) -> Plans:
-    """Solve every scenario of a batch.
-
-    `exact` runs compiled on all cores, or on `threads=` of them. Any other solver takes the
-    scenarios in turn; where it fails, the row is NaN and `errors` has the reason.
-    """
-    if not isinstance(batch, Batch):
-        raise TypeError(f"expected a Batch, not {type(batch).__name__}")
-    found = find(solver)
-    if found is not BUILT_IN["exact"]:
-        return _solve_in_turn(batch, found, options)
-    from .exact import driver
-
-    check_options(options.keys() - {"threads"}, [found])
-    started = time.perf_counter()
-    duration_s, relay_s, lower_bound, totals = driver.solve_batch(batch, **options)
-    seconds = np.broadcast_to((time.perf_counter() - started) / max(len(batch), 1), len(batch))
-    return Plans(found.name, duration_s, relay_s, lower_bound, seconds, {}, batch, totals)
-
-
-def _solve_in_turn(batch: Batch, solver: Solver, options: Mapping[str, Any]) -> Plans:
-    solver.require()  # A missing extra is the caller's error, not a failure of each row.
-    check_options(options, [solver])
-    duration_s, seconds = np.full((2, len(batch)), np.nan)
-    relay_s = np.full(batch.bs_gain.shape, np.nan)
-    errors, timeouts = {}, 0
-    for row, scenario in enumerate(batch):
-        if timeouts == MOST_TIMEOUTS:
-            errors[row] = f"skipped after {MOST_TIMEOUTS} timeouts"
-            continue
-        try:
-            proposal, seconds[row] = timed_proposal(solver, scenario, options)
-            duration_s[row], relay_s[row] = proposal.duration_s, proposal.relay_s
-        except Exception as error:
-            errors[row] = describe(error)
-            timeouts += isinstance(error, TimeLimitError)
-    totals = judge_batch(batch, duration_s, relay_s)
-    return Plans(solver.name, duration_s, relay_s, None, seconds, errors, batch, totals)

@@ -6,6 +6,7 @@ from ..scenarios.parameters import KEYS, canonical
 from ..scenarios.random.draws import DRAW_KEYS, GEOMETRY_KEYS
 from ..solvers.registry import Solver
 from .definition import BLIND, OPTIONS, Part, Study, spelled
+from .rows import COLUMNS
 
 MAX_ROWS = 2_000_000_000
 _MOST_SEED_BITS = 10_000  # Python turns no number much longer into text.
@@ -22,6 +23,7 @@ def check_study(study: Study) -> None:
         raise InputError("draws: a scenario file is the same every time; leave draws out")
     if not study.solvers or len(set(study.solvers)) < len(study.solvers):
         raise InputError("solvers: name at least one, and each only once")
+    _check_model_keys(study)
     with located("solvers"):
         solvers = [study.solver(name) for name in study.solvers]
         for solver in solvers:
@@ -32,8 +34,17 @@ def check_study(study: Study) -> None:
             _check_cell(study, cell)
 
 
+def _check_model_keys(study: Study) -> None:
+    taken = {*KEYS, *DRAW_KEYS, *OPTIONS, BLIND, *COLUMNS}
+    for key in study.model_keys.keys() & taken & {*study.fixed, *study.axes}:
+        raise InputError(f"{key}: a study has its own use for that name; rename it in the model")
+    for cell, values in enumerate(study.cells if study.model else ()):
+        with located(spelled(values) or "fixed"):
+            study.model_of(cell)
+
+
 def _check_keys(study: Study, solvers: list[Solver]) -> None:
-    known = [*(KEYS if study.scenario else DRAW_KEYS), *OPTIONS, BLIND]
+    known = [*(KEYS if study.scenario else DRAW_KEYS), *OPTIONS, BLIND, *study.model_keys]
     for table, keys in (("fixed", list(study.fixed)), ("sweep", study.axes)):
         for key in keys:
             if study.scenario and key in GEOMETRY_KEYS:

@@ -1,5 +1,6 @@
 """What a study is: cells of parameters, by solvers, by seeded draws."""
 
+import functools
 import hashlib
 import itertools
 import math
@@ -10,6 +11,8 @@ from typing import Any, NamedTuple
 
 from ..basics.errors import InputError, located
 from ..basics.file_text import read_bytes
+from ..formulations.engine.model import Model
+from ..formulations.models import SHIPPED
 from ..scenarios.files import to_toml
 from ..scenarios.parameters import overridden
 from ..scenarios.random.draws import draw
@@ -58,7 +61,8 @@ class Study:
 
     Attributes:
         scenario: if given, the cells vary this scenario instead of drawing at random.
-        home: the folder in which a solver's `file.py` and a table of positions are looked for.
+        home: the folder in which the files that the study names are looked for.
+        model: a shipped model's name or a file; its parameters stand among the others.
     """
 
     name: str
@@ -69,6 +73,7 @@ class Study:
     fixed: Cell = field(default_factory=dict)
     scenario: Scenario | None = None
     home: Path = field(default_factory=Path.cwd)
+    model: str | None = None
 
     @property
     def axes(self) -> list[str]:
@@ -82,27 +87,49 @@ class Study:
 
     @property
     def is_exact_only(self) -> bool:
-        """Whether `exact` is the only solver."""
-        return list(self.solvers) == ["exact"]
+        """Whether `exact` is the only solver, and its own reference."""
+        return list(self.solvers) == ["exact"] and not self.model
 
     def parameters(self, cell: int) -> Cell:
         """Everything that is set for one cell."""
         return overridden(self.fixed, self.cells[cell])
 
+    @functools.cached_property
+    def _loaded_model(self) -> Model | None:
+        if self.model is None:
+            return None
+        is_name = self.model in SHIPPED or not Path(self.model).suffix
+        return Model(self.model if is_name else self.home / self.model)
+
+    @property
+    def model_keys(self) -> dict[str, str]:
+        """The model's parameters, by their keys in a study file, which are in lower case."""
+        model = self._loaded_model
+        return {name.lower(): name for name in model.parameters} if model else {}
+
+    def model_of(self, cell: int) -> Model | None:
+        """The model with one cell's parameters."""
+        given, model = self.parameters(cell), self._loaded_model
+        keys = self.model_keys
+        return model and model.replace(**{keys[key]: given[key] for key in given if key in keys})
+
     def batch(self, part: Part) -> Batch:
         """A part's scenarios. They depend on neither the solver nor the way work is divided."""
         given = self.parameters(part.cell)
-        values = {key: given[key] for key in given if key not in (*OPTIONS, BLIND)}
+        values = {
+            key: given[key] for key in given if key not in (*OPTIONS, BLIND, *self.model_keys)
+        }
         if self.scenario:
             return as_batch(self.scenario.replace(**values))
         if isinstance(values.get("positions"), str):
             values["positions"] = self.home / values["positions"]
         return draw(part.draws, seed=self.seed, start=part.start, **values)
 
-    def solver(self, name: str) -> Solver:
-        """The solver that an entry of `solvers` names."""
+    def solver(self, name: str, cell: int = 0) -> Solver:
+        """The solver that an entry of `solvers` names, under that cell's model if there is one."""
         source = source_file(name)
-        return find(f"{self.home / source}{name.removeprefix(source)}" if source else name)
+        target = f"{self.home / source}{name.removeprefix(source)}" if source else name
+        return find(target, self.model_of(cell))
 
     def options(self, cell: int, solver: Solver) -> dict[str, Any]:
         """Those of a cell's options that the solver takes, by the solver's names for them."""
@@ -111,6 +138,8 @@ class Study:
 
     def part_size(self, cell: int, solvers: Sequence[str]) -> int:
         """How many draws make a second or a few of work. Stored rows do not rely on it."""
+        if self.model:
+            return 5
         if list(solvers) == ["exact"]:
             return min(50_000, 1_000_000 // self.batch(Part(cell, 0, 1)).devices)
         return 200 if _QUICK_SOLVERS.issuperset(solvers) else 20
@@ -144,7 +173,13 @@ class Study:
                 name: [key for key in options if OPTIONS[key] in self.solver(name).options]
                 for name in self.solvers
             },
-        }
+        } | self._model_identity()
+
+    def _model_identity(self) -> dict[str, Any]:
+        if self.model is None or self.model in SHIPPED:
+            return {"model": self.model} if self.model else {}
+        with located(self.model):
+            return {"model": hashlib.sha256(read_bytes(self.home / self.model)).hexdigest()}
 
 
 def source_file(solver: str) -> str:

@@ -34,7 +34,9 @@ def complete(
     done = total - sum(part.rows for _, part in waiting)
     _check_space(stores[0], total - done)
 
-    only_exact = all(part.solvers == ("exact",) for _, part in waiting)
+    only_exact = all(
+        part.solvers == ("exact",) and not store.study.model for store, part in waiting
+    )
     with executor(workers, scheduler, releases_gil=only_exact) as (pool, width):
         jobs = iter(waiting)
         running: dict[Future[bytes], tuple[Store, Part]] = {}

@@ -22,6 +22,7 @@ class _StudyFile(Section):
     draws: int | None = None
     seed: int = 0
     scenario: str | None = None
+    model: str | None = None
     fixed: dict[str, Any] = Field(default={})
     sweep: dict[str, list[Any]] = Field(default={})
 
@@ -42,6 +43,7 @@ def load_study(path: PathLike, encoding: str | None = None) -> Study:
             fixed=file.fixed,
             scenario=scenario,
             home=home,
+            model=file.model,
         )
         check_study(study)
     return study

@@ -65,10 +65,14 @@ class _SolverTally:
     def __init__(self) -> None:
         self.counts = dict.fromkeys(("draws", "failed", "infeasible", "optimal"), 0)
         self.tallies = {name: Tally() for name in (*MEASURES, "saving", "optimal_cost")}
+        self.effect: Tally | None = None
 
     def add(self, rows: pd.DataFrame) -> None:
-        failed, feasible = rows["error"].notna(), rows[rows["feasible"]]
         self.counts["draws"] += len(rows)
+        if "no_plan" in rows:
+            rows = self._under_model(rows)
+        failed = rows["error"].notna()
+        feasible = rows[rows["feasible"] & ~failed]
         self.counts["failed"] += int(failed.sum())
         self.counts["infeasible"] += int((~rows["feasible"] & ~failed).sum())
         self.counts["optimal"] += int((feasible["gap"] <= TOLERANCE).sum())
@@ -76,10 +80,20 @@ class _SolverTally:
         for name, tally in self.tallies.items():
             tally.add(feasible[name])
 
+    def _under_model(self, rows: pd.DataFrame) -> pd.DataFrame:
+        """Tally what only a model brings, and set apart the draws that have no plan."""
+        is_ahead = ~(rows["cost"] >= rows["search_cost"] - TOLERANCE * rows["search_cost"].abs())
+        beats = is_ahead & (rows["reference"] == rows["solver"])
+        for name, flags in (("no_plan", rows["no_plan"]), ("beats_search", beats)):
+            self.counts[name] = self.counts.get(name, 0) + int(flags.sum())
+        self.effect = self.effect or Tally()
+        self.effect.add(1 - rows["paper_cost"] / rows["optimal_cost"])
+        return rows[~rows["no_plan"]]
+
     def row(self) -> dict[str, float]:
         row: dict[str, float] = dict(self.counts)
-        for name in MEASURES:
-            tally = self.tallies[name]
+        measures = {name: self.tallies[name] for name in MEASURES}
+        for name, tally in (measures | ({"effect": self.effect} if self.effect else {})).items():
             row |= {f"{name}_{kind}": getattr(tally, kind) for kind in ("mean", "ci95", "median")}
         saving, cost, optimum = (self.tallies[name] for name in ("saving", "cost", "optimal_cost"))
         return row | {

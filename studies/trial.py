@@ -6,8 +6,9 @@ from collections.abc import Collection
 from typing import Any
 
 from ..basics.errors import InputError, SolverError, located
+from ..formulations.plans.judge import judge
 from ..solvers.registry import Solver
-from ..solvers.run import propose
+from ..solvers.run import propose, solve
 from .definition import BLIND, OPTIONS, Part, Study, spelled
 
 _A_GLANCE_S = 1e-3  # A solver checks its options before it searches.
@@ -18,6 +19,7 @@ def try_solvers(study: Study, names: Collection[str]) -> None:
 
     One that suits only some cells, such as `conic` along an axis of q_i, fails in the others.
     """
+    _try_model(study)
     for name in names:
         solver, cells_by_options = study.solver(name), defaultdict(list)
         for cell in range(len(study.cells)):
@@ -27,6 +29,15 @@ def try_solvers(study: Study, names: Collection[str]) -> None:
                 _start(solver, max(cells_by_options))
             for options, cells in cells_by_options.items():
                 _try_on_cells(study, solver, dict(options), cells)
+
+
+def _try_model(study: Study) -> None:
+    """Judge one plan in each cell, which builds the model in each of its languages."""
+    for cell in range(len(study.cells) if study.model else 0):
+        scenario = study.batch(Part(cell, 0, 1))[0]
+        plan = solve(scenario, "bs-only")
+        with contextlib.suppress(SolverError):
+            judge(scenario, plan.duration_s, plan.relay_s, model=study.model_of(cell))
 
 
 def _start(solver: Solver, options: tuple[tuple[str, Any], ...]) -> None:

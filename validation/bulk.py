@@ -1,55 +1,41 @@
 """Cross-validation in bulk: many scenarios, a summary for each solver, and counterexamples."""
 
+import itertools
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
-
+from ..basics.notebooks import html_table
+from ..formulations.engine.model import ModelLike, as_model
+from ..formulations.plans.judge import one_scenario
 from ..formulations.plans.plan import plain
-from ..scenarios.random.families import Trial
+from ..scenarios.random.families import Trial, random_trials
 from ..scenarios.scenario import Scenario
-from ..solvers.registry import TOLERANCE, Solver, SolverLike
-from ..solvers.run import MOST_TIMEOUTS, solve
-from .comparison import Result, chosen_solvers, examine
-from .shrinking import shrink
+from ..solvers.registry import TOLERANCE, Solver
+from ..solvers.spreading import outcomes_in_order
+from .comparison import frame_of
+from .counterexamples import Counterexample, Finding, shrunk
+from .panel import Panel, Solvers
+from .summaries import Summary, summary_of
 
-
-class Finding(NamedTuple):
-    """One solver's result on one trial."""
-
-    trial: Trial
-    result: Result
-
-
-class Summary(NamedTuple):
-    """One solver over all trials. Shares are of those it ran on; gaps are of feasible plans."""
-
-    solver: str
-    scenarios: int
-    skipped: int
-    disagreements: int
-    optimal_share: float
-    infeasible_share: float
-    failed_share: float
-    gap_median: float
-    gap_p90: float
-    gap_p99: float
-    gap_max: float
-    seconds_median: float
-    disagreements_by_family: dict[str, int]
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass
 class Validation:
-    """The findings of each solver, in the order of the trials."""
+    """The findings of each solver, in the order of the scenarios."""
 
-    solvers: list[Solver]
-    tolerance: float
-    options: Mapping[str, Any]
+    panel: Panel = field(repr=False)
     findings: list[list[Finding]] = field(repr=False)
+
+    @property
+    def solvers(self) -> list[Solver]:
+        """Those that were compared."""
+        return self.panel.solvers
 
     @property
     def agrees(self) -> bool:
@@ -69,11 +55,26 @@ class Validation:
 
         return sorted(own, key=turn)
 
+    def counterexamples(self, most: int = 1) -> list[Counterexample]:
+        """Up to `most` for each solver that disagrees, shrunk to few devices and round numbers."""
+        return [
+            shrunk(self.panel, solver, finding)
+            for solver in self.solvers
+            for finding in self.disagreements(solver)[:most]
+        ]
+
     def summaries(self) -> list[Summary]:
         """One summary for each solver."""
-        return [
-            self._summary(s.name, own) for s, own in zip(self.solvers, self.findings, strict=True)
-        ]
+        pairs = zip(self.solvers, self.findings, strict=True)
+        return [summary_of(solver.name, own, self.panel.tolerance) for solver, own in pairs]
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each scenario and solver."""
+        findings = [each for row in zip(*self.findings, strict=True) for each in row]
+        frame = frame_of([finding.result for finding in findings])
+        frame.insert(0, "family", [finding.trial.family for finding in findings])
+        frame.insert(0, "scenario", [finding.trial.label for finding in findings])
+        return frame
 
     def to_dict(self, *, with_results: bool, with_summaries: bool) -> dict[str, Any]:
         """What `jotrd compare --json` prints. `results` has every row, or only disagreements."""
@@ -87,77 +88,58 @@ class Validation:
             {"summaries": plain(self.summaries())} if with_summaries else {}
         )
 
-    def _summary(self, name: str, findings: list[Finding]) -> Summary:
-        ran = [f.result for f in findings if f.result.outcome != "skipped"]
-        outcomes = Counter(result.outcome for result in ran)
-        gaps = [max(r.gap, 0) for r in ran if r.gap is not None and r.outcome != "infeasible"]
-        seconds = [result.seconds for result in ran if result.seconds is not None]
-        families = Counter(f.trial.family for f in findings if f.result.disagrees)
-        lucky = sum(r.outcome == "baseline" and (r.gap or 0) <= self.tolerance for r in ran)
-        counts = (
-            outcomes["optimal"] + lucky,
-            outcomes["infeasible"],
-            outcomes["failed"] + outcomes["timeout"],
-        )
-        optimal, infeasible, failed = (n / len(ran) if ran else math.nan for n in counts)
-        median, p90, p99, worst = np.quantile(
-            gaps or [math.nan], [0.5, 0.9, 0.99, 1], method="higher"
-        ).tolist()
-        return Summary(
-            name,
-            len(ran),
-            len(findings) - len(ran),
-            families.total(),
-            optimal,
-            infeasible,
-            failed,
-            median,
-            p90,
-            p99,
-            worst,
-            float(np.median(seconds or [math.nan])),
-            dict(families),
-        )
-
-    def shrunk(self, solver: Solver, finding: Finding) -> Finding:
-        """The simplest scenario found on which the solver fails in the same way, and plainly."""
-        outcome = finding.result.outcome
-        if outcome == "timeout":  # Each try would take the whole time limit.
-            return finding
-        plain_gap = min(finding.result.gap or 0, 1e-3) / 2 if outcome == "suboptimal" else -math.inf
-        latest = finding.result
-
-        def still_fails(scenario: Scenario) -> bool:
-            nonlocal latest
-            result = examine(solver, solve(scenario), self.tolerance, self.options)
-            fails = result.outcome == outcome and (result.gap or 0) >= plain_gap
-            latest = result if fails else latest
-            return fails
-
-        scenario = shrink(finding.trial.scenario, still_fails)
-        return Finding(finding.trial._replace(scenario=scenario), latest)
+    def _repr_html_(self) -> str:
+        shown = ("solver", "scenarios", "disagreements", "optimal_share", "gap_max")
+        rows = ([getattr(summary, name) for name in shown] for summary in self.summaries())
+        caption = "No disagreement." if self.agrees else "See .counterexamples() for the faults."
+        return html_table(caption, shown, rows, len(self.solvers))
 
 
 def cross_validate(
-    trials: Iterable[Trial],
-    solvers: Sequence[SolverLike] | None = None,
+    solvers: Solvers = None,
+    scenarios: Scenario | Iterable[Scenario] | None = None,
     *,
+    count: int = 200,
+    seed: int = 0,
+    families: Sequence[str] | None = None,
     tolerance: float = TOLERANCE,
-    keep_plans: bool = False,
+    model: ModelLike | None = None,
+    workers: int | None = None,
     **options: Any,
 ) -> Validation:
-    """Compare the solvers on every trial. Plans that agree are dropped unless `keep_plans`."""
-    panel = chosen_solvers(solvers, tolerance, options)
-    findings: list[list[Finding]] = [[] for _ in panel]
-    timeouts: Counter[Solver] = Counter()
-    for trial in trials:
-        optimum = solve(trial.scenario)
-        for solver, own in zip(panel, findings, strict=True):
-            if timeouts[solver] < MOST_TIMEOUTS:
-                result = examine(solver, optimum, tolerance, options)
-            else:
-                result = Result(solver.name, "skipped", f"skipped after {MOST_TIMEOUTS} timeouts")
-            timeouts[solver] += result.outcome == "timeout"
-            is_kept = keep_plans or result.disagrees
-            own.append(Finding(trial, result if is_kept else replace(result, plan=None)))
-    return Validation(panel, tolerance, options, findings)
+    """Compare solvers on `scenarios`, or else on `count` random ones from the `families`.
+
+    It uses all cores, or `workers` of them; a solver given as a function stays in this process.
+    The other arguments are those of `compare`.
+    """
+    if scenarios is None:
+        trials = random_trials(count, seed=seed, families=families)
+    else:
+        given = [scenarios] if isinstance(scenarios, Scenario) else scenarios
+        trials = (Trial(f"scenario {k}", "given", one_scenario(s)) for k, s in enumerate(given))
+    return validate(Panel(solvers, tolerance, as_model(model), options), trials, workers)
+
+
+def validate(
+    panel: Panel,
+    trials: Iterable[Trial],
+    workers: int | None,
+    *,
+    keep_plans: bool = False,
+    progress: Callable[[int], None] | None = None,
+) -> Validation:
+    """Run the panel on every trial. Plans that agree are dropped unless `keep_plans`."""
+    findings: list[list[Finding]] = [[] for _ in panel.solvers]
+    ahead, behind = itertools.tee(trials)
+    outcomes = outcomes_in_order(panel.tasks, (trial.scenario for trial in ahead), workers)
+    with closing(outcomes):  # An error must stop the workers at once.
+        for done, (row, trial) in enumerate(zip(outcomes, behind, strict=True), 1):
+            comparison = panel.decide(row)
+            for result, own in zip(comparison, findings, strict=True):
+                if keep_plans or result.disagrees:
+                    own.append(Finding(trial, result, comparison.optimum))
+                else:
+                    own.append(Finding(trial, replace(result, plan=None)))
+            if progress:
+                progress(done)
+    return Validation(panel, findings)

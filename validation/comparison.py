@@ -1,25 +1,27 @@
-"""Several solvers on one scenario, each judged against `exact`."""
+"""Several solvers on one scenario, each judged against a reference."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from ..basics.errors import InputError, TimeLimitError, positive_number
-from ..formulations.plans.judge import judge_proposal
+from ..basics.notebooks import html_table
 from ..formulations.plans.plan import PLAN_FIELDS, Plan, plain
-from ..scenarios.scenario import Scenario
-from ..solvers.registry import TOLERANCE, Solver, SolverLike, find, registered
-from ..solvers.run import check_options, describe, options_for, solve, timed_proposal
-from .verdicts import DISAGREEMENTS, Outcome, assess, relative_gap
+from .verdicts import DISAGREEMENTS, Outcome
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+COLUMNS = ("solver", "outcome", "cost", "gap", "feasible", "seconds", "verdict")
 
 
 @dataclass(frozen=True)
 class Result:
-    """One solver's row. Without a plan, `gap`, `seconds` and `cost` are None.
+    """One solver's row. Without a plan, `gap`, `seconds`, `cost` and `feasible` are None.
 
     Attributes:
-        gap: (cost - optimum) / optimum.
+        gap: (cost - reference) / reference.
         seconds: the solver's time, without imports, compilation and the judge.
+        beats_search: under a model, whether its plan replaced the search's as the reference.
     """
 
     solver: str
@@ -28,11 +30,9 @@ class Result:
     gap: float | None = None
     seconds: float | None = None
     plan: Plan | None = field(default=None, repr=False)
-
-    @property
-    def cost(self) -> float | None:
-        """The judged cost."""
-        return self.plan.cost if self.plan else None
+    cost: float | None = None
+    feasible: bool | None = None
+    beats_search: bool = False
 
     @property
     def disagrees(self) -> bool:
@@ -41,21 +41,35 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The plan's fields and the row's, in plain types."""
-        own = ("solver", "outcome", "verdict", "gap", "seconds")
+        own = ("solver", "outcome", "verdict", "gap", "seconds", "beats_search")
         plan = self.plan.to_dict() if self.plan else dict.fromkeys(PLAN_FIELDS)
         return plan | {name: plain(getattr(self, name)) for name in own}
 
 
+def frame_of(results: Sequence[Result]) -> "pd.DataFrame":
+    """A row for each result."""
+    import pandas as pd
+
+    rows = [[getattr(result, name) for name in COLUMNS] for result in results]
+    numbers = dict.fromkeys(("cost", "gap", "seconds"), "float") | {"feasible": "boolean"}
+    return pd.DataFrame(rows, columns=list(COLUMNS)).astype(numbers)
+
+
 @dataclass(frozen=True)
 class Comparison:
-    """The results in order. Index it by position or by solver name."""
+    """The results in order. Index it by position or by solver name.
+
+    Attributes:
+        optimum: the reference. It is the proven optimum or, under a model, the best feasible plan
+            that anyone found; None if nobody found one.
+    """
 
     results: list[Result]
-    optimum: Plan = field(repr=False)
+    optimum: Plan | None = field(repr=False)
 
     @property
     def agrees(self) -> bool:
-        """Whether no solver disagrees with the optimum."""
+        """Whether no solver disagrees with the reference."""
         return not any(result.disagrees for result in self.results)
 
     def __iter__(self) -> Iterator[Result]:
@@ -73,71 +87,19 @@ class Comparison:
         """The comparison as `jotrd compare --json` prints it."""
         return {"results": [result.to_dict() for result in self.results]}
 
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each solver."""
+        return frame_of(self.results)
 
-def compare(
-    scenario: Scenario,
-    solvers: Sequence[SolverLike] | None = None,
-    *,
-    tolerance: float = TOLERANCE,
-    **options: Any,
-) -> Comparison:
-    """Run every registered solver, or the given ones. A solver's failure is a row.
-
-    Args:
-        tolerance: the relative gap within which a plan counts as optimal.
-        options: each goes to the solvers that take it, such as `time_limit_s`.
-    """
-    panel, optimum = chosen_solvers(solvers, tolerance, options), solve(scenario)
-    return Comparison([examine(solver, optimum, tolerance, options) for solver in panel], optimum)
+    def _repr_html_(self) -> str:
+        shown = ("solver", "cost", "gap", "seconds", "verdict")
+        rows = ([getattr(result, name) for name in shown] for result in self.results)
+        return html_table(reference_in_words(self.optimum), shown, rows, len(self))
 
 
-def chosen_solvers(
-    solvers: Sequence[SolverLike] | None, tolerance: float, options: Mapping[str, Any]
-) -> list[Solver]:
-    """The solvers of a comparison, once its arguments are known to make sense."""
-    positive_number("tolerance", tolerance)
-    if solvers is None:
-        panel = list(registered().values())
-    else:
-        wanted = [solvers] if isinstance(solvers, str) or callable(solvers) else solvers
-        panel = [find(solver) for solver in dict.fromkeys(wanted)]
-        if not panel:
-            raise InputError("name at least one solver")
-        for solver in panel:
-            solver.require()  # Asking by name for a missing extra is an error.
-    # The time limit is for the whole comparison, so it need not concern any solver in it.
-    check_options(options.keys() - {"time_limit_s"}, [s for s in panel if not s.missing])
-    for name, value in options.items():
-        if value is not None:
-            positive_number(name, value)
-    return panel
-
-
-def examine(solver: Solver, optimum: Plan, tolerance: float, options: Mapping[str, Any]) -> Result:
-    """Run one solver on the optimum's scenario."""
-    scenario = optimum.scenario
-    if reason := _reason_to_skip(solver, scenario):
-        return Result(solver.name, "skipped", reason)
-    try:
-        proposal, seconds = timed_proposal(solver, scenario, options_for(solver, options))
-    except TimeLimitError as error:
-        return Result(solver.name, "timeout", f"timed out: {error}")
-    except Exception as error:
-        if isinstance(error, InputError) and solver.name not in registered():
-            raise  # The function that the user named does not exist.
-        return Result(solver.name, "failed", f"failed: {describe(error)}")
-    plan = judge_proposal(scenario, proposal, solver.name)
-    outcome, verdict = assess(solver, plan, optimum, tolerance)
-    return Result(
-        solver.name, outcome, verdict, relative_gap(plan.cost, optimum.cost), seconds, plan
-    )
-
-
-def _reason_to_skip(solver: Solver, scenario: Scenario) -> str | None:
-    if solver.missing:
-        return f"not installed: it {solver.missing}"
-    if reason := solver.refusal(scenario):
-        return f"not applicable: {reason}"
-    if solver.max_devices and scenario.devices > solver.max_devices:
-        return f"skipped: too slow past {solver.max_devices:,} devices; `solve` still runs it"
-    return None
+def reference_in_words(reference: Plan | None) -> str:
+    """What the gaps of one scenario are measured from."""
+    if reference is None:
+        return "There is no reference, as no feasible plan was found."
+    kind = f"best feasible plan found under {reference.model}" if reference.model else "optimum"
+    return f"The reference is the {kind}: cost {reference.cost:#.7g}, by {reference.solver}."

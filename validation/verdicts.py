@@ -8,9 +8,21 @@ from ..formulations.plans.plan import Plan
 from ..solvers.registry import BUILT_IN, Solver
 
 Outcome = Literal[
-    "optimal", "baseline", "suboptimal", "infeasible", "below_bound", "failed", "timeout", "skipped"
+    "optimal",
+    "baseline",
+    "blind",
+    "no_plan",
+    "skipped",
+    "suboptimal",
+    "infeasible",
+    "below_bound",
+    "failed",
+    "timeout",
 ]
 DISAGREEMENTS = ("suboptimal", "infeasible", "below_bound", "failed", "timeout")
+
+TIE = 1e-8  # The search stays the reference against a plan that is cheaper by less than this.
+NOTHING_PROVEN = "rests on the paper's own equations, so it does not hold under a model"
 
 _STOPS = {
     "time_limit": "; it stopped at its time limit",
@@ -21,13 +33,28 @@ _STOPS = {
 
 def relative_gap(cost: float, optimum: float) -> float:
     """(cost - optimum) / optimum."""
-    return (cost - optimum) / optimum
+    return (cost - optimum) / (abs(optimum) or 1e-300)  # A model's cost may be zero, or less.
 
 
 def assess(solver: Solver, plan: Plan, optimum: Plan, tolerance: float) -> tuple[Outcome, str]:
     """The outcome, and the verdict that explains it."""
-    outcome, verdict = _assess(solver, plan, optimum, tolerance)
+    outcome, verdict = (_under_model if plan.model else _assess)(solver, plan, optimum, tolerance)
     return outcome, verdict + _STOPS.get(plan.status, "")
+
+
+def _under_model(solver: Solver, plan: Plan, best: Plan, tolerance: float) -> tuple[Outcome, str]:
+    """`best` is only the best plan found, so nothing here is called proven or optimal."""
+    gap = relative_gap(plan.cost, best.cost)
+    outcome: Outcome = "optimal"
+    verdict = "the best plan found" if plan is best else "agrees with the best plan found"
+    if not plan.feasible:
+        outcome, verdict = "infeasible", f"infeasible: {listed(plan.violations, 2)}"
+    elif gap > tolerance:
+        witness = f"by {best.solver} at x = {best.duration_s:.6g} s"
+        outcome, verdict = "suboptimal", f"{percent(gap)} above the best plan found, {witness}"
+    if solver.role == "blind":
+        return "blind", f"ignores the model: {verdict}"
+    return outcome, "not optimal: " * (outcome == "suboptimal") + verdict
 
 
 def _assess(solver: Solver, plan: Plan, optimum: Plan, tolerance: float) -> tuple[Outcome, str]:

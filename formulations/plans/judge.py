@@ -6,25 +6,39 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...basics.errors import InputError
+from ...scenarios.labelled import as_array, per_device, refuse_masked
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Batch, Packed, Scenario, packed_of
+from ..engine.model import Model, ModelLike, as_model
 from .judge_kernel import COST, DETAILS, TOTALS, judge_rows
 from .plan import Plan, Proposal
 
 _NO_DETAILS = np.empty((DETAILS, 0))
 
 
-def judge(scenario: Scenario, duration_s: float, relay_s: ArrayLike) -> Plan:
-    """The cost, its parts and the violations of any plan, by equations (1)-(11)."""
-    return judge_proposal(scenario, checked_proposal(scenario, duration_s, relay_s), "given")
+def judge(
+    scenario: Scenario, duration_s: float, relay_s: ArrayLike, *, model: ModelLike | None = None
+) -> Plan:
+    """The cost, its parts and the violations of any plan, by equations (1)-(11) or by `model`."""
+    proposal = checked_proposal(one_scenario(scenario), duration_s, relay_s)
+    return judge_proposal(scenario, proposal, "given", as_model(model))
+
+
+def one_scenario(scenario: Scenario) -> Scenario:
+    """Refuse anything else. A batch of several would be taken for its first scenario."""
+    if not isinstance(scenario, Scenario):
+        raise TypeError(
+            f"expected a Scenario, not {type(scenario).__name__}; read a file with `load`, and "
+            "give a Batch to `solve_batch`, or take one scenario of it with `batch[k]`"
+        )
+    return scenario
 
 
 def checked_proposal(scenario: Scenario, duration_s: Any, relay_s: Any) -> Proposal:
     """A plan from outside as a `Proposal`, if it has the right shape and finite numbers."""
-    try:
-        duration, relay = np.asarray(duration_s), np.array(relay_s)
-    except ValueError:
-        raise InputError("relay_s must be a flat list of numbers") from None
+    refuse_masked("duration_s", duration_s)
+    duration = as_array("duration_s", duration_s)
+    relay = per_device("relay_s", relay_s, scenario.name)
     for name, value in (("duration_s", duration), ("relay_s", relay)):
         if value.dtype.kind not in "iuf":
             raise InputError(f"{name} must hold real numbers")
@@ -39,8 +53,14 @@ def checked_proposal(scenario: Scenario, duration_s: Any, relay_s: Any) -> Propo
     return Proposal(float(duration.item()), np.atleast_1d(relay).astype(np.float64))
 
 
-def judge_proposal(scenario: Scenario, proposal: Proposal, solver: str) -> Plan:
+def judge_proposal(
+    scenario: Scenario, proposal: Proposal, solver: str, model: Model | None = None
+) -> Plan:
     """Judge a proposal that is known to be well formed."""
+    if model:
+        from ..engine.judging import judge_by
+
+        return judge_by(model, scenario, proposal, solver)
     duration_s, relay_s, status, lower_bound, case = proposal
     totals = np.empty((1, TOTALS))
     judge_into(packed_of(scenario), np.array([duration_s]), relay_s[None], totals)

@@ -7,9 +7,10 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ...basics.errors import percent
-from ...scenarios.parameters import Flags, Floats
-from ...scenarios.scenario import Batch, Scenario, packed_of
+from ...basics.errors import listed, percent
+from ...basics.notebooks import html_table
+from ...scenarios.parameters import Floats
+from ...scenarios.scenario import Scenario, packed_of
 from . import judge_kernel as row
 
 FEASIBILITY_TOLERANCE = 1e-9
@@ -31,7 +32,7 @@ class Proposal(NamedTuple):
 class Violation(NamedTuple):
     """One broken constraint. `excess` is relative to its limit."""
 
-    constraint: Literal["deadline", "overlap", "negative_time", "power_limit", "energy_budget"]
+    constraint: str
     device: str | None
     excess: float
 
@@ -56,6 +57,9 @@ class Plan:
         lower_bound: no feasible plan costs less; None where the solver proves none.
         status: why the solver stopped.
         case: the winning case of the published algorithm, such as `(2, 1)` or `(0, B)`.
+        model: the name of the model that judged it; None for the paper's problem.
+
+    Every figure is that of the plan as judged, whatever is done to `relay_s` afterwards.
     """
 
     solver: str
@@ -69,12 +73,16 @@ class Plan:
     case: str | None
     bs_energy_j: float
     scenario: Scenario = field(repr=False)
+    model: str | None = None
+
+    def __post_init__(self) -> None:
+        vars(self)["_judged_s"] = np.array(self.relay_s)
 
     @functools.cached_property
     def _details(self) -> Floats:
         """The judge's figures for each device, which most callers never ask for."""
-        totals, details = np.empty((1, row.TOTALS)), np.empty((row.DETAILS, len(self.relay_s)))
-        plan = np.array([self.duration_s]), self.relay_s[None]
+        totals, details = np.empty((1, row.TOTALS)), np.empty((row.DETAILS, self.scenario.devices))
+        plan = np.array([self.duration_s]), vars(self)["_judged_s"][None]
         row.judge_rows(*packed_of(self.scenario), *plan, totals, details)
         return details
 
@@ -91,12 +99,12 @@ class Plan:
     @property
     def relay_power_w(self) -> Floats:
         """F_i, equation (5), for each device that relays; 0 for the others."""
-        return self._details[row.POWER, :]
+        return self._details[row.POWER, :].copy()
 
     @property
     def device_energy_j(self) -> Floats:
         """Each device's energy for receiving and relaying, equation (6)."""
-        return self._details[row.ENERGY, :]
+        return self._details[row.ENERGY, :].copy()
 
     @property
     def bs_cost(self) -> float:
@@ -141,6 +149,16 @@ class Plan:
         """The devices' names."""
         return self.scenario.name
 
+    def _repr_html_(self) -> str:
+        caption = (
+            f"Cost {self.cost:#.7g} by {self.solver}{f' under {self.model}' * bool(self.model)}, "
+            f"in {self.duration_s:.6g} s, of which {self.broadcast_s:.6g} s is broadcast."
+        )
+        caption += "" if self.feasible else f" Infeasible: {listed(self.violations)}."
+        own = ["relay_s"] if self.model else ["relay_s", "relay_power_w", "device_energy_j"]
+        rows = zip(self.name, *(getattr(self, name) for name in own), strict=True)
+        return html_table(caption, ["device", *own], rows, len(self.name))
+
 
 PLAN_FIELDS = (
     "solver",
@@ -162,6 +180,7 @@ PLAN_FIELDS = (
     "bs_cost",
     "device_cost",
     "link_cost",
+    "model",
 )
 
 
@@ -176,59 +195,3 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-@dataclass(frozen=True, eq=False)
-class Plans:
-    """The judged plans of a batch. Arrays are (scenarios,), and `relay_s` (scenarios, devices).
-
-    Where the solver failed, the numbers are NaN and `errors` maps the row to the reason.
-    `seconds` is the time that each solve took; for `exact`, an even share of the batch's.
-    """
-
-    solver: str
-    duration_s: Floats
-    relay_s: Floats
-    lower_bound: Floats | None
-    seconds: Floats
-    errors: dict[int, str]
-    batch: Batch
-    _totals: Floats = field(repr=False)
-
-    @property
-    def cost(self) -> Floats:
-        """The objective of (P1)."""
-        return self._totals[:, row.COST]
-
-    @property
-    def broadcast_s(self) -> Floats:
-        """The time for which the base station broadcasts."""
-        return self._totals[:, row.BROADCAST_S]
-
-    @property
-    def bs_energy_j(self) -> Floats:
-        """The base station's energy, equation (3)."""
-        return self._totals[:, row.BS_ENERGY]
-
-    @property
-    def device_energy_j(self) -> Floats:
-        """The energy of all devices together."""
-        return self._totals[:, row.DEVICE_ENERGY]
-
-    @property
-    def violation(self) -> Floats:
-        """The largest relative excess over any constraint."""
-        return self._totals[:, row.VIOLATION]
-
-    @property
-    def feasible(self) -> Flags:
-        """Whether every constraint holds to a relative 1e-9."""
-        return self.violation <= FEASIBILITY_TOLERANCE
-
-    @property
-    def rate_bps(self) -> Floats:
-        """r = L / x, equation (7)."""
-        return self.batch.content_bits / self.duration_s
-
-    def __len__(self) -> int:
-        return len(self.duration_s)

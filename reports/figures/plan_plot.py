@@ -4,6 +4,7 @@ import textwrap
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from ...basics.atomic import PathLike
 from ...formulations.plans.binding import relays_by_time
@@ -17,26 +18,31 @@ _MOST_BARS = 12
 def _draw_curve(axes: Axes, curve: Curve, plans: list[Plan]) -> None:
     jumps = np.searchsorted(curve.duration_s, curve.threshold_s)
     broken = (np.insert(values, jumps, np.nan) for values in (curve.duration_s, curve.cost))
-    axes.plot(*broken, color="#333333", linewidth=1.4, label="best cost at x")
+    axes.plot(
+        *broken, "." if curve.is_discrete else "-", color="#333333", lw=1.4, label="best cost at x"
+    )
+    jump = (
+        "a sender is switched on or off"
+        if plans and plans[0].model
+        else r"power threshold $\Gamma_i$"
+    )
     for k, x in enumerate(curve.threshold_s):
-        axes.axvline(
-            x, color=GREY, ls=":", lw=1, label=None if k else r"power threshold $\Gamma_i$"
-        )
-    if curve.duration_s[-1] >= curve.longest_s:
+        axes.axvline(x, color=GREY, ls=":", lw=1, label=None if k else jump)
+    if curve.duration_s.max(initial=0) >= curve.longest_s:
         axes.axvline(curve.longest_s, color=GREY, ls="--", lw=1, label="longest duration allowed")
     if len(curve.kink_s):
         axes.plot(curve.kink_s, curve.kink_cost, "D", color="#333333", mfc="white", label="kink")
 
-    least = curve.cost.min()
-    costs = [plan.cost for plan in plans if np.isfinite(plan.cost)]
-    top = max(min(curve.cost.max(), 6 * least), *costs, 1.01 * least)
-    bottom = min([least, *costs])
-    margin = (top / bottom) ** 0.07
-    axes.set(xscale="log", yscale="log", ylim=(bottom / margin, top * margin))
-    axes.set(xlabel="duration x (s)", ylabel="system cost")
+    axes.set(xscale="log", xlabel="duration x (s)", ylabel="system cost")
     axes.grid(False)
-    for axis in (axes.xaxis, axes.yaxis):
-        plain_log_scale(axis)
+    plain_log_scale(axes.xaxis)
+    costs = [plan.cost for plan in plans if np.isfinite(plan.cost)]
+    drawn = curve.cost[np.isfinite(curve.cost)]
+    if len(drawn) and (bottom := min([drawn.min(), *costs])) > 0:
+        top = max(min(drawn.max(), 6 * drawn.min()), *costs, 1.01 * drawn.min())
+        margin = (top / bottom) ** 0.07
+        axes.set(yscale="log", ylim=(bottom / margin, top * margin))
+        plain_log_scale(axes.yaxis)
 
 
 def _mark(axes: Axes, plans: list[Plan], style: int) -> None:
@@ -69,18 +75,19 @@ def _draw_timeline(axes: Axes, plan: Plan) -> None:
     axes.grid(False, axis="y")
 
 
-def save_plan_plot(path: PathLike, curve: Curve, plan: Plan) -> None:
+def plan_figure(curve: Curve, plan: Plan, *paths: PathLike) -> Figure:
     """The cost against the duration, beside the plan's relay timeline."""
-    with figure(10, 4.2, path) as drawing:
+    with figure(10, 4.2, *paths) as drawing:
         left, right = drawing.subplots(1, 2, width_ratios=(3, 2))
         _draw_curve(left, curve, [plan])
         _mark(left, [plan], 0)
         left.set_title("Cost against duration")
         drawing.legend(loc="outside lower center", ncols=5)
         _draw_timeline(right, plan)
+    return drawing
 
 
-def save_comparison_plot(path: PathLike, curve: Curve, optimum: Plan, plans: list[Plan]) -> None:
+def comparison_figure(curve: Curve, optimum: Plan, plans: list[Plan], *paths: PathLike) -> Figure:
     """Each solver's answer on the cost curve. Answers that coincide share a marker."""
     groups: list[list[Plan]] = []
     for plan in sorted(plans, key=lambda plan: abs(plan.cost - optimum.cost) > 1e-4 * optimum.cost):
@@ -89,12 +96,13 @@ def save_comparison_plot(path: PathLike, curve: Curve, optimum: Plan, plans: lis
             same[0].append(plan)
         else:
             groups.append([plan])
-    with figure(9.5, 4.6, path) as drawing:
+    with figure(9.5, 4.6, *paths) as drawing:
         axes = drawing.subplots()
         _draw_curve(axes, curve, plans)
         for style, group in enumerate(groups):
             _mark(axes, group, style)
         drawing.legend(loc="outside right upper", labelspacing=0.8)
+    return drawing
 
 
 def _coincide(one: Plan, other: Plan) -> bool:

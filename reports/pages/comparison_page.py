@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...validation.bulk import Validation
+from ...validation.comparison import COLUMNS
 from ..figures.solver_charts import solver_chart
 from ..tables import Table
 from .page import Section, write_page
@@ -27,30 +28,36 @@ def write_comparison_page(folder: Path, validation: Validation, seed: int | None
     """`seed` is None if the scenarios came from files."""
     rows = pd.DataFrame(
         {"problem": problem, "scenario": trial.label, "disagrees": result.disagrees}
-        | {key: getattr(result, key) for key in ("solver", "outcome", "gap", "seconds", "verdict")}
+        | {"beats_search": result.beats_search}
+        | {key: getattr(result, key) for key in COLUMNS}
         for own in validation.findings
-        for problem, (trial, result) in enumerate(own)
+        for problem, (trial, result, _) in enumerate(own)
     ).astype({"gap": float, "seconds": float})
-    rows["feasible"] = rows["gap"].notna() & (rows["outcome"] != "infeasible")
-    count, ran = rows["problem"].nunique(), rows[rows["outcome"] != "skipped"]
+    rows["feasible"] = rows["feasible"].eq(True)
+    count, ran = rows["problem"].nunique(), rows[~rows["outcome"].isin(["skipped", "no_plan"])]
+
+    model, tolerance = validation.panel.model, validation.panel.tolerance
+    reference = f"best feasible plan found under {model}" if model else "optimum that exact proves"
 
     summary = pd.DataFrame(validation.summaries())[list(_COLUMNS)].rename(columns=_COLUMNS)
     formats = {name: ".1e" if "gap" in name else ".1%" for name in list(_COLUMNS.values())[2:-1]}
     caption = "Shares are of the scenarios that a solver ran on; gaps are of its feasible plans."
     overview = Section("Solvers", [Table("solvers", "Summary", caption, summary, formats)])
     if ran["feasible"].any():
-        overview.content.append(solver_chart(ran, validation.tolerance))
+        overview.content.append(solver_chart(ran, tolerance))
 
-    shown = (rows if count == 1 else rows[rows["disagrees"]])[
+    shown = (rows if count == 1 else rows[rows["disagrees"] | rows["beats_search"]])[
         ["scenario", "solver", "gap", "verdict"]
     ]
     title = "Every solver" if count == 1 else "Disagreements"
-    caption = f"{rows['disagrees'].sum():,} in all disagree with the proven optimum."
+    caption = f"{rows['disagrees'].sum():,} in all disagree with the {reference}."
     verdicts = Section("Verdicts", [Table("verdicts", title, caption, shown, {"gap": ".1e"})])
 
     source = "from files" if seed is None else f"drawn with seed {seed}"
     lead = (
         f"Scenarios: {count:,}, {source}. A plan is optimal if it is feasible and within "
-        f"{validation.tolerance:g} of the optimum that exact proves."
+        f"{tolerance:g} of the {reference}."
     )
+    if apart := rows.loc[rows["outcome"] == "no_plan", "problem"].nunique():
+        lead += f" Nobody found a feasible plan for {apart:,} of them, which are counted apart."
     write_page(folder, "Solver comparison", lead, [overview, verdicts])

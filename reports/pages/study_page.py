@@ -1,37 +1,18 @@
 """The page of a user's own study."""
 
-from typing import Literal
-
 import pandas as pd
 
 from ...basics.atomic import write_text
 from ...scenarios.random.channels import POWER_LAW
 from ...solvers.registry import TOLERANCE
-from ...studies.definition import Study
 from ...studies.storage.store import Store
 from ...studies.summary import first_rows, summarise
-from ..figures.charts import BANDS, Chart, Panel
 from ..figures.solver_charts import solver_chart
+from ..figures.sweep_charts import MEASURES, sweep_chart
 from ..tables import Table, to_csv
+from .ignoring import ignoring_section, ignoring_table
 from .page import Section, write_page
 
-_MEASURES = {
-    "cost": "system cost",
-    "duration_s": "duration (s)",
-    "relayed_share": "share of the content relayed",
-}
-_UNITS = {
-    "m": "m",
-    "w": "W",
-    "j": "J",
-    "s": "s",
-    "hz": "Hz",
-    "dbm": "dBm",
-    "db": "dB",
-    "bits": "bit",
-}
-_MOST_PANELS = 12
-_MOST_SERIES = 7
 _PROFILED_DRAWS = 20_000
 
 
@@ -39,8 +20,12 @@ def write_study_page(store: Store) -> pd.DataFrame:
     """Write `summary.csv` and the page from the stored rows. Returns the summary."""
     study, summary = store.study, summarise(store)
     write_text(store.folder / "summary.csv", to_csv(summary))
-    sections = [Section("Results", [_chart(study, summary, measure) for measure in _MEASURES])]
-    sections.append(Section("Summary", [brief(summary)]))
+    sections = [ignoring_section(study, summary)] if study.model else []
+    if summary["cost_mean"].notna().any():
+        sections.append(
+            Section("Results", [sweep_chart(study, summary, each) for each in MEASURES])
+        )
+    sections.append(Section("Summary", [_costs(summary)]))
     if not study.is_exact_only:
         sections.append(_solvers(store, summary))
 
@@ -50,6 +35,11 @@ def write_study_page(store: Store) -> pd.DataFrame:
     fixed = ", ".join(f"{key} = {value}" for key, value in study.fixed.items())
     lead = f"Cells: {len(study.cells):,}, each of {source}, which every solver sees alike."
     lead += f" Fixed: {fixed}." if fixed else ""
+    if study.model:
+        lead += (
+            f" The model is {study.model}. The reference is the best feasible plan that a search "
+            "or any solver found; it is not proven optimal."
+        )
     channels = {
         study.parameters(cell).get("channel", POWER_LAW) for cell in range(len(study.cells))
     }
@@ -62,8 +52,13 @@ def write_study_page(store: Store) -> pd.DataFrame:
 
 
 def brief(summary: pd.DataFrame) -> Table:
-    """The main columns of a summary."""
-    counts = [name for name in ("optimal", "infeasible", "failed") if summary[name].any()]
+    """The main table of a summary."""
+    return ignoring_table(summary) if "effect_mean" in summary else _costs(summary)
+
+
+def _costs(summary: pd.DataFrame) -> Table:
+    kinds = summary.filter(["optimal", "infeasible", "failed", "no_plan", "beats_search"])
+    counts = [name for name in kinds if summary[name].any()]
     costs = {"cost_mean": "mean cost", "cost_ci95": "± 95%", "cost_median": "median cost"}
     frame = summary[[*summary.loc[:, :"solver"], *counts, *costs]].rename(columns=costs)
     caption = "Counts of draws, and the cost of the feasible plans. summary.csv has every measure."
@@ -76,10 +71,11 @@ def _solvers(store: Store, summary: pd.DataFrame) -> Section:
         "saving_ratio_of_means": "ratio of means",
         "saving_median": "median of ratios",
     }
-    others = summary.loc[summary["solver"] != "exact", [*store.study.axes, "solver", *savings]]
+    is_other = (summary["solver"] != "exact") | bool(store.study.model)
+    others = summary.loc[is_other, [*store.study.axes, "solver", *savings]]
     table = Table(
         "savings",
-        "What the optimum saves over each solver",
+        f"What the {'best plan found' if store.study.model else 'optimum'} saves over each solver",
         "Over the draws on which that solver's plan is feasible.",
         others.rename(columns=savings),
         dict.fromkeys(savings.values(), "z.2%"),
@@ -93,42 +89,3 @@ def _solvers(store: Store, summary: pd.DataFrame) -> Section:
         caption = "Among the same problems; the stored rows have them all."
         section.content.append(Table("failures", "Failures", caption, failures))
     return section
-
-
-def _label(key: str) -> str:
-    name, _, unit = key.rpartition("_")
-    return f"{name.replace('_', ' ')} ({_UNITS[unit]})" if unit in _UNITS else key.replace("_", " ")
-
-
-def _chart(study: Study, summary: pd.DataFrame, measure: str) -> Chart:
-    """The longest axis is x. Solvers, or else the next axis, are lines; the rest are panels."""
-    axes = sorted(
-        study.axes, key=lambda key: (summary[key].dtype.kind in "iuf", summary[key].nunique())
-    )
-    x = axes.pop() if axes else "solver"
-    series = summary["solver"]
-    if len(study.solvers) == 1 and axes and summary[axes[-1]].nunique() <= _MOST_SERIES:
-        key = axes.pop()
-        series = f"{key} = " + summary[key].astype(str)
-    columns = {f"{measure}_mean": "y", f"{measure}_ci95": "ci95", f"{measure}_median": "median"}
-    points = pd.DataFrame({"series": series, "x": summary[x]}).join(
-        summary[list(columns)].rename(columns=columns)
-    )
-    cells = summary.to_dict("records")
-    titles = pd.Series(", ".join(f"{key} = {cell[key]}" for key in axes) for cell in cells)
-
-    log: Literal["", "x", "y", "xy"] = "y" if _is_wide(points["y"]) and measure == "cost" else ""
-    if _is_wide(points["x"]):
-        log = "xy" if log else "x"
-    panels = [
-        Panel(str(title), _label(x), _MEASURES[measure], own, log)
-        for title, own in points.groupby(titles, sort=False)
-    ]
-    caption = BANDS if study.draws > 1 else "One scenario at each point."
-    if len(panels) > _MOST_PANELS:
-        caption += f" The first {_MOST_PANELS} of {len(panels)} panels; summary.csv has the rest."
-    return Chart(measure, _MEASURES[measure].capitalize(), caption, panels[:_MOST_PANELS])
-
-
-def _is_wide(values: "pd.Series[float]") -> bool:
-    return values.dtype.kind in "iuf" and bool(0 < 15 * values.min() < values.max())

@@ -18,7 +18,6 @@ if TYPE_CHECKING:
 
 def show_plan(plan: Plan, broadcast_cost: float) -> None:
     """Who relays, for how long and at what power; the cost; and what binds."""
-    scenario, x = plan.scenario, plan.duration_s
     notes = [plan.solver, plan.case and f"case {plan.case}", plan.status.replace("_", " ")]
     if plan.lower_bound is not None:
         notes.append(f"gap at most {1 - plan.lower_bound / plan.cost:.0e}")
@@ -31,28 +30,35 @@ def show_plan(plan: Plan, broadcast_cost: float) -> None:
     change = f"saves {percent(saving)} over" if saving >= 0 else f"{percent(-saving)} dearer than"
     change = change if abs(saving) > 1e-9 else "the same as"
     say(f"  {change} broadcast only, which costs {broadcast_cost:#.7g}")
+    _show_senders(plan, ["power (W)", "of limit", "energy (J)", "of budget"])
+    say("")
+    say(f"Binding: {'; '.join(_binding_words(plan)) or 'no limit'}.")
+    if not plan.feasible:
+        say(f"Infeasible: {listed(plan.violations)}.", "bold red")
+
+
+def show_model_plan(plan: Plan) -> None:
+    """The same under a model, which states neither the cost's parts nor the powers."""
+    notes = f"{plan.solver}, {plan.status.replace('_', ' ')}; not proven optimal"
+    say(f"Cost {plan.cost:#.7g} under {plan.model} ({notes})", "bold")
+    _show_senders(plan, [])
+    if not plan.feasible:
+        say("")
+        say(f"Infeasible: {'; '.join(map(str, plan.violations[:12]))}.", "bold red")
+
+
+def _show_senders(plan: Plan, more_columns: list[str]) -> None:
+    scenario, x = plan.scenario, plan.duration_s
     say(
         f"Duration {x:.6g} s at {plan.rate_bps / 1e6:.4g} Mbit/s "
         f"({plan.rate_bps / scenario.bandwidth_hz:.4g} bit/s/Hz)"
     )
     say("")
-
-    relays = relays_by_time(plan)
-    rows = [_relay_row(plan, int(i)) for i in relays[:MOST_ROWS]]
-    if len(relays) > MOST_ROWS:
-        rows.append(
-            _sender_row(
-                f"{len(relays) - MOST_ROWS} more", plan.relay_s[relays[MOST_ROWS:]].sum(), x
-            )
-        )
-    rows.append(_sender_row("broadcast", plan.broadcast_s, x))
-    show_table(
-        ["sender", "time (s)", "share", "power (W)", "of limit", "energy (J)", "of budget"], rows
-    )
-    say("")
-    say(f"Binding: {'; '.join(_binding_words(plan)) or 'no limit'}.")
-    if not plan.feasible:
-        say(f"Infeasible: {listed(plan.violations)}.", "bold red")
+    relays, headers = relays_by_time(plan), ["sender", "time (s)", "share", *more_columns]
+    rows = [_relay_row(plan, int(i))[: len(headers)] for i in relays[:MOST_ROWS]]
+    if len(rest := relays[MOST_ROWS:]):
+        rows.append(_sender_row(f"{len(rest)} more", plan.relay_s[rest].sum(), x))
+    show_table(headers, [*rows, _sender_row("broadcast", plan.broadcast_s, x)])
 
 
 def _sender_row(name: str, time_s: float, duration_s: float) -> list[str]:
@@ -116,13 +122,19 @@ def show_marginal_values(values: "MarginalValues", names: Sequence[str]) -> None
 def show_check(check: "Check") -> None:
     """Whether a certificate or a plan passed, and why not."""
     subject = "certificate" if check.certified else "plan"
-    if check.ok:
+    is_searched = bool(check.plan and check.plan.model)
+    if check.ok and is_searched:
+        say("The plan is feasible, and the search found none cheaper.", "bold green")
+    elif check.ok:
         say(f"The {subject} is verified: feasible and globally optimal.", "bold green")
     else:
         say(f"The {subject} is rejected:", "bold red")
     for reason in check.reasons[:MOST_ROWS]:
         say(f"  - {reason}")
     if math.isfinite(check.gap):
-        say(f"Cost {check.cost:.9g}, lower bound {check.lower_bound:.9g}, gap {check.gap:.2e}.")
+        bound = "" if is_searched else f" lower bound {check.lower_bound:.9g},"
+        say(f"Cost {check.cost:.9g},{bound} gap {check.gap:.2e}.")
     if check.plan and check.plan.feasible:
         say("No constraint is violated.")
+    if check.note:
+        say(check.note, "bold")

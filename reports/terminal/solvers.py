@@ -5,14 +5,14 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
+from ...validation.comparison import reference_in_words
 from .console import duration_text, number_text, say, show_table, styled
 
 if TYPE_CHECKING:
     from ...solvers.registry import Solver
     from ...validation.bulk import Validation
-    from ...validation.comparison import Result
 
-_COLOURS = {"optimal": "green", "baseline": "", "skipped": "dim"}
+_COLOURS = {"optimal": "green", "baseline": "", "blind": "", "skipped": "dim", "no_plan": "dim"}
 
 
 def _small(value: float | None) -> str:
@@ -20,8 +20,9 @@ def _small(value: float | None) -> str:
     return "0" if value is not None and abs(value) < 1e-13 else number_text(value, ".1e")
 
 
-def show_comparison(results: Sequence["Result"]) -> None:
-    """One row for each solver."""
+def show_comparison(validation: "Validation") -> None:
+    """One row for each solver, on one scenario."""
+    results = [own[0].result for own in validation.findings]
     rows: list[list[str | Text]] = [
         [
             result.solver,
@@ -34,6 +35,9 @@ def show_comparison(results: Sequence["Result"]) -> None:
         for result in results
     ]
     show_table(["solver", "cost", "gap", "violation", "time", "verdict"], rows, words=(0, 5))
+    if validation.panel.model:
+        say("")
+        say(reference_in_words(validation.findings[0][0].reference))
 
 
 def show_validation(validation: "Validation") -> None:
@@ -52,16 +56,24 @@ def show_validation(validation: "Validation") -> None:
     ]
     show_table([*headers, "gap p50", "p90", "p99", "max", "time"], rows)
     say("")
+    if model := validation.panel.model:
+        say(f"Gaps are from the best feasible plan found under {model.name}; nothing is proven.")
+        if blind := [solver.name for solver in validation.solvers if solver.role == "blind"]:
+            say(f"These ignore the model, which is no fault: {', '.join(blind)}.", "dim")
+    if apart := max(summary.no_plan for summary in summaries):
+        say(f"Nobody found a feasible plan for {apart:,} more, which are counted apart.")
     for solver, summary, own in zip(
         validation.solvers, summaries, validation.findings, strict=True
     ):
         if summary.skipped:
             reason = next(f.result.verdict for f in own if f.result.outcome == "skipped")
             say(f"{solver.name} left out {summary.skipped:,}; {reason}.", "dim")
+        if summary.beats_search:
+            say(f"{solver.name} is the reference on {summary.beats_search:,}: it beats the search.")
         if summary.disagreements:
             families = ", ".join(f"{k} {n}" for k, n in summary.disagreements_by_family.items())
             say(f"{solver.name} disagrees on {summary.disagreements:,} ({families}):", "red")
-            for trial, result in validation.disagreements(solver)[:5]:
+            for trial, result, _ in validation.disagreements(solver)[:5]:
                 say(f"  {trial.label}: {result.verdict}")
     if validation.agrees:
         say("No disagreement.", "green")

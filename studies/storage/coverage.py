@@ -10,6 +10,7 @@ import pyarrow as pa
 
 from . import format_1
 from .parts import Contents, StoredPart, labelled, read_rows
+from .references import with_shared_reference
 from .request import Request
 
 _ROWS_AT_ONCE = 50_000
@@ -78,6 +79,8 @@ class Coverage:
             )
             if len(pieces) > 1:
                 rows = rows.take((rows["draw"].to_numpy() // block).argsort(kind="stable"))
+            if "model" in request.identity:
+                rows = with_shared_reference(rows)
             yield labelled(rows, request.identity["cells"][cell], request.identity["seed"])
 
     def _pieces(self, cell: int) -> dict[str, list[_Piece]]:

@@ -34,6 +34,7 @@ class _StudyIdentity(Section):
     cells: list[dict[str, Any]] = Field(min_length=1)
     files: dict[str, str]
     options: dict[str, list[str]] = Field(default={})
+    model: str | None = None  # A shipped name, or the SHA-256 of a file.
 
 
 class Manifest(Section):

@@ -72,6 +72,7 @@ class Request:
                     "solver": [name, files.get(source_file(name))],
                     "options": {key: given[key] for key in self.identity["options"][name]},
                 }
+                | {key: value for key, value in self.identity.items() if key == "model"}
             )
             for name in self.solvers
         }

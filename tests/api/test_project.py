@@ -17,6 +17,7 @@ LAYERS = list(PROJECT["package-dir"].values())
 BREACHES = {
     "A folder imports only": ("scenarios/files.py", "from ..solvers import run"),
     "The checking routes": ("solvers/search/on_pyomo.py", "from ..paper import greedy"),
+    "The models in": ("formulations/models/paper.py", "from .. import coefficients"),
     "A certificate is": ("validation/certificates/bounds.py", "from ...formulations import cone"),
 }
 

@@ -7,11 +7,11 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from stored import assert_same_numbers, files_in, plant, run
 
 import jotrd
 from jotrd.basics.atomic import write_text
 from jotrd.studies.storage.folder import claimed
+from stored import assert_same_numbers, files_in, plant, run
 
 pytestmark = pytest.mark.usefixtures("solved")
 THREE_PARTS = {"sweep": {"devices": [2, 3, 4]}}

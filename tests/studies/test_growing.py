@@ -6,7 +6,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-from stored import assert_same_numbers, files_in, run
 
 import jotrd
 from jotrd.studies import engine
@@ -14,6 +13,7 @@ from jotrd.studies.definition import Study
 from jotrd.studies.storage.store import Store
 from jotrd.studies.summary import summarise
 from jotrd.workflows import studying
+from stored import assert_same_numbers, files_in, run
 
 FIRST = {"solvers": ["exact", "jotrd"], "fixed": {"devices": 3}, "sweep": {"distance_m": [40, 60]}}
 OWN = "def f(s):\n    return {}, [0] * s.devices\n"

@@ -1,11 +1,11 @@
 """Mistakes are refused before anything is written; failures that remain are explained."""
 
 import pytest
-from stored import files_in, run
 
 import jotrd
 from jotrd.studies.definition import Study
 from jotrd.workflows import studying
+from stored import files_in, run
 
 
 @pytest.mark.parametrize(

@@ -10,7 +10,6 @@ import pandas as pd
 import pyarrow.parquet as pq
 import pytest
 import scipy.stats
-from stored import assert_same_numbers, run
 
 import jotrd
 from jotrd.studies import engine
@@ -18,6 +17,7 @@ from jotrd.studies.storage.folder import claimed
 from jotrd.studies.storage.store import Store
 from jotrd.studies.study_file import load_study
 from jotrd.studies.summary import Tally
+from stored import assert_same_numbers, run
 from support import KINK, small
 
 STUDY = """

@@ -14,14 +14,15 @@ def cost_and_violation(s: Scenario, x: float, z: Floats) -> tuple[float, float]:
     """A plan's cost, and its largest relative excess over a constraint, by equations (1)-(11)."""
     with np.errstate(all="ignore"):
         received_w = np.expm1(np.log(2) * s.content_bits / s.bandwidth_hz / x) * s.noise_w
-        power_w = np.where(z > 0, received_w / s.worst_d2d_gain, 0)
-        energy_j = (power_w + s.circuit_power_w) * z + s.receive_power_w * x
+        power_w, sent_s = np.where(z > 0, received_w / s.worst_d2d_gain, 0), np.maximum(z, 0)
+        energy_j = (power_w + s.circuit_power_w) * sent_s + s.receive_power_w * x
         rounding_s = 2 * (np.count_nonzero(z) + 2) * np.finfo(float).eps * x
-        broadcast_s = x - z.sum() if x - z.sum() > rounding_s else 0
-        bs_j = (received_w / s.bs_gain) @ z + received_w / s.bs_gain.min() * broadcast_s
+        broadcast_s = x - sent_s.sum() if x - sent_s.sum() > rounding_s else 0
+        bs_j = (received_w / s.bs_gain) @ sent_s + received_w / s.bs_gain.min() * broadcast_s
         bs_j += s.bs_circuit_power_w * x
-        counted_w = power_w + s.limit_includes_circuit_power * s.circuit_power_w * (z > 0)
-        used = np.concatenate([[x, z.sum()], x - z, counted_w, energy_j])
+        counted_w = power_w + s.limit_includes_circuit_power * s.circuit_power_w
+        counted_w = np.where(z > 1e-12 * x, counted_w, 0)  # A shorter time is rounding.
+        used = np.concatenate([[x, sent_s.sum()], x - z, counted_w, energy_j])
         limit = np.concatenate([[s.deadline_s, x], x + 0 * z, s.max_power_w, s.energy_budget_j])
         excess = np.where(used <= limit, 0, used / limit - 1)
         return float(s.bs_weight * bs_j + s.weight @ energy_j + s.link_weight * x), excess.max()

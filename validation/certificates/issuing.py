@@ -3,9 +3,11 @@
 from typing import Any
 
 from ...basics.errors import InputError
+from ...formulations.plans.judge import checked_proposal, judge_proposal
 from ...formulations.plans.plan import Plan
 from ...scenarios.scenario import packed_of
 from ...solvers.registry import TOLERANCE
+from ..verdicts import NOTHING_PROVEN
 from . import verifying as stored
 
 # So that a checker whose A_i differs in its last bit finds no saving for the marginal relay.
@@ -20,7 +22,13 @@ def certify(plan: Plan) -> dict[str, Any]:
     """
     from ...solvers.exact import branch, driver, relays
 
+    if plan.model:
+        raise InputError(f"a certificate {NOTHING_PROVEN}")
     scenario = plan.scenario
+    # The plan's times may have been edited since it was judged.
+    plan = judge_proposal(
+        scenario, checked_proposal(scenario, plan.duration_s, plan.relay_s), plan.solver
+    )
     helpful = relays.helpful_relays(*(array[0] for array in packed_of(scenario)))
     start_s = driver.solve(scenario).duration_s
     _, nodes = branch.search(helpful, start_s, driver.MAX_NODES)
@@ -28,7 +36,7 @@ def certify(plan: Plan) -> dict[str, Any]:
         fault = f"costs {plan.cost:.9g}, above the bound of {nodes[0].bound:.9g}"
         fault = fault if plan.feasible else "is infeasible"
         raise InputError(f"no certificate: the plan of {plan.solver} {fault}")
-    return {
+    certificate = {
         "format": stored.FORMAT,
         "scenario_sha256": stored.digest(scenario),
         "cost": plan.cost,
@@ -39,3 +47,7 @@ def certify(plan: Plan) -> dict[str, Any]:
             for low, high, m, mu in sorted(node[1:] for node in nodes)
         ],
     }
+    reasons = stored.faults_of_plan(scenario, plan.cost, plan.duration_s, plan.relay_s)
+    if reasons:  # The checker has its own arithmetic, and must never reject what we write.
+        raise InputError(f"no certificate: {reasons[0]}")
+    return certificate

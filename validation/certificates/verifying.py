@@ -10,7 +10,7 @@ from pydantic import FiniteFloat
 from ...basics.documents import Section
 from ...basics.errors import percent
 from ...formulations.plans.plan import FEASIBILITY_TOLERANCE
-from ...scenarios.parameters import LIMIT_FLAG, PARAMETERS
+from ...scenarios.parameters import LIMIT_FLAG, PARAMETERS, Floats
 from ...scenarios.scenario import Scenario
 from . import bounds
 
@@ -50,6 +50,17 @@ def is_certificate(document: dict[str, Any]) -> bool:
     return "intervals" in document or "scenario_sha256" in document
 
 
+def faults_of_plan(scenario: Scenario, stated: float, x: float, z: Floats) -> list[str]:
+    """Why the plan is infeasible, or does not cost what is stated."""
+    reasons = []
+    cost, violation = bounds.cost_and_violation(scenario, x, z)
+    if not violation <= FEASIBILITY_TOLERANCE:
+        reasons.append(f"the plan is infeasible: it is {percent(violation)} over a limit")
+    if not math.isclose(stated, cost, rel_tol=COST_TOLERANCE):
+        reasons.append(f"the stated cost is {stated:.12g}, but the plan costs {cost:.12g}")
+    return reasons
+
+
 def verify(
     scenario: Scenario, certificate: Certificate, tolerance: float
 ) -> tuple[float, list[str]]:
@@ -59,15 +70,9 @@ def verify(
     if len(certificate.relay_s) != scenario.devices or certificate.duration_s <= 0:
         return -math.inf, ["the plan needs a duration above zero and a time for each device"]
 
-    reasons = []
-    plan = certificate.duration_s, np.array(certificate.relay_s)
-    cost, violation = bounds.cost_and_violation(scenario, *plan)
-    if not violation <= FEASIBILITY_TOLERANCE:
-        reasons.append(f"the plan is infeasible: it is {percent(violation)} over a limit")
-    if not math.isclose(certificate.cost, cost, rel_tol=COST_TOLERANCE):
-        reasons.append(
-            f"the stated cost is {certificate.cost:.12g}, but the plan costs {cost:.12g}"
-        )
+    claimed = certificate.cost, certificate.duration_s, np.array(certificate.relay_s)
+    reasons = faults_of_plan(scenario, *claimed)
+    cost, _ = bounds.cost_and_violation(scenario, *claimed[1:])
 
     rows = sorted((i.low_s, i.high_s, i.multiplier, i.offset) for i in certificate.intervals)
     table = np.reshape(rows, (-1, 4))

@@ -1,0 +1,123 @@
+"""The commands on models, models and new-model, and the options that choose one."""
+
+import ast
+import logging
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from ..basics.atomic import write_text
+from ..basics.errors import InputError
+from ..formulations.models import SHIPPED
+from .options import AsJson
+from .output import print_json
+
+if TYPE_CHECKING:
+    from ..formulations.engine.model import Model
+
+_GROUP = "A variant of the problem"
+ModelName = Annotated[
+    str | None,
+    typer.Option(
+        "--model",
+        metavar="MODEL",
+        help="A name from `jotrd models`, or your own .py file.",
+        rich_help_panel=_GROUP,
+    ),
+]
+Assignments = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--set",
+        metavar="NAME=VALUE",
+        help="A parameter of the model; repeat it for more. 1,2,3 is a number for each device.",
+        rich_help_panel=_GROUP,
+    ),
+]
+
+
+def chosen_model(name: str | None, assignments: list[str] | None) -> "Model | None":
+    """The model that `--model` and `--set` describe."""
+    if name is None:
+        if assignments:
+            raise InputError("--set gives a parameter of a model, so it needs --model")
+        return None
+    from ..formulations.engine.model import Model
+
+    parameters: dict[str, Any] = {}
+    for assignment in assignments or ():
+        key, equals, text = (part.strip() for part in assignment.partition("="))
+        if not equals:
+            raise InputError(f"--set {assignment}: write it as NAME=VALUE")
+        if (key := key.replace("-", "_")) in parameters:
+            raise InputError(f"--set: {key} is given twice")
+        parameters[key] = _value(text)
+    return Model(name, **parameters)
+
+
+def _value(text: str) -> Any:
+    """A flag, a number, several numbers, or else text; quotes make anything text."""
+    if text.lower() in ("true", "false"):
+        return text.lower() == "true"
+    if len(text) > 1 and text[0] == text[-1] and text[0] in "'\"":
+        return text[1:-1]
+    words = text.removeprefix("[").removesuffix("]").split(",")
+    try:
+        numbers = [int(w) if w.strip().lstrip("+-").isdecimal() else float(w) for w in words]
+    except ValueError:
+        return text
+    return numbers if len(words) > 1 or text.startswith("[") else numbers[0]
+
+
+def models(as_json: AsJson = False) -> None:
+    """List the shipped models, with their parameters."""
+    from ..formulations.engine.copying import source_of
+    from ..formulations.engine.model import Model
+    from ..reports.terminal.console import show_table
+
+    rows: list[dict[str, Any]] = [
+        {
+            "name": model.name,
+            "languages": list(model.languages),
+            "parameters": model.parameters,
+            "summary": ast.get_docstring(ast.parse(source_of(model.name))),
+        }
+        for model in map(Model, SHIPPED)
+    ]
+    if as_json:
+        print_json({"models": rows})
+        return
+    show_table(
+        ["model", "languages", "parameters", "what it is"],
+        [_in_words(**row) for row in rows],
+        words=(0, 1, 2, 3),
+    )
+
+
+def _in_words(
+    name: str, languages: list[str], parameters: dict[str, Any], summary: str
+) -> list[str]:
+    defaults = " ".join(f"{key}={value:g}" for key, value in parameters.items())
+    return [name, ", ".join(languages), defaults, summary]
+
+
+def new_model(
+    file: Annotated[Path, typer.Argument(help="The new .py file.")],
+    language: Annotated[
+        str | None,
+        typer.Option(help="cvxpy, pyomo or both; by default cvxpy, if the model has it."),
+    ] = None,
+    source: Annotated[
+        str, typer.Option("--from", help="The shipped model to start from.")
+    ] = "paper",
+) -> None:
+    """Write a copy of a shipped model, for you to edit."""
+    from ..formulations.engine.copying import self_contained
+
+    if file.suffix != ".py":
+        raise InputError(f"{file}: the name must end in .py")
+    if file.exists():
+        raise InputError(f"{file}: it exists already; choose another name")
+    write_text(file, self_contained(source, language, file.name))
+    logging.getLogger("jotrd").info("Wrote %s. Edit it, and use it with --model %s.", file, file)

@@ -1,0 +1,1 @@
+"""What stands behind a model: loading it, reading it as matrices, and judging a plan by it."""

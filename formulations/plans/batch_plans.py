@@ -1,0 +1,96 @@
+"""The judged plans of a whole batch, as arrays."""
+
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...scenarios.parameters import Flags, Floats
+from ...scenarios.scenario import Batch
+from . import judge_kernel as row
+from .plan import FEASIBILITY_TOLERANCE
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+_COLUMNS = (
+    "cost",
+    "lower_bound",
+    "duration_s",
+    "rate_bps",
+    "broadcast_s",
+    "feasible",
+    "violation",
+    "bs_energy_j",
+    "device_energy_j",
+    "seconds",
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Plans:
+    """The judged plans of a batch. Arrays are (scenarios,), and `relay_s` (scenarios, devices).
+
+    Where the solver failed, the numbers are NaN and `errors` maps the row to the reason.
+    `no_plan` lists those of its rows for which a model has no feasible plan. `seconds` is the time
+    that each solve took, or an even share where the solver takes many scenarios at once.
+    """
+
+    solver: str
+    duration_s: Floats
+    relay_s: Floats
+    lower_bound: Floats | None
+    seconds: Floats
+    errors: dict[int, str]
+    batch: Batch
+    _totals: Floats = field(repr=False)
+    no_plan: list[int] = field(default_factory=list)
+
+    @property
+    def cost(self) -> Floats:
+        """The objective of (P1)."""
+        return self._totals[:, row.COST]
+
+    @property
+    def broadcast_s(self) -> Floats:
+        """The time for which the base station broadcasts."""
+        return self._totals[:, row.BROADCAST_S]
+
+    @property
+    def bs_energy_j(self) -> Floats:
+        """The base station's energy, equation (3)."""
+        return self._totals[:, row.BS_ENERGY]
+
+    @property
+    def device_energy_j(self) -> Floats:
+        """The energy of all devices together."""
+        return self._totals[:, row.DEVICE_ENERGY]
+
+    @property
+    def violation(self) -> Floats:
+        """The largest relative excess over any constraint."""
+        return self._totals[:, row.VIOLATION]
+
+    @property
+    def feasible(self) -> Flags:
+        """Whether every constraint holds to a relative 1e-9."""
+        return self.violation <= FEASIBILITY_TOLERANCE
+
+    @property
+    def rate_bps(self) -> Floats:
+        """r = L / x, equation (7)."""
+        return self.batch.content_bits / self.duration_s
+
+    def __len__(self) -> int:
+        return len(self.duration_s)
+
+    def to_frame(self) -> "pd.DataFrame":
+        """A row for each scenario, with a column `relay_s[name]` for each device."""
+        import pandas as pd
+
+        columns = {name: getattr(self, name) for name in _COLUMNS}
+        if self.lower_bound is None:
+            columns["lower_bound"] = np.full(len(self), np.nan)
+        columns["error"] = pd.Series(self.errors, range(len(self)), dtype="string")
+        times = pd.DataFrame(self.relay_s, columns=[f"relay_s[{n}]" for n in self.batch.name])
+        return pd.DataFrame(columns).join(times).rename_axis("scenario")

@@ -1,0 +1,68 @@
+"""One solver's results over many scenarios, in a few numbers."""
+
+import math
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+
+from .counterexamples import Finding
+
+
+class Summary(NamedTuple):
+    """Shares are of the `scenarios` that it ran on; gaps are of its feasible plans.
+
+    Under a model, `no_plan` counts apart those for which nobody found a feasible plan.
+    """
+
+    solver: str
+    scenarios: int
+    skipped: int
+    disagreements: int
+    optimal_share: float
+    infeasible_share: float
+    failed_share: float
+    gap_median: float
+    gap_p90: float
+    gap_p99: float
+    gap_max: float
+    seconds_median: float
+    disagreements_by_family: dict[str, int]
+    no_plan: int
+    beats_search: int
+
+
+def summary_of(name: str, findings: list[Finding], tolerance: float) -> Summary:
+    """The summary of one solver's findings."""
+    outcomes = Counter(finding.result.outcome for finding in findings)
+    ran = [f.result for f in findings if f.result.outcome not in ("skipped", "no_plan")]
+    gaps = [max(r.gap, 0) for r in ran if r.gap is not None and r.feasible]
+    seconds = [result.seconds for result in ran if result.seconds is not None]
+    families = Counter(f.trial.family for f in findings if f.result.disagrees)
+    unclaimed = [r for r in ran if r.outcome in ("baseline", "blind") and r.feasible]
+    counts = (
+        outcomes["optimal"] + sum((result.gap or 0) <= tolerance for result in unclaimed),
+        sum(result.feasible is False for result in ran),
+        outcomes["failed"] + outcomes["timeout"],
+    )
+    optimal, infeasible, failed = (n / len(ran) if ran else math.nan for n in counts)
+    median, p90, p99, worst = np.quantile(
+        gaps or [math.nan], [0.5, 0.9, 0.99, 1], method="higher"
+    ).tolist()
+    return Summary(
+        solver=name,
+        scenarios=len(ran),
+        skipped=outcomes["skipped"],
+        disagreements=families.total(),
+        optimal_share=optimal,
+        infeasible_share=infeasible,
+        failed_share=failed,
+        gap_median=median,
+        gap_p90=p90,
+        gap_p99=p99,
+        gap_max=worst,
+        seconds_median=float(np.median(seconds or [math.nan])),
+        disagreements_by_family=dict(families),
+        no_plan=outcomes["no_plan"],
+        beats_search=sum(result.beats_search for result in ran),
+    )
