@@ -8,6 +8,7 @@ from ..errors import InputError
 _TYPOGRAPHY = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013\u2014\uff0d", "-"))
 _NUMBER = re.compile(r"[+-]?(([0-9]+([.,][0-9]*)?|[.,][0-9]+)(e[+-]?[0-9]+)?|inf(inity)?)", re.I)
 _WITH_UNIT = re.compile(r"(.*?[0-9.,])\s*(dbm|db|w|j)", re.I)
+_DECIMAL = re.compile(r"[0-9]+([.,][0-9]*)?(e\+[0-9]+)?", re.I)
 _THOUSANDS = re.compile(r"\+?[1-9][0-9]{0,2},[0-9]{3}")
 _NO_VALUE = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"})
 _UNCALCULATED = "(the uncalculated formula of "
@@ -48,6 +49,13 @@ def cell_text(value: object) -> str:
     if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
         value = int(value)
     return "" if value is None else str(value)
+
+
+def as_label(cell: str) -> str:
+    """Node 1 as `1`, where NumPy or MATLAB wrote it as they do values: `1.0` or `1.000e+00`."""
+    is_decimal = len(cell) < 30 and _DECIMAL.fullmatch(cell) and not cell.isdigit()
+    number = float(cell.replace(",", ".")) if is_decimal else math.nan
+    return cell_text(number) if number.is_integer() else cell
 
 
 def uncalculated(coordinate: str) -> str:

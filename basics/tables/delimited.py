@@ -16,6 +16,8 @@ _DELIMITERS = ("\t", ";", ",", "|", " ")  # A tie goes to the earlier.
 _DECLARED = re.compile(r'"?sep=(.)"?[,;\t]*\n', re.I)  # Excel's way to name the delimiter.
 _K7_HEADER = re.compile(r"\{.*\}[ \t]*\n")
 _WORD = re.compile(r'"([^"]*)"|[^ \u00a0|\u2502\n]+')
+_FILLED_LINE = re.compile(r"^[^\S\n]*\S.*", re.M)
+_SPACED = re.compile(r"^ *(gain +)?[0-9]+( +[0-9]+[ \t]+|\t[0-9]+ +)-?[0-9][0-9.]* *$", re.M)
 _SAMPLE_CHARACTERS = 200_000
 
 
@@ -26,20 +28,28 @@ def text_grid(text: str) -> Grid:
     declared, k7 = _DECLARED.match(text), _K7_HEADER.match(text)
     if preamble := declared or k7:
         text = text[preamble.end() - 1 :]  # Its line end stays, to keep the line numbers.
-    delimiter = declared[1] if declared else max(_DELIMITERS, key=lambda d: _fit(text, d))
+    sample = _sample(text)
+    fits = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
+    delimiter = declared[1] if declared else max(fits, key=fits.__getitem__)
+    if delimiter in " \t" and "\t" in sample and not fits["\t"][0] and _SPACED.search(sample):
+        text, delimiter = text.replace("\t", " "), " "  # Tabs and spaces, used alike.
     title = [Row(1, [k7[0]])] if k7 else []
     return Grid(itertools.chain(title, _split(text, delimiter, strict=True)), delimiter)
 
 
-def _fit(text: str, delimiter: str) -> tuple[int, int]:
+def _sample(text: str) -> str:
+    """The first lines that are not blank. Long ones are cut, so that there are always several."""
+    lines = (found[0][: _SAMPLE_CHARACTERS // 5] for found in _FILLED_LINE.finditer(text))
+    return "\n".join(itertools.islice(lines, HEAD_ROWS))[:_SAMPLE_CHARACTERS]
+
+
+def _fit(sample: str, delimiter: str) -> tuple[int, int]:
     """How well a delimiter fits: the rows that it splits evenly, then the numbers that it frees.
 
     Counting separators, as `csv.Sniffer` does, cannot tell a decimal comma from a delimiter.
     """
-    lines = [line for line in text[:_SAMPLE_CHARACTERS].split("\n") if line.strip()][:HEAD_ROWS]
     try:
-        sample = _split("\n".join(lines), delimiter, strict=False)
-        rows = [[cell.strip() for cell in row.cells] for row in sample]
+        rows = [[c.strip() for c in row.cells] for row in _split(sample, delimiter, strict=False)]
     except InputError:
         return -1, 0
     freed = sum(is_number(cell) for row in rows if len(row) > 1 for cell in row)

@@ -9,7 +9,7 @@ from ..errors import InputError, listed
 _AS_ROWS = "write its data as CSV, with a header and a row for each entry"
 _BINARY = {
     rb"SQLite format 3\0": "an SQLite database; export its table as CSV",
-    rb"MATLAB 7\.3": "MATLAB's v7.3 format, which is HDF5; use save(file, '-v7')",
+    rb"MATLAB( 7\.3|.{506}\x89HDF)": "MATLAB's v7.3 format, which is HDF5; use save(file, '-v7')",
     rb"(.{512})?\x89HDF\r\n": "an HDF5 file; save its array as .npy, or its table as CSV",
     rb"CDF[\x01\x02\x05]": "a NetCDF file; save its array as .npy",
     rb"\xd0\xcf\x11\xe0": "an old .xls or an encrypted workbook; save it as xlsx or CSV",
@@ -42,7 +42,7 @@ def refuse_foreign_bytes(data: bytes) -> None:
         if re.match(start, data[:_SAMPLE], re.DOTALL):
             raise InputError(f"this is {what}")
     members = zip_members(data)
-    if members and not any(name.endswith((".npy", "workbook.xml")) for name in members):
+    if members and not any(name.endswith((".npy", "[Content_Types].xml")) for name in members):
         raise InputError(f"this is a zip archive of {listed(members, 5)}; unpack it first")
 
 

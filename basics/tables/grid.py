@@ -12,7 +12,7 @@ from .cells import Numbers
 HEAD_ROWS = 100  # A header is looked for in this many rows that are not empty.
 
 _INVISIBLE = " \t\n\u00a0\u2007\u202f\u200b\ufeff"
-_RULE = re.compile(r"[-+=|:_\u2500-\u257f]*")
+_RULE = re.compile(r"[-+=|:_\u2500-\u257f]*|```\w*")
 
 
 class Row(NamedTuple):
@@ -21,6 +21,11 @@ class Row(NamedTuple):
     number: int
     cells: list[str]
     spans: Sequence[tuple[int, int]] = ()
+
+    @property
+    def indent(self) -> int:
+        """The number of blank cells at its start."""
+        return next(k for k, cell in enumerate(self.cells) if cell)
 
     @property
     def is_comment(self) -> bool:

@@ -40,7 +40,8 @@ def _table(data: bytes) -> Any:
     plain = {c.path_in_schema for c in chunks if any("DELTA_" in name for name in c.encodings)}
     texts = [c.path for c in about.schema if c.physical_type == "BYTE_ARRAY"]
     file = pq.ParquetFile(pa.BufferReader(data), read_dictionary=list(set(texts) - plain))
-    rows = MAX_UNPACKED_BYTES // max(sum(chunk.total_uncompressed_size for chunk in deltas), 1)
+    longest_cell = max((chunk.total_uncompressed_size for chunk in deltas), default=0)
+    rows = MAX_UNPACKED_BYTES // max(longest_cell * len(plain.intersection(texts)), 1)
     flat = [field.name for field in file.schema_arrow if not pa.types.is_nested(field.type)]
     batches, size = [], 0
     for batch in file.iter_batches(max(min(rows, about.num_rows), 1), columns=flat):

@@ -26,8 +26,8 @@ def rows_receive(given: str | None, corner: str, title: str, account: Account) -
         suggested = _in_title(title)
         if suggested == "receive":
             raise InputError(
-                f"the text above the matrix, {title[:200]!r}, suggests that its rows receive; give "
-                "--rows receive, or --rows transmit if they do not"
+                f"{title[:200]!r} suggests that the rows of the matrix receive; give --rows "
+                "receive, or --rows transmit if they do not"
             )
         if not suggested and names_receiver_first(title):
             account.doubts.append(

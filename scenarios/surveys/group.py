@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...basics.errors import InputError, listed, unknown
-from ...basics.tables.cells import is_whole
+from ...basics.tables.cells import as_label, is_whole
 from ..parameters import Floats, Ints, from_decibels
 from .links import Links
 from .measurements import Gains, Unit, is_plausible
@@ -30,6 +30,11 @@ class Unreached(NamedTuple):
 def choose_nodes(nodes: list[str], base_station: str, devices: Devices) -> tuple[int, Ints]:
     """The base station's index, and those of the devices."""
     index = {node: k for k, node in enumerate(nodes)}
+
+    def spelt(name: str) -> str:
+        return name if name in index else as_label(name)  # A data frame's node 1 may come as 1.0.
+
+    base_station = spelt(base_station)
     if base_station not in index:
         raise unknown("base station", base_station, nodes)
     others = [node for node in nodes if node != base_station]
@@ -54,7 +59,7 @@ def choose_nodes(nodes: list[str], base_station: str, devices: Devices) -> tuple
             numbers = range(int(ends[1]), int(ends[2]) + 1)
             group += [find(str(number).zfill(len(ends[1]))) for number in numbers]
         elif word:
-            group.append(find(word))
+            group.append(find(spelt(word)))
     if not group or len(set(group)) < len(group):
         raise InputError("--devices: name at least one device, and each only once")
     return index[base_station], np.array(group)

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from ...basics.atomic import PathLike
 from ...basics.errors import InputError, listed, located
-from ...basics.tables.cells import Numbers, cell_text, is_number
+from ...basics.tables.cells import Numbers, is_number
 from ..parameters import canonical, overridden
 from ..scenario import Scenario
 from .group import Devices, Unreached, choose_nodes, station_gains, worst_gains
@@ -126,7 +126,7 @@ def import_links(
 
 
 def _text(label: object) -> str | None:
-    return None if label is None else cell_text(label).strip()
+    return None if label is None else str(label).strip()
 
 
 def _query_alike(links: Links) -> None:

@@ -11,7 +11,7 @@ from ....basics.errors import InputError, listed
 from ....basics.file_text import read_bytes, suffix_of
 from ....basics.limits import MAX_MATRIX_NODES
 from ....basics.tables import arrays
-from ....basics.tables.cells import is_number
+from ....basics.tables.cells import as_label, is_number
 from ....basics.tables.foreign import refuse_foreign_bytes, zip_members
 from ....basics.tables.grid import HEAD_ROWS, Grid
 from ....basics.tables.opening import open_grid
@@ -22,7 +22,7 @@ from .labelled_matrix import NotSquareError, labelled_square
 from .link_array import read_arrays
 from .link_list import read_link_list
 from .list_header import is_plain_list, named_header, positional_header, tossim_header
-from .square import read_square
+from .square import Square, read_square
 from .unlabelled_matrix import unlabelled_square
 
 _POSITIONS = (
@@ -40,7 +40,10 @@ def read_links(source: Any, request: Request) -> Links:
     pandas = sys.modules.get("pandas")  # If it is not loaded, this is no data frame.
     if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
         return _read_frame(source, request)
-    return _read_numpy(arrays.held_arrays(source), request)
+    held = arrays.held_arrays(source)
+    if isinstance(source, list) and held[""].fault:  # Records, or rows that name their nodes.
+        return _read_frame(source, request)
+    return _read_numpy(held, request)
 
 
 def _read_file(path: PathLike, request: Request) -> Links:
@@ -78,6 +81,9 @@ def _read_table(grid: Grid, request: Request) -> Links:
     if request.bs_variable is not None:
         raise InputError("--bs-variable is for arrays; a table takes --base-station instead")
     links = _table_links(grid, request)
+    if request.base_station not in links.nodes:
+        labels = [as_label(node) for node in links.nodes]
+        links = links._replace(nodes=labels) if len(set(labels)) == len(labels) else links
     if grid.form:
         links.account.layout = f"{grid.form}, {links.account.layout}"
     if request.variable is not None:
@@ -88,7 +94,9 @@ def _read_table(grid: Grid, request: Request) -> Links:
 def _table_links(grid: Grid, request: Request) -> Links:
     """Layouts that name themselves are tried first, and then those that only a shape can tell."""
     header = named_header(grid, request) or tossim_header(grid)
-    if header or any(request.columns):
+    # Among spaces, a title such as "from node j to node i" can pass for a header, until a matrix
+    # is found under it.
+    if any(request.columns) or (header and not header.row.spans):
         return read_link_list(grid, header or positional_header(grid, request), request)
     rows = grid.peek(MAX_MATRIX_NODES + 2 * HEAD_ROWS)
     mismatch = None
@@ -97,14 +105,20 @@ def _table_links(grid: Grid, request: Request) -> Links:
             return read_square(grid, square, request)
     except NotSquareError as error:
         mismatch = error
-    square, is_list = unlabelled_square(grid, rows, request), is_plain_list(grid, request)
-    if not (square and square.has_even_diagonal):
-        _refuse_positions(grid)
-    if square and (square.has_even_diagonal or not is_list):
+    square, is_list = unlabelled_square(rows, request), header or is_plain_list(grid, request)
+    if square and square.has_even_diagonal and (not is_list or _fills_its_square(square)):
         return read_square(grid, square, request)
+    if not header:
+        _refuse_positions(grid)
     if is_list:
-        return read_link_list(grid, positional_header(grid, request), request)
+        return read_link_list(grid, header or positional_header(grid, request), request)
+    if square:
+        return read_square(grid, square, request)
     raise mismatch or _no_layout(grid)
+
+
+def _fills_its_square(square: Square) -> bool:
+    return max(len(row.cells) for row in square.rows) == len(square.rows) > 2
 
 
 def _refuse_positions(grid: Grid) -> None:
@@ -117,16 +131,18 @@ def _refuse_positions(grid: Grid) -> None:
 
 
 def _no_layout(grid: Grid) -> InputError:
-    table = [r.cells for r in grid.head if len(r.cells) > 1 and is_number(r.cells[-1])]
-    widest = max((row.cells for row in grid.head), key=len, default=[])
+    table = [row.cells for row in grid.head if len(row.cells) > 1 and is_number(row.cells[-1])]
     if not table:
-        return InputError("it holds no table; write its links as CSV, with the header src,dst,rssi")
-    is_full = all(len(cells) in (2, 3) and all(map(is_number, cells[1:])) for cells in table)
-    is_full = is_full and all(cells[0] for cells in table)
-    if is_full and len({cells[0] for cells in table}) == len(table) > 2:
+        return InputError(
+            "it holds no table of real numbers; write its links as CSV, headed src,dst,rssi"
+        )
+    is_full = all(cells[0] and all(map(is_number, cells[1:])) for cells in table)
+    is_narrow = {len(cells) for cells in table} in ({2}, {3})
+    if is_full and is_narrow and len({cells[0] for cells in table}) == len(table) > 2:
         return InputError(f"this may be {_POSITIONS}")
     return InputError(
-        "this is neither a link list with a header such as src,dst,rssi, nor a square matrix. For "
-        "another list, give --source-column and --destination-column, as headers or as positions "
-        f"from 1; its widest row is {listed(cell[:40] for cell in widest)}"
+        "this is neither a link list with a header such as src,dst,rssi, nor a square matrix with "
+        "labels or NA to place its blanks. For another list, give --source-column and "
+        "--destination-column, as headers or as positions from 1; one of its rows is "
+        + listed(cell[:40] for cell in table[-1])
     )

@@ -3,7 +3,7 @@
 from collections import Counter
 
 from ....basics.errors import InputError, listed
-from ....basics.tables.cells import is_number, is_reading, is_whole
+from ....basics.tables.cells import as_label, is_number, is_reading, is_whole
 from ....basics.tables.grid import Grid, Row
 from ..links import Account
 from ..request import Request
@@ -30,7 +30,7 @@ def labelled_square(grid: Grid, table: list[Row], request: Request) -> Square | 
     ]
     if not rows:
         raise InputError(f"{grid.row_word} {header.number}: every row under it is a # comment")
-    indent = min(map(_indent, rows))
+    indent = min(row.indent for row in rows)
     starts = [row.cells[indent] for row in rows]
     check_nodes(min(len(set(starts)), len(header.cells)))
     header = _spelt_as_rows(header, starts)
@@ -55,18 +55,14 @@ def labelled_square(grid: Grid, table: list[Row], request: Request) -> Square | 
     return Square(labels, found, header, corner, account)
 
 
-def _indent(row: Row) -> int:
-    return next(k for k, cell in enumerate(row.cells) if cell)
-
-
 def _loosely(label: str) -> str:
     """R heads the column of node 3 `V3` or `X3`."""
-    return label[1:] if label[:1] in "VX" and is_whole(label[1:]) else label.casefold()
+    return label[1:] if label[:1] in "VX" and is_whole(label[1:]) else as_label(label).casefold()
 
 
 def _header(grid: Grid) -> Row | None:
     """The row that holds most of the labels that start the rows below it."""
-    starts = [row.cells[_indent(row)] for row in grid.head]
+    starts = [row.cells[row.indent] for row in grid.head]
 
     def held(place: int) -> tuple[int, int]:
         below, cells = starts[place + 1 :], grid.head[place].cells
@@ -171,5 +167,8 @@ def _first_label(grid: Grid, header: Row, starts: list[str], indent: int) -> int
 def _are_values(header: Row, placed: list[list[str]], request: Request) -> bool:
     """In a symmetric matrix without labels, the first row and column match as labels would."""
     labels = header.cells[-len(placed) :]
-    could_be = all(map(request.is_value, header.cells)) and request.base_station not in labels
+    could_be = all(map(request.is_value, header.cells)) and request.base_station not in (
+        *labels,
+        *map(as_label, labels),
+    )
     return could_be and not number_nodes(labels, placed)

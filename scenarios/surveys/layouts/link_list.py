@@ -2,14 +2,13 @@
 
 import functools
 import math
-import re
 from array import array
 from collections.abc import Iterator
 
 import numpy as np
 
 from ....basics.errors import InputError, listed
-from ....basics.tables.cells import cell_text, is_blank
+from ....basics.tables.cells import is_blank
 from ....basics.tables.grid import Grid, Row
 from .. import vocabulary as words
 from ..direction import names_receiver_first
@@ -82,8 +81,7 @@ def read_link_list(grid: Grid, header: Header, request: Request) -> Links:
             f"{links.tx_power_column!r} is taken as dBm, but reaches {max(sent):g}. If it holds a "
             "radio's settings or milliwatts, convert it, or give --tx-power-dbm"
         )
-    is_as_written = request.base_station in links.nodes
-    return links if is_as_written else links._replace(nodes=_whole_numbers(links.nodes))
+    return links
 
 
 def _name_unused(titles: list[str], account: Account) -> None:
@@ -120,11 +118,3 @@ def _power_dbm(grid: Grid, cell: str, row: int, title: str) -> float:
     if not math.isfinite(power) or (unit != "dbm" and power <= 0):
         raise InputError(f"{grid.numbers.place(row, title)}: there is no transmit power")
     return power if unit == "dbm" else 10 * math.log10(power) + 30 * (unit == "w")
-
-
-def _whole_numbers(nodes: list[str]) -> list[str]:
-    """NumPy and MATLAB write node 1 of a plain table as 1.000e+00."""
-    if all(re.fullmatch(r"[0-9]+\.[0-9]*(e\+[0-9]+)?", node, re.I) for node in nodes):
-        short = [cell_text(float(node)) for node in nodes]
-        return short if len(set(short)) == len(nodes) else nodes
-    return nodes

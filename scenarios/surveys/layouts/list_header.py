@@ -6,7 +6,7 @@ from collections import Counter
 from typing import NamedTuple
 
 from ....basics.errors import InputError, listed
-from ....basics.tables.cells import header_key, is_blank, is_number, is_reading, is_whole
+from ....basics.tables.cells import as_label, header_key, is_number, is_reading, is_whole
 from ....basics.tables.grid import Grid, Row
 from ..request import Request
 from ..vocabulary import DESTINATION, SOURCE, kind_in_header, names
@@ -62,7 +62,7 @@ def _uncommented(row: Row) -> Row:
 def tossim_header(grid: Grid) -> Header | None:
     """A header for TOSSIM's lines, `gain 1 2 -71.0` and `noise 1 -103.0 4.0`."""
     lines = [r for r in grid.head if r.cells[0] in ("gain", "noise") and len(r.cells) == 4]
-    lines = [row for row in lines if is_whole(row.cells[1]) and is_number(row.cells[2])]
+    lines = [row for row in lines if is_whole(as_label(row.cells[1])) and is_number(row.cells[2])]
     if 2 * len(lines) <= sum(not row.is_comment for row in grid.head):
         return None
     return Header(Row(lines[0].number - 1, ["", "src", "dst", "gain_db"]), "tossim")
@@ -87,7 +87,9 @@ def positional_header(grid: Grid, request: Request) -> Header:
     if any(column and not is_whole(column) for column in request.columns):
         wanted = listed(repr(c) for c in request.columns if c and not is_whole(c))
         raise InputError(f"no header has {wanted}; its columns go by position, from 1 to {width}")
-    return Header(Row(data[0].number - 1, [f"#{k + 1}" for k in range(width)]), "absent")
+    indent = min(row.indent for row in data)
+    titles = [""] * indent + [f"#{k + 1}" for k in range(indent, width)]
+    return Header(Row(data[0].number - 1, titles), "absent")
 
 
 def _header_of_digits(grid: Grid, request: Request) -> Row | None:
@@ -100,7 +102,7 @@ def _header_of_digits(grid: Grid, request: Request) -> Row | None:
     words = [k for k, c in enumerate(row.cells) if c[:1].isalpha() and not request.is_value(c)]
     heads_numbers = any(all(request.is_value(c[k]) for c in below if k < len(c)) for k in words)
     digits = {cell for cell in row.cells if is_reading(cell)}
-    counts_from_0 = "0" in given and digits == set(map(str, range(max(len(digits), 3))))
+    counts_from_0 = "0" in given and digits >= {"0", "1", "2"} and all(map(is_whole, digits))
     return row if below and (heads_numbers or counts_from_0) else None
 
 
@@ -141,21 +143,19 @@ def _data_rows(grid: Grid, request: Request) -> list[Row]:
 
 def is_plain_list(grid: Grid, request: Request) -> bool:
     """Whether there are three columns, of which the first two name nodes."""
-    data = [row.cells for row in _data_rows(grid, request)]
-    if data and not data[0][0] and _numbers_its_columns(_data_rows(grid, request)):
-        data = [cells[1:] for cells in data]  # As pandas writes it, with its index.
-    if not data or statistics.mode(map(len, data)) != 3:
+    rows = _data_rows(grid, request)
+    if not rows:
+        return False
+    # Blank cells to the left of numbered columns stand above the index that pandas wrote.
+    indent = rows[0].indent if _numbers_its_columns(rows) else min(row.indent for row in rows)
+    data = [row.cells[indent:] for row in rows]
+    if max(statistics.multimode(map(len, data))) != 3:
         return False
     pairs = [cells[:2] for cells in data if len(cells) > 1]
-    ends = [cell for pair in pairs for cell in pair if not is_blank(cell)]
-    if any(
-        is_number(cell) and not re.fullmatch(r"\d+([.,]0*)?|\d[.,]\d+e\+\d+|\d+e\d+", cell, re.I)
-        for cell in ends
-    ):
+    if any(is_number(cell) and not is_whole(as_label(cell)) for pair in pairs for cell in pair):
         return False
     # In a list of positions, each name stands once, beside numbers that are not names.
     sources, destinations = ({pair[k] for pair in pairs} for k in (0, 1))
     are_strangers = len(destinations - sources) > max(len(destinations) / 2, 1)
-    return not (
-        len(sources) == len(pairs) > 2 and are_strangers and all(map(is_number, destinations))
-    )
+    is_once_each = len(sources) == len(pairs) > 2
+    return not (is_once_each and are_strangers and all(map(is_number, destinations)))

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 from ....basics.errors import InputError
 from ....basics.limits import MAX_MATRIX_NODES
-from ....basics.tables.cells import is_number, is_whole
+from ....basics.tables.cells import as_label, is_blank, is_number, is_whole
 from ....basics.tables.grid import Grid, Row
 from ..direction import rows_receive
 from ..links import Account, LinkCollector, Links
@@ -40,14 +40,18 @@ class Square(NamedTuple):
     @property
     def has_even_diagonal(self) -> bool:
         """Whether the diagonal is filled in one way, as it is if the cells are in their places."""
-        return len({row.on_diagonal for row in self.rows}) == 1
+        cells = {as_label(row.on_diagonal) for row in self.rows}
+        return len({"0" if is_blank(cell) else cell for cell in cells}) == 1
 
 
 def number_nodes(edge: list[str], inside: list[list[str]]) -> bool:
     """Whether numbers along an edge are labels: whole, and not path losses like those inside."""
+    edge = [as_label(cell) for cell in edge]
     if not all(map(is_whole, edge)):
         return False
-    values = {cell for cells in inside[:_ROWS_SEEN] for cell in cells if is_number(cell)} - {"0"}
+    values = {
+        as_label(cell) for cells in inside[:_ROWS_SEEN] for cell in cells if is_number(cell)
+    } - {"0"}
     has_losses = not values or any(is_whole(v) and int(v) >= _LEAST_LOSS_DB for v in values)
     return not has_losses or any(int(cell) < _LEAST_LOSS_DB for cell in edge)
 

@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jotrd
-from saved_as import saved, styles
+from saved_as import saved, styles, workbook
 
 DB = {"values": "gain-db"}
 LABELS = [
@@ -62,6 +62,17 @@ def test_a_list_under_the_numbers_that_pandas_gives_its_columns(read, gains_db, 
     check(read(content, base_station=1, **DB), gains_db(4))
     named = {"source_column": "0", "destination_column": "1", "value_column": "2"}
     check(read(content, base_station=1, **named, **DB), gains_db(4))
+
+
+def test_a_list_with_a_margin_or_in_a_markdown_fence(read, gains_db, check):
+    rows = links(gains_db(4))
+    for content in (workbook([[None, *row] for row in rows]), f"```csv\n{text(rows)}```\n"):
+        check(read(content, base_station=1, **DB), gains_db(4))
+
+
+def test_tabs_and_spaces_used_alike(read):
+    for content in ("1  2\t-60\n1  3\t-70\n", "gain 1 2 -60\ngain\t1\t3\t-70\nnoise 1 -99 4\n"):
+        assert list(read(content, base_station=1, **DB).bs_gain) == [1e-6, 1e-7]
 
 
 def test_a_commented_header_gives_the_direction(read, gains_db, check):
@@ -142,6 +153,7 @@ FORMATS = {
     "series": lambda frame: frame.set_index(["src", "dst"])["gain_db"],
     "pivot": lambda frame: frame.pivot(index="dst", columns="src", values="gain_db"),
     "records": lambda frame: frame.to_records(index=False),
+    "dicts": lambda frame: frame.to_dict("records"),
     "parquet": lambda frame: frame.to_parquet(),
     "typed parquet": lambda frame: frame.astype(
         {"src": "category", "gain_db": "Int8"}
@@ -158,8 +170,7 @@ FORMATS = {
 @pytest.mark.parametrize("labels", [[1, 2, 3, 4], [0.0, 1.0, 2.0, 3.0], ["NA", "007", "é", "a b"]])
 def test_frames_parquet_and_json(read, gains_db, check, form, labels):
     frame = pd.DataFrame(links(gains_db(4), labels), columns=["src", "dst", "gain_db"])
-    devices = [label if isinstance(label, str) else int(label) for label in labels[1:]]
-    found = read(FORMATS[form](frame), base_station=labels[0], devices=devices, **DB)
+    found = read(FORMATS[form](frame), base_station=labels[0], devices=labels[1:], **DB)
     check(found, gains_db(4))
 
 

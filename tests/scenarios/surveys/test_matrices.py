@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import jotrd
-from saved_as import saved, styles
+from saved_as import saved, styles, workbook
 
 DB = {"values": "gain-db"}
 FIRST = {"base_station": 1, **DB}
@@ -78,6 +78,15 @@ def test_any_other_title_is_only_named(read, warned, gains_db, check, title):
     assert "--rows" not in warned()
 
 
+@pytest.mark.parametrize("labels", [True, False])
+def test_a_title_with_a_word_for_each_column_is_no_header(read, gains_db, check, labels):
+    table = pd.DataFrame(gains_db(6 - labels).T).to_string(index=labels, header=labels)
+    content, options = f"from node j to node i\n{table}", {"base_station": 0 if labels else 1, **DB}
+    with pytest.raises(jotrd.InputError, match="give --rows receive"):
+        read(content, **options)
+    check(read(content, rows="receive", **options), gains_db(6 - labels))
+
+
 SIDES = {
     "none": lambda rows, n: rows,
     "numbers on top": lambda rows, n: [[str(k + 1) for k in range(n)], *rows],
@@ -108,6 +117,22 @@ def test_a_matrix_as_numpy_and_matlab_write_it_in_text(read, gains_db, check, si
     file = io.StringIO()
     np.savetxt(file, np.nan_to_num(10 ** (gains_db(size) / 10)), header="Linear gain")
     check(read(file.getvalue(), name="g.mat", base_station=1), gains_db(size))
+
+
+@pytest.mark.parametrize("sides", ["numbers on top", "both"])
+def test_labels_that_were_written_as_values(read, gains_db, check, sides):
+    table = np.vstack([[1, 2, 3, 4], np.nan_to_num(-gains_db(4))])
+    file = io.StringIO()
+    np.savetxt(file, np.column_stack([range(5), table]) if sides == "both" else table)
+    found = read(file.getvalue(), base_station=1, values="loss-db")
+    check(found, gains_db(4))
+    assert found.name == ("2", "3", "4")
+
+
+@pytest.mark.parametrize("sides", SIDES)
+def test_a_table_that_starts_in_the_middle_of_a_sheet(read, gains_db, check, sides):
+    rows = [[None, None, *row] for row in SIDES[sides](cells(gains_db(4)), 4)]
+    check(read(workbook([[], *rows]), **FIRST), gains_db(4))
 
 
 @pytest.mark.parametrize("size", [3, 4, 5])
@@ -153,6 +178,7 @@ def test_notes_without_a_title_or_in_fixed_columns(read):
     ("content", "message"),
     [
         (",-60,-61,\n,,,\n-62,-63,,\n-64,-65,-66,\n", "nor a square matrix"),
+        ("0,-6O,-61,-62\n-63,0,-64,-65\n-66,-67,0,-68\n-69,-70,-71,0\n", "line 1, column '2'"),
         ("0 -60 -61\n-62 0\n-63 -64 0\n", "write NA"),
         (",1,2,4\n1,,-60,-61\n2,-62,,-63\n3,-64,-65,\n", "rows with no column: '3'"),
         (",1,2,mean\n1,,-60,-60\n2,-62,,-62\n", "columns with no row: 'mean'"),
