@@ -37,6 +37,7 @@ bench: .venv/.dev
 
 validate: .venv/.dev
 	$(BIN)/python benchmarks/validate.py
+	$(BIN)/python benchmarks/validate_models.py
 
 figures: .venv/.dev
 	$(BIN)/jotrd compare examples/three-devices.toml --plot docs/images/three-devices.png

@@ -9,7 +9,6 @@ from measuring import report
 import jotrd
 from jotrd.reports.terminal.solvers import show_validation
 from jotrd.scenarios.random.families import FAMILIES, random_trials
-from jotrd.validation.bulk import cross_validate
 
 CERTIFIED, CROSS_CHECKED = 100_000, 1000
 ROUTES = ["pyomo-grid", "pyomo-bounded", "cvxpy-grid", "cvxpy-bounded", "conic"]
@@ -55,6 +54,6 @@ def certificates() -> bool:
 
 if __name__ == "__main__":
     all_verified = certificates()
-    validation = cross_validate(random_trials(CROSS_CHECKED), ROUTES)
+    validation = jotrd.cross_validate(ROUTES, count=CROSS_CHECKED)
     show_validation(validation)
     sys.exit(not (all_verified and validation.agrees))

@@ -21,8 +21,8 @@ class BrokenConstraint(Violation):
         if self.constraint == "durations":
             return f"the duration is {percent(self.excess)} from any that the model allows"
         whose = "" if self.device is None else f" for device {self.device}"
-        amount = f", by {percent(self.excess)}" if self.excess < math.inf else ""
-        return f"it breaks {self.constraint}{whose}{amount}"
+        amount = f" (by {percent(self.excess)})" if self.excess < math.inf else ""
+        return f"{self.constraint} is broken{whose}{amount}"
 
 
 @dataclass(frozen=True, eq=False, repr=False)

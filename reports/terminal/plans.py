@@ -44,7 +44,7 @@ def show_model_plan(plan: Plan) -> None:
     _show_senders(plan, [])
     if not plan.feasible:
         say("")
-        say(f"Infeasible: {'; '.join(map(str, plan.violations[:12]))}.", "bold red")
+        say(f"Infeasible: {listed(plan.violations)}.", "bold red")
 
 
 def _show_senders(plan: Plan, more_columns: list[str]) -> None:
