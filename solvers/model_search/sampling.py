@@ -24,6 +24,11 @@ _MOST_HUNTED, _MOST_SAMPLES = 300, 1000
 _GUESS_ROUNDING = 1e-12
 
 
+def _beside(samples: Flags) -> Flags:
+    """The cells on either side of the marked samples."""
+    return samples[:-1] | samples[1:]
+
+
 class Sampling:
     """Points at rising durations. `guesses_s` are likely places of a jump or an edge."""
 
@@ -93,6 +98,8 @@ class Sampling:
         """For each cell, how much it may save, relative to the best cost; 0 if nothing."""
         cost, is_broken, width = self.costs, self.is_broken, np.diff(x) / x[1:]
         best, has_plan = cost.min(), cost < np.inf
+        if best == np.inf:
+            return self._urgency_without_a_plan(x)
         may_hunt = len(x) < _MOST_HUNTED
         floor = floors(x, cost, is_broken)
         if may_hunt:
@@ -103,22 +110,27 @@ class Sampling:
         saving = np.nan_to_num((best - floor) / max(abs(best), 1e-300), posinf=1e300)
         urgency = np.where(saving > _WORTH_FINDING, saving, 0)
 
-        def beside(samples: Flags, least_width: float) -> Flags:
-            return (samples[:-1] | samples[1:]) & (width > least_width)
-
         is_best = has_plan & (np.arange(len(x)) == cost.argmin())
-        look = beside(is_best, _BESIDE_THE_BEST) | beside(local_minima(cost, 1e-6), WIDE) & may_hunt
+        look = _beside(is_best) & (width > _BESIDE_THE_BEST)
         if may_hunt:
-            # A narrow range with a plan shows as a dip in the shortfall of those without.
-            short = np.array([point.shortfall or np.inf for point in self.points])
-            is_dip = local_minima(np.where(has_plan, 0, short), 1e-6) & ~has_plan
-            is_dip[[0, -1]] = False
-            is_void = ~has_plan[:-1] & ~has_plan[1:]
-            may_close = (floors(x, short, is_broken) <= 0) & (width > WIDE) | beside(is_dip, 0)
-            look |= is_void & may_close & (width > _BESIDE_A_NEAR_MISS)
-            if best == np.inf and not look.any():
-                return np.where(width > WIDE, width, 0)
+            look |= _beside(local_minima(cost, 1e-6)) & (width > WIDE) | self._near_misses(x)
         return np.where(look, np.maximum(urgency, _WORTH_FINDING * (1 + width)), urgency)
+
+    def _near_misses(self, x: Floats) -> Flags:
+        """The cells without a plan at either end, whose shortfall may still dip to zero."""
+        short, width = np.array([point.shortfall for point in self.points]), np.diff(x) / x[1:]
+        has_plan = self.costs < np.inf
+        is_dip = local_minima(short, 1e-6) & ~has_plan
+        is_dip[[0, -1]] = False
+        floor = floors(x, np.where(has_plan, np.inf, short), self.is_broken)
+        may_close = (floor <= 0) & (width > WIDE) | _beside(is_dip)
+        return ~_beside(has_plan) & may_close & (width > _BESIDE_A_NEAR_MISS)
+
+    def _urgency_without_a_plan(self, x: Floats) -> Floats:
+        """Every jump is run down, as a narrow range may open there. Then the gaps are filled."""
+        width = np.diff(x) / x[1:]
+        look = self._near_misses(x) | self.is_broken & (width > _BESIDE_A_NEAR_MISS)
+        return width * (look if look.any() or len(x) >= _MOST_HUNTED else width > WIDE)
 
     def _split(self, cell: int, failures: int) -> float:
         """The middle of a cell or, if something changes in it, the guess nearest its middle."""
