@@ -42,7 +42,7 @@ validate: .venv/.dev
 figures: .venv/.dev
 	$(BIN)/jotrd compare examples/three-devices.toml --plot docs/images/three-devices.png
 	$(BIN)/jotrd reproduce --out build/paper --restart
-	cp $(foreach name,table1 table1-growth fig6 jotrd-misses,build/paper/figures/$(name).svg) docs/images
+	cp $(foreach name,table1 table1-growth fig6 fig10 jotrd-misses real-radios,build/paper/figures/$(name).svg) docs/images
 	$(BIN)/python benchmarks/growth.py docs/images/growth.svg
 
 $(BIN)/python:

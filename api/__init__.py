@@ -27,7 +27,7 @@ _HOMES = {
     "solvers.run": ["solve"],
     "solvers.batches": ["solve_batch"],
     "validation.panel": ["compare"],
-    "validation.bulk": ["cross_validate"],
+    "validation.bulk.cross_validation": ["cross_validate"],
     "workflows.plotting": ["cost_curve"],
     "validation.claims": ["check"],
     "validation.certificates.issuing": ["certify"],
@@ -56,7 +56,7 @@ if TYPE_CHECKING:
     from jotrd.solvers.batches import solve_batch as solve_batch
     from jotrd.solvers.run import solve as solve
     from jotrd.studies.storage.store import load_results as load_results
-    from jotrd.validation.bulk import cross_validate as cross_validate
+    from jotrd.validation.bulk.cross_validation import cross_validate as cross_validate
     from jotrd.validation.certificates.issuing import certify as certify
     from jotrd.validation.claims import check as check
     from jotrd.validation.marginal_values import marginal_values as marginal_values

@@ -7,7 +7,7 @@ from jotrd.formulations.engine.model import ModelLike
 from jotrd.scenarios.files import to_toml
 from jotrd.scenarios.scenario import Scenario
 from jotrd.solvers.registry import TOLERANCE, SolverLike
-from jotrd.validation.bulk import cross_validate
+from jotrd.validation.bulk.cross_validation import cross_validate
 
 __all__ = ["assert_optimal"]
 

@@ -29,7 +29,7 @@ from .output import print_json, progress_bar
 
 if TYPE_CHECKING:
     from ..solvers.spreading import Task
-    from ..validation.bulk import Validation
+    from ..validation.bulk.cross_validation import Validation
 
 _log = logging.getLogger("jotrd")
 
@@ -66,7 +66,7 @@ def compare(
     """Judge solvers on files or on random scenarios."""
     from ..reports.terminal.solvers import show_comparison, show_validation
     from ..solvers.registry import TOLERANCE
-    from ..validation.bulk import validate
+    from ..validation.bulk.cross_validation import validate
     from ..validation.panel import Panel
 
     files = files or []

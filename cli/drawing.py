@@ -7,7 +7,6 @@ import typer
 
 from ..scenarios.parameters import canonical
 from ..scenarios.random import draws
-from ..scenarios.random.cautions import forget_cautions
 from ..scenarios.random.channels import DEFAULT_CARRIER_HZ, DEFAULT_NOISE_FIGURE_DB, POWER_LAW
 from ..scenarios.random.draws import DEFAULT_EXPONENT, GEOMETRY_KEYS
 from .options import Settings, protect_inputs, with_file_flags
@@ -54,7 +53,6 @@ def draw(
         for key, value in context.params.items()
         if key in GEOMETRY_KEYS and _is_typed(context, key)
     }
-    forget_cautions()
     batch = draws.draw(seed=seed, start=index, **(typed | settings))
 
     site = f"{layout}, D = {distance_m:g} m, R = {radius_m:g} m"

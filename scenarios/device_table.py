@@ -10,7 +10,7 @@ from ..basics.atomic import PathLike
 from ..basics.errors import InputError, unknown
 from ..basics.file_text import read_bytes
 from ..basics.limits import MAX_DEVICES
-from ..basics.tables.cells import calculated, header_key, is_number
+from ..basics.tables.cells import is_summary, calculated, header_key, is_number
 from ..basics.tables.grid import Grid, Row
 from ..basics.tables.opening import open_grid
 from .parameters import KEYS, canonical, overridden, place_of
@@ -18,7 +18,6 @@ from .scenario import Scenario
 
 _DEVICE_KEYS = [k for k in KEYS if place_of(k).startswith("devices.") and not k.startswith("d2d")]
 _KEY_OF = {header_key(key): key for key in _DEVICE_KEYS}
-_SUMMARY_ROWS = ("total", "totals", "grandtotal", "sum", "mean", "average", "median")
 _OTHER_NAMES = ("device", "devicename", "deviceid", "node", "id", "")  # Best first.
 
 _log = logging.getLogger("jotrd")
@@ -96,7 +95,7 @@ def _columns(grid: Grid, header: Row, rows: list[Row], path: PathLike) -> dict[s
 
 
 def _value(grid: Grid, key: str, row: Row, cell: str, title: str) -> str | float:
-    if key == "name" and header_key(cell) in _SUMMARY_ROWS:
+    if key == "name" and is_summary(cell):
         place = grid.numbers.place(row.number, title)
         raise InputError(f"{place}: {cell!r} looks like a summary row; remove it, or rename it")
     if key == "name" and cell:

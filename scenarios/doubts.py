@@ -1,4 +1,4 @@
-"""Values that are allowed but are most likely a lost minus sign, and one warning about them."""
+"""Input that is allowed but doubtful, such as a lost minus sign. Each doubt is voiced once."""
 
 import logging
 import sys
@@ -59,6 +59,12 @@ def warn(found: Mapping[str, str], *, once: bool) -> None:
         )
     if sentences and (not once or _is_news((*sorted(found),), users_line)):
         _log.warning("%s%s", current_place(), " ".join(sentences))
+
+
+def caution(message: str) -> None:
+    """A warning about a draw, which a study makes once for each of its parts."""
+    if _is_news((message,), ("", 0)):
+        _log.warning("%s", message)
 
 
 def forget() -> None:

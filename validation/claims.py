@@ -26,7 +26,7 @@ from ..scenarios.scenario import Scenario
 from ..solvers.registry import TOLERANCE
 from ..solvers.run import solve
 from .certificates import verifying as stored
-from .rounding import MOST_DECIMALS, likely_decimals, unrounded
+from .rounded_plans import MOST_DECIMALS, likely_decimals, unrounded
 from .verdicts import NOTHING_PROVEN, relative_gap
 
 

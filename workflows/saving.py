@@ -8,8 +8,8 @@ from pathlib import Path
 from ..basics.errors import InputError
 from ..scenarios.files import load, save
 from ..scenarios.scenario import Scenario
-from ..validation.bulk import Validation
-from ..validation.counterexamples import rivals_of, shrunk
+from ..validation.bulk.counterexamples import rivals_of, shrunk
+from ..validation.bulk.cross_validation import Validation
 
 _log = logging.getLogger("jotrd")
 

@@ -28,6 +28,19 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(_plain(cell)))
 
 
+def is_summary(label: str) -> bool:
+    """Whether a row of that name sums up the others, and so is no record."""
+    return header_key(label) in (
+        "total",
+        "totals",
+        "grandtotal",
+        "sum",
+        "mean",
+        "average",
+        "median",
+    )
+
+
 def is_blank(cell: str) -> bool:
     """Whether the cell is empty, or holds a usual word for no value."""
     return _plain(cell).lower() in _NO_VALUE

@@ -139,7 +139,7 @@ def save(drawing: Figure, target: Path | BinaryIO, kind: str) -> None:
 def plain_log_scale(axis: Any) -> None:
     """Label a logarithmic axis 0.2, 0.5, 1, 2 rather than in powers of ten, where that fits."""
     low, high = axis.get_view_interval()
-    if high / low < 2000:
+    if high / low < 2000 and (low >= 1e-3 or high / low < 50):  # Long labels would collide.
         is_narrow = high / low < 8
         axis.set_major_locator(MaxNLocator(6) if is_narrow else LogLocator(subs=(1, 2, 5)))
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))

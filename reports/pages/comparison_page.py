@@ -4,7 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...validation.bulk import Validation
+from ...validation.bulk.cross_validation import Validation
 from ...validation.comparison import COLUMNS
 from ..figures.solver_charts import solver_chart
 from ..tables import Table

@@ -10,7 +10,7 @@ from .console import duration_text, number_text, say, show_table, styled
 
 if TYPE_CHECKING:
     from ...solvers.registry import Solver
-    from ...validation.bulk import Validation
+    from ...validation.bulk.cross_validation import Validation
 
 _COLOURS = {"optimal": "green", "baseline": "", "blind": "", "skipped": "dim", "no_plan": "dim"}
 

@@ -12,16 +12,15 @@ from ...basics.atomic import PathLike
 from ...basics.errors import InputError, located
 from ...basics.file_text import read_bytes
 from ...basics.limits import MAX_DRAWN_DEVICES
-from ...basics.tables.cells import header_key
+from ...basics.tables.cells import header_key, is_summary
 from ...basics.tables.grid import Grid, Row
 from ...basics.tables.opening import open_grid
+from ..doubts import caution
 from ..parameters import Floats
-from .cautions import caution
 
 DISC, CIRCLE, LISTED = range(3)
 LAYOUTS = {"disc": DISC, "circle": CIRCLE}
 
-_SUMMARY_ROWS = ("total", "totals", "grandtotal", "sum", "mean", "average", "median")
 _NAMES = ("name", "device", "devicename", "deviceid", "node", "id")  # Best first.
 _FARTHEST_M = 1e8
 _METRES = re.compile(r"(?<=[0-9.,])\s*m$")
@@ -94,7 +93,7 @@ def _names(grid: Grid, header: Row, rows: list[Row], column: int) -> list[str]:
         name, place = row.cells[column], grid.numbers.place(row.number, header.cells[column])
         if not name:
             raise InputError(f"{place}: there is no name")
-        if header_key(name) in _SUMMARY_ROWS:
+        if is_summary(name):
             raise InputError(f"{place}: {name!r} looks like a summary row; remove it, or rename it")
         if first_row.setdefault(name, row.number) != row.number:
             raise InputError(f"{place}: {name!r} is also in {grid.row_word} {first_row[name]}")

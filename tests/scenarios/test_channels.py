@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jotrd
-from jotrd.scenarios.random.cautions import caution, forget_cautions
+from jotrd.scenarios.doubts import caution, forget
 from jotrd.studies.definition import Part
 from jotrd.studies.study_file import load_study
 
@@ -16,7 +16,7 @@ PLAIN = {"fading": False, "shadowing": False}
 
 @pytest.fixture(autouse=True)
 def _warn_afresh():
-    forget_cautions()
+    forget()
 
 
 def loss_db(channel, link, r, count=1, **options):

@@ -2,7 +2,7 @@ import pytest
 
 import jotrd
 from jotrd.scenarios.doubts import forget
-from jotrd.validation.shrinking import shrink
+from jotrd.validation.bulk.shrinking import shrink
 from support import KINK
 
 GOOD = {"bs_gain": [1e-9, 2e-10], "worst_d2d_gain": 1e-6, "noise_dbm": -100}

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import jotrd
-from jotrd.scenarios.random.cautions import forget_cautions
+from jotrd.scenarios.doubts import forget
 from saved_as import NAMES, saved, styles, workbook
 from support import ROOT
 
@@ -44,7 +44,7 @@ def test_the_command_names_the_table_and_takes_its_sheet(cli, write):
     ],
 )
 def test_what_is_in_doubt_is_said(caplog, write, table, warning):
-    forget_cautions()
+    forget()
     assert jotrd.draw(channel="uma", positions=write("p.csv", table)).name[0] == "a"
     assert caplog.text.count(warning) == 1
 

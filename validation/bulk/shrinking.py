@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ..basics.errors import InputError
-from ..scenarios.parameters import DEVICE_SETTINGS, GAINS, LIMIT_FLAG, PARAMETERS
-from ..scenarios.scenario import Scenario
+from ...basics.errors import InputError
+from ...scenarios.parameters import DEVICE_SETTINGS, GAINS, LIMIT_FLAG, PARAMETERS
+from ...scenarios.scenario import Scenario
 
 Changes = dict[str, Any]
 

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..basics.errors import InputError, SolverError
-from ..formulations.plans.judge import judge_proposal
-from ..formulations.plans.plan import Plan
-from ..scenarios.random.families import Trial
-from ..scenarios.scenario import Scenario
-from ..solvers.registry import Solver, find
-from ..solvers.spreading import Outcome, outcomes_of
-from .comparison import Comparison, Result
-from .panel import Panel
+from ...basics.errors import InputError, SolverError
+from ...formulations.plans.judge import judge_proposal
+from ...formulations.plans.plan import Plan
+from ...scenarios.random.families import Trial
+from ...scenarios.scenario import Scenario
+from ...solvers.registry import Solver, find
+from ...solvers.spreading import Outcome, outcomes_of
+from ..comparison import Comparison, Result
+from ..panel import Panel
 from .shrinking import shrink
 
 _NEARBY = np.array([1, 1.03, 0.97, 1.2, 0.8])
@@ -90,7 +90,7 @@ def rivals_of(panel: Panel, solver: Solver, finding: Finding) -> list[Solver]:
 
 
 def _near(pair: Panel, scenario: Scenario, witness: Plan) -> Outcome:
-    from ..solvers.model_search.searches import among
+    from ...solvers.model_search.searches import among
 
     assert pair.model is not None
     try:

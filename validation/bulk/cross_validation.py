@@ -8,17 +8,17 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
-from ..basics.notebooks import html_table
-from ..formulations.engine.model import ModelLike, as_model
-from ..formulations.plans.judge import one_scenario
-from ..formulations.plans.plan import plain
-from ..scenarios.random.families import Trial, random_trials
-from ..scenarios.scenario import Scenario
-from ..solvers.registry import TOLERANCE, Solver
-from ..solvers.spreading import outcomes_in_order
-from .comparison import frame_of
+from ...basics.notebooks import html_table
+from ...formulations.engine.model import ModelLike, as_model
+from ...formulations.plans.judge import one_scenario
+from ...formulations.plans.plan import plain
+from ...scenarios.random.families import Trial, random_trials
+from ...scenarios.scenario import Scenario
+from ...solvers.registry import TOLERANCE, Solver
+from ...solvers.spreading import outcomes_in_order
+from ..comparison import frame_of
+from ..panel import Panel, Solvers
 from .counterexamples import Counterexample, Finding, shrunk
-from .panel import Panel, Solvers
 from .summaries import Summary, summary_of
 
 if TYPE_CHECKING:

@@ -1,0 +1,1 @@
+"""Many scenarios: a summary for each solver, and shrunk counterexamples."""
