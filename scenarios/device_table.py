@@ -10,7 +10,7 @@ from ..basics.atomic import PathLike
 from ..basics.errors import InputError, unknown
 from ..basics.file_text import read_bytes
 from ..basics.limits import MAX_DEVICES
-from ..basics.tables.cells import is_summary, calculated, header_key, is_number
+from ..basics.tables.cells import calculated, header_key, is_number, is_summary
 from ..basics.tables.grid import Grid, Row
 from ..basics.tables.opening import open_grid
 from .parameters import KEYS, canonical, overridden, place_of

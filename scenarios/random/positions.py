@@ -12,7 +12,7 @@ from ...basics.atomic import PathLike
 from ...basics.errors import InputError, located
 from ...basics.file_text import read_bytes
 from ...basics.limits import MAX_DRAWN_DEVICES
-from ...basics.tables.cells import header_key, is_summary
+from ...basics.tables.cells import calculated, header_key, is_summary
 from ...basics.tables.grid import Grid, Row
 from ...basics.tables.opening import open_grid
 from ..doubts import caution
@@ -90,7 +90,8 @@ def _columns(grid: Grid, header: Row) -> dict[str, int]:
 def _names(grid: Grid, header: Row, rows: list[Row], column: int) -> list[str]:
     first_row: dict[str, int] = {}
     for row in rows:
-        name, place = row.cells[column], grid.numbers.place(row.number, header.cells[column])
+        name = calculated(row.cells[column])
+        place = grid.numbers.place(row.number, header.cells[column])
         if not name:
             raise InputError(f"{place}: there is no name")
         if is_summary(name):
