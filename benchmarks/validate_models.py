@@ -11,7 +11,7 @@ import jotrd
 from jotrd.basics.executors import executor
 from jotrd.scenarios.random.families import random_trials
 
-sys.path.append(str(Path(__file__).parents[1] / "tests"))
+sys.path.append(str(Path(__file__).parents[1] / "tests" / "helpers"))
 import edits
 from support import case
 

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import jotrd
-from jotrd.validation.cost_curve import cost_curve
+from jotrd.validation.cost_curve import curve_round
 from support import EXPECTED, case, small, some_scenarios
 
 STEP = 1e-6
@@ -41,7 +41,7 @@ def test_the_two_sides_differ_where_the_deadline_meets_a_kink():
 
 def test_the_curve_has_the_optimum_on_a_marked_kink():
     best = jotrd.solve(small())
-    curve = cost_curve(best, [])
+    curve = curve_round(best, [], None)
     assert curve.cost.min() == pytest.approx(best.cost, rel=1e-8)
     assert curve.kink_s == pytest.approx([best.duration_s], rel=1e-8)
     assert curve.threshold_s == pytest.approx(1 / np.log2([101, 81]))
