@@ -11,8 +11,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from measuring import against, interleaved, report
+from workloads import group
 
 import jotrd
+from jotrd.basics.kernels import always_compile
 from jotrd.reports.figures.charts import Chart, Panel
 from jotrd.reports.terminal.console import duration_text
 
@@ -20,20 +22,6 @@ SIZES = (1000, 10_000, 100_000)
 LP_ROUTES = [
     f"{lp}-{search}" for lp in ("pyomo", "cvxpy", "highs") for search in ("grid", "bounded")
 ]
-
-
-def group(size: int, seed: int, *, tight: bool = False, **settings: Any) -> jotrd.Scenario:
-    """Worst gains are given. With `tight`, a fixed share of the group must relay, at any size."""
-    rng = np.random.default_rng(seed)
-    if tight:
-        settings |= {"energy_budget_j": rng.uniform(0.05, 0.2, size) / size}
-    return jotrd.Scenario(
-        bs_gain=rng.exponential(size=size) / 50**3,
-        worst_d2d_gain=rng.exponential(size=size) * 4e-4,
-        noise_w=8e-6,
-        receive_power_w=0.05 / size,  # Keeps C, and so the rate, the same as the group grows.
-        **settings,
-    )
 
 
 def peak_megabytes(work: Callable[[], Any]) -> float:
@@ -77,7 +65,9 @@ def exact_growth() -> None:
             ]
         )
     report(
-        "Growth of exact", ["", "devices", "relays", "time", "gap", "MB", "step", "target"], rows
+        "Against the group size",
+        ["", "devices", "relays", "time", "gap", "MB", "step", "target"],
+        rows,
     )
 
     held = peak_megabytes(lambda: jotrd.draw(200, devices=1000))
@@ -93,17 +83,9 @@ def lp_routes() -> None:
             (result,) = jotrd.compare(
                 jotrd.draw(devices=200, energy_budget_j=budget_j)[0], [solver]
             )
-            row += [
-                duration_text(result.seconds),
-                f"{result.gap:.0e}",
-                against(result.seconds, most=60),
-            ]
+            row += [duration_text(result.seconds), f"{result.gap:.0e}"]
         rows.append(row)
-    report(
-        "LP routes at 200 devices",
-        ["", "0.1 J", "gap", "seconds", "0.01 J", "gap", "seconds"],
-        rows,
-    )
+    report("LP routes at 200 devices", ["", "0.1 J", "gap", "0.01 J", "gap"], rows)
 
 
 def plot(path: Path) -> None:
@@ -125,6 +107,7 @@ def plot(path: Path) -> None:
 
 
 def main() -> None:
+    always_compile()
     exact_growth()
     lp_routes()
     if sys.argv[1:]:

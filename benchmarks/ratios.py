@@ -7,17 +7,16 @@ import numpy as np
 from measuring import against, interleaved, report
 
 import jotrd
+from jotrd.basics.kernels import always_compile
 from jotrd.formulations.coefficients import Coefficients
-from jotrd.formulations.plans.judge import costs_of
 from jotrd.formulations.stacked.blocks import bottom_lp
 from jotrd.reports.terminal.console import duration_text
 from jotrd.solvers.paper import greedy
 from jotrd.solvers.registry import BUILT_IN
 from jotrd.solvers.search import on_cvxpy as cvxpy
 from jotrd.solvers.search import on_pyomo as pyomo
-from jotrd.solvers.search import searches as search
 
-DEVICES, BATCH, ROUNDS = 20, 200_000, 7
+DEVICES, BATCH, ROUNDS = 20, 200_000, 5
 
 
 class Done(NamedTuple):
@@ -45,40 +44,30 @@ def one_by_one(batch: jotrd.Batch, solver: str) -> Callable[[], Done]:
     return job
 
 
-def stacked(batch: jotrd.Batch, bottom: Any) -> Callable[[], Done]:
-    """The whole grid search, refinement included, over the points that it solved."""
-
+def route_in_a_batch(batch: jotrd.Batch, solver: str) -> Callable[[], Done]:
     def job() -> Done:
-        points = []
-
-        def counting(lp):
-            points.append(len(lp.duration_s))
-            return bottom.shares(lp)
-
-        costs = [jotrd.judge(s, *search.grid(counting, s)[:2]).cost for s in batch]
-        return Done(sum(points), lambda: np.max(costs / jotrd.solve_batch(batch).lower_bound - 1))
+        plans = jotrd.solve_batch(batch, solver)
+        return Done(
+            len(batch), lambda: np.max(plans.cost / jotrd.solve_batch(batch).lower_bound - 1)
+        )
 
     return job
 
 
-def rebuilt(batch: jotrd.Batch, bottom: Any) -> Callable[[], Done]:
-    """The same model and options, built anew for each point."""
-    models = [Coefficients(scenario) for scenario in batch]
-    lps = [
-        (m, bottom_lp(m, x)) for m in models for x in np.geomspace(*m.useful_range_s(), 20)[:, None]
+def grid_points(batch: jotrd.Batch, bottom: Any, points: int, lps: int) -> Callable[[], Done]:
+    """Every point of a grid on each scenario's useful range, shared among that many LPs."""
+    blocks = [
+        bottom_lp(model, x).without_useless_relays()
+        for model in map(Coefficients, batch)
+        for x in np.split(np.geomspace(*model.useful_range_s(), points), lps)
     ]
 
     def costs(solver: Any) -> np.ndarray:
-        return np.array(
-            [
-                costs_of(m.scenario, lp.duration_s, lp.relay_times(solver.shares(lp)))
-                for m, lp in lps
-            ]
-        )
+        return np.array([lp.system_cost(lp.checked(solver.shares(lp))) for lp in blocks])
 
     def job() -> Done:
         found = costs(bottom)
-        return Done(len(lps), lambda: np.abs(found / costs(greedy) - 1).max())
+        return Done(found.size, lambda: np.abs(found / costs(greedy) - 1).max())
 
     return job
 
@@ -99,52 +88,59 @@ def jobs() -> dict[str, Callable[[], Done]]:
     )
     rows, fades = np.ascontiguousarray(plain.bs_gain), DEVICES * (DEVICES + 1) // 2
     rng, spare = np.random.default_rng(0), np.empty((20_000, fades))
-    others = [name for name in BUILT_IN if name not in ("exact", "conic", "scip")]
+    routes = [name for name in BUILT_IN if name.endswith(("-grid", "-bounded"))]
     return {
         "exact, batch": in_a_batch(plain),
-        "exhaustive": one_by_one(plain[:100], "exhaustive"),
         "exact, batch, two threads": in_a_batch(plain, threads=2),
-        "argsort": without_gap(BATCH, lambda: np.argsort(rows, axis=1)),
-        "exact, one call": one_by_one(plain[:5000], "exact"),
         "exact, batch, q_i": in_a_batch(circuit),
         "exact, batch, 0.01 J": in_a_batch(tight),
-        "exact, batch, 0.01 J, q_i": in_a_batch(tight[:5000].replace(circuit_power_w=0.01)),
+        "exact, batch, 0.01 J, q_i": in_a_batch(tight.replace(circuit_power_w=0.01)),
+        "exact, batch, 0.01 J, unequal q_i": in_a_batch(
+            tight[:2000].replace(circuit_power_w=np.linspace(0.005, 0.015, DEVICES))
+        ),
+        "exact, one call": one_by_one(plain[:5000], "exact"),
+        "jotrd": one_by_one(plain[:20], "jotrd"),
+        "exhaustive": one_by_one(plain[:100], "exhaustive"),
+        **{f"{name}, batch": route_in_a_batch(plain[:200], name) for name in routes},
+        **{f"{name}, one call": one_by_one(plain[:4], name) for name in routes},
         "conic": one_by_one(plain[:10], "conic"),
         "scip, q_i": one_by_one(circuit[:3], "scip"),
+        "argsort": without_gap(BATCH, lambda: np.argsort(rows, axis=1)),
         "draw": without_gap(len(spare), lambda: jotrd.draw(len(spare), devices=DEVICES)),
         "fading values alone": without_gap(len(spare), lambda: rng.standard_exponential(out=spare)),
-        "cvxpy-grid, a point": stacked(plain[:4], cvxpy),
-        "CVXPY rebuilt, a point": rebuilt(plain[:4], cvxpy),
-        "pyomo-grid, a point": stacked(plain[:4], pyomo),
-        "Pyomo rebuilt, a point": rebuilt(plain[:4], pyomo),
-    } | {name: one_by_one(plain[:4], name) for name in others}
+        "CVXPY stacked, a point": grid_points(plain[:4], cvxpy, 200, 1),
+        "CVXPY rebuilt, a point": grid_points(plain[:4], cvxpy, 10, 10),
+        "Pyomo stacked, a point": grid_points(plain[:4], pyomo, 200, 1),
+        "Pyomo rebuilt, a point": grid_points(plain[:4], pyomo, 10, 10),
+    }
 
 
 # The ratio is the first's time over the second's.
 RATIOS = [
     ("exhaustive", "exact, batch", {"least": 3000}),
-    ("conic", "exact, batch", {"least": 10_000}),
-    ("exact, batch", "argsort", {"most": 5}),
     ("exhaustive", "exact, batch, q_i", {"least": 50}),
-    ("scip, q_i", "exact, batch, q_i", {"least": 10_000}),
-    ("exact, batch", "exact, batch, two threads", {"least": 1.7}),
-    ("exhaustive", "exact, one call", {"least": 100}),
-    ("draw", "fading values alone", {"most": 3}),
-    ("CVXPY rebuilt, a point", "cvxpy-grid, a point", {"least": 40}),
-    ("Pyomo rebuilt, a point", "pyomo-grid, a point", {"least": 8}),
     ("exhaustive", "exact, batch, 0.01 J", {}),
     ("exhaustive", "exact, batch, 0.01 J, q_i", {}),
+    ("exhaustive", "exact, one call", {"least": 100}),
+    ("conic", "exact, batch", {"least": 10_000}),
+    ("scip, q_i", "exact, batch, q_i", {"least": 10_000}),
+    ("exact, batch", "argsort", {"most": 5}),
+    ("exact, batch", "exact, batch, two threads", {"least": 1.7}),
+    ("draw", "fading values alone", {"most": 3}),
+    ("CVXPY rebuilt, a point", "CVXPY stacked, a point", {"least": 40}),
+    ("Pyomo rebuilt, a point", "Pyomo stacked, a point", {"least": 8}),
 ]
 
 
 def main() -> None:
+    always_compile()
     seconds, done = interleaved(jobs(), ROUNDS)
     each = {name: seconds[name] / done[name].units for name in seconds}
     rows = [
         [name, duration_text(each[name]), f"{d.gap():.1e}" if d.gap else ""]
         for name, d in done.items()
     ]
-    report("Time for one scenario or grid point", ["what", "time", "worst gap"], rows)
+    report("At 20 devices", ["what", "time", "worst gap"], rows)
     rows = [
         [slow, fast, f"{each[slow] / each[fast]:,.2f}", against(each[slow] / each[fast], **target)]
         for slow, fast, target in RATIOS

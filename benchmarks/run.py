@@ -1,5 +1,6 @@
 """`make bench`: every benchmark in one run. With a file name, it also draws the growth plot."""
 
+import against_release
 import growth
 import ratios
 import whole_commands
@@ -11,3 +12,4 @@ if __name__ == "__main__":
     ratios.main()
     growth.main()
     whole_commands.main()
+    against_release.main()

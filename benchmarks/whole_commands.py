@@ -1,4 +1,4 @@
-"""Whole commands in fresh processes: compiling, a warm solve, large surveys, large studies."""
+"""Whole commands in fresh processes: starting up, large surveys, large studies."""
 
 import statistics
 import sys
@@ -14,19 +14,24 @@ EXAMPLE = Path(__file__).parents[1] / "examples" / "three-devices.toml"
 
 
 def start_up(scratch: Path) -> None:
-    rows = []
-    flags = {
-        "slack budgets": ["--energy-budget-j", "0.1"],
-        "and then tight budgets": [],
-        "and then tight budgets with q_i": ["--circuit-power-w", "0.01"],
+    """The rows share one cache, which starts empty, so each compiles only what it adds."""
+    batch = "import jotrd; jotrd.solve_batch(jotrd.draw(1000, {}))".format
+    commands = {
+        "jotrd solve, three devices": [*JOTRD, "solve", str(EXAMPLE)],
+        "1,000 draws, slack budgets": [sys.executable, "-c", batch("energy_budget_j=10")],
+        "then with tight budgets": [sys.executable, "-c", batch("energy_budget_j=0.01")],
+        "then with q_i as well": [
+            *(sys.executable, "-c"),
+            batch("energy_budget_j=0.01, circuit_power_w=0.01"),
+        ],
     }
-    for name, more in flags.items():
-        command = [*JOTRD, "solve", str(EXAMPLE), *more]
-        cold, *warm = (
-            run_child(command, NUMBA_CACHE_DIR=str(scratch / "cache"))[0] for _ in range(6)
+    rows = []
+    for name, command in commands.items():
+        first, *later = (
+            run_child(command, NUMBA_CACHE_DIR=str(scratch / "cache"))[0] for _ in range(4)
         )
-        rows.append([name, duration_text(cold), duration_text(statistics.median(warm))])
-    report("jotrd solve, from an empty cache", ["", "first run", "warm"], rows)
+        rows.append([name, duration_text(first), duration_text(statistics.median(later))])
+    report("Starting up", ["", "first run", "later runs"], rows)
 
 
 def surveys(scratch: Path) -> None:
