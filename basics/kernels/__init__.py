@@ -22,7 +22,7 @@ _MOST_PLAIN_VALUES = 500  # In any one array.
 class _Allowance:
     """What this process may still spend on plain calls."""
 
-    calls = 1000
+    calls = 2000
     seconds = 1.0
 
 

@@ -23,6 +23,8 @@ _MOST_POINTS = 10_000_000
 _SURVEY_POINTS = 64  # Of the bounded search.
 _SURVEY_STEPS, _ZOOM_STEPS = 4, 16
 _MOST_ZOOMS = 16  # Enough to reach the precision of a double.
+# Enough for a smooth minimum. At a kink SciPy gains a digit in five LPs, and a grid in one.
+_MOST_ITERATIONS = 10
 _POINTS_IN_STEP = 100_000  # Of the first grid, over all the scenarios that search together.
 
 
@@ -106,7 +108,6 @@ def _zoom(samples: Samples, cells: Cells) -> None:
 
 
 def _minimise(samples: Samples, owner: Ints, bracket_s: tuple[Floats, Floats, Floats]) -> None:
-    """At a kink SciPy gains a fifth of a digit for each LP, so it leaves the last to the grids."""
     from scipy.optimize.elementwise import find_minimum
 
     def cost(duration_s: Floats, number: Floats) -> Floats:
@@ -120,7 +121,8 @@ def _minimise(samples: Samples, owner: Ints, bracket_s: tuple[Floats, Floats, Fl
                 cost,
                 (low_s, middle_s, high_s),
                 args=(owner[is_finite],),
-                tolerances={"xrtol": 1e-7, "frtol": 1e-13},
+                tolerances={"xrtol": 1e-9, "frtol": 1e-13},
+                maxiter=_MOST_ITERATIONS,
             )
 
 

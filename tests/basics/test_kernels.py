@@ -98,7 +98,7 @@ def fresh(write, monkeypatch):
     path = write("doubling.py", SOURCE)
 
     def make():
-        monkeypatch.setattr(kernels._Allowance, "calls", 1000)
+        monkeypatch.setattr(kernels._Allowance, "calls", 2000)
         monkeypatch.setattr(kernels._Allowance, "seconds", 1.0)
         monkeypatch.setattr(cache, "_said", set())
         spec = importlib.util.spec_from_file_location("jotrd.doubling", path)
@@ -116,7 +116,7 @@ FEW, MANY = np.ones(3), np.ones(1000)
 def test_a_kernel_compiles_for_large_work_or_much_small_work(fresh):
     for prepare in (
         lambda kernel: kernel(MANY),
-        lambda kernel: [kernel(FEW) for _ in range(1000)],
+        lambda kernel: [kernel(FEW) for _ in range(2000)],
         lambda kernel: kernels.always_compile(),
     ):
         kernel = fresh()
