@@ -2,6 +2,7 @@
 
 import against_release
 import growth
+import models
 import ratios
 import whole_commands
 
@@ -11,5 +12,6 @@ if __name__ == "__main__":
     print(in_words(provenance()))
     ratios.main()
     growth.main()
+    models.main()
     whole_commands.main()
     against_release.main()
