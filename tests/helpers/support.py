@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 import jotrd
 from jotrd.scenarios.random.families import FAMILIES, random_trials
 
-ROOT = Path(__file__).parents[1]
+ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
 CASES = DATA / "cases"
