@@ -8,7 +8,6 @@ import numpy as np
 
 from ...basics.kernels import allocating_kernel, inlined, kernel
 from ...scenarios.parameters import Floats, Ints
-from .cutting import best_duration
 from .problem import TARGET_GAP, demand, safe_bound, snr_at, stationary_s
 from .relays import (
     BETA_Q,
@@ -19,6 +18,7 @@ from .relays import (
     H,
     Q,
     Relays,
+    broadcast_optimum,
     fill,
     helpful_relays,
     shortest_useful_s,
@@ -153,16 +153,13 @@ def solve_rows(
     lower_bound: Floats,
     max_nodes: int,
 ) -> None:
-    """Solve each scenario that has a NaN duration: by cutting planes if they can, or else here."""
+    """Solve each scenario that has a NaN duration."""
     for k in range(len(gains)):
         if not math.isnan(duration_s[k]):
             continue
         relays = helpful_relays(
             settings[min(k, len(settings) - 1)], gains[k], devices[min(k, len(devices) - 1)]
         )
-        x, bound = best_duration(relays, max_nodes)
-        if math.isnan(bound):
-            x, heap = search(relays, x, max_nodes)
-            bound = heap[0].bound
+        x, heap = search(relays, broadcast_optimum(relays.constants)[0], max_nodes)
         cost, _ = fill(relays, x, x, np.arange(len(relays.device)), relay_s[k])
-        duration_s[k], lower_bound[k] = x, safe_bound(min(bound, cost), gains.shape[2])
+        duration_s[k], lower_bound[k] = x, safe_bound(min(heap[0].bound, cost), gains.shape[2])

@@ -13,8 +13,8 @@ from ...scenarios.parameters import Floats
 from .cells import COLUMNS, HIGH, LOW, X, copy_cell, floor, mark_tried, next_to_try_s, set_end
 from .cut import CANCELLATION, Tried, apply, without_relays
 from .eligibility import Queue, admitting, narrowed, queued
-from .problem import TARGET_GAP, snr_at, stationary_s
-from .relays import BETA_Q, A, Relays, broadcast_optimum, fill, shortest_useful_s
+from .problem import TARGET_GAP, safe_bound, snr_at, stationary_s
+from .relays import BETA_Q, A, Relays, broadcast_optimum, fill, helpful_relays, shortest_useful_s
 
 _MOST_TRIES = 60
 _CLOSED = 1e-13
@@ -77,6 +77,8 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
     best_s, best_cost = broadcast_optimum(relays.constants)
     if not len(columns):
         return best_s, best_cost
+    if not has_fixed_order:
+        return best_s, math.nan
     order, no_plan = np.arange(len(columns)), np.empty(0)
     x = min(math.sqrt(best_s) * math.sqrt(stationary_s(nat_s, columns[0, A], time_price)), best_s)
     cost, sender = fill(relays, x, x, order, no_plan)
@@ -84,10 +86,8 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
         best_s, best_cost = x, cost
     low_s = shortest_useful_s(relays, best_s, best_cost)
     high_s = max(min(longest_s, best_cost / time_price), best_s)
-    # The cut needs the relays in one order, and all to undercut broadcast throughout.
-    least_margin = (broadcast_price - columns[-1, A]) * snr_at(nat_s, high_s)
-    if not (has_fixed_order and least_margin >= columns[0, BETA_Q]):
-        return best_s, math.nan
+    if not (broadcast_price - columns[-1, A]) * snr_at(nat_s, high_s) >= columns[0, BETA_Q]:
+        return best_s, math.nan  # The cut needs every relay to undercut broadcast throughout.
 
     tried, count, gap = Tried(snr_at(nat_s, x), sender), 0, _CLOSED
     low_s, high_s = narrowed(relays, tried, low_s, high_s, best_cost)
@@ -112,3 +112,30 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
         tried = Tried(snr_at(nat_s, x), sender)
         count = mark_tried(cells, count, k, x, tried.snr)
     return best_s, math.nan
+
+
+@allocating_kernel
+def solve_rows(
+    settings: Floats,
+    gains: Floats,
+    devices: Floats,
+    duration_s: Floats,
+    relay_s: Floats,
+    lower_bound: Floats,
+    max_tries: int,
+) -> int:
+    """Solve each scenario that has a NaN duration, if the cuts close. Returns how many remain."""
+    unsolved = 0
+    for k in range(len(gains)):
+        if not math.isnan(duration_s[k]):
+            continue
+        relays = helpful_relays(
+            settings[min(k, len(settings) - 1)], gains[k], devices[min(k, len(devices) - 1)]
+        )
+        x, bound = best_duration(relays, max_tries)
+        if math.isnan(bound):
+            unsolved += 1
+            continue
+        cost, _ = fill(relays, x, x, np.arange(len(relays.device)), relay_s[k])
+        duration_s[k], lower_bound[k] = x, safe_bound(min(bound, cost), gains.shape[2])
+    return unsolved

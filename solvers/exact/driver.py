@@ -11,23 +11,28 @@ from ...formulations.plans.judge_kernel import TOTALS
 from ...formulations.plans.plan import Proposal
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Batch, Packed, Scenario, packed_of
-from . import branch, single_relay, sweep
+from . import branch, cutting, single_relay, sweep
 from .problem import TABLE_ROWS, TARGET_GAP
 
 MAX_NODES = 100_000
 # Small enough to stay in cache for the judge; large enough that threads seldom wait for the GIL.
 _VALUES_PER_PART = 100_000
 _LEAST_PART = 500
+_MOST_SWEPT = 1000  # Past this the sweep's tree outgrows the cache, and cutting planes go first.
 
 
 def _solve_into(packed: Packed, x: Floats, relay_s: Floats, bound: Floats, max_nodes: int) -> bool:
-    """Try the methods in turn. Returns whether it came to those that `max_nodes` can cut short."""
-    rows = (*packed, x, relay_s, bound)
-    unsolved = single_relay.solve_rows(*rows, np.empty((TABLE_ROWS, relay_s.shape[1])))
-    if unsolved and sweep.solve_rows(*rows):
+    """Try the methods in turn. Returns whether it came to branch and bound."""
+    rows, devices = (*packed, x, relay_s, bound), relay_s.shape[1]
+    if not single_relay.solve_rows(*rows, np.empty((TABLE_ROWS, devices))):
+        return False
+    if devices <= _MOST_SWEPT:
+        unsolved = sweep.solve_rows(*rows) and cutting.solve_rows(*rows, max_nodes)
+    else:
+        unsolved = cutting.solve_rows(*rows, max_nodes) and sweep.solve_rows(*rows)
+    if unsolved:
         branch.solve_rows(*rows, max_nodes)
-        return True
-    return False
+    return unsolved > 0
 
 
 def solve(scenario: Scenario, *, max_nodes: int = MAX_NODES) -> Proposal:

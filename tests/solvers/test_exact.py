@@ -8,12 +8,12 @@ from hypothesis import strategies as st
 import jotrd
 from jotrd.formulations.coefficients import Coefficients
 from jotrd.scenarios.scenario import packed_of
-from jotrd.solvers.exact import branch, cutting
+from jotrd.solvers.exact import branch, cutting, driver
 from jotrd.solvers.exact.problem import stationary_s
 from jotrd.solvers.exact.relays import helpful_relays
 from jotrd.solvers.exact.sorting import rank
 from jotrd.solvers.paper.lambert import stationary_duration_s
-from support import case, scenarios, some_scenarios, subset
+from support import WITHOUT_CIRCUIT, case, scenarios, some_scenarios, subset
 
 
 @given(scenarios, st.randoms(use_true_random=False))
@@ -101,6 +101,16 @@ def test_cutting_planes_against_branch_and_bound():
             assert max(bound, nodes[0].bound) <= min(cost, other) * (1 + 1e-12)
             assert cost <= bound * (1 + 2e-10)
     assert closed > 700
+
+
+def test_cutting_planes_against_the_sweep(monkeypatch):
+    scenarios = some_scenarios(800, families=WITHOUT_CIRCUIT)
+    swept = [jotrd.solve(scenario) for scenario in scenarios]
+    monkeypatch.setattr(driver, "_MOST_SWEPT", 0)
+    for plan in swept:
+        cut = jotrd.solve(plan.scenario)
+        assert cut.lower_bound <= plan.cost <= cut.cost * (1 + 1e-12)
+        assert cut.cost <= plan.cost * (1 + 1e-10)
 
 
 def test_cutting_planes_need_few_tries_on_tight_budgets():
