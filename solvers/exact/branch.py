@@ -8,7 +8,7 @@ import numpy as np
 
 from ...basics.kernels import allocating_kernel, inlined, kernel
 from ...scenarios.parameters import Floats, Ints
-from .problem import TARGET_GAP, demand, safe_bound, snr_at, stationary_s
+from .problem import demand, safe_bound, snr_at, stationary_s
 from .relays import (
     BETA_Q,
     GAMMA,
@@ -25,6 +25,7 @@ from .relays import (
 )
 from .sorting import rank
 
+TARGET_GAP = 1e-10
 _CANCELLATION = 1e-13  # The bound is a difference; this share of its terms is not trusted.
 
 

@@ -13,11 +13,11 @@ from ...scenarios.parameters import Floats
 from .cells import COLUMNS, HIGH, LOW, X, copy_cell, floor, mark_tried, next_to_try_s, set_end
 from .cut import CANCELLATION, Tried, apply, without_relays
 from .eligibility import Queue, admitting, narrowed, queued
-from .problem import TARGET_GAP, safe_bound, snr_at, stationary_s
+from .problem import safe_bound, snr_at, stationary_s
 from .relays import BETA_Q, A, Relays, broadcast_optimum, fill, helpful_relays, shortest_useful_s
 
 _MOST_TRIES = 60
-_CLOSED = 1e-13
+_CLOSED, _WIDEST_GAP = 1e-13, 1e-12
 
 
 @kernel
@@ -96,7 +96,7 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
     for tries in range(min(max_tries, _MOST_TRIES)):
         # A dear marginal sender makes the cut's terms large, and their rounding with them.
         outlay = without_relays(relays, tried).price * tried.snr * x
-        gap = min(max(gap, 8 * CANCELLATION * outlay / cost), TARGET_GAP)
+        gap = min(max(gap, 8 * CANCELLATION * outlay / cost), _WIDEST_GAP)
         enough = best_cost * (1 - gap)
         if tries == 0:
             count = _first_cells(relays, queue, tried, low_s, high_s, cells, enough)

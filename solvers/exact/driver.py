@@ -12,7 +12,7 @@ from ...formulations.plans.plan import Proposal
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Batch, Packed, Scenario, packed_of
 from . import branch, cutting, single_relay, sweep
-from .problem import TABLE_ROWS, TARGET_GAP
+from .problem import TABLE_ROWS
 
 MAX_NODES = 100_000
 # Small enough to stay in cache for the judge; large enough that threads seldom wait for the GIL.
@@ -42,7 +42,7 @@ def solve(scenario: Scenario, *, max_nodes: int = MAX_NODES) -> Proposal:
     x, bound, relay_s = np.empty(1), np.empty(1), np.zeros((1, scenario.devices))
     is_open = False
     if _solve_into(packed, x, relay_s, bound, max_nodes):
-        is_open = bound[0] < costs_of(scenario, x, relay_s)[0] * (1 - 10 * TARGET_GAP)
+        is_open = bound[0] < costs_of(scenario, x, relay_s)[0] * (1 - 10 * branch.TARGET_GAP)
     return Proposal(x.item(), relay_s[0], "node_limit" if is_open else "optimal", bound.item())
 
 

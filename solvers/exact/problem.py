@@ -26,7 +26,6 @@ from ...scenarios.parameters import (
     Floats,
 )
 
-TARGET_GAP = 1e-10
 # Rows of the table of device coefficients: A_i, d_i, beta_i q_i and the top SNR that P_i allows.
 PRICE, POWER, CIRCUIT_PRICE, TOP_SNR, TABLE_ROWS = range(5)
 

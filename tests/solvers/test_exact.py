@@ -99,7 +99,7 @@ def test_cutting_planes_against_branch_and_bound():
                 for each in (x, other_s)
             )
             assert max(bound, nodes[0].bound) <= min(cost, other) * (1 + 1e-12)
-            assert cost <= bound * (1 + 2e-10)
+            assert cost <= bound * (1 + 2e-12)
     assert closed > 700
 
 
@@ -110,7 +110,7 @@ def test_cutting_planes_against_the_sweep(monkeypatch):
     for plan in swept:
         cut = jotrd.solve(plan.scenario)
         assert cut.lower_bound <= plan.cost <= cut.cost * (1 + 1e-12)
-        assert cut.cost <= plan.cost * (1 + 1e-10)
+        assert cut.cost <= plan.cost * (1 + 2e-12)
 
 
 def test_cutting_planes_need_few_tries_on_tight_budgets():
