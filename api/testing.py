@@ -3,10 +3,12 @@
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from jotrd.formulations.engine.model import ModelLike
+from jotrd.formulations.engine.model import ModelLike, as_model
+from jotrd.formulations.plans.plan import Plan
 from jotrd.scenarios.files import to_toml
 from jotrd.scenarios.scenario import Scenario
-from jotrd.solvers.registry import TOLERANCE, SolverLike
+from jotrd.solvers.registry import TOLERANCE, Solver, SolverLike, find
+from jotrd.solvers.run import solve
 from jotrd.validation.bulk.cross_validation import cross_validate
 
 __all__ = ["assert_optimal"]
@@ -30,13 +32,14 @@ def assert_optimal(
     shrunk counterexample as a scenario file.
     """
     __tracebackhide__ = True
+    model = as_model(model)
+    if model and find(solver, model).role == "blind":
+        solver = _as_your_own(find(solver))
     drawn: dict[str, Any] = {"count": count, "seed": seed, "families": families}
     validation = cross_validate(
         [solver], scenarios, **drawn, tolerance=tolerance, model=model, **options
     )
     (tested,), (summary,) = validation.solvers, validation.summaries()
-    if tested.role == "blind":
-        raise AssertionError(f"{tested.name} ignores the model, so nothing was tested")
     if not summary.scenarios:
         cause = "has no feasible plan on" if summary.no_plan else "applies to none of"
         subject = "the model" if summary.no_plan else tested.name
@@ -47,3 +50,13 @@ def assert_optimal(
             f"{summary.disagreements} of {summary.scenarios} scenarios.\n"
             f"On this one, shrunk from {origin}: {result.verdict}\n\n{to_toml(scenario)}"
         )
+
+
+def _as_your_own(solver: Solver) -> SolverLike:
+    """A comparison excuses a solver that ignores the model. An assertion must not."""
+
+    def function(scenario: Scenario) -> Plan:
+        return solve(scenario, solver)
+
+    function.__name__ = solver.name
+    return function

@@ -2,10 +2,11 @@
 
 import functools
 import itertools
+import logging
 import time
 from collections import deque
 from collections.abc import Generator, Iterable, Iterator, Mapping, Sequence
-from concurrent.futures import Future
+from concurrent.futures import BrokenExecutor, Future
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
@@ -15,11 +16,13 @@ from ..formulations.engine.model import Model
 from ..formulations.plans.plan import Plan
 from ..scenarios.scenario import Scenario
 from .registry import Solver, find
-from .run import GIVEN_UP, MOST_TIMEOUTS, GivenUpError, attempts, describe, judged
+from .run import GIVEN_UP, MOST_TIMEOUTS, GivenUpError, attempts, judged
 
 # Scenarios in one job. The stacked routes want many, and a search under a model is slow alone.
 _CHUNK, _MODEL_CHUNK = 25, 2
 _WORTH_A_WORKER_S = 2.0  # About what one takes to start.
+
+_log = logging.getLogger("jotrd")
 
 
 class SkippedError(SolverError):
@@ -97,7 +100,6 @@ def _chunks_in_order(
     model, waiting = tasks[0].solver.model, iter(scenarios)
     portable = [k for k, task in enumerate(tasks) if task.solver.is_found_by_name]
     is_slow = any(tasks[k].solver.language for k in portable)
-    helpers *= bool(portable) and _can_be_sent(model)
     pending: deque[tuple[list[Scenario], Future[Ready]]] = deque()
     pool, started = None, time.monotonic()
 
@@ -106,40 +108,27 @@ def _chunks_in_order(
         while chunk := upcoming:
             upcoming = list(itertools.islice(waiting, len(chunk)))
             is_long = is_slow or time.monotonic() - started > _WORTH_A_WORKER_S
-            if helpers and pool is None and upcoming and is_long:
-                pool, _ = held.enter_context(executor(helpers, None, releases_gil=False))
-            if pool and upcoming and sum(not job.done() for _, job in pending) < 2 * helpers:
+            busy = sum(not job.done() for _, job in pending)
+            job: Future[Ready] = Future()
+            if portable and upcoming and is_long and busy < 2 * helpers:
+                pool = pool or held.enter_context(executor(helpers, None, releases_gil=False))[0]
                 named = {k: (tasks[k].solver.name, *tasks[k][1:], timeouts[k]) for k in portable}
-                job = pool.submit(_in_a_worker, named, model, chunk)
+                try:
+                    job = pool.submit(_in_a_worker, named, model, chunk)
+                except BrokenExecutor as error:
+                    job.set_exception(error)
             else:
-                job = Future()
                 job.set_result({k: outcomes_of(tasks[k], chunk, timeouts[k]) for k in portable})
             pending.append((chunk, job))
             while pending and (pending[0][1].done() or not upcoming):
                 chunk, job = pending.popleft()
-                yield chunk, _result(job)
-
-
-def _can_be_sent(model: Model | None) -> bool:
-    """A model that is a function may hold what cannot be pickled."""
-    if model is None:
-        return True
-    import cloudpickle
-
-    try:
-        cloudpickle.dumps(model)
-    except Exception:
-        return False
-    return True
-
-
-def _result(job: Future[Ready]) -> Ready:
-    try:
-        return job.result()
-    except InputError:
-        raise
-    except Exception as error:
-        raise SolverError(f"a worker was lost ({describe(error)}); try --workers 1") from error
+                # A model that is a function may not reach a worker. It can always run here.
+                if (error := job.exception()) and helpers and not isinstance(error, InputError):
+                    _log.warning(
+                        "Going on in one process, as a worker failed: %s", repr(error)[:200]
+                    )
+                helpers *= not error
+                yield chunk, {} if error else job.result()
 
 
 @functools.cache

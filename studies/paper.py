@@ -29,6 +29,8 @@ EXPERIMENTS = {
 }
 # A folder written by an earlier release lacks these, and its experiments are reported without them.
 OPTIONAL_STUDIES = {"fig5-plain", "fig10-near", "fig11-near"}
+# A sample of any size serves, so a folder that holds fewer of their draws is reported as it is.
+SAMPLE_STUDIES = {"table1-check"}
 CHECKERS = ("pyomo-grid", "cvxpy-grid")
 TABLE1_CIRCUIT_W = 0.01
 PLAIN_SEARCH = "exhaustive-plain"

@@ -14,7 +14,7 @@ from ..reports.paper import write_paper_page
 from ..solvers.registry import find
 from ..studies.checking import check_study
 from ..studies.engine import Progress
-from ..studies.paper import EXPERIMENTS, chosen_experiments, paper_studies
+from ..studies.paper import EXPERIMENTS, SAMPLE_STUDIES, chosen_experiments, paper_studies
 from ..studies.storage import format_1
 from ..studies.storage.folder import claimed
 from ..studies.storage.manifest import MANIFEST
@@ -108,10 +108,14 @@ def reproduce(
         return write_paper_page(folder, _finished(stores))
 
 
+def _suffices(name: str, store: Store) -> bool:
+    return all(name in SAMPLE_STUDIES and part.start > 0 for part in store.missing())
+
+
 def _finished(stores: dict[str, Store]) -> dict[str, Store]:
     """Those that lack nothing. It says which experiments the folder holds only in part."""
     begun = {name: store for name, store in stores.items() if (store.folder / MANIFEST).exists()}
-    finished = {name: store for name, store in begun.items() if not store.missing()}
+    finished = {name: store for name, store in begun.items() if _suffices(name, store)}
     unfinished = begun.keys() - finished.keys()
     if left_out := [name for name, own in EXPERIMENTS.items() if unfinished.intersection(own)]:
         logging.getLogger("jotrd").warning(

@@ -111,7 +111,7 @@ def _cross_check(rows: pd.DataFrame, checks: pd.DataFrame) -> str:
     return (
         f"The table's {len(rows):,} problems were solved by {rows['solver'].iloc[0]}, with "
         f"{(~rows['feasible']).sum():,} plans missing or infeasible. Pyomo and CVXPY on HiGHS each "
-        f"re-solved {checks['draw'].nunique()} draws in every cell, with and without q_i, with "
+        f"re-solved {len(paired) // len(apart):,} of them, from every cell, with "
         f"{checks['error'].notna().sum()} failures. Their largest relative disagreement is "
         + " and ".join(f"{gap:.1e} ({solver})" for solver, gap in apart.items())
         + "."

@@ -1,6 +1,7 @@
 """The model as the judge, and the best plan found as the reference."""
 
 import pickle
+import threading
 
 import pandas as pd
 import pytest
@@ -134,3 +135,22 @@ def test_check_under_a_model(cli, write):
     assert (done.status, "found none cheaper" in done.out) == (0, True)
     slow = jotrd.check(small(), {"duration_s": LTE_S, "relay_s": [0, 0, 0]}, model="lte-rates")
     assert "more than the best plan found" in slow.reasons[0]
+
+
+def test_an_assertion_does_not_excuse_a_blind_solver():
+    assert_optimal("exact", small(), model="paper")
+    with pytest.raises(AssertionError, match="exact disagrees with the best plan found"):
+        assert_optimal("exact", small(), model="lte-rates")
+
+
+def test_a_model_that_cannot_reach_a_worker_runs_here(caplog):
+    lock = threading.Lock()
+
+    def pyomo_model(s, x):
+        with lock:
+            return paper.pyomo_model(s, x)
+
+    batch = jotrd.draw(3, devices=2)
+    plans = jotrd.solve_batch(batch, model=pyomo_model, workers=2)
+    assert plans.cost == pytest.approx(jotrd.solve_batch(batch).cost)
+    assert caplog.text.count("Going on in one process") == 1
