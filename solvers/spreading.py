@@ -115,8 +115,8 @@ def _chunks_in_order(
                 named = {k: (tasks[k].solver.name, *tasks[k][1:], timeouts[k]) for k in portable}
                 try:
                     job = pool.submit(_in_a_worker, named, model, chunk)
-                except BrokenExecutor as error:
-                    job.set_exception(error)
+                except BrokenExecutor as broken:
+                    job.set_exception(broken)
             else:
                 job.set_result({k: outcomes_of(tasks[k], chunk, timeouts[k]) for k in portable})
             pending.append((chunk, job))
