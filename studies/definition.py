@@ -87,8 +87,8 @@ class Study:
 
     @property
     def is_exact_only(self) -> bool:
-        """Whether `exact` is the only solver, and its own reference."""
-        return list(self.solvers) == ["exact"] and not self.model
+        """Whether `exact` is the only solver."""
+        return list(self.solvers) == ["exact"]
 
     def parameters(self, cell: int) -> Cell:
         """Everything that is set for one cell."""

@@ -21,7 +21,9 @@ def write_study_page(store: Store) -> pd.DataFrame:
     study, summary = store.study, summarise(store)
     write_text(store.folder / "summary.csv", to_csv(summary))
     sections = [ignoring_section(study, summary)] if study.model else []
-    if summary["cost_mean"].notna().any():
+    # The few feasible plans of solvers that ignore the model are no fair sample to draw.
+    is_all_blind = all(study.solver(name).role == "blind" for name in study.solvers)
+    if summary["cost_mean"].notna().any() and not is_all_blind:
         sections.append(
             Section("Results", [sweep_chart(study, summary, each) for each in MEASURES])
         )
