@@ -8,11 +8,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...basics.errors import SolverError
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario
 from ..programs.infeasibility import blame_per_unit, least_violating, row_sizes
 from ..programs.scaling import extent_of
-from ..programs.solving import UnboundedError, optimum
+from ..programs.solving import UnboundedError, optimum, optimum_if_found
 from .model import Model, fault, statement_at
 
 _ROUNDING = 1e-11  # An overshoot this small is the solver's mistake, not the model's verdict.
@@ -70,17 +71,17 @@ def best_at(
         return Point(shortfall=crossed, pattern=pattern)
 
     with bounded(model, language, duration_s):
-        values = optimum(program, extent)
+        values = optimum_if_found(program, extent)
         if values is None:
             blame = blame_per_unit(program, extent.unit)
             nearest = least_violating(program, extent.unit, blame)
             if nearest is None:
                 return Point(pattern=pattern)
             overshoot = program.overshoot(nearest)
-            if np.all(overshoot <= _ROUNDING * row_sizes(program, extent.unit)):
-                program = program.widened(nearest)
-                values = optimum(program, extent_of(program))
-            if values is None:
+            if np.any(overshoot > _ROUNDING * row_sizes(program, extent.unit)):
                 return Point(shortfall=float(blame @ overshoot), pattern=pattern)
+            program = program.widened(nearest)
+            if (values := optimum(program, extent_of(program))) is None:
+                raise SolverError("the solver calls the model infeasible, though a solution exists")
     cost = program.cost_of(values)
     return Point(cost, 0.0, pattern, values[stated.relay]) if math.isfinite(cost) else Point()

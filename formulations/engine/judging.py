@@ -14,7 +14,7 @@ from ..plans.plan import FEASIBILITY_TOLERANCE, Proposal
 from ..programs.infeasibility import blame_per_unit, least_violating, row_sizes
 from ..programs.program import Program
 from ..programs.scaling import extent_of
-from ..programs.solving import CONE_ACCURACY, optimum
+from ..programs.solving import CONE_ACCURACY, optimum, optimum_if_found
 from .at_duration import bounded
 from .model import Model, allowed_durations, statement_at
 from .statement import Label, Statement
@@ -132,10 +132,7 @@ def _best_rest(rest: Program, unit: Floats, blame: Floats) -> Floats | None:
     rest = rest.widened(np.zeros(len(unit)), rest.row_lengths == 0)
     if np.any(rest.lower > rest.upper):
         return None
-    try:
-        values = optimum(rest, extent_of(rest, unit))
-    except SolverError:  # A plan on the very edge of feasibility leaves a solver no interior.
-        values = None
+    values = optimum_if_found(rest, extent_of(rest, unit))
     if values is not None or (nearest := least_violating(rest, unit, blame)) is None:
         return values
     rest = rest.widened(nearest)

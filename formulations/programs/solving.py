@@ -53,6 +53,14 @@ def optimum(program: Program, extent: Extent, gap: float = _GAP) -> Floats | Non
     raise SolverError("no answer of the solver passed the check of its rows and its optimality")
 
 
+def optimum_if_found(program: Program, extent: Extent) -> Floats | None:
+    """None too if the solver fails, as it may on a program far from feasible, or only just so."""
+    try:
+        return optimum(program, extent)
+    except SolverError:
+        return None
+
+
 def _claim(program: Program) -> Answer:
     if program.curved:
         from . import on_clarabel

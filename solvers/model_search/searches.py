@@ -124,6 +124,8 @@ def _survey(sampling: Sampling, model: Model, scenario: Scenario, points: int) -
         cost = sampling.costs
         if len(cost) < 2 or cost[0] > 10 * abs(cost.min()) or sampling.points[0].pattern is None:
             break
+        if cost.min() == np.inf and low_s < nat_s / (2 * _MOST_NATS):
+            break  # Nothing points further, and the numbers are about to overflow.
         sampling.cost_at(low_s := low_s / 4)
     return True
 

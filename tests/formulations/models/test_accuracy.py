@@ -99,3 +99,9 @@ def test_a_wrong_claim_of_infeasibility_is_checked_too(monkeypatch):
     monkeypatch.setattr(on_highs, "answer", lambda p: claims.pop() if claims else real(p))
     point = at_duration.best_at(jotrd.Model("paper"), "pyomo", small(), 0.3)
     assert point.cost == pytest.approx(jotrd.solve(small(), "fixed-duration", duration_s=0.3).cost)
+
+
+def test_a_program_too_far_from_feasible_for_highs_is_still_shown_infeasible():
+    scenario = small(circuit_power_w=[0, 0.2, 0.2], limit_includes_circuit_power=True)
+    model = jotrd.Model(EDITS["no_broadcast"].function)
+    assert 0 < at_duration.best_at(model, "cvxpy", scenario, 0.0043).shortfall < np.inf
