@@ -11,12 +11,10 @@ import numpy as np
 from ...basics.errors import SolverError
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario
-from ..programs.infeasibility import blame_per_unit, least_violating, row_sizes
+from ..programs.infeasibility import blame_per_unit, least_violating, relative_excess
 from ..programs.scaling import extent_of
 from ..programs.solving import UnboundedError, optimum, optimum_if_found
 from .model import Model, fault, statement_at
-
-_ROUNDING = 1e-11  # An overshoot this small is the solver's mistake, not the model's verdict.
 
 
 class Point(NamedTuple):
@@ -77,9 +75,8 @@ def best_at(
             nearest = least_violating(program, extent.unit, blame)
             if nearest is None:
                 return Point(pattern=pattern)
-            overshoot = program.overshoot(nearest)
-            if np.any(overshoot > _ROUNDING * row_sizes(program, extent.unit)):
-                return Point(shortfall=float(blame @ overshoot), pattern=pattern)
+            if relative_excess(program, nearest, extent.unit).any():
+                return Point(shortfall=float(blame @ program.overshoot(nearest)), pattern=pattern)
             program = program.widened(nearest)
             if (values := optimum(program, extent_of(program))) is None:
                 raise SolverError("the solver calls the model infeasible, though a solution exists")

@@ -11,7 +11,7 @@ from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario
 from ..plans.model_plan import BrokenConstraint, ModelPlan
 from ..plans.plan import FEASIBILITY_TOLERANCE, Proposal
-from ..programs.infeasibility import blame_per_unit, least_violating, row_sizes
+from ..programs.infeasibility import blame_per_unit, least_violating, relative_excess, row_sizes
 from ..programs.program import Program
 from ..programs.scaling import extent_of
 from ..programs.solving import CONE_ACCURACY, optimum, optimum_if_found
@@ -106,7 +106,7 @@ def _with_times_fixed(stated: Statement, scenario: Scenario, relay_s: Floats) ->
         return _Ruling(math.inf, [BrokenConstraint("bounds and cones", None, math.inf)])
 
     values = given + chosen
-    over_rows = program.overshoot(values) / row_sizes(program, unit)
+    over_rows = relative_excess(program, values, unit)
     if program.curved and program.curved.cones:
         over_rows[(rest.row_lengths > 0) & (over_rows < CONE_ACCURACY)] = 0
     outside = np.maximum(values - program.upper, program.lower - values) / unit

@@ -8,7 +8,7 @@ from scipy import sparse
 from ...scenarios.parameters import Flags, Floats
 from .program import Curved, Program
 from .scaling import extent_of
-from .solving import optimum
+from .solving import OVERSHOOT, optimum
 
 # Breaking a row that only defines a variable costs this much more, so a limit gets the blame.
 _DEFINITION_WEIGHT = 1e3
@@ -19,6 +19,13 @@ def row_sizes(program: Program, unit: Floats) -> Floats:
     """What a row's overshoot is relative to: its limit, or its largest term if the limit is 0."""
     limits, terms = program.row_limits, program.row_maxima(program.value * unit[program.column])
     return np.where(limits > 0, limits, np.where(terms > 0, terms, 1))
+
+
+def relative_excess(program: Program, values: Floats, unit: Floats) -> Floats:
+    """Each row's overshoot over its size; 0 if a solver's rounding of its terms explains it."""
+    size, overshoot = row_sizes(program, unit), program.overshoot(values)
+    terms = program.row_sums(np.abs(program.value * values[program.column]))
+    return np.where(overshoot > OVERSHOOT * np.maximum(size, terms), overshoot / size, 0)
 
 
 def blame_per_unit(program: Program, unit: Floats) -> Floats:

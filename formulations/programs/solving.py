@@ -10,7 +10,7 @@ from . import on_highs
 from .program import Answer, Program
 from .scaling import Extent, extent_of, scaled
 
-_GAP, _OVERSHOOT = 1e-9, 1e-11  # Both relative.
+_GAP, OVERSHOOT = 1e-9, 1e-11  # Both relative.
 _CURVED_GAP, _CURVED_OVERSHOOT = 1e-7, 2e-10
 CONE_ACCURACY = 1e-7  # An interior-point method cannot place a variable in a cone more closely.
 _INTEGER_GAP = 1e-7
@@ -133,7 +133,7 @@ def _passes(program: Program, values: Floats, answer: Answer, most_gap: float) -
     gap += np.abs(prices) @ np.minimum(slack, 1 + size) + answer.cone_error[0]
     rounding = 1e-15 * (np.abs(prices) @ size + np.abs(slope) @ np.abs(values) + abs(p.constant))
 
-    most_over = _CURVED_OVERSHOOT if p.curved else _OVERSHOOT
+    most_over = _CURVED_OVERSHOOT if p.curved else OVERSHOOT
     most_gap = max(most_gap, _CURVED_GAP) if p.curved else most_gap
     is_inside = _overshoot(p, values) <= most_over and answer.cone_error[1] <= CONE_ACCURACY
     return bool(is_inside and gap <= most_gap * abs(p.cost_of(values)) + 10 * rounding)

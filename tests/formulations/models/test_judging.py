@@ -3,7 +3,9 @@
 import pickle
 import threading
 
+import numpy as np
 import pandas as pd
+import pyomo.environ as pyo
 import pytest
 
 import jotrd
@@ -154,3 +156,16 @@ def test_a_model_that_cannot_reach_a_worker_runs_here(caplog):
     plans = jotrd.solve_batch(batch, model=pyomo_model, workers=2)
     assert plans.cost == pytest.approx(jotrd.solve_batch(batch).cost)
     assert caplog.text.count("Going on in one process") == 1
+
+
+def test_rounding_in_a_definition_with_a_tiny_constant_breaks_nothing():
+    def with_a_total(s, x):
+        m = paper.pyomo_model(s, x)
+        m.total = pyo.Var()
+        m.defined = pyo.Constraint(expr=3 * m.total == m.relay_s[0] / 7 + m.relay_s[1] + 1e-13)
+        return m
+
+    model = jotrd.Model(with_a_total)
+    assert all(
+        jotrd.judge(small(), 0.3, [z, 0.1, 0], model=model).feasible for z in np.linspace(0, 0.2, 9)
+    )
