@@ -11,6 +11,8 @@ _WITH_UNIT = re.compile(r"(.*?[0-9.,])\s*(dbm|db|w|j)", re.I)
 _DECIMAL = re.compile(r"[0-9]+([.,][0-9]*)?(e\+[0-9]+)?", re.I)
 _THOUSANDS = re.compile(r"\+?[1-9][0-9]{0,2},[0-9]{3}")
 _NO_VALUE = frozenset({"", "-", "--", "na", "n/a", "#n/a", "nan", "null", "none"})
+_SUMMARIES = frozenset({"total", "totals", "grandtotal", "sum", "mean", "average", "median"})
+_R_INDEX = re.compile(r"\[(?:,([0-9]+)|([0-9]+),)\]")
 _UNCALCULATED = "(the uncalculated formula of "
 
 
@@ -30,15 +32,7 @@ def is_number(cell: str) -> bool:
 
 def is_summary(label: str) -> bool:
     """Whether a row of that name sums up the others, and so is no record."""
-    return header_key(label) in (
-        "total",
-        "totals",
-        "grandtotal",
-        "sum",
-        "mean",
-        "average",
-        "median",
-    )
+    return header_key(label) in _SUMMARIES
 
 
 def is_blank(cell: str) -> bool:
@@ -65,7 +59,9 @@ def cell_text(value: object) -> str:
 
 
 def as_label(cell: str) -> str:
-    """Node 1 as `1`, where NumPy or MATLAB wrote it as they do values: `1.0` or `1.000e+00`."""
+    """Node 1 as `1`, where a program wrote it as `1.0`, as `1.000e+00`, or as R's `[,1]`."""
+    if found := _R_INDEX.fullmatch(cell):
+        return found[1] or found[2]
     is_decimal = len(cell) < 30 and _DECIMAL.fullmatch(cell) and not cell.isdigit()
     number = float(cell.replace(",", ".")) if is_decimal else math.nan
     return cell_text(number) if number.is_integer() else cell

@@ -28,6 +28,7 @@ _TEXT = {
     r"^[ \t]*(\$(ns_?|node_\(\d+\)|god_) (at|set)|set ns_? +\[new )": f"an ns-2 script; {_AS_ROWS}",
     r"^(\*\*?\.\S+ *=|version \d\nrun )": f"an OMNeT++ file; {_AS_ROWS}",
     r"^\d+>\d+:-?\d": f"a path-loss map of the Castalia simulator; {_AS_ROWS}",
+    r"^ *- +\w+: .*\n +\w+: ": f"YAML; {_AS_ROWS}",
     r"<simconf\b": f"a file of the Cooja simulator; {_AS_ROWS}",
     r"^[+rd-] [\d.]+ /NodeList/": f"a trace of the ns-3 simulator; {_AS_ROWS}",
     r"\A\s*<(\?xml|!doctype|html|table|graphml)\b": f"XML or HTML; {_AS_ROWS}",

@@ -44,7 +44,8 @@ class Grid:
         self.form, self._delimiter = form, delimiter
         self.row_word = "row" if delimiter is None else "line"
         self.numbers = Numbers(delimiter, self.row_word)
-        self._rest = _tidied(rows)
+        self.comments: list[Row] = []  # The first of those that have been read so far.
+        self._rest = self._tidied(rows)
         self.head = list(itertools.islice(self._rest, HEAD_ROWS))
         self._held = self.head.copy()
 
@@ -66,10 +67,12 @@ class Grid:
         """The first row near the top that passes the test; titles and notes may stand above it."""
         return next((row for row in self.head if is_header(row.cells)), None)
 
-    def below(self, header: Row) -> Iterator[Row]:
+    def below(self, header: Row, among: Sequence[Row] = ()) -> Iterator[Row]:
         """The rows under the header, without comments and without repeats of the header."""
-        for row in itertools.chain(self._held, self._rest):
-            if row.number > header.number and not row.is_comment and row.cells != header.cells:
+        start, titles, _ = header
+        for row in among or itertools.chain(self._held, self._rest):
+            number, cells, _ = row
+            if number > start and cells != titles and not ("#" in cells[0] and row.is_comment):
                 yield row
 
     def records(self, header: Row) -> Iterator[Row]:
@@ -83,14 +86,17 @@ class Grid:
                     f"{self.row_word} {row.number}: {len(row.cells)} cells under a header of "
                     f"{width} ({hint})"
                 )
-            row.cells.extend([""] * missing)
+            if missing:
+                row.cells.extend([""] * missing)
             yield row
 
-
-def _tidied(rows: Iterable[Row]) -> Iterator[Row]:
-    for number, raw, spans in rows:
-        cells = [unicodedata.normalize("NFC", cell).strip(_INVISIBLE) for cell in raw]
-        while cells and not cells[-1]:
-            cells.pop()
-        if cells and not (_RULE.fullmatch(cells[-1]) and all(map(_RULE.fullmatch, cells))):
-            yield Row(number, cells, spans)
+    def _tidied(self, rows: Iterable[Row]) -> Iterator[Row]:
+        for row in rows:
+            cells = row.cells
+            cells[:] = [unicodedata.normalize("NFC", cell).strip(_INVISIBLE) for cell in cells]
+            while cells and not cells[-1]:
+                cells.pop()
+            if cells and (cells[0].isalnum() or not all(map(_RULE.fullmatch, cells))):
+                if "#" in cells[0] and row.is_comment and len(self.comments) < HEAD_ROWS:
+                    self.comments.append(row)
+                yield row

@@ -9,9 +9,11 @@ from .vocabulary import DESTINATION, SOURCE, names
 _OTHER = {"transmit": "receive", "receive": "transmit"}
 _NOT_A_QUANTITY = r"(?!\W*(power|pwr|dbm?|gain|level|signal|rssi?|antenna)\b)"
 _ROLE = re.compile(
-    r"\b(?:(?P<transmit>tx|src|sources?|senders?|sends?|sending|transmit(s|ters?|ting)?)"
-    rf"|rx|dst|dest|destinations?|targets?|receiv(es?|ers?|ing))\b{_NOT_A_QUANTITY}"
+    r"\b(?:(?P<transmit>txs?|src|sources?|snd|send(s|ers?|ing)?|transmit(s|ters?|ting)?|sent by)"
+    r"|rxs?|dst|dest|destinations?|targets?|sinks?|recv|rcv|receiv(es?|ers?|ing)"
+    rf"|listen(ers?|ing)|(heard|received) by)\b{_NOT_A_QUANTITY}"
 )
+_FILLER = re.compile(r"\b(nodes?|devices?|motes?|users?|ue|id|idx|index|no|number|name|mac)\b|\W")
 _AXIS = re.compile(r"\b(?:(?P<rows>rows?)|col(umn)?s?)\b")
 _INDEX = r" (?:node |device |user )?([b-z])\b"
 _LONGEST_TITLE = 5_000
@@ -29,7 +31,11 @@ def rows_receive(given: str | None, corner: str, title: str, account: Account) -
                 f"{title[:200]!r} suggests that the rows of the matrix receive; give --rows "
                 "receive, or --rows transmit if they do not"
             )
-        if not suggested and names_receiver_first(title):
+        if _roles(corner)[:1] == ["receive"]:
+            account.doubts.append(
+                f"The corner {corner!r} mentions the receiver. If rows receive, give --rows receive"
+            )
+        elif not suggested and names_receiver_first(title):
             account.doubts.append(
                 f"{title[:200]!r} names the receiver first. If rows receive, give --rows receive"
             )
@@ -41,7 +47,7 @@ def rows_receive(given: str | None, corner: str, title: str, account: Account) -
 
 def names_receiver_first(text: str) -> bool:
     """Whether the text names both ends of a link, and the receiver before the transmitter."""
-    roles = [_role(found) for found in _ROLE.finditer(_words(text))]
+    roles = _roles(text)
     return roles[:1] == ["receive"] and "transmit" in roles
 
 
@@ -50,6 +56,10 @@ def _words(text: str) -> str:
     text = re.sub(r"(?<=[a-z])(?=[A-Z][a-z])|_", " ", text).lower()
     before = rf"(?={_INDEX}| (the |each )?(row|col)| *([\\/:=\u2190-\u2193]|$))"
     return re.sub(rf"\bto{before}", "rx", re.sub(rf"\bfrom{before}", "tx", text))
+
+
+def _roles(text: str) -> list[str]:
+    return [_role(found) for found in _ROLE.finditer(_words(text[:_LONGEST_TITLE]))]
 
 
 def _role(found: re.Match[str]) -> str:
@@ -61,16 +71,19 @@ def _in_corner(corner: str) -> str | None:
     words = _words(corner[:_LONGEST_TITLE])
     if _AXIS.search(words):
         return _in_title(words)
-    found = _ROLE.search(words)
+    roles = _roles(words)
+    down, slash, _ = words.partition("\\")
+    if slash and len(roles) == 1:  # The other side is blank, or a word that we do not know.
+        return roles[0] if _ROLE.search(down) else _OTHER[roles[0]]
     if names(f"{DESTINATION}({SOURCE}.*)?", corner):
         role = "receive"
     elif names(f"{SOURCE}({DESTINATION}.*)?", corner):
         role = "transmit"
-    elif found:
-        role = _role(found)
+    elif len(set(roles)) == 2 or (roles and not _FILLER.sub("", _ROLE.sub("", words))):
+        role = roles[0]
     else:
-        return None
-    points_along = re.match(r"\s*\\|[\w ]*(\u2192|->)(\W*$|.*\u2193)|\u2192.*\u2193", words)
+        return None  # Such as `RSSI at the receiver`, which may say nothing of the rows.
+    points_along = re.match(r"[\w ]*(\u2192|->)(\W*$|.*\u2193)|\u2192.*\u2193", words)
     return _OTHER[role] if points_along else role
 
 

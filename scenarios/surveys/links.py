@@ -31,14 +31,22 @@ class Account:
 
     def pass_over(self, grid: Grid, rows: Sequence[Row]) -> str:
         """Names the rows above a table, and returns their text."""
-        texts = [grid.as_text(row) for row in rows]
-        quoted = (
-            f"{grid.row_word} {row.number} ({text[:80] + '...' * (len(text) > 80)!r})"
-            for row, text in zip(rows, texts, strict=True)
-        )
         if rows:
-            self.doubts.append(f"Above the table, and not read as links: {listed(quoted, 3)}")
-        return "\n".join(texts)
+            self.doubts.append(f"Above the table, and not read as links: {_quoted(grid, rows)}")
+        return "\n".join(map(grid.as_text, rows))
+
+    def pass_over_comments(self, grid: Grid, top: Row) -> str:
+        """Names the comments under a table's top row, once it is read, and returns their text."""
+        rows = [row for row in grid.comments if row.number > top.number and row.cells != top.cells]
+        if rows:
+            self.unused.append(f"the comment{'s' * (len(rows) > 1)} in {_quoted(grid, rows)}")
+        return "\n".join(map(grid.as_text, rows))
+
+
+def _quoted(grid: Grid, rows: Sequence[Row]) -> str:
+    texts = {row.number: grid.as_text(row) for row in rows}
+    cut = {number: text[:80] + "..." * (len(text) > 80) for number, text in texts.items()}
+    return listed((f"{grid.row_word} {number} ({text!r})" for number, text in cut.items()), 3)
 
 
 class Links(NamedTuple):

@@ -10,7 +10,8 @@ from .links import Links
 from .measurements import Unit, fitting_kinds, is_plausible
 from .vocabulary import KINDS
 
-_USUAL_MARKERS = (0, 1, 99, 100, 110, 120, 127, 128, 150, 199, 200, 255)  # With either sign.
+# With either sign.
+_USUAL_MARKERS = (0, 1, 99, 100, 110, 120, 127, 128, 130, 140, 150, 174, 199, 200, 255)
 _APART_DB = 10  # A value this far beyond all the others stands apart.
 
 
@@ -88,7 +89,7 @@ def _query_flagged(links: Links, column: str, values: Floats, lost: Flags) -> No
 
 
 def _query_extremes(links: Links, values: Floats, levels: Floats) -> None:
-    """A marker lies at an end of the range, and two of these hold: usual, apart and commonest."""
+    """A marker lies at an end of the range, and two of these hold: usual, apart and common."""
     distinct, firsts, counts = np.unique(levels, return_index=True, return_counts=True)
     if len(distinct) < 3:
         return
@@ -98,7 +99,8 @@ def _query_extremes(links: Links, values: Floats, levels: Floats) -> None:
         is_apart = abs(distinct[end] - distinct[inner]) > _APART_DB
         is_commonest = counts[end] > max(np.delete(counts, end).max(), 2)
         is_most = counts[end] > len(values) / 3 and is_commonest
-        if int(is_usual) + int(is_apart) + int(is_commonest) >= 2 or is_most or value == 0:
+        is_common = is_commonest or (is_apart and counts[end] > np.median(counts))
+        if int(is_usual) + int(is_apart) + int(is_common) >= 2 or is_most or value == 0:
             links.account.doubts.append(
                 f"{value:g} ({counts[end]:,} of {len(values):,} values) looks like a marker for a "
                 f"lost packet, but counts as heard. If it is one, give {_missing(value)}"

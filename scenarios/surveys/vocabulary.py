@@ -10,28 +10,33 @@ KINDS = {
     "loss-db": "path loss in dB",
     "gain": "linear gain",
 }
+LEAST_LOSS_DB = 20  # A whole number below this is more likely a label than a path loss.
 
 # These match a whole header, once `header_key` has dropped its case and punctuation.
 _NODE = "(node|device)?(id|name|mac|addr|address)?"
 SOURCE = f"(src|source|from|tx|transmitter|sender){_NODE}"
 DESTINATION = f"(dst|dest|destination|to|rx|receiver|target){_NODE}"
-_SENT = "(tx|transmit(ted|ter)?|transmission|sender|src|source|output)"
-TX_POWER = (
-    f"({_SENT}(power|pwr|pow|p)|p(ower|wr)?tx|pt|(tx|transmit)(?=dbm))(in)?(?P<unit>dbm|mw|w)?"
-)
-POWER_LIKE = ".*(power|pwr|txp|eirp|txlevel|palevel|txgain).*"
+_SENT = "(tx|transmit(ted|ter)?|transmission|send(er|ing)?|sent|src|source|output)"
+_POWER = f"{_SENT}(power|pwr|pow|p)|p(ower|wr)?tx|pt|pout|(tx|transmit|sent)(?=dbm)"
+TX_POWER = f"({_POWER})(in)?(?P<unit>dbm|mw|w)?"
+POWER_LIKE = ".*(power|pwr|txp|eirp|(tx|pa)level|tx(gain|strength)|ptx).*|tp|pa"
 HEARD = (
-    "(is|was|packet|pkt|rx|crc)?(received|recv|rcvd|heard|delivered|ok|valid|success(ful)?|acked)"
+    "(is|was|packet|pkt|rx|crc|n|num)?(received|recv|rcvd|heard|delivered|ok|valid|success(ful)?|acked)"
     "|crc|ack|pdr|prr"
 )
-LOST = "(is|was|packet|pkt|crc)?(lost|missed|missing|dropped|failed|timeout|error)"
+LOST = "(is|was|packet|pkt|crc)?(los[st]|missed|missing|dropped|failed|timeout|error)"
+STATUS = "(packet|pkt|rx|crc)?(status|state|result|outcome)"
+OTHER_QUANTITY = (
+    "(dist(ance)?|range)(k?m|meters|metres)?|si?nr(db)?|lqi|pdr|prr|etx"
+    "|(rtt|delay|latency|throughput).*"
+)
 COORDINATES = (
     "(pos|position|coord)?x(pos|coord)?m?|lon(g|gitude)?|lng|easting",
     "(pos|position|coord)?y(pos|coord)?m?|lat(itude)?|northing",
 )
 
 _HEADERS = {
-    "rx-dbm": r"(?!.*(txp|transmit|noise)|p?txdbm)(.*dbm|.*(rss|rsrp).*(?<!w))",
+    "rx-dbm": r"(?!.*(txp|transmit|noise)|p?txdbm|sentdbm)(.*dbm|.*(rss|rsrp).*(?<!w))",
     "gain-db": r"(?!.*antenna).*gain.*db",
     "loss-db": r"(.*(pathloss|attenuation)|(.*loss.*|pl|.*attenuation.*)db)",
     "gain": r"(channel|link|power)?gain|.*gainlin(ear)?|lin(ear)?(channel|link|power)?gain",

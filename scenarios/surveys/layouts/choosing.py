@@ -21,8 +21,9 @@ from ..vocabulary import COORDINATES, names
 from .labelled_matrix import NotSquareError, labelled_square
 from .link_array import read_arrays
 from .link_list import read_link_list
-from .list_header import is_plain_list, named_header, positional_header, tossim_header
-from .square import Square, read_square
+from .list_header import Header, is_plain_list, positional_header, tossim_header
+from .named_header import named_header
+from .square import read_square
 from .unlabelled_matrix import unlabelled_square
 
 _POSITIONS = (
@@ -35,10 +36,9 @@ def read_links(source: Any, request: Request) -> Links:
     """The links of a file, a data frame, or arrays."""
     if isinstance(source, str | os.PathLike):
         return _read_file(source, request)
-    if isinstance(source, np.ndarray) and source.dtype.names:
-        return _read_frame(source, request)
     pandas = sys.modules.get("pandas")  # If it is not loaded, this is no data frame.
-    if pandas and isinstance(source, pandas.DataFrame | pandas.Series):
+    is_records = isinstance(source, np.ndarray) and source.dtype.names
+    if is_records or (pandas and isinstance(source, pandas.DataFrame | pandas.Series)):
         return _read_frame(source, request)
     held = arrays.held_arrays(source)
     if isinstance(source, list) and held[""].fault:  # Records, or rows that name their nodes.
@@ -93,7 +93,8 @@ def _read_table(grid: Grid, request: Request) -> Links:
 
 def _table_links(grid: Grid, request: Request) -> Links:
     """Layouts that name themselves are tried first, and then those that only a shape can tell."""
-    header = named_header(grid, request) or tossim_header(grid)
+    named = named_header(grid, request)
+    header = Header(named, "named") if named else tossim_header(grid)
     # Among spaces, a title such as "from node j to node i" can pass for a header, until a matrix
     # is found under it.
     if any(request.columns) or (header and not header.row.spans):
@@ -106,10 +107,11 @@ def _table_links(grid: Grid, request: Request) -> Links:
     except NotSquareError as error:
         mismatch = error
     square, is_list = unlabelled_square(rows, request), header or is_plain_list(grid, request)
-    if square and square.has_even_diagonal and (not is_list or _fills_its_square(square)):
+    is_full = square and max(len(row.cells) for row in square.rows) == len(square.rows) > 2
+    if square and square.has_even_diagonal and (is_full or not is_list):
         return read_square(grid, square, request)
     if not header:
-        _refuse_positions(grid)
+        _refuse_other_tables(grid)
     if is_list:
         return read_link_list(grid, header or positional_header(grid, request), request)
     if square:
@@ -117,17 +119,15 @@ def _table_links(grid: Grid, request: Request) -> Links:
     raise mismatch or _no_layout(grid)
 
 
-def _fills_its_square(square: Square) -> bool:
-    return max(len(row.cells) for row in square.rows) == len(square.rows) > 2
-
-
-def _refuse_positions(grid: Grid) -> None:
+def _refuse_other_tables(grid: Grid) -> None:
     def has_coordinates(cells: list[str]) -> bool:
         has_axes = all(any(names(axis, cell) for cell in cells) for axis in COORDINATES)
         return has_axes and not any(map(is_number, cells))
 
     if grid.find(has_coordinates):
         raise InputError(f"this is {_POSITIONS}")
+    if grid.find(lambda cells: any(names("bsgain(db)?", cell) for cell in cells[1:])):
+        raise InputError("this is a device table, which needs no import; give it to `jotrd solve`")
 
 
 def _no_layout(grid: Grid) -> InputError:

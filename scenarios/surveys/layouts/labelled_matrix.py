@@ -7,10 +7,11 @@ from ....basics.tables.cells import as_label, is_number, is_reading, is_whole
 from ....basics.tables.grid import Grid, Row
 from ..links import Account
 from ..request import Request
-from ..vocabulary import names
+from ..vocabulary import DESTINATION, SOURCE, names
 from .fixed_width import by_position
 from .square import MatrixRow, Square, check_nodes, number_nodes
 
+_ENDS = f"{SOURCE}|{DESTINATION}"
 _NOTES = "(note|comment|remark|description|location|room|floor)s?"
 
 
@@ -23,11 +24,10 @@ def labelled_square(grid: Grid, table: list[Row], request: Request) -> Square | 
     header = _header(grid)
     if header is None:
         return None
-    rows = [
-        r
-        for r in table
-        if r.number > header.number and not r.is_comment and r.cells != header.cells
-    ]
+    rows = list(grid.below(header, among=table))
+    # Under the labels, pandas prints what the rows are on a line of its own.
+    has_axis = len(rows) > 2 and len(rows[0].cells) == 1 and rows[0].cells[0] not in header.cells
+    axis = rows.pop(0).cells[0] if has_axis and names(_ENDS, rows[0].cells[0]) else ""
     if not rows:
         raise InputError(f"{grid.row_word} {header.number}: every row under it is a # comment")
     indent = min(row.indent for row in rows)
@@ -52,7 +52,7 @@ def labelled_square(grid: Grid, table: list[Row], request: Request) -> Square | 
     found = [
         MatrixRow(r.number, column[s], c) for r, s, c in zip(rows, starts, placed, strict=True)
     ]
-    return Square(labels, found, header, corner, account)
+    return Square(labels, found, header, f"{axis} \\ {corner}" if axis else corner, account)
 
 
 def _loosely(label: str) -> str:
@@ -150,7 +150,7 @@ def _first_label(grid: Grid, header: Row, starts: list[str], indent: int) -> int
     if first >= 0 and is_corner and sorted(header.cells[first:]) == sorted(set(starts)):
         return first
     in_rows, in_header = Counter(starts), Counter(header.cells[1:])
-    twice = [label for each in (in_rows, in_header) for label, n in each.items() if n > 1]
+    twice = [label for each in (in_rows, in_header) for label, n in each.items() if label and n > 1]
     no_column = [
         repr(label) for label in starts if label not in in_header and label != header.cells[0]
     ]

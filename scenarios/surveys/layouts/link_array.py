@@ -10,7 +10,7 @@ from ....basics.tables.arrays import StoredArray
 from ..direction import rows_receive
 from ..links import Account, Links
 from ..request import Request
-from ..vocabulary import KINDS, kind_in_header
+from ..vocabulary import KINDS, TX_POWER, kind_in_header, names
 from .square import check_nodes
 
 Array = np.ndarray[Any, Any]
@@ -25,7 +25,9 @@ def read_arrays(held: Arrays, request: Request, first_node: int) -> Links:
     account = Account(f"the array {name!r}" if name else "an array")
     account.layout += f", {_size(held[name])}"
     check_nodes(_nodes(held[name]))
-    cube = _with_repeats_last(held[name].load(), first_node, account)
+    values = held[name].load()
+    are_last = values.ndim == 2 or _has_repeats_last(values, first_node, account)
+    cube = np.atleast_3d(values) if are_last else np.moveaxis(values, 0, -1)
     size, kinds = len(cube), {name: _kind(name, cube, request)}
     cube = _as_power(cube, account)
     account.layout += f", whose nodes count from {first_node}"
@@ -41,7 +43,11 @@ def read_arrays(held: Arrays, request: Request, first_node: int) -> Links:
     if request.bs_variable is None:
         return links
 
-    vector = _station_vector(held, request.bs_variable, name, first_node)
+    vector = _station_vector(held, request.bs_variable, name)
+    if vector.shape[1] == size and not are_last:  # Its repeats lie as the matrix's do.
+        vector = vector.T
+    if np.iscomplexobj(vector) != np.iscomplexobj(values):
+        account.doubts.append("Only one array is complex; the other is taken as |h|^2, not as |h|")
     kinds[request.bs_variable] = _kind(request.bs_variable, vector, request)
     if len(stated := set(filter(None, kinds.values()))) > 1:
         said = " and ".join(f"{key!r} is {KINDS[str(kind)]}" for key, kind in kinds.items())
@@ -106,13 +112,9 @@ def _choose_matrix(held: Arrays, request: Request) -> str:
     )
 
 
-def _with_repeats_last(values: Array, first_node: int, account: Account) -> Array:
-    if values.ndim == 2:
-        return values[:, :, None]
-    is_last = values.shape[0] == values.shape[1]
-    if (
-        len(set(values.shape)) == 1
-    ):  # Only the diagonal, filled in one way, can tell the axes apart.
+def _has_repeats_last(values: Array, first_node: int, account: Account) -> bool:
+    is_last: bool = values.shape[0] == values.shape[1]
+    if len(set(values.shape)) == 1:  # Only a diagonal filled in one way can tell the axes apart.
         last, first = (len(np.unique(values.diagonal(0, k, k + 1))) == 1 for k in (0, 1))
         is_last = last if last != first else bool(first_node)
         if last == first:
@@ -121,7 +123,7 @@ def _with_repeats_last(values: Array, first_node: int, account: Account) -> Arra
                 f"{'MATLAB' if is_last else 'NumPy'} code usually has them. If not, swap the axes"
             )
     account.layout += f", with repeats along its {'last' if is_last else 'first'} axis"
-    return values if is_last else np.moveaxis(values, 0, -1)
+    return is_last
 
 
 def _kind(name: str, values: Array, request: Request) -> str | None:
@@ -149,22 +151,19 @@ def _vectors(held: Arrays, matrix: str) -> list[str]:
     """The arrays that have a value, or the matrix's repeats, for each of its nodes."""
     size = _nodes(held[matrix])
     repeats = math.prod(held[matrix].shape) // size**2
-    shapes = {(size,), (size, 1), (1, size), (size, repeats), (repeats, size)}
-    shapes |= {(size, 1, repeats), (1, size, repeats), (repeats, size, 1), (repeats, 1, size)}
-    return [
-        name for name, a in held.items() if name != matrix and not a.fault and a.shape in shapes
-    ]
+    fitting = ([size], sorted([size, repeats]))
+    axes = {name: sorted(n for n in a.shape if n != 1) for name, a in held.items() if not a.fault}
+    return [name for name in axes if name != matrix and axes[name] in fitting]
 
 
-def _station_vector(held: Arrays, name: str, matrix: str, first_node: int) -> Array:
+def _station_vector(held: Arrays, name: str, matrix: str) -> Array:
     """With a row for each device, and a column for each repeat."""
     size, fitting = _nodes(held[matrix]), _vectors(held, matrix)
     if name not in fitting:
         choices = f"choose from {listed(fitting)}" if fitting else "no array here is one"
         raise InputError(f"--bs-variable: {name!r} is not a vector of {size} values; {choices}")
     values = np.atleast_2d(held[name].load().squeeze())
-    is_by_device = values.shape[0] == size and (values.shape[1] != size or first_node)
-    return values if is_by_device else values.T
+    return values if len(values) == size else values.T
 
 
 def _name_others(held: Arrays, matrix: str, request: Request, account: Account) -> None:
@@ -173,6 +172,9 @@ def _name_others(held: Arrays, matrix: str, request: Request, account: Account) 
     others = {name: a for name, a in held.items() if name not in (matrix, request.bs_variable)}
     shown = {name: f"{name!r} ({a.fault or _size(a)})" for name, a in others.items()}
     large = [name for name, a in others.items() if not a.fault and math.prod(a.shape) > 1]
+    powers = [repr(name) for name in others if names(TX_POWER, name.rpartition(".")[2])]
+    if powers and request.tx_power_dbm is not None:
+        account.doubts.append(f"--tx-power-dbm overrides the file's {listed(powers)}")
     if small := [shown[name] for name in others if name not in large]:
         account.unused.append(f"variable{'s' * (len(small) > 1)} {listed(small)}")
     if large:

@@ -1,7 +1,7 @@
 """A link list: a row for each measurement, with its source, destination and value."""
 
-import functools
 import math
+import re
 from array import array
 from collections.abc import Iterator
 
@@ -14,11 +14,14 @@ from .. import vocabulary as words
 from ..direction import names_receiver_first
 from ..links import Account, LinkCollector, Links
 from ..request import Request
-from .list_columns import choose_columns
+from .list_columns import choose_columns, query_columns
 from .list_header import Header
 
-_FALSE = frozenset({"false", "f", "no", "n", "0", "0.0", "0,0", "falsch", "faux"})
-_TRUE = frozenset({"true", "t", "yes", "y", "1", "1.0", "1,0", "wahr", "vrai"})
+_FAILED = frozenset({"lost", "missed", "dropped", "fail", "failed", "timeout", "error", "bad"})
+_FALSE = _FAILED | {"false", "f", "no", "n", "0", "0.0", "0,0", "falsch", "faux", "nein", "non"}
+_TRUE = _FAILED | {"true", "t", "yes", "y", "1", "1.0", "1,0", "wahr", "vrai", "ja", "oui"}
+_FLAGS = {words.HEARD: _FALSE, words.LOST: _TRUE, words.STATUS: _FAILED}  # And what says "lost".
+_NOISE_LINES = "the noise lines, as a scenario has one noise power"
 _HIGHEST_POWER_DBM = 30  # Above 1 W, a column without a unit more likely holds a radio's levels.
 
 
@@ -29,27 +32,25 @@ def read_link_list(grid: Grid, header: Header, request: Request) -> Links:
             "--rows is for matrices, and this is a list; its columns give the direction"
         )
     titles = header.row.cells
-    source, destination, value = choose_columns(grid, header, request)
-    shown = [
-        f"column {k + 1}" if header.form != "named" else repr(titles[k])
-        for k in (source, destination, value)
-    ]
+    source, destination, value = chosen = choose_columns(grid, header, request)
+    shown = [repr(titles[k]) if header.form == "named" else f"column {k + 1}" for k in chosen]
     account = Account("a link list from {} to {}, with values in {}".format(*shown))
+    account.doubts += query_columns(header, chosen, request)
     above = grid.above(header.row._replace(number=header.row.number + (header.form != "named")))
     title = account.pass_over(grid, above)
     if header.form == "absent" and not any(request.columns[:2]) and names_receiver_first(title):
-        raise InputError(
-            f"the text above the list, {title[:200]!r}, names the receiver first; give "
-            "--source-column and --destination-column, as positions from 1"
-        )
+        remedy = "give --source-column and --destination-column, as positions from 1"
+        if not re.search(r"\bat (the |each )?(receiv|rx)", title, re.I):  # A place, not a column.
+            raise InputError(f"the title {title[:200]!r} names the receiver first; {remedy}")
+        account.doubts.append(f"The title names the receiver first. If the list does, {remedy}")
     kind = words.kind_in_header(titles[value]) or words.kind_in_title(title)
 
-    others = [k for k, name in enumerate(titles) if name and k not in (source, destination, value)]
-    powers = [k for k in others if words.names(words.TX_POWER, titles[k])]
-    power = min(powers, key=lambda k: not words.names(".*dbm", titles[k]), default=None)
+    others = [k for k, name in enumerate(titles) if name and k not in chosen]
+    powers = {k: words.names(words.TX_POWER, titles[k]) for k in others}
+    units = {k: found["unit"] for k, found in powers.items() if found}
+    power = min(units, key=lambda k: units[k] != "dbm", default=None)
     needs_power = request.tx_power_dbm is None and (request.values or kind) == "rx-dbm"
-    flags = {k: _FALSE for k in others if words.names(words.HEARD, titles[k])}
-    flags |= {k: _TRUE for k in others if words.names(words.LOST, titles[k])}
+    flags = {k: said for k in others for key, said in _FLAGS.items() if words.names(key, titles[k])}
     _name_unused([titles[k] for k in others if k != power and k not in flags], account)
 
     collector, sent = LinkCollector(grid, request.markers), array("d")
@@ -70,13 +71,14 @@ def read_link_list(grid: Grid, header: Header, request: Request) -> Links:
         for k, meaning_lost in flags.items():
             lost[k].append(cells[k].lower() in meaning_lost)
         if needs_power and power is not None:
-            sent.append(_power_dbm(grid, cells[power], number, titles[power]))
+            sent.append(_power_dbm(grid, cells[power], number, titles[power], units[power]))
+    account.pass_over_comments(grid, header.row)
     links = collector.links(kind, account)._replace(
         tx_power_dbm=np.asarray(sent) if sent else None,
         tx_power_column=None if power is None else titles[power],
         lost=tuple((titles[k], np.frombuffer(lost[k], dtype=bool)) for k in flags),
     )
-    if sent and max(sent) > _HIGHEST_POWER_DBM and not _power_unit(str(links.tx_power_column)):
+    if power is not None and not units[power] and max(sent, default=0) > _HIGHEST_POWER_DBM:
         account.doubts.append(
             f"{links.tx_power_column!r} is taken as dBm, but reaches {max(sent):g}. If it holds a "
             "radio's settings or milliwatts, convert it, or give --tx-power-dbm"
@@ -102,18 +104,12 @@ def _gain_lines(grid: Grid, header: Row, account: Account) -> Iterator[Row]:
             yield row
         elif row.cells[0] != "noise":
             raise InputError(f"{grid.row_word} {row.number}: it is neither a gain nor a noise line")
-        elif not account.unused:
-            account.unused.append("the noise lines, as a scenario has one noise power")
+        elif _NOISE_LINES not in account.unused:
+            account.unused.append(_NOISE_LINES)
 
 
-@functools.lru_cache(maxsize=1)
-def _power_unit(title: str) -> str | None:
-    found = words.names(words.TX_POWER, title)
-    return found["unit"] if found else None
-
-
-def _power_dbm(grid: Grid, cell: str, row: int, title: str) -> float:
-    unit = _power_unit(title) or "dbm"
+def _power_dbm(grid: Grid, cell: str, row: int, title: str, unit: str | None) -> float:
+    unit = unit or "dbm"
     power = grid.numbers.read(cell, row, title, unit)
     if not math.isfinite(power) or (unit != "dbm" and power <= 0):
         raise InputError(f"{grid.numbers.place(row, title)}: there is no transmit power")

@@ -1,13 +1,17 @@
 """Which columns of a link list hold the source, the destination and the value."""
 
+from collections.abc import Iterator
+
 from ....basics.errors import InputError, listed
 from ....basics.tables.cells import is_reading, is_whole
 from ....basics.tables.grid import Grid
 from ..request import Request
-from ..vocabulary import DESTINATION, SOURCE, TX_POWER, kind_in_header, names
-from .list_header import Header, matches
+from ..vocabulary import DESTINATION, OTHER_QUANTITY, SOURCE, TX_POWER, kind_in_header, names
+from .list_header import Header
+from .named_header import matches
 
 _USUAL = {"source": SOURCE, "destination": DESTINATION, "value": "value"}
+_CONTRARY = {"source": DESTINATION, "destination": SOURCE, "value": OTHER_QUANTITY}
 
 
 def choose_columns(grid: Grid, header: Header, request: Request) -> tuple[int, int, int]:
@@ -23,8 +27,11 @@ def choose_columns(grid: Grid, header: Header, request: Request) -> tuple[int, i
         return [k for k in left if role != "value" or not names(TX_POWER, titles[k])]
 
     def offered(role: str, columns: list[int]) -> str:
-        usable = [k for k in columns if role != "value" or k in numeric] or columns
-        return listed(titles[k] if is_named else k + 1 for k in usable)
+        if role == "value":
+            columns = [k for k in columns if k in numeric] or columns
+        else:
+            columns = [k for k in columns if not kind_in_header(titles[k])] or columns
+        return listed(titles[k] if is_named else k + 1 for k in columns)
 
     for role, given in request.columns._asdict().items():
         if given is not None:
@@ -52,6 +59,17 @@ def choose_columns(grid: Grid, header: Header, request: Request) -> tuple[int, i
             )
         chosen[role] = found[0]
     return chosen["source"], chosen["destination"], chosen["value"]
+
+
+def query_columns(header: Header, chosen: tuple[int, int, int], request: Request) -> Iterator[str]:
+    """Where the chosen columns may not be those that were meant."""
+    titles = header.row.cells
+    for role, given, k in zip(_USUAL, request.columns, chosen, strict=True):
+        if given and is_whole(given) and int(given) != k + 1 and "0" not in request.columns:
+            if int(given) <= len(titles):
+                yield f"--{role}-column {given} is the header of column {k + 1}, not a position"
+        elif names(_CONTRARY[role], titles[k]):
+            yield f"The column {titles[k]!r} is taken as the {role}, which its header belies"
 
 
 def _given_columns(header: Header, given: str) -> list[int]:

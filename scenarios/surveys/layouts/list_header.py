@@ -1,4 +1,4 @@
-"""Where a link list begins, and whether a header stands there. Data is never taken for one."""
+"""Where a link list without the usual headers begins. Data is never taken for a header."""
 
 import re
 import statistics
@@ -6,10 +6,11 @@ from collections import Counter
 from typing import NamedTuple
 
 from ....basics.errors import InputError, listed
-from ....basics.tables.cells import as_label, header_key, is_number, is_reading, is_whole
+from ....basics.tables.cells import as_label, is_number, is_reading, is_whole
 from ....basics.tables.grid import Grid, Row
 from ..request import Request
 from ..vocabulary import DESTINATION, SOURCE, kind_in_header, names
+from .named_header import uncommented
 
 
 class Header(NamedTuple):
@@ -17,46 +18,6 @@ class Header(NamedTuple):
 
     row: Row
     form: str
-
-
-def matches(cells: list[str], given: str | None, usual: str) -> list[int]:
-    """The columns with the given header, or else with a usual one."""
-    pattern = usual if given is None else re.escape(header_key(given))
-    return [k for k, cell in enumerate(cells) if cell and names(pattern, cell)]
-
-
-def named_header(grid: Grid, request: Request) -> Header | None:
-    """The row that names the source and the destination, if there is one."""
-    source, destination = (None if is_whole(c or "") else c for c in request.columns[:2])
-
-    def is_header(row: Row) -> bool:
-        ends = matches(row.cells, source, SOURCE), matches(row.cells, destination, DESTINATION)
-        if len(row.cells) < 3 or not all(ends):
-            return False
-        # Nodes may be called `tx` and `rx`, and then they stand beside values, in other rows too.
-        own = {row.cells[found[0]] for found in ends}
-        others = (each.cells for each in grid.head if each.cells != row.cells)
-        are_nodes = request.base_station in own or any(
-            own.intersection(cells) and any(map(is_reading, cells[2:])) for cells in others
-        )
-        values = [c for c in row.cells if c and c != request.columns.value and request.is_value(c)]
-        if are_nodes and values:
-            return False
-        # In a matrix, such words are followed by the labels of its rows.
-        labels = {each.cells[0] for each in grid.head if each.number > row.number}
-        if len(labels.intersection(row.cells)) > 1 if row.spans else labels >= set(row.cells[1:]):
-            return False
-        # A title in words, such as "from the lab to the hall", may look like a header too.
-        return not row.spans or len(row.cells) in {len(each.cells) for each in grid.head[-3:]}
-
-    row = next(filter(is_header, map(_uncommented, grid.head)), None)
-    return Header(row, "named") if row else None
-
-
-def _uncommented(row: Row) -> Row:
-    """NumPy writes a header as a comment, and among spaces its mark is a cell of its own."""
-    is_marked = row.spans and row.cells[0] in ("#", "%", "//")
-    return Row(row.number, row.cells[1:], row.spans[1:]) if is_marked else row
 
 
 def tossim_header(grid: Grid) -> Header | None:
@@ -70,8 +31,6 @@ def tossim_header(grid: Grid) -> Header | None:
 
 def positional_header(grid: Grid, request: Request) -> Header:
     """The row above the first data if it can be their header, or else a row of positions."""
-    if row := _header_of_digits(grid, request):
-        return Header(row, "named")
     data = _data_rows(grid, request)
     if not data:
         raise InputError("no row near the top holds numbers")
@@ -79,31 +38,17 @@ def positional_header(grid: Grid, request: Request) -> Header:
     if _numbers_its_columns(data):
         return Header(data[0], "numbered")
     for row in grid.above(data[0])[-1:]:
-        cells, is_note = _uncommented(row).cells, row.cells[0].startswith(("#", "%", "//"))
+        cells, is_note = uncommented(row).cells, row.cells[0].startswith(("#", "%", "//"))
         is_named = any(names(f"{SOURCE}|{DESTINATION}", c) or kind_in_header(c) for c in cells)
         fits = len(cells) == width if row.spans else len(cells) >= width
         if fits and (is_named or not is_note):
-            return Header(_uncommented(row), "named")
+            return Header(uncommented(row), "named")
     if any(column and not is_whole(column) for column in request.columns):
         wanted = listed(repr(c) for c in request.columns if c and not is_whole(c))
         raise InputError(f"no header has {wanted}; its columns go by position, from 1 to {width}")
     indent = min(row.indent for row in data)
     titles = [""] * indent + [f"#{k + 1}" for k in range(indent, width)]
     return Header(Row(data[0].number - 1, titles), "absent")
-
-
-def _header_of_digits(grid: Grid, request: Request) -> Row | None:
-    """A header such as `1,2,level` or `2,0,1`, if the given columns are words of it."""
-    given = set(filter(None, request.columns))
-    row = grid.find(lambda cells: len(given) > 1 and given <= set(cells))
-    if row is None:
-        return None
-    below = [each.cells for each in grid.head if each.number > row.number]
-    words = [k for k, c in enumerate(row.cells) if c[:1].isalpha() and not request.is_value(c)]
-    heads_numbers = any(all(request.is_value(c[k]) for c in below if k < len(c)) for k in words)
-    digits = {cell for cell in row.cells if is_reading(cell)}
-    counts_from_0 = "0" in given and digits >= {"0", "1", "2"} and all(map(is_whole, digits))
-    return row if below and (heads_numbers or counts_from_0) else None
 
 
 def _numbers_its_columns(data: list[Row]) -> bool:

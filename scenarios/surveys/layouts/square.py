@@ -9,9 +9,8 @@ from ....basics.tables.grid import Grid, Row
 from ..direction import rows_receive
 from ..links import Account, LinkCollector, Links
 from ..request import Request
-from ..vocabulary import DESTINATION, SOURCE, kind_in_header, kind_in_title, names
+from ..vocabulary import DESTINATION, LEAST_LOSS_DB, SOURCE, kind_in_header, kind_in_title, names
 
-_LEAST_LOSS_DB = 20
 _ROWS_SEEN = 20
 
 
@@ -52,8 +51,8 @@ def number_nodes(edge: list[str], inside: list[list[str]]) -> bool:
     values = {
         as_label(cell) for cells in inside[:_ROWS_SEEN] for cell in cells if is_number(cell)
     } - {"0"}
-    has_losses = not values or any(is_whole(v) and int(v) >= _LEAST_LOSS_DB for v in values)
-    return not has_losses or any(int(cell) < _LEAST_LOSS_DB for cell in edge)
+    has_losses = not values or any(is_whole(v) and int(v) >= LEAST_LOSS_DB for v in values)
+    return not has_losses or any(int(cell) < LEAST_LOSS_DB for cell in edge)
 
 
 def check_nodes(count: int) -> None:
@@ -76,7 +75,8 @@ def read_square(grid: Grid, square: Square, request: Request) -> Links:
             and names(f"({SOURCE}|{DESTINATION})s?", cells[-1])
         ):
             title += " (columns)"
-    is_transposed = rows_receive(request.rows, square.corner, title, account)
+    notes = f"{title}\n{account.pass_over_comments(grid, square.top)}".strip()
+    is_transposed = rows_receive(request.rows, square.corner, notes, account)
 
     collector = LinkCollector(grid, request.markers)
     columns = [collector.node(label) for label in square.labels]

@@ -120,6 +120,12 @@ def _names(
             account = Account(f"a matrix whose nodes are named by its {where} labels")
             place = labels.index(station) + 1
             if is_whole(station) and 0 < int(station) <= size and int(station) != place:
+                if not all(map(is_whole, labels)):
+                    raise InputError(
+                        f"node {station} may be {where} {station}, or {where} {place}, which is "
+                        f"labelled so in {listed(labels)}. If those are labels, put them on both "
+                        "the rows and the columns; if they are a title or notes, delete them"
+                    )
                 account.doubts.append(f"Node {station} is the one so labelled, in {where} {place}")
             return labels, account
     counted = [str(k + 1) for k in range(size)]

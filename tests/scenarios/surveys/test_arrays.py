@@ -159,3 +159,17 @@ def test_a_struct_over_the_limit_is_not_loaded(read, caplog, monkeypatch, gains_
     source = mat(log={"samples": np.zeros(9000)}, gain_db=gains_db(3))
     check(read(source, base_station=1), gains_db(3))
     assert "'log' (a MATLAB struct over the limit" in caplog.text
+
+
+@pytest.mark.parametrize("axis", [0, -1])
+def test_a_vector_with_as_many_repeats_as_devices_lies_as_the_matrix(read, gains_db, check, axis):
+    matrix = gains_db(4)
+    held = {"b": np.stack([matrix[0, 1:]] * 3, axis), "d": np.stack([matrix[1:, 1:]] * 3, axis)}
+    check(read(held, bs_variable="b", values="gain-db"), matrix)
+
+
+def test_arrays_that_could_change_the_answer_are_queried(read, warned, gains_db):
+    read({"b": np.full(3, 1e-4j), "d": np.full((3, 3), 1e-3)}, bs_variable="b")
+    assert "Only one array is complex" in warned()
+    read({"rssi": gains_db(3), "tx_power": 14}, base_station=0, tx_power_dbm=0)
+    assert "overrides the file's 'tx_power'" in warned()

@@ -96,8 +96,9 @@ def test_tossim(read, gains_db, check, separator):
 @pytest.mark.parametrize(
     ("header", "powers"),
     [
-        *((name, (10, -20)) for name in ("txpower", "TX Power (dBm)", "tx_pwr", "Ptx", "P_t")),
+        *((name, (10, -20)) for name in ("txpower", "TX Power (dBm)", "Pout", "Ptx", "P_t")),
         *((name, (10, -20)) for name in ("transmit power", "txp", "tx_dbm", "output_power_dbm")),
+        *((name, (10, -20)) for name in ("tx_pwr", "send_power", "sent_dbm")),
         ("tx_power_mw", (10, 0.01)),
         ("Tx power [W]", (0.01, 1e-5)),
     ],
@@ -116,6 +117,8 @@ def test_a_column_of_transmit_powers(read, header, powers):
         ("rssi,tx_power", "31", {}, "is taken as dBm"),
         ("gain_db,tx_power", "3", {}, "'tx_power' are not used"),
         ("rssi,crc_ok", "0", {"tx_power_dbm": 0}, "'crc_ok' marks 1 packets as lost"),
+        ("rssi,status", "TIMEOUT", {"tx_power_dbm": 0}, "'status' marks 1 packets as lost"),
+        ("rssi,crc", "FAIL", {"tx_power_dbm": 0}, "'crc' marks 1 packets as lost"),
         ("rssi,Lost", "yes", {"tx_power_dbm": 0}, "'Lost' marks 1 packets as lost"),
     ],
 )
@@ -137,6 +140,12 @@ def test_a_marker_for_lost_packets_is_queried(read, warned, gains_db, check, mar
     assert f"--missing={marker}" in warned()
     check(read(content, missing=marker, **options), gains_db(8))
     assert warned() == ""
+
+
+def test_a_rare_marker_that_stands_apart_is_queried(read, warned):
+    rows = [*links(np.arange(-80, -55).reshape(5, 5)), [1, 2, -105], [1, 3, -105]]
+    read(text(rows), base_station=1, **DB)
+    assert "--missing=-105" in warned()
 
 
 def test_reciprocal_fills_only_what_is_missing(read, warned):
@@ -193,6 +202,8 @@ def test_json_records_may_differ_in_their_keys(read):
         ("src,dst,a,b,note\n1,2,-60,-61,x\n", {}, "--value-column, from a, b$"),
         ("src,dst,rssi\n1,2,-60\n", {"rows": "receive"}, "--rows is for matrices"),
         ("src,dst,rssi\n1,2,-60\n", {"base_station": None}, "give --base-station, from 1, 2"),
+        ("name,bs_gain_db,worst_d2d_gain_db\na,-88,-60\n", {}, "a device table"),
+        ("links:\n  - src: 1\n    dst: 2\n", {}, "this is YAML"),
         ("id,x,y\n1,0,0\n2,30,40\n3,10,5\n", {}, "list of positions"),
         ("name;Latitude;Longitude\na;48,1;11,5\n", {}, "list of positions"),
         ("1 0.5 0.0\n2 30.5 40.1\n3 10.0 5.2\n4 7.7 1.0\n", {}, "list of positions"),

@@ -29,12 +29,28 @@ def labelled(matrix, corner=""):
     [
         *((c, True) for c in ("rx", "Receiver", "dst_id", "to/from", "RxNode", "RSSI rx\\tx")),
         *((c, True) for c in ("Tx →", "Tx → / Rx ↓", "receiving node", "rows: receivers")),
+        *((c, True) for c in ("recv", "heard by", "listener", "Empfänger\\Sender", "\\tx")),
+        *((c, False) for c in ("node\\rx", "Sent by", "Received from")),
         *((c, False) for c in ("tx", "node", "from\\to", "Rx power", "rx_dbm", "Tx→Rx", "Rx →")),
     ],
 )
 def test_a_corner_settles_the_direction(read, gains_db, check, corner, rows_receive):
     matrix = gains_db(4)
     check(read(labelled(matrix.T if rows_receive else matrix, corner), **FIRST), matrix)
+
+
+@pytest.mark.parametrize("corner", ["Level at the receiver", "Rx sensitivity -95"])
+def test_a_corner_that_only_mentions_the_receiver_is_queried(read, warned, gains_db, check, corner):
+    check(read(labelled(gains_db(4), corner), **FIRST), gains_db(4))
+    assert "give --rows receive" in warned()
+
+
+def test_a_matrix_as_pandas_and_r_print_it(read, gains_db, check):
+    matrix, labels = gains_db(4), range(1, 5)
+    pivot = pd.DataFrame(matrix.T, pd.Index(labels, name="rx"), pd.Index(labels, name="tx"))
+    in_r = pd.DataFrame(matrix, [f"[{k},]" for k in labels], [f"[,{k}]" for k in labels])
+    for frame in (pivot, in_r):
+        check(read(frame.to_string(), **FIRST), matrix)
 
 
 def test_the_flag_overrides_the_corner_aloud(read, warned, gains_db, check):
