@@ -18,6 +18,7 @@ _K7_HEADER = re.compile(r"\{.*\}[ \t]*\n")
 _WORD = re.compile(r'"([^"]*)"|[^ \u00a0|\u2502\n]+')
 _FILLED_LINE = re.compile(r"^[^\S\n]*\S.*", re.M)
 _SPACED = re.compile(r"^ *(gain +)?[0-9]+( +[0-9]+[ \t]+|\t[0-9]+ +)-?[0-9][0-9.]* *$", re.M)
+_TABBED = re.compile(r"^ *(gain|noise|[0-9]+|(?=\t))[ 0-9.-]*\t", re.M)
 _SAMPLE_CHARACTERS = 200_000
 
 
@@ -31,7 +32,8 @@ def text_grid(text: str) -> Grid:
     sample = _sample(text)
     fits = {delimiter: _fit(sample, delimiter) for delimiter in _DELIMITERS}
     delimiter = declared[1] if declared else max(fits, key=fits.__getitem__)
-    if delimiter in " \t" and "\t" in sample and not fits["\t"][0] and _SPACED.search(sample):
+    is_mixed = _TABBED.search(sample) and _SPACED.search(sample) and not fits["\t"][0]
+    if delimiter in " \t" and is_mixed:
         text, delimiter = text.replace("\t", " "), " "  # Tabs and spaces, used alike.
     title = [Row(1, [k7[0]])] if k7 else []
     return Grid(itertools.chain(title, _split(text, delimiter, strict=True)), delimiter)

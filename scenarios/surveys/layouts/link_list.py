@@ -8,7 +8,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from ....basics.errors import InputError, listed
-from ....basics.tables.cells import is_blank
+from ....basics.tables.cells import is_blank, is_whole
 from ....basics.tables.grid import Grid, Row
 from .. import vocabulary as words
 from ..direction import names_receiver_first
@@ -78,6 +78,12 @@ def read_link_list(grid: Grid, header: Header, request: Request) -> Links:
         tx_power_column=None if power is None else titles[power],
         lost=tuple((titles[k], np.frombuffer(lost[k], dtype=bool)) for k in flags),
     )
+    could_be_a_link = is_whole(titles[value]) and titles[source] in links.nodes
+    if could_be_a_link and header.form == "named" and "0" not in request.columns:
+        account.doubts.append(
+            f"{grid.row_word.title()} {header.row.number} is taken as the header. If it is a link, "
+            "put a header above it"
+        )
     if power is not None and not units[power] and max(sent, default=0) > _HIGHEST_POWER_DBM:
         account.doubts.append(
             f"{links.tx_power_column!r} is taken as dBm, but reaches {max(sent):g}. If it holds a "

@@ -53,8 +53,11 @@ def _is_no_link(grid: Grid, row: Row, ends: list[int], request: Request) -> bool
     are_nodes = request.base_station in own or any(
         own.intersection(cells) and any(map(is_reading, cells)) for cells in others
     )
-    cells = (cell for cell in row.cells if cell and cell != request.columns.value)
-    is_link = are_nodes and any(map(request.is_value, cells))
+    is_position = request.columns.value in [str(k + 1) for k in range(len(row.cells))]
+    has_the_title = request.columns.value in row.cells and not is_position
+    is_link = (
+        are_nodes and not has_the_title and any(map(request.is_value, filter(None, row.cells)))
+    )
     return not is_link or _heads_the_links(grid, row, ends, request)
 
 
@@ -65,11 +68,14 @@ def _heads_the_links(grid: Grid, row: Row, ends: list[int], request: Request) ->
         return row.number < grid.head[-1].number
     rest = [k for k, cell in enumerate(row.cells) if k not in ends and request.is_value(cell)]
     headed = [k for k in range(len(row.cells)) if k not in ends and _heads(grid, row, k, request)]
-    if not headed or set(headed) < set(rest):  # A word is enough, but one odd number is not.
+    if set(headed) < set(rest):  # A word is enough, but one odd number among others is not.
         return False
-    nodes = {cell for k in ends for cell in _under(grid, row, k)}
-    above = (each.cells for each in grid.above(row) if len(each.cells) == len(row.cells))
-    return not any(request.is_value(c[headed[0]]) and c[ends[0]] in nodes for c in above)
+    if request.columns.value is not None:
+        headed = [k for k in headed if k in matches(row.cells, request.columns.value, "")]
+    nodes = {cell for k in ends for cell in (row.cells[k], *_under(grid, row, k))}
+    above = [each.cells for each in grid.above(row) if len(each.cells) == len(row.cells)]
+    links = [cells for cells in above if all(cells[k] in nodes for k in ends)]
+    return any(not any(request.is_value(cells[k]) for cells in links) for k in headed)
 
 
 def _heads(grid: Grid, row: Row, column: int, request: Request) -> bool:

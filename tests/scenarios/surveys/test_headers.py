@@ -20,6 +20,7 @@ SQUARE = "0;-60;-70;-80\n-61;0;-40;-41\n-71;-42;0;-43\n-81;-44;-45;0\n"
         ("12 value src dst\n5 -60 tx rx\n5 -70 tx src\n", "tx", {"value_column": "value"}),
         ("1 2 3 test\n1 2 v\nB a -60\nB b -70\n", "B", ONE_TWO),
         ("from lab to hall\nv n 2 1\n-60 x a B\n-70 y b B\n", "B", ONE_TWO | {"value_column": "v"}),
+        ("2024,5,3\nv,2,1\n-60,3,B\n-70,4,B\n", "B", ONE_TWO),
         ("2,1,3\na,B,-60\nb,B,-70\n", "B", ONE_TWO),
         ("Measured at receiver, sent by transmitter\ntx,rx,-60\ntx,to,-70\n", "tx", {}),
     ],
@@ -34,6 +35,19 @@ def test_a_link_between_the_nodes_that_the_flags_number_is_no_header(read, warne
     found = read(content, base_station=1, missing=[0, 127], value_column=3, **ONE_TWO, **DB)
     assert list(found.bs_gain) == [1e-6, 1e-7]
     assert warned() == ""
+
+
+def test_a_word_among_numbers_makes_no_header_of_a_link(read):
+    content = "1,2,-60,ok\n1,3,-70,2\n3,1,-71,1\n"
+    assert list(read(content, base_station=1, value_column=3, **ONE_TWO, **DB).bs_gain) == [
+        1e-6,
+        1e-7,
+    ]
+
+
+def test_a_header_that_could_be_a_link_is_queried(read, warned):
+    read("tx,rx,11\ntx,rx,60\nrx,tx,61\n", base_station="tx", values="loss-db")
+    assert "Line 1 is taken as the header" in warned()
 
 
 def test_a_row_under_a_link_is_no_header(read):
@@ -66,3 +80,8 @@ def test_comments_inside_a_table_are_named_and_heeded(read, caplog):
     assert "the comment in line 3 ('# sent at 14 dBm')" in caplog.text
     with pytest.raises(jotrd.InputError, match="give --rows receive"):
         read(f"{SQUARE}# rows are receivers\n", base_station=1, **DB)
+
+
+def test_a_title_with_tabs_is_not_the_header_of_a_matrix_set_by_spaces(read):
+    content = "lab\t2\t1\n  from/to  1  2\n  1  0  60\n  2  61  0\n"
+    assert list(read(content, base_station=1, values="loss-db").bs_gain) == [1e-6]
