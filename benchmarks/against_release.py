@@ -15,7 +15,7 @@ import tempfile
 import time
 import tomllib
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from measuring import against, report
 
@@ -24,7 +24,7 @@ from jotrd.reports.terminal.console import duration_text, say
 COMMIT = "95381ad"
 ROOT = Path(__file__).parents[1]
 ROUTES = {"cvxpy-grid": 8, "cvxpy-bounded": 60, "pyomo-grid": 10, "pyomo-bounded": 20}
-TRIALS = 200
+TRIALS, SIZES = 200, (10_000, 100_000)
 HEADERS = ["what", COMMIT, "this tree", "times faster", "target"]
 
 
@@ -52,8 +52,8 @@ class Version(NamedTuple):
             sys.exit(f"{arguments} failed:\n{done.stderr}")
         return time.perf_counter() - started, done.stdout
 
-    def workload(self, *arguments: object) -> float:
-        return float(self.run(ROOT / "benchmarks" / "workloads.py", *arguments)[1])
+    def workload(self, *arguments: object) -> Any:
+        return json.loads(self.run(ROOT / "benchmarks" / "workloads.py", *arguments)[1])
 
     def compare(self, trials: int, cores: int) -> tuple[float, list[dict[str, object]]]:
         """The seconds of `compare --random`, and all that it found but for its times."""
@@ -122,9 +122,10 @@ def measure(release: Version, tree: Version, scratch: Path) -> None:
             times = [version.workload("route", solver, q, version.every) for version in both]
             rows.append(row(f"{solver}, 200 draws of 15 devices{words}", *times, least))
     rows.append(row("exact, 20 devices, 0.01 J, q_i", *(v.workload("tight") for v in both), 4))
-    large = {n: [version.workload("large", n) for version in both] for n in (10_000, 100_000)}
-    rows += [row(f"exact, {n:,} devices, tight, q_i", *times) for n, times in large.items()]
-    before, now = (big / small for small, big in zip(*large.values(), strict=True))
+    large = [version.workload("large", *SIZES) for version in both]
+    for size, *times in zip(SIZES, *large, strict=True):
+        rows.append(row(f"exact, {size:,} devices, tight, q_i", *times))
+    before, now = (big / small for small, big in large)
     rows.append(["the step between them", f"{before:.1f}", f"{now:.1f}", "", against(now, most=15)])
     report("CPU time for one scenario, on one core", HEADERS, rows)
     rows = [cross_check(release, tree), first_solve(release, tree, scratch)]

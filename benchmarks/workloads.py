@@ -1,6 +1,6 @@
 """Work that any release can run, by its public names alone. It prints CPU seconds for one scenario.
 
-python benchmarks/workloads.py route SOLVER Q_I EVERY | tight | large DEVICES
+python benchmarks/workloads.py route SOLVER Q_I EVERY | tight | large DEVICES...
 """
 
 import statistics
@@ -52,9 +52,15 @@ def tight() -> float:
     return cpu_seconds(lambda: jotrd.solve_batch(batch, threads=1), 7) / len(batch)
 
 
-def large(devices: str) -> float:
-    groups = [group(int(devices), seed, tight=True, circuit_power_w=0.01) for seed in range(5)]
-    return cpu_seconds(lambda: [jotrd.solve(each) for each in groups], 7) / len(groups)
+def large(*sizes: str) -> list[float]:
+    """The sizes take turns, so that drift does not show as growth."""
+
+    def timer(size: int) -> Callable[[], float]:
+        groups = [group(size, seed, tight=True, circuit_power_w=0.01) for seed in range(5)]
+        return lambda: cpu_seconds(lambda: [jotrd.solve(each) for each in groups]) / len(groups)
+
+    timers = [timer(int(size)) for size in sizes]
+    return np.median([[timed() for timed in timers] for _ in range(9)], axis=0).tolist()
 
 
 if __name__ == "__main__":

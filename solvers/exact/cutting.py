@@ -92,7 +92,7 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
     tried, count, gap = Tried(snr_at(nat_s, x), sender), 0, _CLOSED
     low_s, high_s = narrowed(relays, tried, low_s, high_s, best_cost)
     queue = queued(relays, low_s, high_s)
-    cells = np.empty((len(queue.row) + 1 + _MOST_TRIES, COLUMNS))
+    cells = np.empty((len(queue.row) - queue.early + 1 + _MOST_TRIES, COLUMNS))
     for tries in range(min(max_tries, _MOST_TRIES)):
         # A dear marginal sender makes the cut's terms large, and their rounding with them.
         outlay = without_relays(relays, tried).price * tried.snr * x

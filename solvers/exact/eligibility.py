@@ -17,10 +17,11 @@ _BUCKETS = 256
 
 
 class Queue(NamedTuple):
-    """Relays' rows and thresholds: first those eligible from the start, then by threshold."""
+    """Relays' rows and thresholds: the `early` that are eligible throughout, then by threshold."""
 
     row: Ints
     threshold_s: Floats
+    early: int
 
 
 @allocating_kernel
@@ -40,7 +41,7 @@ def queued(relays: Relays, low_s: float, high_s: float) -> Queue:
     later_row, later_s = row[late:][order], threshold_s[late:][order]
     for k in range(len(order)):
         row[early + k], threshold_s[early + k] = later_row[k], later_s[k]
-    return Queue(row[: early + len(order)], threshold_s[: early + len(order)])
+    return Queue(row[: early + len(order)], threshold_s[: early + len(order)], early)
 
 
 @inlined

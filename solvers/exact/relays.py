@@ -48,11 +48,12 @@ def helpful_relays(settings: Floats, gains: Floats, devices: Floats) -> Relays:
     size = gains.shape[1]
     # An allocator keeps one large block for the next solve, where it would return several to the
     # system, and touching fresh pages takes a third of a large group's time.
-    block = np.empty((TABLE_ROWS + COLUMNS) * size)
-    table = block[: TABLE_ROWS * size].reshape((TABLE_ROWS, size))
+    block = np.empty((TABLE_ROWS + 2 + COLUMNS, size))
+    table, spare = block[:TABLE_ROWS], block[TABLE_ROWS + 2 :].reshape((size, COLUMNS))
+    device, row_of = block[TABLE_ROWS].view(np.int64), block[TABLE_ROWS + 1].view(np.int64)
     constants = derive(settings, gains, devices, time_terms(settings, devices), table)
     price, gamma = table[PRICE], table[TOP_SNR]
-    device, count = np.empty(size, np.int64), 0
+    count = 0
     for i in range(size):
         if price[i] < constants.broadcast_price:
             gamma[count] = threshold_s(constants, table[TOP_SNR, i])
@@ -61,11 +62,10 @@ def helpful_relays(settings: Floats, gains: Floats, devices: Floats) -> Relays:
                 count += 1
 
     # Reading in order and writing whole rows misses the cache once a relay, not once a number.
-    order, row_of = rank(price[:count]), np.empty(count, np.int64)
+    order = rank(price[:count])
     for row in range(count):
         row_of[order[row]] = row
-    columns = block[table.size : table.size + count * COLUMNS].reshape((count, COLUMNS))
-    has_fixed_order = True
+    columns, has_fixed_order = spare[:count], True
     for k in range(count):
         row, i = row_of[k], device[k]
         columns[row, A], columns[row, D] = price[k], table[POWER, i]
