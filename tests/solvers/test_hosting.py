@@ -101,7 +101,7 @@ def test_a_spawned_pool_finds_the_file(write):
     assert jotrd.solve(SCENARIO, f"{write('pooled.py', POOLED)}:spawned").duration_s == 0.5
 
 
-@pytest.mark.parametrize("name", ["json.py", "v1.2.py"])
+@pytest.mark.parametrize("name", ["pickle.py", "v1.2.py"])
 def test_a_file_that_cannot_be_imported_by_name_can_fork_but_not_spawn(write, name):
     forking = write(name, POOLED.replace('"spawn"', '"fork"'))
     assert jotrd.solve(SCENARIO, f"{forking}:spawned").duration_s == 0.5
