@@ -17,7 +17,10 @@ SCENARIOS, LOOPED, GRID_POINTS = 15, 2, 1000
 
 
 def by_hand(build, language: str, scenario: jotrd.Scenario) -> float:
-    """The least cost on an even grid, with the model rebuilt and solved at each point."""
+    """The least cost on an even grid, with the model rebuilt and solved at each point.
+
+    Only its time is used. Unscaled and unchecked, its answers at high rates can be wrong.
+    """
     costs, solver = [], pyo.SolverFactory("highs")
     for x in np.linspace(0, scenario.deadline_s, GRID_POINTS + 1)[1:]:
         with contextlib.suppress(Exception), np.errstate(all="ignore"):
@@ -38,22 +41,22 @@ def row(name: str, language: str, search: str) -> list[str]:
         return build(scenario, duration_s)
 
     counted.__name__ = f"{language}_model"
-    model, seconds, looped, gaps = jotrd.Model(counted), [], [], []
+    model, seconds, looped = jotrd.Model(counted), [], []
     for k, scenario in enumerate(jotrd.draw(SCENARIOS, devices=10)):
         builds.append(0)
         started = time.process_time()
-        cost = jotrd.solve(scenario, f"{language}-{search}", model=model).cost
+        jotrd.solve(scenario, f"{language}-{search}", model=model)
         seconds.append(time.process_time() - started)
         if k < LOOPED and search == "grid":
             started = time.process_time()
-            gaps.append(by_hand(build, language, scenario) / cost - 1)
+            by_hand(build, language, scenario)
             looped.append(time.process_time() - started)
     median_builds, ours = statistics.median(builds), statistics.median(seconds)
     cells = [name, f"{language}-{search}", f"{median_builds:g}", against(median_builds, most=200)]
     cells.append(duration_text(ours))
     if looped:
         ratio = statistics.median(looped) / ours
-        cells += [duration_text(statistics.median(looped)), f"{max(gaps):.0e}", f"{ratio:.1f}"]
+        cells += [duration_text(statistics.median(looped)), f"{ratio:.1f}"]
         cells.append(against(ratio, least=5))
     return cells
 
@@ -74,7 +77,6 @@ def main() -> None:
         "target",
         "time",
         "by hand",
-        "its gap",
         "ratio",
         "target",
     ]

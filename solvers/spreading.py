@@ -19,7 +19,7 @@ from .registry import Solver, find
 from .run import GIVEN_UP, MOST_TIMEOUTS, GivenUpError, attempts, judged
 
 # Scenarios in one job. The stacked routes want many, and a search under a model is slow alone.
-_CHUNK, _MODEL_CHUNK = 25, 2
+_CHUNK, _MODEL_CHUNK = 100, 2
 _WORTH_A_WORKER_S = 2.0  # About what one takes to start.
 
 _log = logging.getLogger("jotrd")

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..basics.kernels import always_compile
 from ..formulations.engine.model import Model
 from ..formulations.plans.batch_plans import Plans
 from ..formulations.plans.judge import judge
@@ -29,6 +30,8 @@ _ONE_AT_A_TIME = threading.Lock()
 def solve_part(study: Study, start: int, draws: int) -> bytes:
     """The stored form of some draws of a study of one cell: a row for each solver and draw."""
     batch, model = study.batch(Part(0, start, draws)), study.model_of(0)
+    if "exact" in study.solvers and not model:
+        always_compile()  # Its rows have times, which must not depend on the size of a part.
     solve_batch(batch[:64], threads=1)  # Loads the kernels, so that the timing leaves that out.
     optimum = reference = solve_batch(batch, threads=1)
     if model:

@@ -6,6 +6,11 @@ from jotrd.solvers import spreading
 from jotrd.solvers.run import MOST_TIMEOUTS
 
 
+@pytest.fixture(autouse=True)
+def small_chunks(monkeypatch):
+    monkeypatch.setattr(spreading, "_CHUNK", 25)
+
+
 def test_the_verdicts_do_not_depend_on_the_workers(monkeypatch):
     sent, real = [], spreading.executor
     monkeypatch.setattr(spreading, "executor", lambda *a, **k: sent.append(a) or real(*a, **k))
