@@ -11,7 +11,7 @@ demo: .venv/.runtime
 	$(BIN)/jotrd compare examples/three-devices.toml
 
 test: lint types
-	$(BIN)/pytest -q -n auto
+	$(BIN)/pytest -q -n auto --dist worksteal
 
 # The tests with every dependency at the lower bound that pyproject.toml states.
 test-floors: $(ENVS)/floors/.ready links

@@ -8,6 +8,7 @@ import jotrd
 from jotrd.reports.paper import table1
 from jotrd.studies import engine
 from jotrd.studies.paper import paper_studies
+from jotrd.studies.storage.folder import claimed
 from jotrd.studies.storage.store import Store
 from jotrd.workflows import studying as workflows
 
@@ -71,3 +72,13 @@ def test_later_experiments_join_earlier_ones(tmp_path):
 def test_bad_requests(refused):
     assert "did you mean 'table1'" in refused("reproduce", "tabel1", "--out", "out")
     assert "cannot solve Table 1" in refused("reproduce", "--solver", "conic", "--out", "out")
+
+
+def test_a_smaller_stored_cross_check_keeps_table_1_on_the_page(tmp_path):
+    check = paper_studies(5, 0, "exact")["table1-check"]
+    few = dataclasses.replace(check, cells=check.cells[:1], draws=2)
+    with claimed(tmp_path, "study", few.identity()):
+        engine.complete([Store(few, tmp_path)], workers=1)
+    more = Store(dataclasses.replace(few, draws=5), tmp_path)
+    assert more.missing()
+    assert list(workflows._finished({"table1-check": more, "table1": more})) == ["table1-check"]
