@@ -5,6 +5,9 @@ ENVS ?= build/envs
 TESTS ?= -n auto
 LAYERS := basics scenarios formulations solvers validation studies reports workflows cli
 
+# Packages are installed uncompiled, so without bytecode each worker would compile them again.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: demo test test-floors test-3.13 lint types links bench validate figures
 
 demo: .venv/.runtime

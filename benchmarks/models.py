@@ -3,6 +3,7 @@
 import contextlib
 import statistics
 import time
+import warnings
 
 import cvxpy as cp
 import numpy as np
@@ -23,7 +24,7 @@ def by_hand(build, language: str, scenario: jotrd.Scenario) -> float:
     """
     costs, solver = [], pyo.SolverFactory("highs")
     for x in np.linspace(0, scenario.deadline_s, GRID_POINTS + 1)[1:]:
-        with contextlib.suppress(Exception), np.errstate(all="ignore"):
+        with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
             model = build(scenario, x)
             if language == "cvxpy":
                 costs.append(model.solve(cp.HIGHS if model.is_lp() else cp.CLARABEL))
