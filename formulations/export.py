@@ -9,10 +9,9 @@ from pyomo.opt import guess_format
 
 from ..basics.atomic import PathLike, atomic_path
 from ..basics.errors import InputError, positive_number
-from ..scenarios.scenario import Scenario
+from ..scenarios.scenario import Scenario, one_scenario
 from .engine.exporting import export_model
 from .engine.model import ModelLike, as_model
-from .plans.judge import one_scenario
 from .stacked.bottom import BottomLP
 from .stacked.chosen import bottom_lp_at
 from .stacked.in_pyomo import in_real_units

@@ -204,6 +204,16 @@ class Batch(_Group):
         return f"<Batch of {len(self):,} scenarios with {self.devices:,} devices>"
 
 
+def one_scenario(scenario: Scenario) -> Scenario:
+    """Refuse anything else. A batch of several would be taken for its first scenario."""
+    if not isinstance(scenario, Scenario):
+        raise TypeError(
+            f"expected a Scenario, not {type(scenario).__name__}; read a file with `load`, and "
+            "give a Batch to `solve_batch`, or take one scenario of it with `batch[k]`"
+        )
+    return scenario
+
+
 def as_batch(scenario: Scenario) -> Batch:
     """A batch that holds one scenario."""
     return Batch._of(packed_of(scenario), scenario.name)

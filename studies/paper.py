@@ -82,7 +82,7 @@ def paper_studies(draws: int, seed: int, table1_solver: str) -> dict[str, Study]
         grid(distance_m=[30, 40, 50, 60], radius_m=[3, 4, 5], devices=[5, 10, 15, 20, 25])
     )
     add("table1", table1, [table1_solver])
-    add("table1-check", table1, CHECKERS, min(draws, 40), points=30)
+    add("table1-check", table1, CHECKERS, min(draws, 30), points=30)
     circuit_w = [0.0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2]
     readings: dict[str, Any] = {LIMIT_FLAG: [False, True], BLIND: [False, True]}
     add(

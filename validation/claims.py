@@ -20,9 +20,9 @@ from ..basics.errors import (
     whole_number,
 )
 from ..formulations.engine.model import Model, ModelError, ModelLike, as_model
-from ..formulations.plans.judge import judge, one_scenario
+from ..formulations.plans.judge import judge
 from ..formulations.plans.plan import Plan, plain
-from ..scenarios.scenario import Scenario
+from ..scenarios.scenario import Scenario, one_scenario
 from ..solvers.registry import TOLERANCE
 from ..solvers.run import solve
 from .certificates import verifying as stored

@@ -5,9 +5,8 @@ from typing import Any
 
 from ..basics.errors import InputError, NoPlanError, TimeLimitError, percent, positive_number
 from ..formulations.engine.model import Model, ModelLike, as_model
-from ..formulations.plans.judge import one_scenario
 from ..formulations.plans.plan import Plan
-from ..scenarios.scenario import Scenario
+from ..scenarios.scenario import Scenario, one_scenario
 from ..solvers.registry import TOLERANCE, Solver, SolverLike, find, registered
 from ..solvers.run import GivenUpError, check_options, describe, options_for
 from ..solvers.spreading import Outcome, SkippedError, Task, outcomes_of

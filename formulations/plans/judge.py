@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from ...basics.errors import InputError
 from ...scenarios.labelled import as_array, per_device, refuse_masked
 from ...scenarios.parameters import Floats
-from ...scenarios.scenario import Batch, Packed, Scenario, packed_of
+from ...scenarios.scenario import Batch, Packed, Scenario, one_scenario, packed_of
 from ..engine.model import Model, ModelLike, as_model
 from .judge_kernel import COST, DETAILS, TOTALS, judge_rows
 from .plan import Plan, Proposal
@@ -20,18 +20,10 @@ def judge(
     scenario: Scenario, duration_s: float, relay_s: ArrayLike, *, model: ModelLike | None = None
 ) -> Plan:
     """The cost, its parts and the violations of any plan, by equations (1)-(11) or by `model`."""
+    if isinstance(scenario, Batch) and len(scenario) == 1:  # As `draw()` returns.
+        scenario = scenario[0]
     proposal = checked_proposal(one_scenario(scenario), duration_s, relay_s)
     return judge_proposal(scenario, proposal, "given", as_model(model))
-
-
-def one_scenario(scenario: Scenario) -> Scenario:
-    """Refuse anything else. A batch of several would be taken for its first scenario."""
-    if not isinstance(scenario, Scenario):
-        raise TypeError(
-            f"expected a Scenario, not {type(scenario).__name__}; read a file with `load`, and "
-            "give a Batch to `solve_batch`, or take one scenario of it with `batch[k]`"
-        )
-    return scenario
 
 
 def checked_proposal(scenario: Scenario, duration_s: Any, relay_s: Any) -> Proposal:

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ...basics.errors import InputError
-from ...scenarios.scenario import Scenario
+from ...scenarios.scenario import Scenario, one_scenario
 from ..coefficients import Coefficients
 from .blocks import bottom_lp
 from .bottom import WIDEST_COST_RANGE, BottomLP
@@ -17,7 +17,7 @@ _LEAST_PRICE, _MOST_PRICE = 1e-2, 1e18
 
 def bottom_lp_at(scenario: Scenario, duration_s: ArrayLike) -> BottomLP:
     """The blocks at one or more durations. They allow what the judge allows."""
-    model = Coefficients(scenario)
+    model = Coefficients(one_scenario(scenario))
     try:
         durations = np.asarray(duration_s, dtype=np.float64).ravel()
     except (TypeError, ValueError):

@@ -88,6 +88,8 @@ def test_a_plans_names_and_labels_are_followed():
         lambda batch: jotrd.judge(batch, 1, [0, 0, 0]),
         lambda batch: jotrd.check(batch, {"duration_s": 1, "relay_s": [0, 0, 0]}),
         lambda batch: jotrd.export(batch, 1, "never.lp"),
+        lambda batch: jotrd.pyomo_model(batch, 1),
+        lambda batch: jotrd.cvxpy_model(batch, 1),
         jotrd.compare,
         jotrd.marginal_values,
     ],
@@ -95,6 +97,11 @@ def test_a_plans_names_and_labels_are_followed():
 def test_a_batch_is_not_taken_for_its_first_scenario(call):
     with pytest.raises(TypeError, match="expected a Scenario, not Batch"):
         call(jotrd.draw(2, devices=3))
+
+
+def test_a_batch_of_one_is_still_judged():
+    batch, plan = jotrd.draw(devices=3), (1, [0, 0, 0])
+    assert jotrd.judge(batch, *plan).cost == jotrd.judge(batch[0], *plan).cost
 
 
 def test_a_cost_of_400_digits(cli, write):

@@ -10,10 +10,9 @@ from typing import TYPE_CHECKING, Any
 
 from ...basics.notebooks import html_table
 from ...formulations.engine.model import ModelLike, as_model
-from ...formulations.plans.judge import one_scenario
 from ...formulations.plans.plan import plain
 from ...scenarios.random.families import Trial, random_trials
-from ...scenarios.scenario import Scenario
+from ...scenarios.scenario import Scenario, one_scenario
 from ...solvers.registry import TOLERANCE, Solver
 from ...solvers.spreading import outcomes_in_order
 from ..comparison import frame_of
