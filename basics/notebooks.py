@@ -11,9 +11,13 @@ _MOST_ROWS = 50
 
 def _cell(value: object) -> str:
     if isinstance(value, float | np.floating):
-        return f"<td>{'' if np.isnan(value) else format(value, '.6g')}</td>"
-    align = ' style="text-align: left"' if isinstance(value, str) else ""
-    return f"<td{align}>{_text('' if value is None else value)}</td>"
+        number = "" if np.isnan(value) else f"{value:.6g}"
+        return f'<td style="white-space: nowrap">{number}</td>'
+    return f"<td{_alignment(value)}>{_text('' if value is None else value)}</td>"
+
+
+def _alignment(value: object) -> str:
+    return ' style="text-align: left"' if isinstance(value, str) else ""
 
 
 def _text(value: object) -> str:
@@ -25,8 +29,10 @@ def html_table(
     caption: str, headers: Sequence[str], rows: Iterable[Sequence[object]], count: int
 ) -> str:
     """The first rows of `count`, under a caption."""
-    head = "".join(f"<th>{_text(header)}</th>" for header in headers)
-    body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in islice(rows, _MOST_ROWS))
+    shown = list(islice(rows, _MOST_ROWS))
+    columns = zip(headers, shown[0], strict=True)
+    head = "".join(f"<th{_alignment(first)}>{_text(header)}</th>" for header, first in columns)
+    body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in shown)
     rest = f"<p>... and {count - _MOST_ROWS:,} more rows.</p>" * (count > _MOST_ROWS)
     return (
         f"<p>{_text(caption)}</p>"
