@@ -7,8 +7,9 @@ from jotrd.formulations.engine.model import ModelLike, as_model
 from jotrd.formulations.plans.plan import Plan
 from jotrd.scenarios.files import to_toml
 from jotrd.scenarios.scenario import Scenario
-from jotrd.solvers.registry import TOLERANCE, Solver, SolverLike, find
+from jotrd.solvers.registry import TOLERANCE, SolverLike, find
 from jotrd.solvers.run import solve
+from jotrd.solvers.solver import Solver
 from jotrd.validation.bulk.cross_validation import cross_validate
 
 __all__ = ["assert_optimal"]

@@ -15,8 +15,9 @@ from ..formulations.plans.batch_plans import Plans
 from ..formulations.plans.judge import judge_batch
 from ..formulations.plans.plan import Plan, Proposal
 from ..scenarios.scenario import Batch
-from .registry import BUILT_IN, Solver, SolverLike, find
+from .registry import BUILT_IN, SolverLike, find
 from .run import Attempt, attempts, check_options, describe, judged
+from .solver import Solver
 from .spreading import Outcome, Task, outcomes_in_order
 
 _ROWS_AT_ONCE = 1000

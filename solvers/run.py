@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 
 from ..basics.errors import InputError, SolverError, TimeLimitError, listed
 from ..formulations.engine.arguments import for_scenario
-from ..formulations.engine.model import ModelError, ModelLike, as_model
+from ..formulations.engine.faults import ModelError
+from ..formulations.engine.model import ModelLike, as_model
 from ..formulations.plans.judge import judge_proposal
 from ..formulations.plans.plan import Plan, Proposal
 from ..scenarios.scenario import Scenario, one_scenario
-from .registry import BUILT_IN, Solver, SolverLike, find
+from .registry import BUILT_IN, SolverLike, find
+from .solver import Solver
 
 MOST_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall a run for hours.
 

@@ -15,8 +15,9 @@ from ..basics.executors import executor, usable_cores
 from ..formulations.engine.model import Model
 from ..formulations.plans.plan import Plan
 from ..scenarios.scenario import Scenario
-from .registry import Solver, find
+from .registry import find
 from .run import GIVEN_UP, MOST_TIMEOUTS, GivenUpError, attempts, judged
+from .solver import Solver
 
 # Scenarios in one job. The stacked routes want many, and a search under a model is slow alone.
 _CHUNK, _MODEL_CHUNK = 100, 2

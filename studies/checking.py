@@ -4,7 +4,7 @@ from ..basics.errors import InputError, located, positive_number, unknown, whole
 from ..basics.limits import MAX_STUDY_DEVICES
 from ..scenarios.parameters import KEYS, canonical
 from ..scenarios.random.draws import DRAW_KEYS, GEOMETRY_KEYS
-from ..solvers.registry import Solver
+from ..solvers.solver import Solver
 from .definition import BLIND, OPTIONS, Part, Study, spelled
 from .rows import COLUMNS
 

@@ -17,8 +17,9 @@ from ..scenarios.files import to_toml
 from ..scenarios.parameters import overridden
 from ..scenarios.random.draws import draw
 from ..scenarios.scenario import Batch, Scenario, as_batch
-from ..solvers.registry import Solver, find
+from ..solvers.registry import find
 from ..solvers.run import options_for
+from ..solvers.solver import Solver
 
 MAX_CELLS = 10_000
 

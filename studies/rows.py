@@ -13,7 +13,8 @@ from ..formulations.plans.batch_plans import Plans
 from ..formulations.plans.judge import judge
 from ..scenarios.scenario import Batch
 from ..solvers.batches import judged_again, solve_batch
-from ..solvers.registry import BUILT_IN, Solver
+from ..solvers.registry import BUILT_IN
+from ..solvers.solver import Solver
 from ..validation.verdicts import TIE
 from .definition import BLIND, Part, Study
 from .storage.parts import encoded

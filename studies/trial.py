@@ -7,8 +7,8 @@ from typing import Any
 
 from ..basics.errors import InputError, SolverError, located
 from ..formulations.plans.judge import judge
-from ..solvers.registry import Solver
 from ..solvers.run import propose, solve
+from ..solvers.solver import Solver
 from .definition import BLIND, OPTIONS, Part, Study, spelled
 
 _A_GLANCE_S = 1e-3  # A solver checks its options before it searches.

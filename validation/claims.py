@@ -19,7 +19,8 @@ from ..basics.errors import (
     shown,
     whole_number,
 )
-from ..formulations.engine.model import Model, ModelError, ModelLike, as_model
+from ..formulations.engine.faults import ModelError
+from ..formulations.engine.model import Model, ModelLike, as_model
 from ..formulations.plans.judge import judge
 from ..formulations.plans.plan import Plan, plain
 from ..scenarios.scenario import Scenario, one_scenario

@@ -7,8 +7,9 @@ from ..basics.errors import InputError, NoPlanError, TimeLimitError, percent, po
 from ..formulations.engine.model import Model, ModelLike, as_model
 from ..formulations.plans.plan import Plan
 from ..scenarios.scenario import Scenario, one_scenario
-from ..solvers.registry import TOLERANCE, Solver, SolverLike, find, registered
+from ..solvers.registry import TOLERANCE, SolverLike, find, registered
 from ..solvers.run import GivenUpError, check_options, describe, options_for
+from ..solvers.solver import Solver
 from ..solvers.spreading import Outcome, SkippedError, Task, outcomes_of
 from .comparison import Comparison, Result
 from .verdicts import TIE, assess, relative_gap

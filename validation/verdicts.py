@@ -5,7 +5,8 @@ from typing import Literal
 from ..basics.errors import listed, percent
 from ..formulations.plans.binding import binding, names_where
 from ..formulations.plans.plan import Plan
-from ..solvers.registry import BUILT_IN, Solver
+from ..solvers.registry import BUILT_IN
+from ..solvers.solver import Solver
 
 Outcome = Literal[
     "optimal",
@@ -52,6 +53,8 @@ def _under_model(solver: Solver, plan: Plan, best: Plan, tolerance: float) -> tu
     elif gap > tolerance:
         witness = f"by {best.solver} at x = {best.duration_s:.6g} s"
         outcome, verdict = "suboptimal", f"{percent(gap)} above the best plan found, {witness}"
+    if best.status == "inaccurate" and plan is not best:
+        verdict += "; the search reported numerical trouble"
     if solver.role == "blind":
         return "blind", f"ignores the model: {verdict}"
     return outcome, "not optimal: " * (outcome == "suboptimal") + verdict

@@ -10,7 +10,8 @@ from scipy import sparse
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario
 from ..programs.program import Cone, Curved, Program
-from .statement import Label, MisstatedError, Statement, wrong_size
+from .faults import MisstatedError
+from .statement import Label, Statement, wrong_size
 
 
 def statement(problem: Any, scenario: Scenario) -> Statement:

@@ -8,7 +8,8 @@ from pyomo.repn import generate_standard_repn
 
 from ...scenarios.scenario import Scenario
 from ..programs.program import Program
-from .statement import Label, MisstatedError, Statement, wrong_size
+from .faults import MisstatedError
+from .statement import Label, Statement, wrong_size
 
 _UNDERSTOOD = {
     *(pyo.Var, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Block),

@@ -3,12 +3,8 @@
 import contextlib
 import copy
 import importlib
-import logging
 import os
 import sys
-import traceback
-import warnings
-from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -21,17 +17,12 @@ from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario
 from ..models import LANGUAGES, SHIPPED, shipped_module
 from .arguments import Arguments
+from .faults import Function, ModelError, place_of, raised, running
 
 if TYPE_CHECKING:
     from .statement import Statement
 
-Function = Callable[..., Any]
-
 _MOST_DURATIONS = 100_000
-
-
-class ModelError(InputError):
-    """A fault in a model itself. It ends a run, where a solver's failure is only a row."""
 
 
 class Model:
@@ -101,13 +92,13 @@ class Model:
             return named
         size = max([2, *(np.size(value) for value in self.parameters.values())])
         sample = Scenario(bs_gain=[1e-5] * size, worst_d2d_gain=1e-3, noise_w=1e-6)
-        with _running(self.name, function, "on a trial scenario"):
+        with running(self.name, function, "on a trial scenario"):
             built = function(sample, 1.0, **self._arguments.of(function, sample))
         packages = {kind.__module__.partition(".")[0] for kind in type(built).__mro__}
         for language in packages.intersection(LANGUAGES):
             return language
         raise ModelError(
-            f"{_place(self.name, function)}: it returned {type(built).__name__}, not a "
+            f"{place_of(self.name, function)}: it returned {type(built).__name__}, not a "
             "cvxpy.Problem or a Pyomo ConcreteModel"
         )
 
@@ -128,7 +119,7 @@ def statement_at(
 
     function = model._functions[language]
     reader = importlib.import_module(f"{__package__}.from_{language}")
-    with _running(model.name, function, f"at duration_s = {duration_s:.6g}"):
+    with running(model.name, function, f"at duration_s = {duration_s:.6g}"):
         arguments = model._arguments.of(function, scenario)
         stated: Statement = reader.statement(function(scenario, duration_s, **arguments), scenario)
         program = finite(stated.program)
@@ -141,7 +132,7 @@ def allowed_durations(model: Model, scenario: Scenario) -> Floats | None:
     if (function := model._functions.get("durations")) is None:
         return None
     listed: Any = ()
-    with _running(model.name, function, ""):
+    with running(model.name, function, ""):
         listed = function(scenario, **model._arguments.of(function, scenario))
         listed = np.asarray(listed if np.ndim(listed) or np.isscalar(listed) else list(listed))
     if listed.dtype.kind not in "iuf" or listed.size > _MOST_DURATIONS or not np.all(listed > 0):
@@ -151,7 +142,7 @@ def allowed_durations(model: Model, scenario: Scenario) -> Floats | None:
 
 def fault(model: Model, part: str, cause: str) -> ModelError:
     """The error for a fault in the model's function for one language, or in `durations`."""
-    return ModelError(f"{_place(model.name, model._functions[part])}: {cause}")
+    return ModelError(f"{place_of(model.name, model._functions[part])}: {cause}")
 
 
 def _reloaded(source: str | Function, given: dict[str, Any]) -> Model:
@@ -170,7 +161,7 @@ def _functions_of(name: str, is_shipped: bool) -> dict[str, Function]:
             with contextlib.redirect_stdout(sys.stderr):
                 module = import_file(name)
         except (Exception, SystemExit) as error:
-            raise _raised(name, str(Path(name).resolve()), error, "") from None
+            raise raised(name, str(Path(name).resolve()), error, "") from None
     names = {language: f"{language}_model" for language in LANGUAGES} | {"durations": "durations"}
     found = {key: getattr(module, each) for key, each in names.items() if hasattr(module, each)}
     if not found.keys() & LANGUAGES:
@@ -179,51 +170,3 @@ def _functions_of(name: str, is_shipped: bool) -> dict[str, Function]:
         if not callable(function):
             raise ModelError(f"{name}: {names[key]} must be a function")
     return found
-
-
-@contextlib.contextmanager
-def _running(name: str, function: Function, when: str) -> Iterator[None]:
-    """Run the user's code quietly. An overflow ends the block; any other failure is one message."""
-    from .statement import MisstatedError
-
-    overflows: list[str] = []
-    noisy = logging.getLogger("pyomo.core")  # It logs each error before raising it.
-    was_disabled, noisy.disabled = noisy.disabled, True
-    try:
-        with (
-            contextlib.redirect_stdout(sys.stderr),  # A print must not mix with --json.
-            warnings.catch_warnings(action="ignore"),
-            np.errstate(all="ignore", over="call", call=lambda kind, _: overflows.append(kind)),
-        ):
-            yield
-    except (MisstatedError, InputError) as error:
-        raise ModelError(f"{_place(name, function)}: {error}") from None
-    except (Exception, SystemExit) as error:
-        if not overflows and not isinstance(error, OverflowError):
-            file = getattr(getattr(function, "__code__", None), "co_filename", "")
-            raise _raised(name, file, error, when, _place(name, function)) from None
-    finally:
-        noisy.disabled = was_disabled
-
-
-def _place(name: str, function: Function) -> str:
-    code = getattr(function, "__code__", None)
-    if code is None:
-        return name
-    return f"{_shown(name, code.co_filename)}, line {code.co_firstlineno} ({code.co_name})"
-
-
-def _shown(name: str, file: str) -> str:
-    """The file as the user named it, or its name alone."""
-    return name if name in SHIPPED or Path(name).resolve() == Path(file) else Path(file).name
-
-
-def _raised(name: str, file: str, error: BaseException, when: str, place: str = "") -> ModelError:
-    """What the user's code raised, at the last line of theirs that ran."""
-    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
-    cause = str(error)
-    if isinstance(error, SyntaxError) and error.filename == file:
-        lines, cause = [error.lineno], error.msg
-    place = f"{_shown(name, file)}, line {lines[-1]}" if lines else place or name
-    cause = " ".join(cause.split())[:300]
-    return ModelError(f"{place}: {type(error).__name__}: {cause}" + f" ({when})" * bool(when))

@@ -8,10 +8,7 @@ import numpy as np
 
 from ...scenarios.parameters import Ints
 from ..programs.program import Program
-
-
-class MisstatedError(Exception):
-    """A model that the engine cannot take. `Model` adds the file and the line."""
+from .faults import MisstatedError
 
 
 class Label(NamedTuple):

@@ -9,7 +9,7 @@ from ...validation.comparison import reference_in_words
 from .console import duration_text, number_text, say, show_table, styled
 
 if TYPE_CHECKING:
-    from ...solvers.registry import Solver
+    from ...solvers.solver import Solver
     from ...validation.bulk.cross_validation import Validation
 
 _COLOURS = {"optimal": "green", "baseline": "", "blind": "", "skipped": "dim", "no_plan": "dim"}

@@ -87,11 +87,21 @@ class Sampling:
             is_stuck = (urgency > 0) & (failed >= 3)
             urgency[is_stuck] = 0
             if not urgency.any() or len(self.points) + len(self.failures) >= _MOST_SAMPLES:
-                if narrowest <= _NARROWEST and (is_stuck.any() or urgency.any()):
+                if narrowest <= _NARROWEST and (
+                    is_stuck.any() or urgency.any() or self._is_cut_off()
+                ):
                     self.status = "inaccurate"
                 return
             cell = int(urgency.argmax())
             self.cost_at(self._split(cell, failed[cell]))
+
+    def _is_cut_off(self) -> bool:
+        """Whether the best sample is an outermost one only because the solver failed beyond it."""
+        best, x = self.costs.argmin(), self.durations_s
+        return any(
+            (best == 0 and each < x[0]) or (best == len(x) - 1 and each > x[-1])
+            for each in self.failures
+        )
 
     @np.errstate(all="ignore")
     def _urgency(self, x: Floats) -> Floats:

@@ -10,7 +10,8 @@ from ...formulations.plans.judge import judge_proposal
 from ...formulations.plans.plan import Plan
 from ...scenarios.random.families import Trial
 from ...scenarios.scenario import Scenario
-from ...solvers.registry import Solver, find
+from ...solvers.registry import find
+from ...solvers.solver import Solver
 from ...solvers.spreading import Outcome, outcomes_of
 from ..comparison import Comparison, Result
 from ..panel import Panel

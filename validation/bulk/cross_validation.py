@@ -13,7 +13,8 @@ from ...formulations.engine.model import ModelLike, as_model
 from ...formulations.plans.plan import plain
 from ...scenarios.random.families import Trial, random_trials
 from ...scenarios.scenario import Scenario, one_scenario
-from ...solvers.registry import TOLERANCE, Solver
+from ...solvers.registry import TOLERANCE
+from ...solvers.solver import Solver
 from ...solvers.spreading import outcomes_in_order
 from ..comparison import frame_of
 from ..panel import Panel, Solvers

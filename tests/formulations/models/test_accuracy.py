@@ -8,6 +8,7 @@ import jotrd
 from edits import EDITS, known_optima, naive_cvxpy, reference, searched_cost
 from jotrd.formulations.engine import at_duration
 from jotrd.formulations.programs import on_highs
+from jotrd.solvers.model_search import searches
 from support import case, small, some_scenarios
 
 ROWS = known_optima()
@@ -105,3 +106,13 @@ def test_a_program_too_far_from_feasible_for_highs_is_still_shown_infeasible():
     scenario = small(circuit_power_w=[0, 0.2, 0.2], limit_includes_circuit_power=True)
     model = jotrd.Model(EDITS["no_broadcast"].function)
     assert 0 < at_duration.best_at(model, "cvxpy", scenario, 0.0043).shortfall < np.inf
+
+
+def test_a_search_says_so_if_the_solver_failed_where_it_matters(monkeypatch):
+    def failing_below(model, language, scenario, x):
+        if x < 0.3:
+            raise jotrd.SolverError("no luck")
+        return at_duration.best_at(model, language, scenario, x)
+
+    monkeypatch.setattr(searches, "best_at", failing_below)
+    assert jotrd.solve(small(), model="paper").status == "inaccurate"
