@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pandas as pd
 
+from ...studies.definition import spelled
 from ...validation.bulk.cross_validation import Validation
 from ...validation.comparison import COLUMNS
 from ..figures.solver_charts import solver_chart
@@ -37,7 +38,9 @@ def write_comparison_page(folder: Path, validation: Validation, seed: int | None
     count, ran = rows["problem"].nunique(), rows[~rows["outcome"].isin(["skipped", "no_plan"])]
 
     model, tolerance = validation.panel.model, validation.panel.tolerance
-    reference = f"best feasible plan found under {model}" if model else "optimum that exact proves"
+    reference = (
+        f"best feasible plan found under {model.name}" if model else "optimum that exact proves"
+    )
 
     summary = pd.DataFrame(validation.summaries())[list(_COLUMNS)].rename(columns=_COLUMNS)
     formats = {name: ".1e" if "gap" in name else ".1%" for name in list(_COLUMNS.values())[2:-1]}
@@ -58,6 +61,8 @@ def write_comparison_page(folder: Path, validation: Validation, seed: int | None
         f"Scenarios: {count:,}, {source}. A plan is optimal if it is feasible and within "
         f"{tolerance:g} of the {reference}."
     )
+    if model and model.parameters:
+        lead += f" The model's parameters: {spelled(model.parameters)}."
     if apart := rows.loc[rows["outcome"] == "no_plan", "problem"].nunique():
         lead += f" Nobody found a feasible plan for {apart:,} of them, which are counted apart."
     write_page(folder, "Solver comparison", lead, [overview, verdicts])
