@@ -47,12 +47,17 @@ def _quota_in_cores(root: Path = Path("/")) -> float:
     return min(quotas)
 
 
+def worker_count(workers: int | None) -> int:
+    """The number asked for, or by default one for each core."""
+    return usable_cores() if workers is None else whole_number("workers", workers, 1, 1024)
+
+
 def check_workers(workers: int | None, scheduler: str | None) -> None:
     """Refuse a choice of workers that `executor` cannot follow."""
     if workers is not None:
         if scheduler:
             raise InputError("give --workers or --scheduler, not both")
-        whole_number("workers", workers, 1, 1024)
+        worker_count(workers)
 
 
 @contextmanager
@@ -65,7 +70,7 @@ def executor(
         with _cluster(scheduler) as found:
             yield found
         return
-    count = int(workers or usable_cores())
+    count = worker_count(workers)
     if releases_gil:
         with ThreadPoolExecutor(count) as threads:
             yield threads, count

@@ -10,7 +10,6 @@ import typer
 
 from ..basics.atomic import make_folder
 from ..basics.errors import InputError
-from ..scenarios import files as scenario_files
 from ..scenarios.random.families import FAMILIES, Trial, random_trials
 from .modelling import Assignments, ModelName, chosen_model
 from .options import (
@@ -129,11 +128,11 @@ def _trials(
     if bool(files) == (random is not None):
         raise InputError("give either scenario files or --random COUNT")
     if random is None:
+        from ..scenarios.files import load
+
         if families:
             raise InputError("--family goes with --random")
-        return [
-            Trial(str(file), "files", scenario_files.load(file, **settings)) for file in files
-        ], len(files)
+        return [Trial(str(file), "files", load(file, **settings)) for file in files], len(files)
     for key in settings.keys() & {"encoding", "sheet"}:
         raise InputError(f"--{key} is for files, not for --random")
     trials = random_trials(random, seed=seed, families=families)

@@ -62,25 +62,19 @@ _READING_FLAGS = [
 ]
 
 
-def _with_flags(flags: list[inspect.Parameter]) -> Callable[[Command], Command]:
+def with_file_flags(command: Command) -> Command:
     """Typer has no option groups, so this swaps a command's `settings` for the flags."""
+    flags = _SCENARIO_FLAGS + _READING_FLAGS
 
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def gathered(**arguments: Any) -> None:
-            settings = given(**{flag.name: arguments.pop(flag.name) for flag in flags})
-            command(**arguments, settings=settings)
+    @functools.wraps(command)
+    def gathered(**arguments: Any) -> None:
+        settings = given(**{flag.name: arguments.pop(flag.name) for flag in flags})
+        command(**arguments, settings=settings)
 
-        own = [p for p in inspect.signature(command).parameters.values() if p.name != "settings"]
-        gathered.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
-        gathered.__annotations__ = {each.name: each.annotation for each in [*own, *flags]}
-        return gathered
-
-    return decorate
-
-
-with_scenario_flags = _with_flags(_SCENARIO_FLAGS)
-with_file_flags = _with_flags(_SCENARIO_FLAGS + _READING_FLAGS)
+    own = [p for p in inspect.signature(command).parameters.values() if p.name != "settings"]
+    gathered.__signature__ = inspect.Signature([*own, *flags])  # type: ignore[attr-defined]
+    gathered.__annotations__ = {each.name: each.annotation for each in [*own, *flags]}
+    return gathered
 
 
 def protect_inputs(inputs: list[Path], *outputs: Path | None) -> None:

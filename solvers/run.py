@@ -18,8 +18,8 @@ from .solver import Solver
 MOST_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall a run for hours.
 
 
-class GivenUpError(SolverError):
-    """The solver was not asked, as it had hung too often."""
+class SkippedError(SolverError):
+    """The solver was not asked, as it does not apply to the scenario or has hung too often."""
 
 
 GIVEN_UP = f"skipped after {MOST_TIMEOUTS} timeouts"
@@ -108,7 +108,7 @@ def attempts(
     for scenario in scenarios:
         is_given_up = timeouts >= MOST_TIMEOUTS
         made.append(
-            Attempt(GivenUpError(GIVEN_UP)) if is_given_up else _attempt(solver, scenario, options)
+            Attempt(SkippedError(GIVEN_UP)) if is_given_up else _attempt(solver, scenario, options)
         )
         timeouts += isinstance(made[-1].answer, TimeLimitError)
     return made
@@ -144,7 +144,6 @@ def _warm_up(solver: Solver, scenario: Scenario, options: Mapping[str, Any]) -> 
     elif solver.name == "exact":
         solver.function(scenario)  # Only the kernels that this scenario needs.
     elif solver.model and solver.language:
-        solver.require()
         _ = solver.function  # The imports; a whole search is too dear for a warm-up.
     else:
         _solve_a_small_scenario(solver.name if solver.name in BUILT_IN else solver)

@@ -10,13 +10,13 @@ from concurrent.futures import BrokenExecutor, Future
 from contextlib import ExitStack
 from typing import Any, NamedTuple
 
-from ..basics.errors import InputError, SolverError, TimeLimitError, whole_number
-from ..basics.executors import executor, usable_cores
+from ..basics.errors import InputError, TimeLimitError
+from ..basics.executors import executor, worker_count
 from ..formulations.engine.model import Model
 from ..formulations.plans.plan import Plan
 from ..scenarios.scenario import Scenario
 from .registry import find
-from .run import GIVEN_UP, MOST_TIMEOUTS, GivenUpError, attempts, judged
+from .run import GIVEN_UP, MOST_TIMEOUTS, SkippedError, attempts, judged
 from .solver import Solver
 
 # Scenarios in one job. The stacked routes want many, and a search under a model is slow alone.
@@ -24,10 +24,6 @@ _CHUNK, _MODEL_CHUNK = 100, 2
 _WORTH_A_WORKER_S = 2.0  # About what one takes to start.
 
 _log = logging.getLogger("jotrd")
-
-
-class SkippedError(SolverError):
-    """The solver was not asked, as it does not apply to the scenario."""
 
 
 class Task(NamedTuple):
@@ -85,7 +81,7 @@ def outcomes_in_order(
         for k, column in enumerate(columns):
             for place, (plan, _) in enumerate(column):
                 if timeouts[k] >= MOST_TIMEOUTS:  # A worker may not have known yet.
-                    column[place] = Outcome(GivenUpError(GIVEN_UP))
+                    column[place] = Outcome(SkippedError(GIVEN_UP))
                 timeouts[k] += isinstance(plan, TimeLimitError)
         yield from zip(*columns, strict=True)
 
@@ -97,7 +93,7 @@ def _chunks_in_order(
     tasks: Sequence[Task], scenarios: Iterable[Scenario], workers: int | None, timeouts: list[int]
 ) -> Iterator[tuple[list[Scenario], Ready]]:
     """Each chunk, with what is done of it. This process works too, while its helpers start."""
-    helpers = (usable_cores() if workers is None else whole_number("workers", workers, 1, 1024)) - 1
+    helpers = worker_count(workers) - 1
     model, waiting = tasks[0].solver.model, iter(scenarios)
     portable = [k for k, task in enumerate(tasks) if task.solver.is_found_by_name]
     is_slow = any(tasks[k].solver.language for k in portable)

@@ -8,9 +8,9 @@ from ..formulations.engine.model import Model, ModelLike, as_model
 from ..formulations.plans.plan import Plan
 from ..scenarios.scenario import Scenario, one_scenario
 from ..solvers.registry import TOLERANCE, SolverLike, find, registered
-from ..solvers.run import GivenUpError, check_options, describe, options_for
+from ..solvers.run import SkippedError, check_options, describe, options_for
 from ..solvers.solver import Solver
-from ..solvers.spreading import Outcome, SkippedError, Task, outcomes_of
+from ..solvers.spreading import Outcome, Task, outcomes_of
 from .comparison import Comparison, Result
 from .verdicts import TIE, assess, relative_gap
 
@@ -45,7 +45,7 @@ class Panel:
         self, solvers: Solvers, tolerance: float, model: Model | None, options: Mapping[str, Any]
     ) -> None:
         self.tolerance = positive_number("tolerance", tolerance)
-        self.model, self.options = model, options
+        self.model = model
         self.solvers = _chosen(solvers, model)
         usable = [solver for solver in self.solvers if not solver.missing]
         # The time limit is for the whole comparison, so it need not concern any solver in it.
@@ -85,7 +85,7 @@ class Panel:
         searched: Plan | Exception,
     ) -> Result:
         plan, name = outcome.plan, solver.name
-        if isinstance(plan, SkippedError | GivenUpError):
+        if isinstance(plan, SkippedError):
             return Result(name, "skipped", str(plan))
         if isinstance(plan, InputError) and name not in registered():
             raise plan  # The function that the user named does not exist.

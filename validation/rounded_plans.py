@@ -1,6 +1,5 @@
 """Plans written with few decimals, as MATLAB prints them: the plan that they were rounded from."""
 
-import functools
 import math
 from collections.abc import Iterator
 from decimal import Decimal
@@ -40,16 +39,11 @@ def unrounded(
     if scenario.devices > _MOST_DEVICES:
         return
     # With ties, or on a flat cost, the user's optimum need not be ours.
-    from ..formulations.engine.at_duration import best_at
-    from ..solvers.model_search.sampling import Sampling
-    from ..solvers.model_search.searches import best_plan, guesses_s
+    from ..solvers.model_search.searches import best_plan, new_sampling
 
     stated = model or Model("paper")
     language, low_s, high_s = stated.languages[0], max(x - half, x / 10), x + half
-    point_at = functools.partial(
-        best_at, stated, language, scenario, relay_range_s=(z - half, z + half)
-    )
-    sampling = Sampling(point_at, guesses_s(scenario), None)
+    sampling = new_sampling(stated, language, scenario, None, (z - half, z + half))
     high_s = min(high_s, scenario.deadline_s)
     if (allowed_s := allowed_durations(stated, scenario)) is not None:
         sampling.add(allowed_s[(allowed_s >= low_s) & (allowed_s <= high_s)])

@@ -6,7 +6,7 @@ from matplotlib.figure import Figure
 
 from ..basics.atomic import PathLike
 from ..formulations.engine.model import Model, ModelLike, as_model
-from ..formulations.plans.judge import checked_proposal, judge_proposal
+from ..formulations.plans.judge import rejudged
 from ..formulations.plans.plan import Plan
 from ..reports.figures.plan_plot import comparison_figure, plan_figure
 from ..scenarios.scenario import Scenario
@@ -32,13 +32,7 @@ def cost_curve(
         return draw_plan(best, best, model)
     given = [plans] if isinstance(plans, Plan) else plans
     found = [each.plan if isinstance(each, Result) else each for each in given]
-    judged = [
-        judge_proposal(
-            scenario, checked_proposal(scenario, p.duration_s, p.relay_s), p.solver, model
-        )
-        for p in found
-        if p
-    ]
+    judged = [rejudged(plan, scenario, model) for plan in found if plan]
     return draw_comparison(best, judged, model)
 
 

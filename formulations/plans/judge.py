@@ -26,6 +26,12 @@ def judge(
     return judge_proposal(scenario, proposal, "given", as_model(model))
 
 
+def rejudged(plan: Plan, scenario: Scenario, model: Model | None = None) -> Plan:
+    """A plan's times as they are now, judged afresh under that scenario and model."""
+    proposal = checked_proposal(scenario, plan.duration_s, plan.relay_s)
+    return judge_proposal(scenario, proposal, plan.solver, model)
+
+
 def checked_proposal(scenario: Scenario, duration_s: Any, relay_s: Any) -> Proposal:
     """A plan from outside as a `Proposal`, if it has the right shape and finite numbers."""
     refuse_masked("duration_s", duration_s)

@@ -22,7 +22,6 @@ from ...formulations.engine.model import Model, allowed_durations, fault
 from ...formulations.plans.plan import Proposal
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario
-from .floors import local_minima
 from .sampling import WIDE, Sampling
 
 _FIRST_POINTS = 24
@@ -66,14 +65,10 @@ def bounded(
     sampling = new_sampling(model, language, scenario, time_limit_s)
     if _survey(sampling, model, scenario, _FIRST_POINTS):
         sampling.refine(WIDE)
-        cost, is_broken = sampling.costs, sampling.is_broken
-        for k in np.flatnonzero(local_minima(cost, 0) & (cost == cost.min(initial=np.inf)))[:1]:
-            is_inside = 0 < k < len(cost) - 1 and np.isfinite(cost[k - 1 : k + 2]).all()
-            if is_inside and not is_broken[k - 1 : k + 1].any():
-                low_s, _, high_s = sampling.durations_s[k - 1 : k + 2]
-                options: Any = {"xatol": 1e-5 * high_s}
-                with np.errstate(all="ignore"):
-                    minimize_scalar(sampling.cost_at, bounds=(low_s, high_s), options=options)
+        if bracket_s := _smooth_bracket_s(sampling):
+            options: Any = {"xatol": 1e-5 * bracket_s[1]}
+            with np.errstate(all="ignore"):
+                minimize_scalar(sampling.cost_at, bounds=bracket_s, options=options)
         sampling.refine()
     return best_plan(sampling, model, language, scenario)
 
@@ -85,18 +80,27 @@ def among(model: Model, scenario: Scenario, durations_s: Floats) -> Proposal:
     return best_plan(sampling, model, model.languages[0], scenario)
 
 
-def guesses_s(scenario: Scenario) -> Floats:
-    """The paper's thresholds and X_up: likely places of a jump or an edge, and no more."""
-    paper = Coefficients(scenario)
-    return np.append(paper.threshold_s, paper.longest_s)
-
-
 def new_sampling(
-    model: Model, language: str, scenario: Scenario, limit_s: float | None
+    model: Model,
+    language: str,
+    scenario: Scenario,
+    limit_s: float | None,
+    relay_range_s: tuple[Floats, Floats] | None = None,
 ) -> Sampling:
-    """An empty sampling of the model's cost."""
-    point_at = functools.partial(best_at, model, language, scenario)
-    return Sampling(point_at, guesses_s(scenario), limit_s)
+    """An empty sampling of the model's cost. `relay_range_s` confines each relay time."""
+    paper = Coefficients(scenario)  # Its thresholds and X_up are likely places of a jump, no more.
+    point_at = functools.partial(best_at, model, language, scenario, relay_range_s=relay_range_s)
+    return Sampling(point_at, np.append(paper.threshold_s, paper.longest_s), limit_s)
+
+
+def _smooth_bracket_s(sampling: Sampling) -> tuple[float, float] | None:
+    """The best sample's two neighbours, unless there is an edge or a jump between them."""
+    cost = sampling.costs
+    k = int(cost.argmin()) if len(cost) else 0
+    is_inside = 0 < k < len(cost) - 1 and np.isfinite(cost[k - 1 : k + 2]).all()
+    if not is_inside or sampling.is_broken[k - 1 : k + 1].any():
+        return None
+    return sampling.durations_s[k - 1], sampling.durations_s[k + 1]
 
 
 def _multiples(step_s: float, deadline_s: float) -> Floats:

@@ -3,7 +3,7 @@
 from typing import Any
 
 from ...basics.errors import InputError
-from ...formulations.plans.judge import checked_proposal, judge_proposal
+from ...formulations.plans.judge import rejudged
 from ...formulations.plans.plan import Plan
 from ...scenarios.scenario import packed_of
 from ...solvers.registry import TOLERANCE
@@ -26,9 +26,7 @@ def certify(plan: Plan) -> dict[str, Any]:
         raise InputError(f"a certificate {NOTHING_PROVEN}")
     scenario = plan.scenario
     # The plan's times may have been edited since it was judged.
-    plan = judge_proposal(
-        scenario, checked_proposal(scenario, plan.duration_s, plan.relay_s), plan.solver
-    )
+    plan = rejudged(plan, scenario)
     helpful = relays.helpful_relays(*(array[0] for array in packed_of(scenario)))
     start_s = driver.solve(scenario).duration_s
     _, nodes = branch.search(helpful, start_s, driver.MAX_NODES)

@@ -109,10 +109,10 @@ def test_a_program_too_far_from_feasible_for_highs_is_still_shown_infeasible():
 
 
 def test_a_search_says_so_if_the_solver_failed_where_it_matters(monkeypatch):
-    def failing_below(model, language, scenario, x):
+    def failing_below(model, language, scenario, x, **options):
         if x < 0.3:
             raise jotrd.SolverError("no luck")
-        return at_duration.best_at(model, language, scenario, x)
+        return at_duration.best_at(model, language, scenario, x, **options)
 
     monkeypatch.setattr(searches, "best_at", failing_below)
     assert jotrd.solve(small(), model="paper").status == "inaccurate"
