@@ -1,12 +1,14 @@
 """TOML and JSON documents: parsing, the format version, and their shape by a pydantic model."""
 
+import functools
 import json
 import re
 import sys
 import tomllib
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import Any, TypeVar
 
+import tomli_w
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from .atomic import PathLike
@@ -25,9 +27,9 @@ _EXPECTED = {
 _TYPOGRAPHY = {"\u2212": "-", "\u2013": "-", "\u201c": '"', "\u201d": '"', "\u00a0": " "}
 _HUGE = re.compile(r"(?<![\w.])[\d_]{4300}")
 
-_MOST_PARTS = 32
+_MAX_KEY_PARTS = 32
 _PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)"""
-_MORE_PARTS = rf"(?:\.[ \t]*+{_PART}[ \t]*+){{{_MOST_PARTS}}}"
+_MORE_PARTS = rf"(?:\.[ \t]*+{_PART}[ \t]*+){{{_MAX_KEY_PARTS}}}"
 _MANY_DOTS = re.compile(_MORE_PARTS)
 # Comments and strings are tokens too, so that the dots in them do not count.
 _TOKEN = re.compile(
@@ -49,10 +51,19 @@ def read_document(
     path: PathLike, newest_format: int, encoding: str | None = None
 ) -> dict[str, Any]:
     """A TOML or JSON file as a dict, with keys in lower case and its `format` checked."""
-    text = decode(read_bytes(path), path, encoding)
+    document = parse_document(decode(read_bytes(path), path, encoding), path)
+    check_format(document.get("format", 1), newest_format)
+    return document
+
+
+def parse_document(text: str, path: PathLike, *, keep_case: bool = False) -> dict[str, Any]:
+    """The text of a TOML or JSON file as a dict. By default its keys are put in lower case."""
+    table = functools.partial(_table, keep_case=keep_case)
     is_json = suffix_of(path) == ".json" or text.lstrip().startswith("{")
     try:
-        document = json.loads(text, object_pairs_hook=_table) if is_json else _parse_toml(text)
+        document = (
+            json.loads(text, object_pairs_hook=table) if is_json else _parse_toml(text, table)
+        )
         _refuse_huge_integers(document, ())
     except InputError:
         raise
@@ -64,7 +75,6 @@ def read_document(
         raise InputError(f"not valid {'JSON' if is_json else 'TOML'}: {error}{hint}") from None
     if not isinstance(document, dict):
         raise InputError("expected a table of keys at the top level")
-    check_format(document.get("format", 1), newest_format)
     return document
 
 
@@ -79,14 +89,26 @@ def check_format(version: object, newest: int) -> None:
         )
 
 
-def _parse_toml(text: str) -> dict[str, Any]:
+def toml_comment(comment: str) -> str:
+    """Any text as comment lines for the top of a TOML file."""
+    lines = ("".join(filter(str.isprintable, line)) for line in comment.splitlines())
+    return "".join(f"# {line}\n" for line in lines)
+
+
+def toml_key(key: str) -> str:
+    """Any text as a TOML key, in quotes if it needs them."""
+    return tomli_w.dumps({key: 0}).removesuffix(" = 0\n")
+
+
+def _parse_toml(text: str, make_table: Callable[..., dict[str, Any]]) -> dict[str, Any]:
     def tidy(table: dict[str, Any]) -> dict[str, Any]:
-        return _table([(k, tidy(v) if isinstance(v, dict) else v) for k, v in table.items()])
+        return make_table([(k, tidy(v) if isinstance(v, dict) else v) for k, v in table.items()])
 
     # tomllib's time and memory grow with the square of a key's parts.
     for token in _TOKEN.finditer(text) if _MANY_DOTS.search(text) else ():
         if token["deep"]:
-            raise InputError(f"line {_line_of(token)}: a key has over {_MOST_PARTS} dotted parts")
+            line = _line_of(token)
+            raise InputError(f"line {line}: a key has over {_MAX_KEY_PARTS} dotted parts")
     return tidy(tomllib.loads(text))
 
 
@@ -105,10 +127,10 @@ def _refuse_huge_integers(value: Any, steps: tuple[int | str, ...]) -> None:
                 _refuse_huge_integers(item, (*steps, step))
 
 
-def _table(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+def _table(pairs: list[tuple[str, Any]], *, keep_case: bool) -> dict[str, Any]:
     table: dict[str, Any] = {}
     for written, value in pairs:
-        key = written.strip().lower()
+        key = written if keep_case else written.strip().lower()
         if key in table:
             raise InputError(f"the key {key!r} is given twice")
         table[key] = value

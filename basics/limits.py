@@ -11,3 +11,6 @@ MAX_DRAWN_DEVICES = 100_000
 MAX_STUDY_DEVICES = 5_000
 MAX_MATRIX_NODES = 5_000
 MAX_COLUMNS = 2 * MAX_MATRIX_NODES
+# The data of a user's own problem. A complex number counts as two.
+MAX_DATA_KEYS = 1_000
+MAX_DATA_VALUES = 5_000_000  # Enough for a matrix of gains between 2,000 users.

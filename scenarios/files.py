@@ -8,7 +8,7 @@ import tomli_w
 from pydantic import create_model
 
 from ..basics.atomic import PathLike, write_text
-from ..basics.documents import Section, read_document, validated
+from ..basics.documents import Section, read_document, toml_comment, validated
 from ..basics.errors import InputError, located
 from ..basics.file_text import suffix_of
 from .parameters import (
@@ -101,8 +101,7 @@ def _document(scenario: Scenario) -> dict[str, Any]:
 
 def to_toml(scenario: Scenario, comment: str = "") -> str:
     """The scenario as the text of a TOML file."""
-    lines = ("".join(filter(str.isprintable, line)) for line in comment.splitlines())
-    return "".join(f"# {line}\n" for line in lines) + tomli_w.dumps(_document(scenario))
+    return toml_comment(comment) + tomli_w.dumps(_document(scenario))
 
 
 def save(scenario: Scenario, path: PathLike, *, comment: str = "") -> None:

@@ -22,12 +22,18 @@ class StoredArray(NamedTuple):
     shape: tuple[int, ...]
     loader: Callable[[], Any]
     fault: str = ""
+    is_boolean: bool = False
+
+    def as_stored(self) -> Any:
+        """Its values, in their own type."""
+        check_value_count(math.prod(self.shape))
+        with readable("the array"):
+            return self.loader()
 
     def load(self) -> np.ndarray[Any, Any]:
         """Its values as floats or complex numbers; masked or sparse gaps are NaN."""
-        check_value_count(math.prod(self.shape))
+        values = self.as_stored()
         with readable("the array"):
-            values = self.loader()
             if hasattr(values, "toarray"):
                 values = np.ma.masked_equal(values.toarray(), 0)
             kind = np.complex128 if values.dtype.kind == "c" else np.float64
@@ -74,15 +80,18 @@ def held_array(value: Any) -> StoredArray:
             value = array.astype(float) if array.dtype == object else array
         except (TypeError, ValueError):
             return StoredArray((), lambda: None, f"a {type(value).__name__} that is not an array")
-    return StoredArray(value.shape, lambda: value, _fault(value.dtype))
+    return _of_type(value.dtype, value.shape, lambda: value)
 
 
 def _stored(opened: Callable[[], IO[bytes]]) -> StoredArray:
     file, npy = opened(), np.lib.format
     is_old = npy.read_magic(file) == (1, 0)
     shape, _, dtype = (npy.read_array_header_1_0 if is_old else npy.read_array_header_2_0)(file)
-    return StoredArray(shape, lambda: npy.read_array(opened(), allow_pickle=False), _fault(dtype))
+    return _of_type(dtype, shape, lambda: npy.read_array(opened(), allow_pickle=False))
 
 
-def _fault(dtype: np.dtype[Any]) -> str:
-    return "" if dtype.kind in "iufc" else f"an array of {dtype.name}"
+def _of_type(
+    dtype: np.dtype[Any], shape: tuple[int, ...], loader: Callable[[], Any]
+) -> StoredArray:
+    found = "text" if dtype.kind in "SU" else f"an array of {dtype.name}"
+    return StoredArray(shape, loader, "" if dtype.kind in "iufc" else found, dtype.kind == "b")

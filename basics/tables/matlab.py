@@ -23,7 +23,7 @@ def mat_arrays(data: bytes) -> dict[str, StoredArray]:
     room = MAX_UNPACKED_BYTES  # A struct has to be loaded to see its fields.
     with readable("the .mat file"):
         for name, shape, kind, file in _variables(data):
-            load = functools.partial(_load, file, name)
+            load = functools.partial(_load, file, name, kind)
             if kind == "struct" and shape == (1, 1):
                 room -= _unpacked_size(file, room)
                 if room >= 0:
@@ -31,7 +31,8 @@ def mat_arrays(data: bytes) -> dict[str, StoredArray]:
                     continue
                 kind = f"struct over the limit of {MAX_UNPACKED_BYTES >> 20} MiB"
             is_numeric = kind.split()[0] not in _NOT_NUMERIC
-            arrays[name] = StoredArray(shape, load, "" if is_numeric else f"a MATLAB {kind}")
+            fault = "" if is_numeric else f"a MATLAB {kind}"
+            arrays[name] = StoredArray(shape, load, fault, is_boolean=kind == "logical")
     return arrays
 
 
@@ -47,9 +48,17 @@ def _variables(data: bytes) -> Iterator[tuple[str, tuple[int, ...], str, Any]]:
         yield from ((*each, file) for each in found if not each[0].startswith("__"))
 
 
-def _load(file: Any, name: str) -> Any:
+def _load(file: Any, name: str, kind: str) -> Any:
     check_unpacked_size(_unpacked_size(file, MAX_UNPACKED_BYTES))
-    return scipy.io.loadmat(file, variable_names=[name])[name]
+    value = scipy.io.loadmat(file, variable_names=[name])[name]
+    if kind == "logical":
+        return value.astype(bool)
+    return value if "int" in kind else _as_floats(value)
+
+
+def _as_floats(value: Any) -> Any:
+    """To save space, MATLAB stores floats that are whole numbers as small integers."""
+    return value.astype(float) if value.dtype.kind in "iu" else value
 
 
 def _unpacked_size(file: io.BytesIO, most: int) -> int:
@@ -72,4 +81,4 @@ def _fields(name: str, value: Any) -> Iterator[tuple[str, StoredArray]]:
         for field in value.dtype.names:
             yield from _fields(f"{name}.{field}", value.flat[0][field])
     else:
-        yield name, held_array(value)
+        yield name, held_array(_as_floats(value))
