@@ -15,7 +15,7 @@ _HOMES = {
     "basics.errors": ["InputError", "SolverError"],
     "scenarios.scenario": ["Batch", "Scenario"],
     "scenarios.files": ["load", "save"],
-    "scenarios.random.draws": ["draw"],
+    "scenarios.random.draws": ["draw", "draw_network"],
     "scenarios.surveys.importing": ["import_links"],
     "formulations.plans.plan": ["Plan"],
     "formulations.plans.batch_plans": ["Plans"],
@@ -50,6 +50,7 @@ if TYPE_CHECKING:
     from jotrd.scenarios.files import load as load
     from jotrd.scenarios.files import save as save
     from jotrd.scenarios.random.draws import draw as draw
+    from jotrd.scenarios.random.draws import draw_network as draw_network
     from jotrd.scenarios.scenario import Batch as Batch
     from jotrd.scenarios.scenario import Scenario as Scenario
     from jotrd.scenarios.surveys.importing import import_links as import_links

@@ -1,15 +1,16 @@
 """Seeded random scenarios: as in the paper's section 7.1, or on a standard channel."""
 
-from collections.abc import Collection
-from typing import Any
+import inspect
+from collections.abc import Collection, Mapping
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...basics.atomic import PathLike
 from ...basics.errors import InputError, located, positive_number, unknown, whole_number
-from ...basics.limits import MAX_BATCH_VALUES, MAX_DRAWN_DEVICES
-from ..parameters import GAINS, KEYS, SETTINGS, canonical, overridden
-from ..scenario import Batch
+from ...basics.limits import MAX_BATCH_VALUES, MAX_DRAWN_DEVICES, MAX_MATRIX_NODES
+from ..parameters import GAINS, KEYS, SETTINGS, Floats, canonical, overridden
+from ..scenario import Batch, Scenario
 from .applicability import READING_KEYS, SITE_KEYS, STANDARD_KEYS, refusing_idle_options
 from .channels import (
     DEFAULT_CARRIER_HZ,
@@ -58,72 +59,159 @@ def draw(
     sheet: str | None = None,
     **settings: Any,
 ) -> Batch:
-    """Draws `start` to `start + count - 1` of a seed. A draw does not depend on the batch size.
-
-    An option that does not apply to the others is refused.
+    """Draw random scenarios. Draw k of a seed is always the same, whatever the size of the batch.
 
     Args:
-        distance_m: D, from the base station to the centre of the group.
-        radius_m: R, of the group.
-        path_loss_exponent: kappa; under `power-law` a gain is fading / distance^kappa.
-        layout: `disc` is uniform over the area; `circle` is evenly spaced on its edge (Fig. 10).
-        fading: unit-mean exponential fading on every link, the same both ways.
-        channel: `power-law`, or a standard one of 3GPP TR 38.901: `uma`, `umi`, `indoor-office`.
-        carrier_hz: the frequency of a standard channel.
-        line_of_sight: on a standard channel: `random`, `always` or `never`.
-        shadowing: on a standard channel, log-normal shadowing on every link, the same both ways.
-        noise_figure_db: on a standard channel the noise is thermal plus this, unless it is given.
-        positions: a table of `name`, `x_m` and `y_m`, with the base station at the origin. It
-            replaces the group's size, distance, radius and layout. `encoding` and `sheet` are its.
-        settings: any other `Scenario` keyword, such as `energy_budget_j=0.01`.
+        count: The number of scenarios.
+        devices: The number of devices in the group.
+        distance_m: D, the distance from the base station to the centre of the group.
+        radius_m: R, the radius of the group.
+        seed: Selects the sequence of draws.
+        start: The index of the first draw in that sequence.
+        path_loss_exponent: kappa. Under `power-law`, a gain is fading / distance^kappa.
+        layout: `disc` is uniform over the area, and `circle` is evenly spaced on its edge.
+        fading: Whether each link has exponential fading of mean 1, the same in both directions.
+        channel: `power-law`, or one of 3GPP TR 38.901: `uma`, `umi` or `indoor-office`.
+        carrier_hz: The carrier frequency of a 3GPP channel.
+        line_of_sight: On a 3GPP channel: `random`, `always` or `never`.
+        shadowing: On a 3GPP channel, whether each link has log-normal shadowing.
+        noise_figure_db: On a 3GPP channel, this is added to the thermal noise.
+        positions: A table of `name`, `x_m` and `y_m`, with the base station at the origin. It
+            replaces `devices`, `distance_m`, `radius_m` and `layout`.
+        encoding: The encoding of that table, if it is neither UTF-8 nor UTF-16.
+        sheet: The sheet of that table, if it is in a workbook with several.
+        **settings: Any other `Scenario` keyword, such as `energy_budget_j=0.01`.
+
+    Returns:
+        A `Batch` with the draws `start` to `start + count - 1`.
+
+    Raises:
+        InputError: If an option is invalid, or would have no effect beside the others.
+
+    Examples:
+        >>> batch = jotrd.draw(3, devices=4, seed=1)
+        >>> batch.bs_gain.shape
+        (3, 4)
+        >>> batch[2] == jotrd.draw(devices=4, seed=1, start=2)[0]
+        True
     """
+    return _draw(count, locals(), settings, keep_pairs=False)[0]
+
+
+class Network(NamedTuple):
+    """One random draw with all its links. Gains are linear power gains."""
+
+    positions_m: Floats  # (devices, 2), with the base station at the origin.
+    bs_gain: Floats  # (devices,)
+    d2d_gain: Floats  # (devices, devices), symmetric, with zeros on the diagonal.
+    scenario: Scenario  # As `draw` gives it, with the noise and the other parameters.
+
+
+@refusing_idle_options
+def draw_network(*, seed: int | np.random.Generator = 0, **options: Any) -> Network:
+    """Draw one group's positions and the gains of all its links, with the same numbers as `draw`.
+
+    Args:
+        seed: As for `draw`. It may also be a NumPy Generator, such as the `rng` of a model's
+            `random_data`, from which a seed is then taken.
+        **options: Any other keyword of `draw`, such as `devices`, `channel` or `start`.
+
+    Returns:
+        A named tuple with four fields. `positions_m` has a row (x, y) for each device, with the
+        base station at the origin. `bs_gain` has each device's linear power gain from the base
+        station. `d2d_gain` is the symmetric matrix of gains between devices, with zeros on its
+        diagonal. `scenario` is the `Scenario` that `draw` gives, with `noise_w` and the rest.
+
+    Raises:
+        InputError: As for `draw`, or if there are more than 5,000 devices.
+
+    Examples:
+        >>> network = jotrd.draw_network(devices=4, seed=1)
+        >>> network.positions_m.shape, network.d2d_gain.shape
+        ((4, 2), (4, 4))
+        >>> network.scenario == jotrd.draw(devices=4, seed=1)[0]
+        True
+
+        In a model file:
+
+        >>> def random_data(rng, size):
+        ...     network = jotrd.draw_network(devices=size, seed=rng, channel="umi")
+        ...     return {"gain": network.d2d_gain, "noise_w": network.scenario.noise_w}
+    """
+    if isinstance(seed, np.random.Generator):
+        seed = int(seed.integers(2**63))
+    settings = {key: value for key, value in options.items() if key not in _DEFAULTS}
+    options = _DEFAULTS | options | {"seed": seed}
+    batch, positions_m, d2d_gain = _draw(1, options, settings, keep_pairs=True)
+    return Network(positions_m, batch.bs_gain[0].copy(), d2d_gain, batch[0])
+
+
+_DEFAULTS = inspect.unwrap(draw).__kwdefaults__
+
+
+def _draw(
+    count: int, options: Mapping[str, Any], settings: Mapping[str, Any], *, keep_pairs: bool
+) -> tuple[Batch, Floats, Floats]:
+    """The batch, the positions of its last draw, and that draw's pair gains if they are kept."""
     from .placement import fill_gains
 
     count = whole_number("count", count, 1)
-    seed, start = whole_number("seed", seed, 0), whole_number("start", start, 0)
-    exponent = positive_number("path_loss_exponent", path_loss_exponent)
-    fading, shadowing = _flag("fading", fading), _flag("shadowing", shadowing)
+    seed, start = (whole_number(key, options[key], 0) for key in ("seed", "start"))
+    exponent = positive_number("path_loss_exponent", options["path_loss_exponent"])
+    fading, shadowing = (_flag(key, options[key]) for key in ("fading", "shadowing"))
     for key in settings:
         if key not in DRAW_KEYS:
             raise unknown("draw parameter", key, DRAW_KEYS)
 
-    values: dict[str, Any] = {"noise_w": DEFAULT_NOISE_W}
-    if positions is None:
-        devices = whole_number("devices", devices, 1, MAX_DRAWN_DEVICES)
-        site = Site(
-            positive_number("distance_m", distance_m, or_zero=True),
-            positive_number("radius_m", radius_m),
-            LAYOUTS[_choice("layout", layout, LAYOUTS)],
-        )
-    else:
-        site, values["name"] = read_positions(positions, encoding, sheet)
-        devices = len(site.listed_m)
+    site, devices, names = _site(options)
     if count * devices > MAX_BATCH_VALUES:
         raise InputError(
-            f"{count:,} draws of {devices:,} devices exceed one batch's {MAX_BATCH_VALUES:,} "
-            "values; draw them in parts with `start`, or run a study"
+            f"{count:,} draws of {devices:,} devices are over the limit of {MAX_BATCH_VALUES:,} "
+            "values in one batch; draw them in parts with `start`, or run a study"
         )
+    if keep_pairs:
+        whole_number("devices", devices, 1, MAX_MATRIX_NODES)
 
-    if channel == POWER_LAW:
+    values: dict[str, Any] = {"name": names, "noise_w": DEFAULT_NOISE_W}
+    if options["channel"] == POWER_LAW:
         links = None
-        with located(positions):
-            refuse_shared_places(site, values.get("name"))
+        with located(options["positions"]):
+            refuse_shared_places(site, names)
     else:
-        line_of_sight = _choice("line_of_sight", line_of_sight, LINES_OF_SIGHT)
-        links = standard_channel(channel, carrier_hz, line_of_sight, shadowing)
+        sight = _choice("line_of_sight", options["line_of_sight"], LINES_OF_SIGHT)
+        links = standard_channel(options["channel"], options["carrier_hz"], sight, shadowing)
         bandwidth_hz = settings.get("bandwidth_hz", SETTINGS["bandwidth_hz"].default)
-        values["noise_w"] = thermal_noise_w(bandwidth_hz, noise_figure_db)
-        warn_outside_range(channel, links, site, devices)
+        values["noise_w"] = thermal_noise_w(bandwidth_hz, options["noise_figure_db"])
+        warn_outside_range(options["channel"], links, site, devices)
 
     per_block = max(1, _LINKS_PER_BLOCK // devices**2)
     first_block, skipped = divmod(start, per_block)
     gains = np.empty((2, skipped + count, devices))
+    pair_gain = np.zeros((devices, devices) if keep_pairs else (0, 0))
     for block, row in enumerate(range(0, skipped + count, per_block), first_block):
         rng = stream(seed, block)
         shade = stream(seed, block, "shadowing") if links else rng
-        fill_gains(rng, site, fading, exponent, links, shade, *gains[:, row : row + per_block])
+        bs_gain, worst_gain = gains[:, row : row + per_block]
+        positions_m = fill_gains(
+            rng, site, fading, exponent, links, shade, bs_gain, worst_gain, pair_gain
+        )
     bs_gain, worst_gain = gains[:, skipped:]
-    return Batch(bs_gain=bs_gain, worst_d2d_gain=worst_gain, **overridden(values, settings))
+    batch = Batch(bs_gain=bs_gain, worst_d2d_gain=worst_gain, **overridden(values, settings))
+    return batch, positions_m, pair_gain
+
+
+def _site(options: Mapping[str, Any]) -> tuple[Site, int, list[str] | None]:
+    """Where the devices may stand, how many there are, and their names if a table gives any."""
+    if options["positions"] is not None:
+        site, names = read_positions(options["positions"], options["encoding"], options["sheet"])
+        return site, len(site.listed_m), names
+    devices = whole_number("devices", options["devices"], 1, MAX_DRAWN_DEVICES)
+    site = Site(
+        positive_number("distance_m", options["distance_m"], or_zero=True),
+        positive_number("radius_m", options["radius_m"]),
+        LAYOUTS[_choice("layout", options["layout"], LAYOUTS)],
+    )
+    return site, devices, None
 
 
 def _flag(name: str, value: object) -> bool:

@@ -36,7 +36,7 @@ def _paper(rng: Generator, size: int) -> Values:
 
     bs_gain, worst_gain = np.empty((2, 1, size))
     site = Site(rng.uniform(20, 60), rng.uniform(3, 5))
-    fill_gains(rng, site, True, 3.0, None, rng, bs_gain, worst_gain)
+    fill_gains(rng, site, True, 3.0, None, rng, bs_gain, worst_gain, np.empty((0, 0)))
     return {"bs_gain": bs_gain[0], "worst_d2d_gain": worst_gain[0], "noise_w": DEFAULT_NOISE_W}
 
 

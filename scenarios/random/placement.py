@@ -11,6 +11,11 @@ from .positions import CIRCLE, LISTED, Site
 
 
 @inlined
+def _squared_length(east: float, north: float) -> float:
+    return east * east + north * north
+
+
+@inlined
 def _power_law_loss(squared_distance: float, exponent: float) -> float:
     # A general power is several times slower than the rest of a link's work.
     if exponent == 3.0:
@@ -20,6 +25,7 @@ def _power_law_loss(squared_distance: float, exponent: float) -> float:
 
 @inlined
 def _chance_of_sight(link: LinkModel, r: float) -> float:
+    """The probability of line of sight at a ground distance r: TR 38.901 Table 7.4.2-1."""
     if link.sight == ALWAYS:
         return 1.0
     if link.sight == NEVER:
@@ -55,15 +61,19 @@ def fill_gains(
     shade: np.random.Generator,
     bs_gain: Floats,
     worst_gain: Floats,
-) -> None:
-    """Fill both (draws, devices) arrays, keeping only each device's worst link.
+    pair_gain: Floats,
+) -> Floats:
+    """Fill the two (draws, devices) arrays, and return the last draw's positions in metres.
 
-    `rng` gives positions and fades. `shade` gives line of sight and shadowing, and is not read
-    under the power law, which is a `channel` of None. Each stream is read alike under every
-    option, so that draws with one seed share their luck across the points of a sweep.
+    `pair_gain` receives the last draw's gains between all pairs, unless it is empty.
+
+    `rng` gives positions and fading. `shade` gives line of sight and shadowing, and is not read
+    under the power law, which is a `channel` of None. Each stream is read in the same order under
+    every option, so that the points of a sweep have common random numbers.
     """
     draws, devices = bs_gain.shape
     distance_m, radius_m, layout, listed_m = site
+    keeps_pairs = pair_gain.size > 0
     east, north = np.empty(devices), np.empty(devices)
     for draw in range(draws):
         for i in range(devices):
@@ -76,7 +86,7 @@ def fill_gains(
                 east[i] = radius_m * reach * math.cos(2 * math.pi * turn)
                 north[i] = radius_m * reach * math.sin(2 * math.pi * turn)
             fade = rng.standard_exponential()
-            squared = (distance_m + east[i]) ** 2 + north[i] ** 2
+            squared = _squared_length(distance_m + east[i], north[i])
             if channel is None:
                 loss = _power_law_loss(squared, exponent)
             else:
@@ -87,7 +97,7 @@ def fill_gains(
             worst = math.inf if devices > 1 else 0.0
             for j in range(i):
                 fade = rng.standard_exponential()
-                squared = (east[i] - east[j]) ** 2 + (north[i] - north[j]) ** 2
+                squared = _squared_length(east[i] - east[j], north[i] - north[j])
                 if channel is None:
                     loss = _power_law_loss(squared, exponent)
                 else:
@@ -96,4 +106,11 @@ def fill_gains(
                 gain = (fade if fading else 1.0) / loss
                 worst = min(worst, gain)
                 worst_gain[draw, j] = min(worst_gain[draw, j], gain)
+                if keeps_pairs:
+                    pair_gain[i, j] = pair_gain[j, i] = gain
             worst_gain[draw, i] = worst
+
+    positions_m = np.empty((devices, 2))
+    for i in range(devices):
+        positions_m[i, 0], positions_m[i, 1] = distance_m + east[i], north[i]
+    return positions_m
