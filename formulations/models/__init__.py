@@ -13,6 +13,7 @@ SHIPPED = (
     "lte-rates",
     "shared-burden",
 )
+OWN_DATA_PROBLEMS = ("water-filling", "cpu-frequencies", "max-min-sinr", "wireless-power")
 
 
 def shipped_module(name: str) -> ModuleType:

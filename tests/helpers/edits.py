@@ -8,6 +8,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 import jotrd
+from numerics import dense_minimum
 from support import CASES
 
 
@@ -103,23 +104,6 @@ def greedy_costs(s, x, *, share=1.0, listening=1.0, most=1.0, broadcasts=True, o
     cost = np.where(taken > 1e-14 * x, taken * price, 0).sum(axis=1) + steady * x[:, 0]
     is_feasible = (spare >= 0).all(axis=1) & (room.sum(axis=1) >= x[:, 0])
     return np.where(is_feasible & np.isfinite(cost), cost, np.inf)
-
-
-def dense_minimum(costs, low_s, high_s):
-    """A dense grid, then ever finer ones round each of its best local minima."""
-    if low_s > high_s:
-        return np.inf
-    x = np.geomspace(low_s, high_s, 20_000)
-    cost, best = costs(x), np.inf
-    padded = np.pad(cost, 1, constant_values=np.inf)
-    minima = np.flatnonzero((cost <= padded[:-2]) & (cost <= padded[2:]) & (cost < np.inf))
-    for k in minima[cost[minima].argsort()][:12]:
-        near = x
-        for _ in range(8):
-            near = np.linspace(near[max(k - 1, 0)], near[min(k + 1, len(near) - 1)], 41)
-            k = costs(near).argmin()
-        best = min(best, costs(near).min())
-    return best
 
 
 def reference(name, s):
