@@ -62,3 +62,10 @@ def write(tmp_path):
         return path
 
     return run
+
+
+@pytest.fixture
+def no_figures(monkeypatch):
+    """Report pages are written without drawing their charts, which takes most of their time."""
+    monkeypatch.setattr("jotrd.reports.figures.charts.Chart.save", lambda *_: None)
+    monkeypatch.setattr("jotrd.reports.pages.page.panel_svg", lambda _: b"")

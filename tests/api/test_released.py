@@ -1,6 +1,7 @@
-"""What commit 95381ad promised: its names, arguments, flags, JSON fields, files and draws.
+"""What each released commit promised: its names, arguments, flags, JSON fields, files and draws.
 
-`surface.json` was recorded from that commit by the functions here. It must never change.
+Each `surface.json` was recorded from its commit by the functions here. It must never change.
+It leaves out two attributes that the manual never named: `panel` and `findings` of a validation.
 """
 
 import dataclasses
@@ -16,20 +17,32 @@ import typer
 
 import jotrd
 from jotrd.cli import app
-from support import KINK, RELEASED, small
+from stored import files_in
+from support import KINK, RELEASE_1, RELEASE_2, small
+
+pytestmark = pytest.mark.usefixtures("no_figures")
 
 # None now stands for the released default, which it still is unless a newer argument is given.
 NOW_NONE = {("solve", "solver"), ("solve_batch", "solver"), ("draw", "path_loss_exponent")}
+UNDER_MODEL = ["--model", RELEASE_2 / "mine.py", "--set", "max_share=0.4"]
+GROUP = RELEASE_2 / "group.toml"
 JSON_COMMANDS = {
     "solve": ["solve", KINK, "--explain"],
     "solve infeasible": ["solve", KINK, "--solver", "jotrd", "--circuit-power-w", 0.2],
     "compare": ["compare", KINK, "--solver", "exact,conic", "--circuit-power-w", 0.01],
     "compare random": ["compare", "--random", 9, "--solver", "jotrd"],
-    "check certificate": ["check", RELEASED / "group.toml", RELEASED / "certificate.json"],
-    "check plan": ["check", RELEASED / "group.toml", RELEASED / "solve.json"],
+    "check certificate": ["check", RELEASE_1 / "group.toml", RELEASE_1 / "certificate.json"],
+    "check plan": ["check", RELEASE_1 / "group.toml", RELEASE_1 / "solve.json"],
     "solvers": ["solvers"],
-    "study": ["study", RELEASED / "study.toml", "--out", "study", "--workers", 1],
+    "study": ["study", RELEASE_1 / "study.toml", "--out", "study", "--workers", 1],
     "reproduce": ["reproduce", "fig11", "--draws", 2, "--out", "paper"],
+    "models": ["models"],
+    "solve under a model": ["solve", GROUP, *UNDER_MODEL],
+    "solve ignoring a model": ["solve", GROUP, "--solver", "exact", *UNDER_MODEL],
+    "compare under a model": ["compare", GROUP, "--solver", "exact,pyomo-grid", *UNDER_MODEL],
+    "compare random under a model": ["compare", "--random", 1, "--solver", "exact", *UNDER_MODEL],
+    "check under a model": ["check", GROUP, RELEASE_2 / "solve-under-model.json", *UNDER_MODEL],
+    "study under a model": ["study", RELEASE_2 / "model-study.toml", "-o", "study", "--workers", 1],
 }
 
 
@@ -49,6 +62,8 @@ def arguments():
 def attributes():
     scenario, batch = small(), jotrd.draw(2)
     plan, comparison = jotrd.solve(scenario), jotrd.compare(scenario, ["exact"])
+    model = jotrd.Model("lte-rates")
+    validation = jotrd.cross_validate(["jotrd"], [scenario])
     results = {
         "Scenario": scenario,
         "Batch": batch,
@@ -61,6 +76,11 @@ def attributes():
         "marginal_values": jotrd.marginal_values(scenario),
         "slopes": jotrd.marginal_values(scenario).deadline_s,
         "cvxpy_model": jotrd.cvxpy_model(scenario, 0.3),
+        "Model": model,
+        "Plan under a model": jotrd.solve(scenario, model=model),
+        "Plans under a model": jotrd.solve_batch(batch[:1], model=model),
+        "cross_validate": validation,
+        "counterexample": next(iter(validation.counterexamples())),
     }
     found = {kind: [n for n in dir(each) if n[0] != "_"] for kind, each in results.items()}
     return found | {"pyomo_model": list(jotrd.pyomo_model(scenario, 0.3).component_map())}
@@ -85,9 +105,13 @@ def fields(value, place=""):
     return {place}.union(*(fields(item, place) for item in items))
 
 
-@pytest.fixture(scope="module")
-def released():
-    return json.loads((RELEASED / "surface.json").read_text())
+def surface_of(release):
+    return json.loads((release / "surface.json").read_text())
+
+
+@pytest.fixture(params=[RELEASE_1, RELEASE_2], ids=lambda release: release.name)
+def released(request):
+    return surface_of(request.param)
 
 
 def test_functions_take_the_released_arguments(released):
@@ -107,7 +131,7 @@ def test_functions_take_the_released_arguments(released):
 def test_results_have_the_released_attributes(released):
     today = attributes()
     for kind, names in released["attributes"].items():
-        assert set(names) <= set(today[kind]), kind
+        assert set(names) - set(today[kind]) == set(), kind
     assert issubclass(jotrd.InputError, ValueError)
     assert issubclass(jotrd.SolverError, RuntimeError)
     assert dataclasses.is_dataclass(jotrd.Plan)
@@ -122,8 +146,10 @@ def test_commands_take_the_released_flags(released):
 
 
 @pytest.mark.parametrize("command", JSON_COMMANDS)
-def test_json_has_the_released_fields(cli, released, command):
-    assert set(released["json"][command]) <= fields(cli(*JSON_COMMANDS[command], "--json").json)
+def test_json_has_the_released_fields(cli, command):
+    today = fields(cli(*JSON_COMMANDS[command], "--json").json)
+    assert set(surface_of(RELEASE_1)["json"].get(command, ())) - today == set()
+    assert set(surface_of(RELEASE_2)["json"][command]) - today == set()
 
 
 def test_seeded_draws_keep_their_values(released):
@@ -133,36 +159,74 @@ def test_seeded_draws_keep_their_values(released):
         assert list(drawn.worst_d2d_gain) == pytest.approx(worst_d2d_gain, rel=1e-13, abs=0)
 
 
-@pytest.mark.parametrize(("name", "parse"), [("group.toml", tomllib), ("group.json", json)])
-def test_the_released_scenarios_open_whole(tmp_path, name, parse):
-    jotrd.save(jotrd.load(RELEASED / name), tmp_path / name)
-    then, now = (parse.loads((folder / name).read_text()) for folder in (RELEASED, tmp_path))
-    assert now == then
+@pytest.mark.parametrize("path", [RELEASE_1 / "group.toml", RELEASE_1 / "group.json", GROUP])
+def test_the_released_scenarios_open_whole(tmp_path, path):
+    parse = json.loads if path.suffix == ".json" else tomllib.loads
+    jotrd.save(jotrd.load(path), tmp_path / path.name)
+    assert parse((tmp_path / path.name).read_text()) == parse(path.read_text())
 
 
-def test_the_released_certificate_and_plan_are_verified():
-    scenario = jotrd.load(RELEASED / "group.toml")
-    stored = json.loads((RELEASED / "solve.json").read_text())
+@pytest.mark.parametrize("release", [RELEASE_1, RELEASE_2], ids=lambda release: release.name)
+def test_the_released_certificate_and_plan_are_verified(release):
+    scenario = jotrd.load(release / "group.toml")
+    stored = json.loads((release / "solve.json").read_text())
     assert jotrd.solve(scenario).cost == pytest.approx(stored["cost"], rel=1e-9)
-    assert jotrd.check(scenario, RELEASED / "certificate.json").ok
-    assert jotrd.check(scenario, RELEASED / "solve.json").ok
+    assert jotrd.check(scenario, release / "certificate.json").ok
+    assert jotrd.check(scenario, release / "solve.json").ok
 
 
-def test_the_released_study_opens_and_resumes(tmp_path):
-    out = shutil.copytree(RELEASED / "study", tmp_path / "study")
+def test_the_released_model_and_its_plan_are_verified():
+    scenario, model = jotrd.load(GROUP), jotrd.Model(RELEASE_2 / "mine.py", max_share=0.4)
+    path = RELEASE_2 / "solve-under-model.json"
+    stored = json.loads(path.read_text())
+    assert jotrd.solve(scenario, model=model).cost == pytest.approx(stored["cost"], rel=1e-7)
+    assert jotrd.check(scenario, path, model=model).ok
+
+
+def assert_holds(rows, stored, rtol):
+    """Every stored number is among the rows. The duration of a flat minimum is less certain."""
+    keys = list(stored.loc[:, :"solver"])
+    rows = stored[keys].merge(rows, how="left")
+    flat = ["duration_s", "rate_bps", "relayed_share", "violation"]
+    others = stored.columns.drop(["seconds", *flat]).difference(
+        stored.filter(like="status").columns
+    )
+    pd.testing.assert_frame_equal(rows[others], stored[others], rtol=rtol, atol=rtol)
+    pd.testing.assert_frame_equal(rows[flat], stored[flat], rtol=1e3 * rtol, atol=rtol)
+
+
+@pytest.mark.parametrize(
+    ("release", "name", "count", "rtol"),
+    [
+        (RELEASE_1, "study", 96, 1e-12),
+        (RELEASE_2, "study", 48, 1e-12),
+        (RELEASE_2, "model-study", 12, 1e-7),
+        (RELEASE_2, "shipped-model-study", 6, 1e-7),
+    ],
+)
+def test_a_released_study_opens_resumes_and_grows(tmp_path, release, name, count, rtol):
+    home = shutil.copytree(release, tmp_path / "copy")
+    out, file = home / name, home / f"{name}.toml"
     stored = jotrd.load_results(out)
-    assert len(stored) == 96
-    lost, *kept = sorted(out.glob("results/*.parquet"))
-    lost.unlink()
-    before = [part.read_bytes() for part in kept]
-    resumed = jotrd.study(RELEASED / "study.toml", out, workers=1)
-    assert [part.read_bytes() for part in kept] == before
-    numbers = stored.columns.drop("seconds")
-    pd.testing.assert_frame_equal(resumed[numbers], stored[numbers], rtol=1e-9, atol=1e-12)
+    assert len(stored) == count
+    as_written = pd.read_parquet(out / "results")
+    assert sorted(stored["seconds"]) == sorted(as_written["seconds"])
+    assert set(as_written) <= set(stored)
+
+    min(out.glob("results/*.parquet")).unlink()
+    kept = files_in(out / "results")
+    draws = stored["draw"].nunique()
+    file.write_text(file.read_text().replace(f"draws = {draws}", f"draws = {draws + 1}"))
+    grown = jotrd.study(file, out, workers=1)
+    assert len(grown) == count + count // draws
+    assert files_in(out / "results").items() >= kept.items()
+    assert len(pd.read_parquet(out / "results")) == len(grown)  # No row was solved twice.
+    assert_holds(grown, stored, rtol)
+    pd.testing.assert_frame_equal(jotrd.load_results(out), grown)
 
 
 def test_the_released_reproduction_opens_and_resumes(tmp_path):
-    with tarfile.open(RELEASED / "reproduce-fig10-2-draws.tar.gz") as archive:
+    with tarfile.open(RELEASE_1 / "reproduce-fig10-2-draws.tar.gz") as archive:
         archive.extractall(tmp_path, filter="data")
     before = {part: part.read_bytes() for part in tmp_path.rglob("*.parquet")}
     assert len(jotrd.load_results(tmp_path / "experiments" / "fig10")) == 160

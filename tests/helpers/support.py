@@ -13,7 +13,8 @@ ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"
 DATA = ROOT / "tests" / "data"
 CASES = DATA / "cases"
-RELEASED = DATA / "released" / "95381ad"
+RELEASE_1 = DATA / "released" / "95381ad"
+RELEASE_2 = DATA / "released" / "6f24bfe"
 KINK = CASES / "kink-three-devices.toml"
 with (CASES / "expected.csv").open() as file:
     EXPECTED = {row["case"]: float(row["cost"]) for row in csv.DictReader(file)}

@@ -12,7 +12,7 @@ import pytest
 import jotrd
 from jotrd.workflows import studying
 from stored import assert_same_numbers, files_in, plant, run
-from support import RELEASED
+from support import RELEASE_1
 
 pytestmark = pytest.mark.usefixtures("solved", "format_1")
 
@@ -49,11 +49,11 @@ def test_it_grows_whenever_it_is_killed(solved, monkeypatch):
 
         return counted
 
-    study = study_of(RELEASED / "study.toml") | {"draws": 13, "solvers": ["jotrd", "exact"]}
+    study = study_of(RELEASE_1 / "study.toml") | {"draws": 13, "solvers": ["jotrd", "exact"]}
     study["sweep"] = {"energy_budget_j": [0.1, 1], "devices": [3]}
-    fresh, old = run("fresh", **study), files_in(RELEASED / "study", "*.parquet")
+    fresh, old = run("fresh", **study), files_in(RELEASE_1 / "study", "*.parquet")
     for last_step in itertools.count():
-        out, steps = shutil.copytree(RELEASED / "study", f"out-{last_step}"), itertools.count()
+        out, steps = shutil.copytree(RELEASE_1 / "study", f"out-{last_step}"), itertools.count()
         solved.clear()
         with monkeypatch.context() as patch:
             patch.setattr(Path, "replace", or_killed(Path.replace))
