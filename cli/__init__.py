@@ -9,7 +9,7 @@ from typing import Annotated
 import typer
 
 from ..basics.errors import InfeasibleError, InputError, SolverError
-from ..scenarios import doubts
+from ..scenarios import input_warnings
 from . import comparing, drawing, importing, modelling, solving, studying
 from .help_pages import Commands, GroupedCommand
 from .options import Command
@@ -60,7 +60,7 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 1 a check or a solver failed, 2 bad input."""
-    doubts.forget()
+    input_warnings.forget()
     with messages_on_stderr(), _drawing_to_files():
         try:
             with guarded_stdout():

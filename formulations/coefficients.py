@@ -19,10 +19,10 @@ class Coefficients:
     Attributes:
         nat_s: tau = L ln 2 / W, the duration at one nat per second and hertz.
         relay_power_w: d_i, a relay's power for each unit of SNR; infinite if it misses a peer.
-        relay_price: A_i = alpha n / g_Bi + beta_i d_i.
-        broadcast_price: A_0 = alpha n / min g_Bi.
-        circuit_price: beta_i q_i.
-        time_price: C = alpha q_B + sum beta_i h_i + gamma.
+        relay_unit_cost: A_i = alpha n / g_Bi + beta_i d_i.
+        broadcast_unit_cost: A_0 = alpha n / min g_Bi.
+        circuit_cost_per_s: beta_i q_i.
+        cost_per_s: C = alpha q_B + sum beta_i h_i + gamma.
         longest_s: X_up, equation (16).
         threshold_s: Gamma_i, equation (24); infinite for a device that can never relay.
     """
@@ -30,17 +30,17 @@ class Coefficients:
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = s = scenario
         self.nat_s = s.content_bits * math.log(2) / s.bandwidth_hz
-        self.circuit_price: Floats = s.weight * s.circuit_power_w
-        self.time_price = float(
+        self.circuit_cost_per_s: Floats = s.weight * s.circuit_power_w
+        self.cost_per_s = float(
             s.bs_weight * s.bs_circuit_power_w
             + (s.weight * s.receive_power_w).sum()
             + s.link_weight
         )
         with np.errstate(all="ignore"):
             unicast_price = s.bs_weight * (s.noise_w / s.bs_gain)
-            self.broadcast_price = float(unicast_price.max())
+            self.broadcast_unit_cost = float(unicast_price.max())
             self.relay_power_w: Floats = s.noise_w / s.worst_d2d_gain
-            self.relay_price: Floats = np.where(
+            self.relay_unit_cost: Floats = np.where(
                 np.isfinite(self.relay_power_w),
                 unicast_price + s.weight * self.relay_power_w,
                 np.inf,
@@ -78,7 +78,7 @@ class Coefficients:
     @property
     def is_helpful(self) -> Flags:
         """M_i < 0, equation (17): the devices that can undercut broadcast."""
-        return self.relay_price < self.broadcast_price
+        return self.relay_unit_cost < self.broadcast_unit_cost
 
     def snr(self, duration_s: Floats | float) -> Floats:
         """u(x) = 2^(L / (W x)) - 1, the SNR that delivers the content in time x."""
@@ -88,13 +88,13 @@ class Coefficients:
     def broadcast_cost(self, duration_s: Floats | float) -> Floats:
         """The cost with no relay, which is feasible at any duration up to X_up."""
         with np.errstate(over="ignore"):
-            return (self.broadcast_price * self.snr(duration_s) + self.time_price) * duration_s
+            return (self.broadcast_unit_cost * self.snr(duration_s) + self.cost_per_s) * duration_s
 
-    def cost_floor(self, low_s: Floats | float, high_s: Floats | float) -> Floats:
+    def cost_lower_bound(self, low_s: Floats | float, high_s: Floats | float) -> Floats:
         """A lower bound on the cost from `low_s` to `high_s`: the cheapest sender, unlimited."""
-        least_price = min(self.broadcast_price, self.relay_price.min())
+        least_price = min(self.broadcast_unit_cost, self.relay_unit_cost.min())
         with np.errstate(over="ignore"):
-            return np.asarray(least_price * self.snr(high_s) * high_s + self.time_price * low_s)
+            return np.asarray(least_price * self.snr(high_s) * high_s + self.cost_per_s * low_s)
 
     def useful_range_s(self) -> tuple[float, float]:
         """Durations outside this range cost more than plain broadcast can.
@@ -105,7 +105,9 @@ class Coefficients:
         steps = 2 + int(8 * (math.log(self.longest_s) - math.log(shortest_s)))
         sample_s = np.geomspace(shortest_s, self.longest_s, steps)
         known_cost = self.broadcast_cost(sample_s).min()
-        useful = np.flatnonzero(self.cost_floor(sample_s, sample_s) <= known_cost * (1 + 1e-12))
+        useful = np.flatnonzero(
+            self.cost_lower_bound(sample_s, sample_s) <= known_cost * (1 + 1e-12)
+        )
         return float(sample_s[max(useful[0] - 1, 0)]), float(
             sample_s[min(useful[-1] + 1, steps - 1)]
         )

@@ -35,7 +35,7 @@ def build(
     demand = near_s * math.expm1(nats)
     relays = np.flatnonzero((model.threshold_s <= low_s) & (scenario.energy_budget_j > 0))
     budget_j = scenario.energy_budget_j[relays]
-    price = np.append(model.relay_price[relays], model.broadcast_price) * demand / near_cost
+    price = np.append(model.relay_unit_cost[relays], model.broadcast_unit_cost) * demand / near_cost
     drain = np.append(model.relay_power_w[relays] * demand / budget_j, 0)
     unit = 1 / np.maximum(1, np.maximum(price, drain))  # The most that a sender could carry.
 
@@ -48,7 +48,7 @@ def build(
         x >= low_s / near_s,  # (10)
         x <= high_s / near_s,  # (8)
     ]
-    cost = (price * unit) @ w + model.time_price * near_s / near_cost * x
+    cost = (price * unit) @ w + model.cost_per_s * near_s / near_cost * x
 
     placed = np.zeros((scenario.devices + 1, len(unit)))
     placed[np.append(relays, -1), np.arange(len(unit))] = unit

@@ -24,7 +24,7 @@ def build(model: Coefficients) -> MinlpModel:
     low_s, high_s = model.useful_range_s()
     # The units are those of the best plan that ignores every limit, found by sampling.
     sample_s = np.geomspace(low_s, high_s, 50)
-    floor = model.cost_floor(sample_s, sample_s)
+    floor = model.cost_lower_bound(sample_s, sample_s)
     unit_s, unit_cost = float(sample_s[floor.argmin()]), float(floor.min())
     unit_snr = float(model.snr(unit_s))
     low, high = low_s / unit_s, high_s / unit_s
@@ -45,7 +45,7 @@ def build(model: Coefficients) -> MinlpModel:
     m.addCons(scip.quicksum(z.values()) == x)
     m.addCons(scip.quicksum(w.values()) == phi)
 
-    cost = model.time_price * x + unit_snr * model.broadcast_price * w[-1]
+    cost = model.cost_per_s * x + unit_snr * model.broadcast_unit_cost * w[-1]
     for i in senders[:-1]:
         may_relay = m.addVar(f"eligible_{i}", vtype="B")
         m.addCons(share[i] <= may_relay)  # (10)
@@ -57,6 +57,6 @@ def build(model: Coefficients) -> MinlpModel:
         )
         budget_w = scenario.energy_budget_j[i] / unit_s
         m.addCons(drawn_w / budget_w <= 1 if budget_w else share[i] <= 0)  # (11)
-        cost += unit_snr * model.relay_price[i] * w[i] + model.circuit_price[i] * z[i]
+        cost += unit_snr * model.relay_unit_cost[i] * w[i] + model.circuit_cost_per_s[i] * z[i]
     m.setObjective(cost * (unit_s / unit_cost))
     return MinlpModel(m, x, unit_s, share)

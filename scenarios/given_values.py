@@ -11,7 +11,7 @@ import numpy as np
 from ..basics.errors import InputError, shown
 from ..basics.limits import MAX_DEVICES
 from .aligning import Axes, aligned
-from .doubts import doubts
+from .input_warnings import doubts
 from .labelled import Names, as_array, numbered
 from .parameters import (
     ALTERNATIVES,

@@ -8,8 +8,8 @@ import numpy as np
 
 from ..basics.notebooks import html_table
 from .aligning import Axes
-from .doubts import warn
 from .given_values import Checked
+from .input_warnings import warn
 from .labelled import Axis
 from .parameters import DEVICE_SETTINGS, GAINS, LIMIT_FLAG, SETTINGS, Floats, canonical, overridden
 

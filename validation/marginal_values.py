@@ -79,8 +79,8 @@ class _Optimum:
         self.plan, self.model = plan, Coefficients(scenario)
         self.snr = float(self.model.snr(x))
         self.eligible = self.model.threshold_s <= x * (1 + THRESHOLD_ROUNDING)
-        self.broadcast_rate = self.snr * self.model.broadcast_price
-        self.cost_rate = self.snr * self.model.relay_price + self.model.circuit_price
+        self.broadcast_rate = self.snr * self.model.broadcast_unit_cost
+        self.cost_rate = self.snr * self.model.relay_unit_cost + self.model.circuit_cost_per_s
         self.draw_w = self.snr * self.model.relay_power_w + scenario.circuit_power_w
         self.spare_j = np.maximum(scenario.energy_budget_j - scenario.receive_power_w * x, 0)
 
@@ -101,11 +101,11 @@ class _Optimum:
         """The Lagrangian's derivative in x."""
         plan, model, earnings = self.plan, self.model, self.earnings(price)
         used = plan.relay_s > 0
-        per_snr = model.relay_price[used] + earnings[used] * model.relay_power_w[used]
-        per_snr_s = per_snr @ plan.relay_s[used] + model.broadcast_price * plan.broadcast_s
+        per_snr = model.relay_unit_cost[used] + earnings[used] * model.relay_power_w[used]
+        per_snr_s = per_snr @ plan.relay_s[used] + model.broadcast_unit_cost * plan.broadcast_s
         snr_slope = -(self.snr + 1) * model.nat_s / plan.duration_s / plan.duration_s
         listening = earnings @ plan.scenario.receive_power_w
-        return float(snr_slope * per_snr_s + model.time_price + price + listening)
+        return float(snr_slope * per_snr_s + model.cost_per_s + price + listening)
 
     def time_prices(self) -> list[float]:
         """The ends of the range of lambda that meets the conditions."""

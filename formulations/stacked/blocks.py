@@ -18,15 +18,17 @@ class Stack:
 
     def __init__(self, models: Sequence[Coefficients], *, as_judged: bool = False) -> None:
         self.devices = max(model.scenario.devices for model in models)
-        self._settings = np.array([(m.nat_s, m.broadcast_price, m.time_price) for m in models]).T
+        self._settings = np.array(
+            [(m.nat_s, m.broadcast_unit_cost, m.cost_per_s) for m in models]
+        ).T
         self._columns = np.ones((7, len(models), self.devices))
         self._columns[:2] = np.inf
         for k, model in enumerate(models):
             scenario = model.scenario
             self._columns[:, k, : scenario.devices] = (
                 model.accepted_from_s if as_judged else model.threshold_s,
-                model.relay_price,
-                model.circuit_price,
+                model.relay_unit_cost,
+                model.circuit_cost_per_s,
                 model.relay_power_w,
                 scenario.circuit_power_w,
                 scenario.receive_power_w,
@@ -40,25 +42,25 @@ class Stack:
         Where the power overflows, its `broadcast_cost` is NaN.
         """
         x = duration_s[:, None]
-        nat_s, broadcast_price, time_price = self._settings[:, owner, None]
-        from_s, price, circuit_price, power_w, circuit_w, receive_w, budget_j = (
+        nat_s, broadcast_unit_cost, cost_per_s = self._settings[:, owner, None]
+        from_s, price, circuit_cost_per_s, power_w, circuit_w, receive_w, budget_j = (
             column[owner] for column in self._columns
         )
         snr, eligible = np.expm1(nat_s / x), x >= from_s
-        price, broadcast_price = snr * price + circuit_price, snr * broadcast_price
+        price, broadcast_unit_cost = snr * price + circuit_cost_per_s, snr * broadcast_unit_cost
         affordable = np.maximum(budget_j - receive_w * x, 0) / ((snr * power_w + circuit_w) * x)
 
         # Each block's cheapest sender costs 1, so the tolerances are relative to that block's cost.
-        cheapest = np.where(eligible, price, broadcast_price).min(axis=1, keepdims=True)
-        unit = np.clip(cheapest, broadcast_price / WIDEST_COST_RANGE, broadcast_price)
+        cheapest = np.where(eligible, price, broadcast_unit_cost).min(axis=1, keepdims=True)
+        unit = np.clip(cheapest, broadcast_unit_cost / WIDEST_COST_RANGE, broadcast_unit_cost)
         return BottomLP(
             duration_s=duration_s,
             relay_cost=price / unit,
-            broadcast_cost=(broadcast_price / unit)[:, 0],
+            broadcast_cost=(broadcast_unit_cost / unit)[:, 0],
             eligible=eligible,
             affordable=np.fmin(affordable, 2),  # Beyond 1 it cannot bind.
             cost_unit=(unit * x)[:, 0],
-            fixed_cost=(time_price * x)[:, 0],
+            fixed_cost=(cost_per_s * x)[:, 0],
         )
 
 

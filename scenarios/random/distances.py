@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...basics.errors import InputError
-from ..doubts import caution
+from ..input_warnings import caution
 from .channels import Channel, LinkModel
 from .positions import CIRCLE, DISC, Site
 

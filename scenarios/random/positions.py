@@ -15,7 +15,7 @@ from ...basics.limits import MAX_DRAWN_DEVICES
 from ...basics.tables.cells import calculated, header_key, is_summary
 from ...basics.tables.grid import Grid, Row
 from ...basics.tables.opening import open_grid
-from ..doubts import caution
+from ..input_warnings import caution
 from ..parameters import Floats
 
 DISC, CIRCLE, LISTED = range(3)

@@ -42,12 +42,12 @@ class Node(NamedTuple):
 @kernel
 def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[Node, float]:
     """The bound that prices time as relay `marginal` does, and the x where it is least."""
-    (nat_s, broadcast_price, time_price, _), columns, _, has_fixed_order = relays
+    (nat_s, broadcast_unit_cost, cost_per_s, _), columns, _, has_fixed_order = relays
     low_snr, high_snr = snr_at(nat_s, low_s), snr_at(nat_s, high_s)
-    multiplier, offset = broadcast_price, 0.0
+    multiplier, offset = broadcast_unit_cost, 0.0
     if marginal >= 0:
         multiplier = columns[marginal, A]
-        offset = min(columns[marginal, BETA_Q], (broadcast_price - multiplier) * high_snr)
+        offset = min(columns[marginal, BETA_Q], (broadcast_unit_cost - multiplier) * high_snr)
     width = high_s - low_s
     bend = math.tanh((nat_s / low_s - nat_s / high_s + 2 * math.log(high_s / low_s)) / 4)
 
@@ -67,8 +67,8 @@ def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[
         slack += abs(high_value - low_value) * (bend * (budget_j - h * low_s) + h * width / 4)
 
     saving_slope = (high_saving - low_saving) / width if width > 0 else 0.0
-    x = min(max(stationary_s(nat_s, multiplier, time_price + offset - saving_slope), low_s), high_s)
-    outlay = multiplier * demand(nat_s, x) + (time_price + offset) * x
+    x = min(max(stationary_s(nat_s, multiplier, cost_per_s + offset - saving_slope), low_s), high_s)
+    outlay = multiplier * demand(nat_s, x) + (cost_per_s + offset) * x
     saving = low_saving + saving_slope * (x - low_s) + slack
     bound = outlay * (1 - _CANCELLATION) - saving - _CANCELLATION * (low_saving + high_saving)
     return Node(bound if bound > 0 else 0.0, low_s, high_s, multiplier, offset), x
@@ -123,7 +123,7 @@ def search(relays: Relays, start_s: float, max_nodes: int) -> tuple[float, list[
     for low_s, high_s in ((shortest_s, start_s), (start_s, longest_s)):
         if low_s < high_s:
             pending.append((low_s, high_s))
-    cheapest = relays.columns[0, A] if len(order) else relays.constants.broadcast_price
+    cheapest = relays.columns[0, A] if len(order) else relays.constants.broadcast_unit_cost
     heap = [
         Node(cheapest * demand(relays.constants.nat_s, shortest_s), 0.0, shortest_s, cheapest, 0.0)
     ]

@@ -34,10 +34,10 @@ class Cut(NamedTuple):
 @inlined
 def without_relays(relays: Relays, tried: Tried) -> Cut:
     """The cut before any relay is admitted: the marginal sender carries everything."""
-    (_, broadcast_price, time_price, _), columns, _, _ = relays
+    (_, broadcast_unit_cost, cost_per_s, _), columns, _, _ = relays
     if tried.sender < 0:
-        return Cut(broadcast_price, 0.0, time_price, 0.0, 0)
-    return Cut(columns[tried.sender, A], 0.0, time_price + columns[tried.sender, BETA_Q], 0.0, 0)
+        return Cut(broadcast_unit_cost, 0.0, cost_per_s, 0.0, 0)
+    return Cut(columns[tried.sender, A], 0.0, cost_per_s + columns[tried.sender, BETA_Q], 0.0, 0)
 
 
 @inlined

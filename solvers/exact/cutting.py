@@ -73,20 +73,20 @@ def _lowest(cells: Floats) -> int:
 @allocating_kernel
 def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
     """The best duration found, and a lower bound on the cost; NaN if this method proves none."""
-    (nat_s, broadcast_price, time_price, longest_s), columns, _, has_fixed_order = relays
+    (nat_s, broadcast_unit_cost, cost_per_s, longest_s), columns, _, has_fixed_order = relays
     best_s, best_cost = broadcast_optimum(relays.constants)
     if not len(columns):
         return best_s, best_cost
     if not has_fixed_order:
         return best_s, math.nan
     order, no_plan = np.arange(len(columns)), np.empty(0)
-    x = min(math.sqrt(best_s) * math.sqrt(stationary_s(nat_s, columns[0, A], time_price)), best_s)
+    x = min(math.sqrt(best_s) * math.sqrt(stationary_s(nat_s, columns[0, A], cost_per_s)), best_s)
     cost, sender = fill(relays, x, x, order, no_plan)
     if cost < best_cost:
         best_s, best_cost = x, cost
     low_s = shortest_useful_s(relays, best_s, best_cost)
-    high_s = max(min(longest_s, best_cost / time_price), best_s)
-    if not (broadcast_price - columns[-1, A]) * snr_at(nat_s, high_s) >= columns[0, BETA_Q]:
+    high_s = max(min(longest_s, best_cost / cost_per_s), best_s)
+    if not (broadcast_unit_cost - columns[-1, A]) * snr_at(nat_s, high_s) >= columns[0, BETA_Q]:
         return best_s, math.nan  # The cut needs every relay to undercut broadcast throughout.
 
     tried, count, gap = Tried(snr_at(nat_s, x), sender), 0, _CLOSED

@@ -34,8 +34,8 @@ class Constants(NamedTuple):
     """tau, A_0, C and X_up of docs/model.md."""
 
     nat_s: float
-    broadcast_price: float
-    time_price: float
+    broadcast_unit_cost: float
+    cost_per_s: float
     longest_s: float
 
 
@@ -54,13 +54,13 @@ def safe_bound(cost: float, devices: int) -> float:
 @inlined
 def time_terms(settings: Floats, devices: Floats) -> tuple[float, float]:
     """C and X_up, which do not depend on the gains."""
-    time_price = settings[BS_WEIGHT] * settings[BS_CIRCUIT] + settings[LINK_WEIGHT]
+    cost_per_s = settings[BS_WEIGHT] * settings[BS_CIRCUIT] + settings[LINK_WEIGHT]
     longest_s = settings[DEADLINE]
     for i in range(devices.shape[1]):
-        time_price += devices[WEIGHT, i] * devices[RECEIVE, i]
+        cost_per_s += devices[WEIGHT, i] * devices[RECEIVE, i]
         if devices[RECEIVE, i] > 0:  # It must round as `Coefficients` does, so it divides too.
             longest_s = min(longest_s, devices[BUDGET, i] / devices[RECEIVE, i])
-    return time_price, longest_s
+    return cost_per_s, longest_s
 
 
 @inlined

@@ -55,7 +55,7 @@ def helpful_relays(settings: Floats, gains: Floats, devices: Floats) -> Relays:
     price, gamma = table[PRICE], table[TOP_SNR]
     count = 0
     for i in range(size):
-        if price[i] < constants.broadcast_price:
+        if price[i] < constants.broadcast_unit_cost:
             gamma[count] = threshold_s(constants, table[TOP_SNR, i])
             if gamma[count] < math.inf:
                 price[count], device[count] = price[i], i
@@ -79,15 +79,15 @@ def helpful_relays(settings: Floats, gains: Floats, devices: Floats) -> Relays:
 @kernel
 def broadcast_optimum(constants: Constants) -> tuple[float, float]:
     """The best duration with no relay, and its cost: a plan that is always feasible."""
-    nat_s, price, time_price, longest_s = constants
-    duration_s = min(stationary_s(nat_s, price, time_price), longest_s)
-    return duration_s, price * demand(nat_s, duration_s) + time_price * duration_s
+    nat_s, price, cost_per_s, longest_s = constants
+    duration_s = min(stationary_s(nat_s, price, cost_per_s), longest_s)
+    return duration_s, price * demand(nat_s, duration_s) + cost_per_s * duration_s
 
 
 @kernel
 def shortest_useful_s(relays: Relays, duration_s: float, known_cost: float) -> float:
     """A duration, at most `duration_s`, below which every plan costs more than `known_cost`."""
-    price = relays.columns[0, A] if len(relays.device) else relays.constants.broadcast_price
+    price = relays.columns[0, A] if len(relays.device) else relays.constants.broadcast_unit_cost
     while price * demand(relays.constants.nat_s, duration_s) < known_cost:
         duration_s *= 0.7
     return duration_s
@@ -123,16 +123,16 @@ def fill(
     Returns the cost and the row of the relay that finishes the content, or -1 if the base station
     does. `order` holds the rows as last sorted. `relay_s` receives the times, unless it is empty.
     """
-    (nat_s, broadcast_price, time_price, _), columns, device, has_fixed_order = relays
+    (nat_s, broadcast_unit_cost, cost_per_s, _), columns, device, has_fixed_order = relays
     snr = snr_at(nat_s, duration_s)
     if snr == math.inf:
         return math.inf, -1
     if not has_fixed_order:
         _order_by_price(columns, 1 / snr, order)
-    cost, left_s = time_price * duration_s, duration_s
+    cost, left_s = cost_per_s * duration_s, duration_s
     for i in order:
         price = snr * columns[i, A] + columns[i, BETA_Q]
-        if price >= snr * broadcast_price:
+        if price >= snr * broadcast_unit_cost:
             break
         if columns[i, GAMMA] > admitted_s:
             continue
@@ -146,4 +146,4 @@ def fill(
         left_s -= time_s
         if finishes:
             return cost, i
-    return cost + snr * broadcast_price * left_s, -1
+    return cost + snr * broadcast_unit_cost * left_s, -1

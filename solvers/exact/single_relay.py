@@ -30,22 +30,22 @@ _NO_BID = 2**63 - 1
 
 
 @inlined
-def _bid(table: Floats, i: int, floor: float, circuit_price: float, reach: float) -> int:
+def _bid(table: Floats, i: int, floor: float, circuit_cost_per_s: float, reach: float) -> int:
     """Device i's price, or the highest bid if it is no better than the one just tried."""
-    has_edge = (table[CIRCUIT_PRICE, i] < circuit_price) | (table[TOP_SNR, i] > reach)
+    has_edge = (table[CIRCUIT_PRICE, i] < circuit_cost_per_s) | (table[TOP_SNR, i] > reach)
     return ordered_bits(table[PRICE, i]) if has_edge & (table[PRICE, i] >= floor) else _NO_BID
 
 
 @inlined
-def _next_to_try(table: Floats, floor: float, circuit_price: float, reach: float) -> int:
+def _next_to_try(table: Floats, floor: float, circuit_cost_per_s: float, reach: float) -> int:
     """The cheapest device from price `floor` on that has a lower circuit cost or more reach."""
     size = table.shape[1]
     least, cheapest = _NO_BID, size
     for i in range(size):
-        least = min(least, _bid(table, i, floor, circuit_price, reach))
+        least = min(least, _bid(table, i, floor, circuit_cost_per_s, reach))
     for i in range(size):
         cheapest = min(
-            cheapest, i if _bid(table, i, floor, circuit_price, reach) == least else size
+            cheapest, i if _bid(table, i, floor, circuit_cost_per_s, reach) == least else size
         )
     return cheapest if least < _NO_BID else _BASE_STATION
 
@@ -61,21 +61,21 @@ def _free_optimum(constants: Constants, price: float, slope: float) -> tuple[flo
 def _best_sender(constants: Constants, table: Floats) -> tuple[int, float, float, float]:
     """The sender, duration, SNR and cost; the cost is NaN if the tries ran out."""
     best = (_BASE_STATION, math.nan, math.nan, math.inf)
-    price = circuit_price = reach = 0.0
+    price = circuit_cost_per_s = reach = 0.0
     for _ in range(_MOST_TRIES):
-        i = _next_to_try(table, price, circuit_price, reach)
-        if i == _BASE_STATION or table[PRICE, i] >= constants.broadcast_price:
-            price, slope = constants.broadcast_price, constants.time_price
+        i = _next_to_try(table, price, circuit_cost_per_s, reach)
+        if i == _BASE_STATION or table[PRICE, i] >= constants.broadcast_unit_cost:
+            price, slope = constants.broadcast_unit_cost, constants.cost_per_s
             duration_s, snr = _free_optimum(constants, price, slope)
             cost = (price * snr + slope) * duration_s
             return (_BASE_STATION, duration_s, snr, cost) if cost <= best[3] else best
 
-        price, circuit_price = table[PRICE, i], table[CIRCUIT_PRICE, i]
-        slope = constants.time_price + circuit_price
+        price, circuit_cost_per_s = table[PRICE, i], table[CIRCUIT_PRICE, i]
+        slope = constants.cost_per_s + circuit_cost_per_s
         snr = reach = table[TOP_SNR, i]
         duration_s = threshold_s(constants, snr)
         if duration_s == math.inf:
-            circuit_price = 0.0  # No circuit cost makes up for being out of reach.
+            circuit_cost_per_s = 0.0  # No circuit cost makes up for being out of reach.
             continue
         if not price * (snr - (snr + 1) * constants.nat_s / duration_s) + slope >= 0:
             # The cost still falls at the threshold, so more reach would be of no use.
@@ -86,7 +86,7 @@ def _best_sender(constants: Constants, table: Floats) -> tuple[int, float, float
         cost = (price * snr + slope) * duration_s
         if cost < best[3]:
             best = (i, duration_s, snr, cost)
-        if reach == math.inf and circuit_price == 0:
+        if reach == math.inf and circuit_cost_per_s == 0:
             return best
     return (_BASE_STATION, math.nan, math.nan, math.nan)
 

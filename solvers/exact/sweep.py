@@ -59,10 +59,10 @@ def _admit(relays: Relays, tree: Floats, i: int) -> None:
 
 @kernel
 def _evaluate(relays: Relays, tree: Floats, x: float) -> _Point:
-    nat_s, price, time_price, longest_s = relays.constants
+    nat_s, price, cost_per_s, longest_s = relays.constants
     snr = snr_at(nat_s, x)
     left, early_s = snr * x, longest_s - x
-    cost, growth, growth_cost = time_price * x, 0.0, 0.0
+    cost, growth, growth_cost = cost_per_s * x, 0.0, 0.0
 
     spent, step = 0, 1  # The cheapest `spent` relays use up their budgets.
     while step < len(tree):
@@ -80,7 +80,7 @@ def _evaluate(relays: Relays, tree: Floats, x: float) -> _Point:
 
     if spent < len(relays.device):
         price = relays.columns[spent, A]
-    linear = time_price + max(price * growth - growth_cost, 0.0)
+    linear = cost_per_s + max(price * growth - growth_cost, 0.0)
     slope = price * (snr - (snr + 1) * nat_s / x) + linear
     return _Point(x, cost + price * left, slope if snr < math.inf else -math.inf, price, linear)
 
@@ -117,7 +117,7 @@ def _descend(relays: Relays, tree: Floats, left: _Point, right: _Point, known: f
 
 @allocating_kernel
 def _best_duration(relays: Relays) -> tuple[float, float]:
-    nat_s, _, time_price, longest_s = relays.constants
+    nat_s, _, cost_per_s, longest_s = relays.constants
     count = len(relays.device)
     best_s, best_cost = broadcast_optimum(relays.constants)
     if count == 0:
@@ -133,9 +133,9 @@ def _best_duration(relays: Relays) -> tuple[float, float]:
         least_price = min(least_price, relays.columns[i, A])
         low_s = max(gamma[i], shortest_s)
         high_s = gamma[by_threshold[place + 1]] if place + 1 < count else longest_s
-        if time_price * low_s >= best_cost:
+        if cost_per_s * low_s >= best_cost:
             break
-        if high_s < low_s or least_price * demand(nat_s, high_s) + time_price * low_s >= best_cost:
+        if high_s < low_s or least_price * demand(nat_s, high_s) + cost_per_s * low_s >= best_cost:
             continue
         point = _evaluate(relays, tree, high_s)
         if point.slope > 0 and point.cost - point.slope * (high_s - low_s) < best_cost:

@@ -18,7 +18,7 @@ from .lambert import stationary_duration_s
 def bs_only(scenario: Scenario) -> Proposal:
     """The base station broadcasts everything, at its best duration."""
     model = Coefficients(scenario)
-    best_s = stationary_duration_s(model.nat_s, model.broadcast_price, model.time_price)
+    best_s = stationary_duration_s(model.nat_s, model.broadcast_unit_cost, model.cost_per_s)
     return Proposal(min(best_s, model.longest_s), np.zeros(scenario.devices))
 
 
@@ -49,9 +49,9 @@ def equal_division(scenario: Scenario) -> Proposal:
     durations_s, plans = [], []
     for low_s, high_s in [*itertools.pairwise(ends_s), (ends_s[-1], ends_s[-1])]:
         relays = helpful[(first_s <= low_s) & (high_s <= last_s)]
-        price = share * model.relay_price[relays].sum()
-        price += model.broadcast_price * (len(helpful) - len(relays)) * share
-        slope = model.time_price + share * model.circuit_price[relays].sum()
+        price = share * model.relay_unit_cost[relays].sum()
+        price += model.broadcast_unit_cost * (len(helpful) - len(relays)) * share
+        slope = model.cost_per_s + share * model.circuit_cost_per_s[relays].sum()
         x = min(max(stationary_duration_s(model.nat_s, price, slope), low_s), high_s)
         durations_s.append(x)
         plans.append(np.zeros(scenario.devices))

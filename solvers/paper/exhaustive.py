@@ -20,13 +20,13 @@ def solve(scenario: Scenario, *, points: int = 10_000) -> Proposal:
     model = Coefficients(scenario)
     x = np.linspace(0, model.longest_s, whole_number("points", points, 1, 10**7) + 1)[1:]
     snr = model.snr(x)
-    broadcast_rate = snr * model.broadcast_price
+    broadcast_rate = snr * model.broadcast_unit_cost
 
     helpful, accepted_from_s = np.flatnonzero(model.is_helpful), model.accepted_from_s
     relay_s = np.zeros((scenario.devices, points))
-    left_s, cost = x.copy(), model.time_price * x
-    for i in helpful[model.relay_price[helpful].argsort()]:
-        rate = snr * model.relay_price[i] + model.circuit_price[i]
+    left_s, cost = x.copy(), model.cost_per_s * x
+    for i in helpful[model.relay_unit_cost[helpful].argsort()]:
+        rate = snr * model.relay_unit_cost[i] + model.circuit_cost_per_s[i]
         spare_j = scenario.energy_budget_j[i] - scenario.receive_power_w[i] * x
         affordable_s = spare_j / (snr * model.relay_power_w[i] + scenario.circuit_power_w[i])
         may_relay = (x >= accepted_from_s[i]) & (rate < broadcast_rate)

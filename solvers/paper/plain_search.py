@@ -45,4 +45,4 @@ def _evaluate(
             eta, price = eta - relay_s, price + md.A * relay_s  # (20)
             if eta <= 0:
                 break
-    return u * (price + model.broadcast_price * eta) + model.time_price * x, z
+    return u * (price + model.broadcast_unit_cost * eta) + model.cost_per_s * x, z

@@ -58,16 +58,18 @@ def solve(scenario: Scenario) -> Proposal:
 
 def ordered_helpers(model: Coefficients) -> list[Helper]:
     """The helpful devices, cheapest first."""
-    M = model.relay_price - model.broadcast_price  # (17)
+    M = model.relay_unit_cost - model.broadcast_unit_cost  # (17)
     scenario = model.scenario
     columns = (
-        model.relay_price,
+        model.relay_unit_cost,
         model.relay_power_w,
         scenario.energy_budget_j,
         scenario.receive_power_w,
         model.threshold_s,
     )
-    ordered = [i for i in np.argsort(model.relay_price, kind="stable").tolist() if M[i] < 0]  # (18)
+    ordered = [
+        i for i in np.argsort(model.relay_unit_cost, kind="stable").tolist() if M[i] < 0
+    ]  # (18)
     return [Helper(v, i, *(float(c[i]) for c in columns)) for v, i in enumerate(ordered, 1)]
 
 
@@ -95,9 +97,9 @@ def _valid_cases(model: Coefficients) -> Iterator[_Case]:
         sum_h = sum_E = sum_Ah = sum_AE = 0.0
 
         for before, md in enumerate([*eligible, None]):
-            A = md.A if md else model.broadcast_price  # (38), (49)
+            A = md.A if md else model.broadcast_unit_cost  # (38), (49)
             S, Q = A * sum_h - sum_Ah, sum_AE - A * sum_E
-            B = model.time_price + S  # (39), (50)
+            B = model.cost_per_s + S  # (39), (50)
             x = min(max(lowest, stationary_duration_s(model.nat_s, A, B)), highest)  # (37), (48)
             phi = x * math.expm1(model.nat_s / x) if x > model.nat_s / 709 else math.inf
 

@@ -33,7 +33,7 @@ def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Proposal:
     model = Coefficients(scenario)
     starts_s = model.interval_starts_s()
     ends_s = np.append(starts_s[1:], model.useful_range_s()[1])
-    floors = model.cost_floor(starts_s, ends_s)
+    floors = model.cost_lower_bound(starts_s, ends_s)
 
     best: _Answer | None = None
     status: Status = "optimal"
@@ -62,7 +62,7 @@ def _solve_interval(
 ) -> _Answer | None:
     """Solve, and solve again in the units of that answer until they fit it."""
     near_s = math.sqrt(low_s) * math.sqrt(high_s)
-    near_cost = float(model.cost_floor(near_s, near_s))
+    near_cost = float(model.cost_lower_bound(near_s, near_s))
     answer = None
     for _ in range(_MOST_RESCALINGS):
         left_s = stop_at - time.monotonic()

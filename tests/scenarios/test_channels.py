@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jotrd
-from jotrd.scenarios.doubts import caution, forget
+from jotrd.scenarios.input_warnings import caution, forget
 from jotrd.studies.definition import Part
 from jotrd.studies.study_file import load_study
 

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import jotrd
-from jotrd.scenarios.doubts import forget
+from jotrd.scenarios.input_warnings import forget
 from saved_as import NAMES, saved, styles, workbook
 from support import ROOT
 

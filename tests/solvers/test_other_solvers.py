@@ -44,7 +44,7 @@ def test_jotrd_ignores_circuit_power_and_is_judged_with_it():
 @pytest.mark.parametrize("scenario", some_scenarios(18, seed=5))
 def test_the_baselines_against_a_dense_search(scenario):
     model = Coefficients(scenario)
-    helpful = model.relay_price < model.broadcast_price
+    helpful = model.relay_unit_cost < model.broadcast_unit_cost
     best = {"bs-only": np.inf, "equal-division": np.inf}
     for x in np.geomspace(model.useful_range_s()[0], model.longest_s, 400):
         z = helpful * x / max(helpful.sum(), 1)

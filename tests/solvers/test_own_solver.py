@@ -109,8 +109,8 @@ def home_made(fault):
         reached += {"one too many": 1, "one too few": -1}.get(fault, 0)
         eligible = model.threshold_s <= np.append(0, thresholds).take(reached, mode="clip")
         z = np.zeros(scenario.devices)
-        for i in np.argsort(model.relay_price):
-            if eligible[i] and model.relay_price[i] < model.broadcast_price:
+        for i in np.argsort(model.relay_unit_cost):
+            if eligible[i] and model.relay_unit_cost[i] < model.broadcast_unit_cost:
                 listening_j = scenario.receive_power_w[i] * x * (-1 if fault == "sign" else 1)
                 budget_j = np.inf if fault == "no budget" else scenario.energy_budget_j[i]
                 z[i] = min(

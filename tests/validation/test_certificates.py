@@ -27,8 +27,8 @@ def test_no_multipliers_prove_more_than_is_true(scenario, start, width):
     high = min(jotrd.solve(scenario).duration_s * start * width, model.longest_s)
     lp = bottom_lp(model, np.linspace(high / width, high, 400)[:-1])
     truth = costs_of(scenario, lp.duration_s, lp.relay_times(greedy.shares(lp))).min()
-    m = np.append(model.relay_price.clip(max=1e9), [model.broadcast_price, -1, 1e12])
-    mu = np.append(model.circuit_price, [0, -1, 1e6])
+    m = np.append(model.relay_unit_cost.clip(max=1e9), [model.broadcast_unit_cost, -1, 1e12])
+    mu = np.append(model.circuit_cost_per_s, [0, -1, 1e6])
     m, mu = (np.append(v, np.tile(v, 20) * rng.lognormal(0, 0.3, 20 * len(v))) for v in (m, mu))
     ends = np.full((len(m), 2), [high / width, high]).T
     assert bounds.lower_bounds(scenario, *ends, m, mu).max() <= truth * (1 + 1e-10)

@@ -1,7 +1,7 @@
 import pytest
 
 import jotrd
-from jotrd.scenarios.doubts import forget
+from jotrd.scenarios.input_warnings import forget
 from jotrd.validation.bulk.shrinking import shrink
 from support import KINK
 
