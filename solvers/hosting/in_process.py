@@ -14,11 +14,11 @@ from typing import Any
 from ...basics.errors import InputError, SolverError, positive_number
 from ...formulations.plans.plan import Proposal
 from ...scenarios.scenario import Scenario
-from . import keeper
+from . import supervisor
 from .calling import TIME_LIMIT_S, checked_parameters, timed_out
 
 _IMPORT_ALLOWANCE_S = 10  # A tight limit is meant for solving.
-_EXIT_ALLOWANCE_S = 2
+_EXIT_ALLOWANCE_S = 2  # For an idle solver to close its pools and files.
 
 
 class IsolatedFunction:
@@ -50,8 +50,8 @@ class IsolatedFunction:
             return
         command = [sys.executable, "-P", "-m", f"{__package__}.child"]
         if os.name == "posix":
-            command = [sys.executable, "-I", "-S", keeper.__file__, str(os.getpid()), *command]
-        # In a session of its own, the keeper outlives whatever kills our process group.
+            command = [sys.executable, "-P", supervisor.__file__, str(os.getpid()), *command]
+        # In a session of its own, the supervisor outlives whatever kills our process group.
         self._child = subprocess.Popen(
             command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
         )
@@ -107,9 +107,9 @@ def _pickled(request: object) -> bytes:
 
 def _end_tree(child: "subprocess.Popen[bytes]") -> None:
     if os.name == "posix":
-        child.terminate()  # The keeper does the rest.
+        child.terminate()  # The supervisor does the rest.
     elif child.poll() is None:
-        subprocess.run(["taskkill", "/T", "/F", "/PID", str(child.pid)], capture_output=True)
+        supervisor.terminate_trees([child.pid])
 
 
 def _stop(child: "subprocess.Popen[bytes]") -> None:

@@ -1,17 +1,17 @@
 """A user's function in a thread of this process, where its closure and state are."""
 
+import contextlib
 import ctypes
-import os
-import signal
 import threading
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import Any
 
 from ...basics.errors import SolverError, positive_number
 from ...formulations.plans.plan import Proposal
 from ...scenarios.scenario import Scenario
 from .calling import TIME_LIMIT_S, attempt, checked_parameters, timed_out
-from .keeper import descendants, send
+from .supervisor import terminate_trees
 
 
 def in_thread(function: Callable[..., Any]) -> Callable[..., Proposal]:
@@ -46,8 +46,17 @@ def in_thread(function: Callable[..., Any]) -> Callable[..., Proposal]:
 
 def _abandon(thread: threading.Thread) -> None:
     """A thread cannot be killed, but an exception ends an endless Python loop."""
-    started = descendants(os.getpid(), thread.native_id or 0)
+    started = _started_by(thread)
     ctypes.pythonapi.PyThreadState_SetAsyncExc(
         ctypes.c_ulong(thread.ident or 0), ctypes.py_object(SystemExit)
     )
-    send(signal.SIGTERM, started)  # Python would wait for a pool's workers at exit.
+    if started:  # Python would wait for a pool's workers at exit.
+        terminate_trees(started)
+
+
+def _started_by(thread: threading.Thread) -> list[int]:
+    """The thread's own child processes. Only Linux records this, and psutil does not read it."""
+    with contextlib.suppress(OSError):
+        children = Path(f"/proc/self/task/{thread.native_id}/children").read_text()
+        return [int(pid) for pid in children.split()]
+    return []

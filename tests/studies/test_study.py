@@ -1,5 +1,6 @@
 import json
 import os
+import signal
 import subprocess
 import sys
 import threading
@@ -7,6 +8,7 @@ import time
 
 import numpy as np
 import pandas as pd
+import psutil
 import pyarrow.parquet as pq
 import pytest
 import scipy.stats
@@ -40,9 +42,16 @@ def stored(path, folder, **options):
     return store.frame()
 
 
-def wait_for_parts(folder, count):
+def is_running(process):
+    try:
+        return process.status() != psutil.STATUS_ZOMBIE
+    except psutil.NoSuchProcess:
+        return False
+
+
+def wait_for_parts(folder, count, pattern="results/*.parquet"):
     give_up = time.monotonic() + 200
-    while len(list(folder.glob("results/*.parquet"))) < count:
+    while len(list(folder.glob(pattern))) < count:
         assert time.monotonic() < give_up
         time.sleep(0.02)
 
@@ -86,6 +95,32 @@ def test_killed_it_resumes_without_loss_or_repeats(write, tmp_path):
     assert [part.read_bytes() for part in kept] == before
     alone = stored(path, tmp_path / "alone", workers=1)
     assert_same_numbers(resumed, alone)
+
+
+def test_ctrl_c_ends_a_study_and_its_processes_where_pgrep_is_missing(write, tmp_path):
+    hangs = "def f(s):\n    open('begun', 'w').close()\n    __import__('time').sleep(1000)\n"
+    write("hangs.py", hangs)
+    write("s.toml", "solvers = ['hangs.py:f']\n[fixed]\ntime_limit_s = 1000\n")
+    command = [sys.executable, "-m", "jotrd", "study", "s.toml", "--out", "out", "--workers", "1"]
+    with subprocess.Popen(
+        command,
+        cwd=tmp_path,
+        env=os.environ | {"PATH": str(tmp_path)},
+        preexec_fn=lambda: signal.signal(
+            signal.SIGINT, signal.SIG_DFL
+        ),  # A test run may ignore it.
+    ) as job:
+        try:
+            wait_for_parts(tmp_path, 1, "begun")
+            started = psutil.Process(job.pid).children(recursive=True)
+            job.send_signal(signal.SIGINT)
+            assert job.wait(60) == 130
+        finally:
+            job.kill()
+    give_up = time.monotonic() + 60
+    while any(map(is_running, started)):
+        assert time.monotonic() < give_up
+        time.sleep(0.02)
 
 
 def test_dask_with_a_worker_killed_midway_gives_the_same_numbers(write, tmp_path):
