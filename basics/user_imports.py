@@ -1,0 +1,89 @@
+"""Finding the helper modules of a user's file: their own modules that it imports, at any depth.
+
+The source is read and never run, so imports inside functions are found too, and a solver whose
+libraries are installed only on a cluster needs none of them here.
+"""
+
+import ast
+import contextlib
+import importlib.util
+import re
+import sys
+from collections.abc import Iterator
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+
+_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
+_RUN_TIME_IMPORT = re.compile(rb"sys\.path\b|\b(import_module|__import__|run_path|exec)\(")
+
+
+def helper_files(source: Path | str) -> dict[str, Path]:
+    """The file of each helper module, by module name.
+
+    `source` is a file, or the name of a module, which then counts as a helper itself.
+    """
+    importlib.invalidate_caches()
+    if isinstance(source, Path):
+        folder, waiting = [str(source.resolve().parent)], list(_imported_names(source, ""))
+    else:
+        folder, waiting = [], [source]
+    found: dict[str, Path] = {}
+    while waiting:
+        for spec in _specs_along(waiting.pop(), folder):
+            if spec.has_location and spec.origin and spec.name not in found:
+                found[spec.name] = Path(spec.origin)
+                waiting += _imported_names(Path(spec.origin), spec.parent or "")
+    return dict(sorted(found.items()))
+
+
+def imports_at_run_time(file: Path) -> bool:
+    """Whether the file may import modules that `helper_files` cannot find."""
+    return file.suffix == ".py" and bool(_RUN_TIME_IMPORT.search(file.read_bytes()))
+
+
+def _imported_names(file: Path, package: str) -> Iterator[str]:
+    """Every name in an import statement. In `from a import b`, `a.b` may be a module too."""
+    try:
+        tree = ast.parse(file.read_bytes())
+    except (OSError, SyntaxError, ValueError):  # Importing the file reports this, with its place.
+        return
+    for node in ast.walk(tree):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            with contextlib.suppress(ImportError):
+                module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+                yield from (f"{module}.{alias.name}" for alias in node.names)
+
+
+def _specs_along(name: str, folder: list[str]) -> Iterator[ModuleSpec]:
+    """The modules `a`, `a.b` and `a.b.c` for the name `a.b.c`, as far as they are the user's."""
+    top, *inner = name.split(".")
+    spec = _top_level_spec(top, folder)
+    while spec:
+        yield spec
+        if not inner or not spec.submodule_search_locations:
+            return
+        # By its last name only, as a namespace package would look its parent up in `sys.modules`.
+        parent, spec = spec, PathFinder.find_spec(inner.pop(0), [*spec.submodule_search_locations])
+        if spec:
+            spec.name = f"{parent.name}.{spec.name}"
+
+
+def _top_level_spec(name: str, folder: list[str]) -> ModuleSpec | None:
+    """None for an installed library, whose versions change for reasons of their own."""
+    if name == __name__.partition(".")[0]:
+        return None
+    beside = PathFinder.find_spec(name, folder)
+    if beside and beside.has_location:
+        return beside
+    if name in sys.stdlib_module_names:
+        return None
+    with contextlib.suppress(ImportError, ValueError):
+        if spec := importlib.util.find_spec(name):
+            places = [spec.origin or "", *(spec.submodule_search_locations or ())]
+            if any(_LIBRARY_FOLDERS.intersection(Path(place).parts) for place in places):
+                return None
+            if spec.has_location or not beside:
+                return spec
+    return beside
