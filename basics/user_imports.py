@@ -52,7 +52,9 @@ def _imported_names(file: Path, package: str) -> Iterator[str]:
             yield from (alias.name for alias in node.names)
         elif isinstance(node, ast.ImportFrom):
             with contextlib.suppress(ImportError):
-                module = importlib.util.resolve_name("." * node.level + (node.module or ""), package)
+                module = importlib.util.resolve_name(
+                    "." * node.level + (node.module or ""), package
+                )
                 yield from (f"{module}.{alias.name}" for alias in node.names)
 
 

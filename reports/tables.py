@@ -35,10 +35,10 @@ class Table:
         """For each column, whether it holds words rather than numbers."""
         return [kind.kind not in "iuf" for kind in self.frame.dtypes]
 
-    def cells(self, most_rows: int | None = None) -> list[list[str]]:
+    def cells(self, max_rows: int | None = None) -> list[list[str]]:
         """The rows, as they are shown to people."""
         specs = [self.formats.get(header, ".4g") for header in self.headers]
-        rows = self.frame[:most_rows].itertuples(index=False)
+        rows = self.frame[:max_rows].itertuples(index=False)
         return [list(map(_shown, row, specs)) for row in rows]
 
     def to_markdown(self) -> str:
@@ -53,10 +53,7 @@ class Table:
         longest = [
             max(map(len, column)) for column in zip(self.headers, *self.cells(), strict=True)
         ]
-        columns = "".join(
-            r"p{0.3\linewidth}" if length > 40 else "l" if is_text else "r"
-            for is_text, length in zip(self.is_text, longest, strict=True)
-        )
+        columns = "".join(map(_latex_column, self.is_text, longest))
         header, *body = (
             " & ".join(map(_latex, row)) + r" \\" for row in [self.headers, *self.cells()]
         )
@@ -86,6 +83,12 @@ def _shown(value: Any, spec: str) -> str:
 
 def _markdown(text: str) -> str:
     return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(text.split()))
+
+
+def _latex_column(is_text: bool, length: int) -> str:
+    if length > 40:  # Longer text must wrap, or the table would be wider than the page.
+        return r"p{0.3\linewidth}"
+    return "l" if is_text else "r"
 
 
 def _latex(text: str) -> str:

@@ -1,6 +1,7 @@
 """A chart described as data, so that its picture and its CSV cannot differ."""
 
 import io
+import math
 import string
 from dataclasses import dataclass
 from pathlib import Path
@@ -14,7 +15,7 @@ from matplotlib.ticker import MaxNLocator
 from ...studies.summary import Tally
 from .style import COLOURS, DASHES, MARKERS, figure, literal, plain_log_scale, save
 
-BANDS = "Lines are means, with 95% confidence bands; faint dotted lines are medians."
+BANDS = "Lines are means, with 95% confidence bands. Faint dotted lines are medians."
 _PANEL_WIDTH = 4.3  # Inches.
 
 
@@ -55,7 +56,7 @@ class Chart:
         """All panels as one figure."""
         count = len(self.panels)
         columns = 2 if count == 4 else min(count, 3)
-        rows = -(-count // columns)
+        rows = math.ceil(count / columns)
         with figure(
             _PANEL_WIDTH * columns, max(map(_height, self.panels)) * rows, *paths
         ) as drawing:
@@ -99,7 +100,13 @@ def _draw(axes: Axes, panel: Panel) -> None:
     axes.set(
         title=literal(panel.title), xlabel=literal(panel.x_label), ylabel=literal(panel.y_label)
     )
+    _set_scales(axes, panel)
+    _add_legend(axes, [literal(name) for name in points["series"].unique()])
 
+
+def _set_scales(axes: Axes, panel: Panel) -> None:
+    points = panel.points
+    is_numeric = points["x"].dtype.kind in "iuf"
     if points["x"].dtype.kind in "iu":
         axes.xaxis.set_major_locator(MaxNLocator(integer=True, steps=[1, 2, 5, 10]))
     if "x" in panel.log and is_numeric and (points["x"] > 0).any():
@@ -115,8 +122,11 @@ def _draw(axes: Axes, panel: Panel) -> None:
     elif panel.y_range:
         low, high = panel.y_range
         axes.set_ylim(low - 0.04 * (high - low), high + 0.04 * (high - low))
-    names = [literal(name) for name in points["series"].unique()]
+
+
+def _add_legend(axes: Axes, names: list[str]) -> None:
     if any(names):
+        # About 52 characters fit under a panel, and an entry's marker takes the room of 6.
         columns = int(np.clip(52 // (max(map(len, names)) + 6), 1, 4))
         below: dict[str, Any] = {
             "loc": "upper center",
@@ -128,20 +138,20 @@ def _draw(axes: Axes, panel: Panel) -> None:
 
 def _draw_series(axes: Axes, panel: Panel, line: pd.DataFrame, name: str, style: int) -> None:
     colour, marker = COLOURS[style % len(COLOURS)], MARKERS[style % len(MARKERS)]
-    dash = DASHES[(style + style // len(COLOURS)) % len(DASHES)] if panel.kind == "steps" else "-"
     x = line["x"] if line["x"].dtype.kind in "iuf" else [literal(value) for value in line["x"]]
     if panel.kind == "steps":
+        dash = DASHES[(style + style // len(COLOURS)) % len(DASHES)]
         axes.step(x, line["y"], where="post", color=colour, ls=dash, label=name)
         return
     is_joined = panel.kind == "lines" and len(line) > 1
     # Hollow markers of falling size keep series visible where they coincide.
-    look: dict[str, Any] = {"mfc": "none", "ms": max(7.5 - 1.2 * style * is_joined, 4.5), "lw": 1.4}
-    axes.plot(x, line["y"], marker=marker, ls=dash * is_joined, color=colour, label=name, **look)
+    size = max(7.5 - 1.2 * style, 4.5) if is_joined else 7.5
+    look: dict[str, Any] = {"mfc": "none", "ms": size, "lw": 1.4, "ls": "-" if is_joined else ""}
+    axes.plot(x, line["y"], marker=marker, color=colour, label=name, **look)
     if "ci95" in line and is_joined:
         low, high = line["y"] - line["ci95"], line["y"] + line["ci95"]
-        axes.fill_between(
-            x, low.clip(lower=0).where(line["y"] >= 0, low), high, color=colour, alpha=0.14, lw=0
-        )
+        low = low.clip(lower=0).where(line["y"] >= 0, low)  # A positive mean's band ends at zero.
+        axes.fill_between(x, low, high, color=colour, alpha=0.14, lw=0)
     elif "ci95" in line:
         axes.errorbar(x, line["y"], line["ci95"].fillna(0), ls="", color=colour, alpha=0.4, lw=1)
     if "median" in line:

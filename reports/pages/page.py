@@ -12,7 +12,7 @@ from ...studies.storage.provenance import in_words, provenance
 from ..figures.charts import Chart, Panel, panel_svg
 from ..tables import Table, to_csv
 
-_MOST_ROWS = 200
+_MAX_ROWS = 200  # More would bury the rest of the page. The table's files have them all.
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,7 @@ def write_page(folder: Path, title: str, lead: str, sections: list[Section]) -> 
         title=title,
         lead=lead,
         sections=sections,
-        most_rows=_MOST_ROWS,
+        max_rows=_MAX_ROWS,
         provenance=". Resumed on ".join(map(in_words, runs)),
     )
     write_text(folder / "index.html", page)

@@ -33,11 +33,11 @@ _READERS: dict[str, Callable[..., Findings]] = {
     "real-radios": real_radios.findings,
 }
 _FITTED = (
-    "The paper gives no noise power, path-loss exponent or deadline, and does not say whether "
-    f"links between devices fade. The noise power ({DEFAULT_NOISE_W:g} W) and the exponent "
-    f"({DEFAULT_EXPONENT:g}), with a 10 s deadline and fading on every link, were fitted to the "
-    "rates of Fig. 8 and to Table 1. Agreement with those two is therefore a fit, not evidence. "
-    "The savings and trends were not fitted."
+    "The paper does not give the noise power, the path-loss exponent or the deadline, and it does "
+    "not say whether the links between devices fade. We use a deadline of 10 s and fading on every "
+    f"link. The noise power ({DEFAULT_NOISE_W:g} W) and the exponent ({DEFAULT_EXPONENT:g}) were "
+    "fitted to the rates of Fig. 8 and to Table 1, so agreement with those two is not evidence for "
+    "the paper. The savings and the trends were not fitted."
 )
 
 
@@ -46,7 +46,8 @@ def claims_table(claims: pd.DataFrame) -> Table:
     caption = RULES
     if (claims["source"] == real_radios.SOURCE).any():
         caption += (
-            f" Under {real_radios.SOURCE}, we carry its claims to where it did not make them."
+            f' The rows marked "{real_radios.SOURCE}" test the claims in settings that the paper '
+            "did not study."
         )
     return Table("claims", "The paper's claims", caption, claims)
 
@@ -68,8 +69,10 @@ def write_paper_page(folder: Path, stores: dict[str, Store]) -> pd.DataFrame:
     lead = (
         "Wu, Chen, Qian, Huang and Shen, Energy-Aware Cooperative Traffic Offloading via "
         "Device-to-Device Cooperations: An Analytical Approach, IEEE Transactions on Mobile "
-        f"Computing, DOI 10.1109/TMC.2016.2539950. Recomputed from seed {study.seed}. Unless a "
-        "caption says otherwise: 10 devices, D = 50 m, R = 5 m, and the optimum by exact."
+        f"Computing, DOI 10.1109/TMC.2016.2539950. All results were computed again from random "
+        f"draws with seed {study.seed}. Unless a caption says otherwise, a group has 10 devices "
+        "within a radius R = 5 m, at a distance D = 50 m from the base station, and the optimum "
+        'comes from the solver "exact". A plan is a duration x and a relay time for each device.'
     )
     write_page(folder, "The JOTRD paper, reproduced", lead, [opening, *(f.section for f in found)])
     return claims

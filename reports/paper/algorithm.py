@@ -6,7 +6,7 @@ from ...solvers.registry import TOLERANCE
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table
-from .claims import BUDGET, COST, DEVICES, Claim, Findings, bands, figure, trend
+from .claims import BUDGET, COST, DEVICES, Claim, Findings, bands, rounded, sample_size, trend
 from .verdicts import falls, rise, verdict
 
 
@@ -24,7 +24,7 @@ def accuracy(rows: pd.DataFrame) -> Findings:
     )
     caption = (
         f"The exhaustive search has 10,000 points, and is on average "
-        f"{figure(100 * search['gap'].mean())}% above the optimum. {bands(rows)}"
+        f"{rounded(100 * search['gap'].mean())}% above the optimum. {bands(rows)}"
     )
     panels = [
         Panel(f"D = {distance} m", DEVICES, COST, means(own, "devices", "cost", "{solver}"))
@@ -32,9 +32,9 @@ def accuracy(rows: pd.DataFrame) -> Findings:
     ]
     chart = Chart("fig4", "Cost by each method", caption, panels)
     curves = ("cost", "devices", "distance_m")
-    growth = trend("Fig. 4", "The cost grows with the group", rise(jotrd, *curves))
+    growth = trend("Fig. 4", "The cost grows with the group size", rise(jotrd, *curves))
     if dips := falls(jotrd, *curves).sum():
-        growth = growth._replace(ours=f"{growth.ours}; it dips on the way in {dips}")
+        growth = growth._replace(ours=f"{growth.ours}; {dips} of them also fall at some step")
     claims = [claim, growth]
     return Findings(claims, Section("Fig. 4: accuracy", [chart]))
 
@@ -49,16 +49,17 @@ def misses(rows: pd.DataFrame) -> Findings:
     claim = Claim(
         "Proposition 8",
         "JOTRD is guaranteed to find the optimum",
-        f"it misses on {missed.sum():,} of {len(rows):,} draws, and on up to "
-        f"{figure(cells['share'].max(), 1)}% at one budget and group size",
+        f"it misses the optimum on {missed.sum():,} of {len(rows):,} draws, and on up to "
+        f"{rounded(cells['share'].max(), 1)}% at one budget and group size",
         verdict([not missed.any()]),
     )
     share = means(rows, "energy_budget_j", "missed", "I = {devices}").drop(columns="median")
     size = means(rows, "energy_budget_j", "excess", "I = {devices}")
     size = size[["series", "x"]].assign(y=size["median"])
     caption = (
-        "JOTRD misses when the optimum is at a kink, where a relay's budget runs out exactly as "
-        f"the content ends. {rows['draw'].nunique():,} draws a point; shares have 95% bands."
+        "JOTRD misses the optimum when that lies at a kink of the cost curve. At a kink, a relay's "
+        f"energy budget runs out exactly as the content ends. {sample_size(rows)} The shares have "
+        "95% confidence bands."
     )
     panels = [
         Panel("How often", BUDGET, "draws not solved optimally (%)", share, "x"),
@@ -68,9 +69,9 @@ def misses(rows: pd.DataFrame) -> Findings:
     table = Table(
         "jotrd-misses",
         "Misses by group size and budget",
-        "Excess is over the optimal cost.",
+        "The excess is how much more JOTRD's plan costs than the optimum, when it misses.",
         cells.rename(columns=columns).rename_axis(["devices", "budget (J)"]).reset_index(),
         dict.fromkeys(columns.values(), ",.1f"),
     )
     chart = Chart("jotrd-misses", "Where JOTRD is not optimal", caption, panels)
-    return Findings([claim], Section("JOTRD's misses", [chart, table]))
+    return Findings([claim], Section("Where JOTRD misses the optimum", [chart, table]))

@@ -32,18 +32,18 @@ class Findings(NamedTuple):
 
 
 def trend(source: str, claim: str, *rises: "pd.Series[int]") -> Claim:
-    """A claim that every curve rises, from each one's side."""
+    """A claim that every curve rises. `rises` have the side of each curve."""
     found = np.concatenate(rises)
     return Claim(source, claim, f"true of {counted(found)}", verdict_of_sides(found))
 
 
 def at_each_point(source: str, claim: str, ours: str, found: "pd.Series[int]") -> Claim:
-    """A claim about each point's mean. Unless all bear it out, `ours` goes on to count them."""
+    """A claim about each point's mean. If some points do not support it, they are counted."""
     count = "" if (found > 0).all() else f"; true at {counted(found, 'points')}"
     return Claim(source, claim, ours + count, verdict_of_sides(found))
 
 
-def figure(value: float, decimals: int = 0) -> str:
+def rounded(value: float, decimals: int = 0) -> str:
     """A number to that many decimals, or to more if it would show fewer than two digits."""
     if value == 0 or not math.isfinite(value):
         return f"{abs(value):g}"
@@ -53,15 +53,20 @@ def figure(value: float, decimals: int = 0) -> str:
 
 
 def span(values: Iterable[float], decimals: int = 0) -> str:
-    """The range of some percentages, such as `0.49 to 2.04%`; one figure if its ends read alike."""
+    """A range of percentages, such as `0.49 to 2.04%`; one number if both ends look equal."""
     numbers = pd.Series(list(values), dtype=float)
-    ends = dict.fromkeys(figure(end, decimals) for end in (numbers.min(), numbers.max()))
+    ends = dict.fromkeys(rounded(end, decimals) for end in (numbers.min(), numbers.max()))
     return " to ".join(ends) + "%"
+
+
+def sample_size(rows: pd.DataFrame) -> str:
+    """A caption's sentence on the number of draws."""
+    return f"Each point has {rows['draw'].nunique():,} draws."
 
 
 def bands(rows: pd.DataFrame) -> str:
     """The end of a caption: the sample size, and how to read the lines."""
-    return f"{rows['draw'].max() + 1:,} draws a point. {BANDS}"
+    return f"{sample_size(rows)} {BANDS}"
 
 
 def to_add(experiment: str) -> str:

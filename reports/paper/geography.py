@@ -4,7 +4,18 @@ import pandas as pd
 
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
-from .claims import BUDGET, COST, DISTANCE, RADIUS, Claim, Findings, bands, to_add, trend
+from .claims import (
+    BUDGET,
+    COST,
+    DISTANCE,
+    RADIUS,
+    Claim,
+    Findings,
+    bands,
+    sample_size,
+    to_add,
+    trend,
+)
 from .verdicts import UNDECIDED, counted, falls, rise, verdict, verdict_of_sides
 
 _BY_DISTANCE = "D = {distance_m} m"
@@ -17,7 +28,7 @@ def cost_and_duration(rows: pd.DataFrame) -> Findings:
     measures = {
         "cost": ("Cost", COST),
         "duration_s": ("Duration", "duration x* (s)"),
-        "link_share": ("The link's part", "link cost / system cost (%)"),
+        "link_share": ("Share of the link cost", "link cost / system cost (%)"),
     }
     panels = [
         Panel(title, RADIUS, label, means(rows, "radius_m", y, _BY_DISTANCE))
@@ -28,28 +39,28 @@ def cost_and_duration(rows: pd.DataFrame) -> Findings:
     claims = [
         trend("Fig. 9", "The cost and the duration grow with the radius", cost, duration),
         trend("Fig. 9", "The cost grows with the distance", farther),
-        trend("Fig. 9", "The link's part of the cost grows with the radius", link),
+        trend("Fig. 9", "The link's share of the cost grows with the radius", link),
     ]
-    caption = f"20 devices; the link's part is a mean of ratios. {bands(rows)}"
-    chart = Chart("fig9", "The optimum against the group's place", caption, panels)
+    caption = f"The group has 20 devices. The link's share is a mean of ratios. {bands(rows)}"
+    chart = Chart("fig9", "The optimum against distance and radius", caption, panels)
     return Findings(claims, Section("Fig. 9: distance and radius", [chart]))
 
 
 def _away(number: int, far: pd.DataFrame, near: pd.DataFrame | None, *curves: str) -> Claim:
-    """The rise with distance, judged over the whole range and told in its two parts."""
+    """The rise with distance, judged over the whole range. Its two parts are described."""
     claim, source = "More is relayed as the group moves away", f"Fig. {number}"
     rows = pd.concat([near, far])
     found = rise(rows, "relayed_share", "distance_m", *curves)
     share = rows.groupby("distance_m")["relayed_share"].mean()
-    first, knee, last = share.index[0], far["distance_m"].min(), share.index[-1]
+    first, middle, last = share.index[0], far["distance_m"].min(), share.index[-1]
     ours = f"true of {counted(found)} from {first} to {last} m; the paper gives no range. "
     if near is None:
-        ours += f"The nearer part is not stored; {to_add(f'fig{number}')}"
+        ours += f"Nearer groups are not stored; {to_add(f'fig{number}')}"
         return Claim(source, claim, ours, UNDECIDED)
     falling = (rise(far, "relayed_share", "distance_m", *curves) < 0).sum()
     ours += (
-        f"The mean share goes from {share[first]:.2f} to {share[knee]:.2f} by {knee} m, and then "
-        f"to {share[last]:.2f}, with {falling} curves falling"
+        f"The mean share goes from {share[first]:.2f} to {share[middle]:.2f} by {middle} m, and "
+        f"then to {share[last]:.2f}, with {falling} curves falling"
     )
     return Claim(source, claim, ours, verdict_of_sides(found))
 
@@ -71,15 +82,15 @@ def cooperation(far: pd.DataFrame, near: pd.DataFrame | None) -> Findings:
     wider = rise(rows, "relayed_share", "radius_m", *curves, "distance_m")
     claims = [
         _away(10, far, near, *curves, "radius_m"),
-        trend("Fig. 10", "Less is relayed as the group spreads", -wider),
+        trend("Fig. 10", "Less is relayed as the radius grows", -wider),
     ]
     caption = (
-        "Devices evenly spaced on the circle, with budgets of 0.01 J. The paper gives no range of "
-        "D, and does not say whether links fade here, so the verdicts cover both. "
-        "A curve that stays at 1 counts as within noise. "
-        f"{rows['draw'].nunique():,} draws a point. Lines are means, with 95% confidence bands."
+        "The devices are evenly spaced on a circle, and have budgets of 0.01 J. The paper gives no "
+        "range for D. It does not say whether the links fade here, so the verdicts cover both "
+        "cases. A curve that stays at 1 is counted as within sampling noise. "
+        f"{sample_size(rows)} Lines are means, with 95% confidence bands."
     )
-    chart = Chart("fig10", "Cooperation against the group's place", caption, panels)
+    chart = Chart("fig10", "Cooperation against distance and radius", caption, panels)
     return Findings(claims, Section("Fig. 10: cooperation", [chart]))
 
 
@@ -105,12 +116,13 @@ def cooperation_against_budget(far: pd.DataFrame, near: pd.DataFrame | None) -> 
         Claim(
             "Fig. 11",
             "The share relayed never falls as budgets grow",
-            f"no step falls beyond noise on {never_falls.sum()} of {len(never_falls)} curves",
+            f"no fall is larger than sampling noise on {never_falls.sum()} of {len(never_falls)} "
+            "curves",
             verdict(never_falls),
         ),
         _away(11, far, near, *others, "radius_m"),
-        trend("Fig. 11", "Less is relayed as the group spreads", -wider),
+        trend("Fig. 11", "Less is relayed as the radius grows", -wider),
     ]
-    caption = f"Devices evenly spaced on the circle, with fading. {bands(rows)}"
+    caption = f"The devices are evenly spaced on a circle, and the links fade. {bands(rows)}"
     chart = Chart("fig11", "Cooperation against the budget", caption, panels)
     return Findings(claims, Section("Fig. 11: budgets", [chart]))

@@ -9,7 +9,7 @@ from ...studies.paper import REAL_RADIO, REAL_SITES, TABLE1_CIRCUIT_W
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table
-from .claims import BUDGET, Claim, Findings, at_each_point, bands, figure, span
+from .claims import BUDGET, Claim, Findings, at_each_point, bands, rounded, span
 from .verdicts import sides, verdict
 
 SOURCE = "Real radios"
@@ -24,13 +24,14 @@ def findings(rows: pd.DataFrame, budgets: pd.DataFrame) -> Findings:
     budgets = budgets.assign(missed=100.0 * (budgets["gap"] > TOLERANCE))
     sites = ", ".join(f"{site['channel']} at D = {site['distance_m']} m" for site in REAL_SITES)
     intro = (
-        f"The paper tested none of this, and nothing here is fitted. The sites are {sites}, each "
-        f"with 10 devices within R = {REAL_RADIO['radius_m']} m, at 3.5 GHz with shadowing, fading "
-        f"and thermal noise. The content is {REAL_RADIO['content_bits'] / 1e6:g} Mbit, in "
-        f"{REAL_RADIO['bandwidth_hz'] / 1e6:g} MHz. A device may radiate "
-        f"{REAL_RADIO['max_power_w']:g} W, and q_i does not count against that. The weights and "
-        "q_B = 1 W are the paper's. So are Shannon's rate and a base station with no power limit, "
-        "which is why broadcast into a deep fade is so dear."
+        "The paper did not study these settings, and no parameter here is fitted. The 3GPP "
+        f"channels are {sites}, at 3.5 GHz, with shadowing, fading and thermal noise. Each group "
+        f"has 10 devices within R = {REAL_RADIO['radius_m']} m. The content is "
+        f"{REAL_RADIO['content_bits'] / 1e6:g} Mbit, and the bandwidth is "
+        f"{REAL_RADIO['bandwidth_hz'] / 1e6:g} MHz. A device may radiate up to "
+        f"{REAL_RADIO['max_power_w']:g} W, and its circuit power q_i does not count against that "
+        "limit. We keep the paper's weights, its q_B = 1 W, Shannon's rate, and a base station "
+        "with no power limit. A broadcast to a device in a deep fade is therefore very expensive."
     )
     content: list[str | Table | Chart] = [
         intro,
@@ -83,7 +84,7 @@ def _claims(draws: pd.DataFrame, budgets: pd.DataFrame) -> list[Claim]:
         ),
         at_each_point(
             SOURCE,
-            "The optimum saves over 70% against bs-only",
+            "The optimum saves more than 70% compared with bs-only",
             ", ".join(
                 f"{spread(own, 'saving')} ({channel})"
                 for channel, own in draws.groupby("channel", sort=False)
@@ -93,8 +94,8 @@ def _claims(draws: pd.DataFrame, budgets: pd.DataFrame) -> list[Claim]:
         Claim(
             SOURCE,
             "Without q_i, JOTRD finds the optimum",
-            f"on every draw at {(missed == 0).sum()} of {len(missed)} points; it misses on up to "
-            f"{figure(missed.max())}% at one channel and budget",
+            f"on every draw at {(missed == 0).sum()} of {len(missed)} points; it misses the "
+            f"optimum on up to {rounded(missed.max())}% of the draws at one channel and budget",
             verdict(missed == 0),
         ),
     ]
@@ -121,8 +122,9 @@ def _optimum_chart(draws: pd.DataFrame) -> Chart:
         *_by_device(draws, "saving", "saving over bs-only (%)"),
     ]
     caption = (
-        "The error is that of Table 1. A radio that is dear to transmit with is dear to listen "
-        "with too, so the third setting raises h_i from the paper's 0.01 W. Both measures are "
+        "The error is defined as in Table 1. A radio whose circuits use much power to transmit "
+        "also uses much to receive, so the third setting raises the receive power h_i above the "
+        "paper's 0.01 W. Both measures are "
         f"means of ratios. {bands(draws)}"
     )
     return Chart("real-radios", "The optimum as q_i grows", caption, panels)
@@ -142,9 +144,10 @@ def _jotrd_chart(draws: pd.DataFrame, budgets: pd.DataFrame) -> Chart:
         panel(f"Budget {tight:g} J", on_tight, "circuit_power_w", "breaks", "breaks a budget (%)"),
     ]
     caption = (
-        f"First, its misses at kinks, in {budgets['draw'].nunique():,} draws a point. Then its "
-        "plan, which ignores q_i, judged with the true q_i. Devices receive at 0.01 W. Lines are "
-        "means, with 95% confidence bands."
+        "The first panel shows how often JOTRD misses an optimum at a kink, in "
+        f"{budgets['draw'].nunique():,} draws for each point. In the other two, its plan ignores "
+        "q_i and is evaluated with the true q_i. The receive power is 0.01 W. Lines are means, "
+        "with 95% confidence bands."
     )
     return Chart("real-radios-jotrd", "What JOTRD misses", caption, panels)
 
@@ -154,14 +157,14 @@ def _table(draws: pd.DataFrame) -> Table:
         "error": "error (%)",
         "saving": "saving (%)",
         "breaks": "JOTRD breaks a budget (%)",
-        "excess": "its excess cost, feasible (%)",
+        "excess": "its excess cost when feasible (%)",
     }
     shown = draws[draws["circuit_power_w"].isin([TABLE1_CIRCUIT_W, 0.1, 1])]
     frame = shown.groupby(_POINT, sort=False)[list(columns)].mean().rename(columns=columns)
     return Table(
         "real-radios",
-        "The same in figures",
-        "Means of ratios. The excess is blank where no plan of JOTRD is feasible.",
+        "The same results as numbers",
+        "Each value is a mean of ratios. The excess is blank if no plan of JOTRD is feasible.",
         frame.rename_axis(["channel", "budget (J)", "h_i (W)", "q_i (W)"]).reset_index(),
         dict(zip(columns.values(), (".2f", ".1f", ".1f", ".2g"), strict=True)),
     )

@@ -1,4 +1,4 @@
-"""Figs. 6-8 and 12: what cooperation saves, and how that rests on the fitted parameters."""
+"""Figs. 6-8 and 12: what cooperation saves, and how that depends on the fitted parameters."""
 
 import math
 
@@ -50,7 +50,10 @@ def _savings(
         }
     )
     formats = dict.fromkeys(table.columns, ".1f")
-    caption = f"A deep fade makes broadcast very dear, so its mean is unsteady. {bands(rows)}"
+    caption = (
+        "A deep fade makes a broadcast very expensive, so a few draws can dominate the mean cost "
+        f"of a baseline. {bands(rows)}"
+    )
     return Section(
         f"Fig. {name[3:]}: savings against {x_label.split()[0]}",
         [
@@ -58,7 +61,7 @@ def _savings(
             Table(
                 name,
                 "The saving over each baseline",
-                "Three ways to average it.",
+                "The saving is 1 - optimal cost / baseline's cost, averaged in three ways.",
                 table.reset_index(),
                 formats,
             ),
@@ -71,12 +74,12 @@ def against_group_size(rows: pd.DataFrame) -> Findings:
     baselines, claims = _over_baselines(rows), []
     for name, promised in _PROMISED_PERCENT.items():
         own, point = baselines[baselines["solver"] == name], ["distance_m", "devices"]
-        claim = f"The optimum saves over {promised}% against {name}"
+        claim = f"The optimum saves more than {promised}% compared with {name}"
         ours = f"{span(own.groupby(point)['saving'].mean())} (mean of ratios)"
         found = sides(own["saving"] - promised, own[point])
         claims.append(at_each_point("Fig. 6", claim, ours, found))
     growth = rise(baselines, "saving", "devices", "solver", "distance_m")
-    claims.append(trend("Fig. 6", "The saving grows with the group", growth))
+    claims.append(trend("Fig. 6", "The saving grows with the group size", growth))
     return Findings(claims, _savings("fig6", rows, "devices", DEVICES, "distance_m", "D = {} m"))
 
 
@@ -105,7 +108,7 @@ def against_fixed_rates(rows: pd.DataFrame) -> Findings:
         _mean_rates(rows[rows["solver"] == "exact"].drop_duplicates(["distance_m", "draw"])),
         Claim(
             "Fig. 8",
-            "The optimal duration has a lower cost, and energy cost, than fixed ones",
+            "The optimal duration gives a lower cost and a lower energy cost than a fixed one",
             f"cost at {counted(lower[0], 'points')}; energy cost at {counted(lower[1], 'points')}",
             verdict_of_sides(pd.concat(lower)),
         ),
@@ -122,13 +125,13 @@ def against_fixed_rates(rows: pd.DataFrame) -> Findings:
         for distance, own in rows.groupby("distance_m")
     ]
     chart = Chart(
-        "fig8", "Optimal against fixed durations", f"All weights 0.5. {bands(rows)}", panels
+        "fig8", "Optimal against fixed durations", f"All weights are 0.5. {bands(rows)}", panels
     )
     return Findings(claims, Section("Fig. 8: fixed rates", [chart]))
 
 
 def _mean_rates(optimum: pd.DataFrame) -> Claim:
-    """The paper's means are of a sample too, whose spread is taken to be ours."""
+    """The paper's means come from a sample too. We assume that it has the same variance."""
     words, agree = [], []
     for distance_m, paper_mbps in _PAPER_MBPS.items():
         ours = Tally(optimum[optimum["distance_m"] == distance_m]["rate_bps"] / 1e6)
@@ -140,7 +143,7 @@ def _mean_rates(optimum: pd.DataFrame) -> Claim:
 
 
 def trade_off(rows: pd.DataFrame) -> Findings:
-    """Fig. 12, and the same as a front."""
+    """Fig. 12, and the same points as a Pareto front."""
     rows = rows.assign(ratio=rows["link_weight"] / 0.5)
     time, energy = (
         means(rows, "ratio", y, "D = {distance_m} m") for y in ("duration_s", "energy_j")
@@ -150,7 +153,7 @@ def trade_off(rows: pd.DataFrame) -> Findings:
         Panel("Link time", x_label, time_label, time),
         Panel("Energy", x_label, energy_label, energy),
         Panel(
-            "The front",
+            "Pareto front",
             f"mean {time_label}",
             energy_label,
             energy.drop(columns="median").assign(x=time["y"]),
@@ -158,12 +161,15 @@ def trade_off(rows: pd.DataFrame) -> Findings:
     ]
     claim = trend(
         "Fig. 12",
-        "A dearer link shortens the duration and raises the energy",
+        "A larger link weight shortens the duration and raises the energy",
         -rise(rows, "duration_s", "ratio", "distance_m"),
         rise(rows, "energy_j", "ratio", "distance_m"),
     )
     chart = Chart(
-        "fig12", "Energy against link time", f"alpha = beta_i = 0.5. {bands(rows)}", panels
+        "fig12",
+        "Energy against link time",
+        f"The weights alpha and beta_i are 0.5. {bands(rows)}",
+        panels,
     )
     return Findings([claim], Section("Fig. 12: the trade-off", [chart]))
 
@@ -181,7 +187,7 @@ def assumptions(rows: pd.DataFrame, circuit: pd.DataFrame) -> Findings:
     panels = [
         panel("Optimal rate", optimum, "mbps", "rate (Mbit/s)"),
         *(
-            panel(f"Over {k}", own, "saving", _SAVING)
+            panel(f"Saving over {k}", own, "saving", _SAVING)
             for k, own in _over_baselines(rows).groupby("solver")
         ),
         *(
@@ -189,6 +195,9 @@ def assumptions(rows: pd.DataFrame, circuit: pd.DataFrame) -> Findings:
             for k, own in error.groupby("reading")
         ),
     ]
-    caption = f"The fit is 8 µW and kappa = 3. Table 1's error is for 15 devices. {bands(rows)}"
-    chart = Chart("assumptions", "How the results rest on what the paper omits", caption, panels)
+    caption = (
+        "The fitted values are a noise power of 8 µW and a path-loss exponent kappa = 3. The error "
+        f"of Table 1 is shown for 15 devices. {bands(rows)}"
+    )
+    chart = Chart("assumptions", "How the results depend on the fitted values", caption, panels)
     return Findings([], Section("Assumptions", [chart]))

@@ -1,4 +1,4 @@
-"""Fig. 5: JOTRD's time against that of exhaustive search, like for like."""
+"""Fig. 5: JOTRD's time against that of exhaustive search, in the same language."""
 
 import pandas as pd
 
@@ -10,7 +10,7 @@ from ..figures.charts import Chart, Panel, means
 from ..figures.solver_charts import solver_chart
 from ..pages.page import Section
 from ..tables import Table
-from .claims import DEVICES, Claim, Findings, figure, span, to_add
+from .claims import DEVICES, Claim, Findings, rounded, span, to_add
 from .verdicts import UNDECIDED, verdict
 
 _CLAIM = "JOTRD takes over 90% less time than exhaustive search"
@@ -18,12 +18,12 @@ _LONGEST_MS = 10_000  # X_up of the default draws, which the search divides even
 
 
 def findings(routes: pd.DataFrame, timed: pd.DataFrame | None) -> Findings:
-    """The two in plain Python, and then every route side by side."""
+    """The two methods in plain Python, and then every solver side by side."""
     problems = routes.assign(problem=routes.groupby(["energy_budget_j", "draw"]).ngroup())
     note = (
-        f"{problems['problem'].nunique()} problems of 20 devices, at budgets of 0.01 to 0.1 J. "
-        "These times compare programs, not algorithms: exact is compiled and timed in batches, "
-        "exhaustive is vectorised NumPy, and jotrd is plain Python."
+        f"There are {problems['problem'].nunique()} problems, with 20 devices and budgets from "
+        '0.01 to 0.1 J. These times compare programs, not algorithms: "exact" is compiled and '
+        'timed in batches, "exhaustive" uses NumPy arrays, and "jotrd" is plain Python.'
     )
     content: list[str | Table | Chart] = [solver_chart(problems, TOLERANCE, note)]
     if timed is None:
@@ -61,10 +61,14 @@ def _claim(timed: pd.DataFrame) -> Claim:
     """The paper averages over the group sizes, at each distance."""
     taken, loss = _time_taken(timed, "distance_m"), _loss_percent(timed)
     steps = "; ".join(
-        f"{span(taken.loc[step])} at {step:g} ms (which loses {figure(loss[step])}%)"
+        f"{span(taken.loc[step])} at {step:g} ms (where the search is {rounded(loss[step])}% "
+        "above the optimum)"
         for step in taken.index
     )
-    ours = f"in plain Python, its share of the search's time rests on the unstated step: {steps}"
+    ours = (
+        "the paper does not give the search's step. With both in plain Python, JOTRD takes this "
+        f"share of the search's time: {steps}"
+    )
     return Claim("Fig. 5", _CLAIM, ours, verdict(taken < 10))
 
 
@@ -82,13 +86,14 @@ def _chart(timed: pd.DataFrame) -> Chart:
     panels = [
         Panel("Time", DEVICES, "mean time (s)", points("seconds"), "y"),
         Panel("Work", DEVICES, "cases or points evaluated", points("work"), "y"),
-        Panel("What the step buys", DEVICES, "mean excess cost (%)", loss, "y", first_style=1),
+        Panel("Accuracy of the search", DEVICES, "mean excess cost (%)", loss, "y", first_style=1),
     ]
     caption = (
-        "Both are plain Python with one set-up. JOTRD keeps running sums, so a case takes constant "
-        "time; the search stops each point at the device that ends the content. The paper states "
-        f"neither its language nor its step. Means over D = 30 to 60 m, {rows['draw'].nunique()} "
-        "draws at each."
+        "Both methods are written in plain Python, and prepare their input in the same way. JOTRD "
+        "keeps running sums, so each of its cases takes constant time. At each duration, the "
+        "search stops at the device that completes the content. The paper gives neither its "
+        "language nor its step. The lines are means over D = 30 to 60 m, with "
+        f"{rows['draw'].nunique()} draws at each distance."
     )
     return Chart("fig5", "JOTRD against exhaustive search", caption, panels)
 
@@ -101,8 +106,8 @@ def _table(timed: pd.DataFrame) -> Table:
     frame.insert(0, "search's excess cost (%)", _loss_percent(timed))
     frame.insert(0, "points", timed.groupby("step_ms")["points"].first())
     caption = (
-        f"Ratios of means. JOTRD evaluates on average {cases.iloc[0]:,.0f} cases for "
-        f"{cases.index[0]} devices, and {cases.iloc[-1]:,.0f} for {cases.index[-1]}."
+        f"Each share is a ratio of means. JOTRD evaluates on average {cases.iloc[0]:,.0f} cases "
+        f"for {cases.index[0]} devices, and {cases.iloc[-1]:,.0f} for {cases.index[-1]}."
     )
     title = "JOTRD's time as a share of the search's"
     return Table("fig5", title, caption, frame.rename_axis("step (ms)").reset_index(), formats)

@@ -11,12 +11,12 @@ from ...studies.summary import Tally
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table
-from .claims import Claim, Findings, at_each_point, bands, figure, span
+from .claims import Claim, Findings, at_each_point, bands, rounded, span
 from .verdicts import sides, verdict
 
 READINGS = {False: "energy", True: "energy-and-limit"}
 _PLACE = ["distance_m", "radius_m", "devices"]
-_CLOSE_POINTS = 0.15  # The mean difference from the paper that counts as agreement.
+_MAX_DIFFERENCE = 0.15  # In percentage points; about the 95% interval of one cell's mean.
 _RATIO = "q_i / q_B (%)"
 
 
@@ -51,9 +51,11 @@ def findings(rows: pd.DataFrame, checks: pd.DataFrame, sweep: pd.DataFrame) -> F
     readings = {str(name): own for name, own in table.groupby("reading")}
     blind = _blind_plans(sweep)
     intro = (
-        "The error is (cost with q_i - cost without) / cost with q_i, at q_i = 0.01 W, as a mean "
-        "of ratios. Under the reading energy, q_i drains the budget and adds to the cost. Under "
-        "energy-and-limit it also counts against the power limit, which the paper does not state."
+        "A relay's circuits use the power q_i, which the paper's algorithm ignores. The error is "
+        "(cost with q_i - cost without q_i) / cost with q_i, averaged over the draws, at q_i = "
+        '0.01 W. The paper can be read in two ways. In the reading "energy", q_i uses up the '
+        'energy budget and adds to the cost. In the reading "energy-and-limit", it also counts '
+        "against the power limit, although the paper does not say so."
     )
     content: list[str | Table | Chart] = [
         intro,
@@ -71,11 +73,14 @@ def _claims(
     rows: pd.DataFrame, readings: dict[str, pd.DataFrame], blind: pd.DataFrame
 ) -> list[Claim]:
     ranges = "; ".join(f"{name}: {span(own['error_percent'], 2)}" for name, own in readings.items())
-    misses, words = [], []
+    differences, words = [], []
     for name, own in readings.items():
-        misses.append((own["error_percent"] - own["paper_percent"]).abs().mean())
+        differences.append((own["error_percent"] - own["paper_percent"]).abs().mean())
         correlation = own["error_percent"].corr(own["paper_percent"])
-        words.append(f"{name}: {figure(misses[-1], 2)} points off, correlation {correlation:.2f}")
+        words.append(
+            f"{name}: the mean difference is {rounded(differences[-1], 2)} percentage points, "
+            f"and the correlation is {correlation:.2f}"
+        )
     at_paper = blind[
         (blind["energy_budget_j"] == 0.1) & (blind["circuit_power_w"] == TABLE1_CIRCUIT_W)
     ]
@@ -90,15 +95,16 @@ def _claims(
         ),
         Claim(
             "Table 1",
-            f"Its 60 values, to {_CLOSE_POINTS} points on average, under one reading (fitted)",
+            f"One reading gives its 60 values to within {_MAX_DIFFERENCE} percentage points on "
+            "average (fitted)",
             "; ".join(words),
-            verdict([min(misses) <= _CLOSE_POINTS]),  # The paper can have used only one.
+            verdict([min(differences) <= _MAX_DIFFERENCE]),  # The paper can have used only one.
         ),
         Claim(
             "Section 7.6",
-            "So a plan that ignores q_i can be used in practice",
+            "A plan that ignores q_i can be used in practice",
             "it breaks a limit in "
-            + "; ".join(f"{figure(v)}% of draws ({k})" for k, v in broken.items()),
+            + "; ".join(f"{rounded(v)}% of draws ({k})" for k, v in broken.items()),
             verdict(broken == 0),
         ),
     ]
@@ -110,8 +116,8 @@ def _cross_check(rows: pd.DataFrame, checks: pd.DataFrame) -> str:
     apart = (paired["cost"] / paired["cost_table"] - 1).abs().groupby(paired["solver"]).max()
     return (
         f"The table's {len(rows):,} problems were solved by {rows['solver'].iloc[0]}, with "
-        f"{(~rows['feasible']).sum():,} plans missing or infeasible. Pyomo and CVXPY on HiGHS each "
-        f"re-solved {len(paired) // len(apart):,} of them, from every cell, with "
+        f"{(~rows['feasible']).sum():,} plans missing or infeasible. As a check, Pyomo and CVXPY "
+        f"each solved {len(paired) // len(apart):,} of them again, taken from every cell, with "
         f"{checks['error'].notna().sum()} failures. Their largest relative disagreement is "
         + " and ".join(f"{gap:.1e} ({solver})" for solver, gap in apart.items())
         + "."
@@ -123,7 +129,10 @@ def _grid(reading: str, own: pd.DataFrame) -> Table:
     own = own.assign(shown=[shown.format_map(cell) for cell in own.to_dict("records")])
     frame = own.pivot_table("shown", ["distance_m", "radius_m"], "devices", aggfunc="first")
     frame = frame.rename(columns=lambda size: f"{size} devices").rename_axis(["D (m)", "R (m)"])
-    caption = "Our mean error in per cent, its 95% confidence interval, and (the paper's value)."
+    caption = (
+        "Each cell has our mean error in per cent with its 95% confidence interval, and then the "
+        "paper's value in brackets."
+    )
     return Table(f"table1-{reading}", f"Table 1, reading {reading}", caption, frame.reset_index())
 
 
@@ -137,23 +146,23 @@ def _chart(table: pd.DataFrame, rows: pd.DataFrame) -> Chart:
     points = table.rename(columns=names)
     panels = [
         Panel(
-            f"Our {title} against the paper",
+            f"Our {average}s against the paper",
             "paper's error (%)",
-            f"our {title[:-1]} error (%)",
+            f"our {average} error (%)",
             own,
-            "",
-            "dots",
-            True,
+            kind="dots",
+            has_diagonal=True,
         )
-        for title, own in (
-            ("means", points[list(names.values())]),
-            ("medians", points[["series", "x"]].assign(y=points["median_percent"])),
+        for average, own in (
+            ("mean", points[list(names.values())]),
+            ("median", points[["series", "x"]].assign(y=points["median_percent"])),
         )
     ]
-    caption = f"All 60 cells, {rows['draw'].nunique():,} draws each, with 95% confidence intervals."
-    return Chart(
-        "table1", "Table 1 under both readings", f"{caption} The grey line is equality.", panels
+    caption = (
+        f"Each point is one of the 60 cells, with {rows['draw'].nunique():,} draws and a 95% "
+        "confidence interval. On the grey line, our value equals the paper's."
     )
+    return Chart("table1", "Table 1 under both readings", caption, panels)
 
 
 def _by_budget(rows: pd.DataFrame, y: str, label: str, log: bool = False) -> list[Panel]:
@@ -173,8 +182,9 @@ def _by_budget(rows: pd.DataFrame, y: str, label: str, log: bool = False) -> lis
 def _growth_chart(sweep: pd.DataFrame) -> Chart:
     paired = errors(sweep[~sweep[BLIND]], ["energy_budget_j"])
     caption = (
-        "15 devices. From 10%, q_i alone fills the 0.1 W limit, so under energy-and-limit nobody "
-        f"can relay. {bands(sweep)}"
+        "The group has 15 devices. From q_i / q_B = 10% on, q_i alone reaches the power limit of "
+        '0.1 W, so no device can relay in the reading "energy-and-limit". '
+        f"{bands(sweep)}"
     )
     panels = _by_budget(paired, "error_percent", "error (%)", log=True)
     return Chart("table1-growth", "The error as q_i grows", caption, panels)
@@ -198,8 +208,11 @@ def _blind_chart(blind: pd.DataFrame) -> Chart:
         replace(panel, points=panel.points.drop(columns="median"), y_range=(0, 100))
         for panel in _by_budget(blind, "breaks", "plans that break a limit (%)")
     ]
-    caption = "The plan that is optimal for q_i = 0, judged with the true q_i, with 95% bands."
-    return Chart("table1-blind", "How often the q_i-blind plan is infeasible", caption, panels)
+    caption = (
+        "The plan that is optimal for q_i = 0 is evaluated with the true q_i. The bands are 95% "
+        "confidence intervals."
+    )
+    return Chart("table1-blind", "How often a plan that ignores q_i is infeasible", caption, panels)
 
 
 def _blind_table(blind: pd.DataFrame) -> Table:
@@ -212,12 +225,13 @@ def _blind_table(blind: pd.DataFrame) -> Table:
     shown = blind[blind["circuit_power_w"].isin([0.001, 0.01, 0.05, 0.2])]
     frame = shown.groupby(["energy_budget_j", "reading", "circuit_power_w"])[list(columns)].mean()
     caption = (
-        "Its true cost over the true optimum, as a mean of ratios. A plan that breaks a limit can "
-        "cost less than the optimum, so the last column is over the feasible plans alone."
+        "The excess is how much more the plan really costs than the optimum, as a mean of ratios. "
+        "A plan that breaks a limit can cost less than the optimum, so the last column counts only "
+        "the feasible plans."
     )
     return Table(
         "table1-blind",
-        "What following the q_i-blind plan costs",
+        "The cost of a plan that ignores q_i",
         caption,
         frame.rename(columns=columns)
         .rename_axis(["budget (J)", "reading", "q_i (W)"])

@@ -12,18 +12,21 @@ from ...studies.summary import Tally
 
 UNDECIDED = "undecided"
 RULES = (
-    "A claim holds if it does at every point tested, holds in part if at some, and fails if at "
-    "none; one counterexample fails a guarantee. A trend compares each curve's two ends, draw by "
-    "draw. A point or curve within sampling noise (95%) counts neither way, and if most are, the "
-    f"claim is {UNDECIDED}."
+    "A claim holds if it is true at every point that we tested. It holds in part if it is true at "
+    "some points, and it fails if it is true at none. A guarantee fails if it has one "
+    "counterexample. To test a trend, we compare the two ends of each curve on the same draws. A "
+    "point or curve is not counted if sampling noise could explain it, at the 95% level. If that "
+    f"is so for most of them, the claim is {UNDECIDED}."
 )
-_UNANIMOUS = 6  # Chance alone puts this many draws on one side less than 5% of the time.
+_MIN_UNANIMOUS_DRAWS = 6  # Chance alone puts this many draws on one side less than 5% of the time.
 
 
 def verdict(tests: Any) -> str:
     """The verdict on a claim, from whether it passed at each point."""
     passed = np.asarray(tests, dtype=bool)
-    return "holds" if passed.all() else "holds in part" if passed.any() else "fails"
+    if passed.all():
+        return "holds"
+    return "holds in part" if passed.any() else "fails"
 
 
 def verdict_of_sides(found: Any) -> str:
@@ -38,7 +41,7 @@ def side(margins: Any) -> int:
     values = np.round(np.asarray(margins, dtype=float), 9)  # Rounding errors take no side.
     tally = Tally(values)
     # One deep fade can widen the interval past zero, even though every draw agrees.
-    is_unanimous = abs(np.sign(values).sum()) == len(values) >= _UNANIMOUS
+    is_unanimous = abs(np.sign(values).sum()) == len(values) >= _MIN_UNANIMOUS_DRAWS
     return int(np.sign(tally.mean)) if is_unanimous or abs(tally.mean) > tally.ci95 else 0
 
 
@@ -48,7 +51,7 @@ def sides(margins: "pd.Series[float]", points: pd.DataFrame) -> "pd.Series[int]"
 
 
 def rise(rows: pd.DataFrame, y: str, along: str, *curves: str) -> "pd.Series[int]":
-    """For each curve, the side of `y` at the last value of `along` less `y` at the first."""
+    """For each curve, the side of `y` at the last value of `along` minus `y` at the first."""
     paired = rows.pivot_table(y, [*curves, "draw"], along)
     return (paired.iloc[:, -1] - paired.iloc[:, 0]).groupby(list(curves)).agg(side)
 
