@@ -25,9 +25,9 @@ _EXPECTED = {
     "model_type": "a table",
 }
 _TYPOGRAPHY = {"\u2212": "-", "\u2013": "-", "\u201c": '"', "\u201d": '"', "\u00a0": " "}
-_HUGE = re.compile(r"(?<![\w.])[\d_]{4300}")
+_HUGE = re.compile(r"(?<![\w.])[\d_]{4300}")  # Python's limit on the digits of an integer.
 
-_MAX_KEY_PARTS = 32
+_MAX_KEY_PARTS = 32  # Our own files have at most three.
 _PART = r"""(?:[\w-]++|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?)"""
 _MORE_PARTS = rf"(?:\.[ \t]*+{_PART}[ \t]*+){{{_MAX_KEY_PARTS}}}"
 _MANY_DOTS = re.compile(_MORE_PARTS)
@@ -48,10 +48,10 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_document(
-    path: PathLike, newest_format: int, encoding: str | None = None
+    path: PathLike, newest_format: int, encoding: str | None = None, *, keep_case: bool = False
 ) -> dict[str, Any]:
-    """A TOML or JSON file as a dict, with keys in lower case and its `format` checked."""
-    document = parse_document(decode(read_bytes(path), path, encoding), path)
+    """A TOML or JSON file as a dict, with its `format` checked."""
+    document = parse_document(decode(read_bytes(path), path, encoding), path, keep_case=keep_case)
     check_format(document.get("format", 1), newest_format)
     return document
 
@@ -148,7 +148,7 @@ def validated(model: type[Model], document: dict[str, Any]) -> Model:
         raise _unknown_key(".".join(map(str, fault["loc"])), list(_places(model)))
     place = _place(document, fault["loc"])
     if fault["type"] == "missing":
-        raise InputError(f"{place}{'.' * bool(place)}{fault['loc'][-1]} is missing")
+        raise InputError(f"{place}.{fault['loc'][-1]} is missing".removeprefix("."))
     expected = _EXPECTED.get(fault["type"])
     cause = f"expected {expected}" if expected else fault["msg"].lower()
     raise InputError(f"{place}: {cause}, but found {shown(fault['input'])}")

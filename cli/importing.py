@@ -15,57 +15,73 @@ from .output import Output, write_scenario
 def import_links(
     links: Annotated[
         Path,
-        typer.Argument(help="A link list or matrix: text, xlsx, Parquet, JSON, .npy, .npz, .mat."),
+        typer.Argument(
+            help="A list or matrix of links: text, xlsx, Parquet, JSON, NumPy or MATLAB."
+        ),
     ],
     settings: Settings,
     base_station: Annotated[
         str | None,
-        typer.Option(help="The node that acts as the base station; needed without --bs-variable."),
+        typer.Option(help="The node that is the base station. Give this or --bs-variable."),
     ] = None,
     output: Output = None,
     devices: Annotated[
-        str | None, typer.Option(help="Nodes such as a,b,c or 2-11,23; by default all others.")
+        str | None,
+        typer.Option(help="The devices, such as a,b,c or 2-11,23. By default, all other nodes."),
     ] = None,
     values: Annotated[
-        str | None, typer.Option(help="What they are: rx-dbm, gain-db, loss-db or gain.")
+        str | None,
+        typer.Option(help="What the values are: rx-dbm, gain-db, loss-db, or gain (linear)."),
     ] = None,
     tx_power_dbm: Annotated[
         float | None,
-        typer.Option(help="The survey's transmit power, if values are received power."),
+        typer.Option(help="The transmit power, if the values are received power in dBm."),
     ] = None,
     rows: Annotated[
-        str | None, typer.Option(help="What a matrix's rows do: transmit (by default) or receive.")
+        str | None,
+        typer.Option(help="Whether the rows of a matrix transmit (the default) or receive."),
     ] = None,
     reciprocal: Annotated[
-        bool, typer.Option("--reciprocal", help="Fill a missing direction from the other.")
+        bool,
+        typer.Option(
+            "--reciprocal", help="Use a link that was measured one way in both directions."
+        ),
     ] = False,
     repeats: Annotated[
-        str, typer.Option(help="How to merge repeats: mean, median, or a percentile such as p10.")
+        str,
+        typer.Option(help="Combine repeated measurements by mean, median or a percentile (p10)."),
     ] = "mean",
     missing: Annotated[
-        list[str] | None, typer.Option(help="A value that means no link, such as 127; repeatable.")
+        list[str] | None,
+        typer.Option(help="A value that means no link, such as 127. It can be repeated."),
     ] = None,
     drop_unreached: Annotated[
         bool,
-        typer.Option("--drop-unreached", help="Leave out devices that the base station misses."),
+        typer.Option("--drop-unreached", help="Leave out devices with no base-station link."),
     ] = False,
     floor: Annotated[
         float | None,
-        typer.Option(help="Assume this value, in the file's unit, where the base station misses."),
+        typer.Option(
+            help="The value to assume for a missing base-station link, in the file's unit."
+        ),
     ] = None,
     source_column: Annotated[
         str | None,
-        typer.Option(help="A list's transmitter column: its header, or position from 1."),
+        typer.Option(help="The transmitter column of a list: its header, or its position from 1."),
     ] = None,
-    destination_column: Annotated[str | None, typer.Option(help="Its receiver column.")] = None,
-    value_column: Annotated[str | None, typer.Option(help="Its value column.")] = None,
+    destination_column: Annotated[
+        str | None, typer.Option(help="The receiver column of a list.")
+    ] = None,
+    value_column: Annotated[str | None, typer.Option(help="The value column of a list.")] = None,
     variable: Annotated[
         str | None,
-        typer.Option(help="The array of a .mat or .npz file, or a field such as net.gain."),
+        typer.Option(help="The array to read from a .mat or .npz file, such as G or net.gain."),
     ] = None,
     bs_variable: Annotated[
         str | None,
-        typer.Option(help="Its vector of base-station gains, if the matrix is of devices alone."),
+        typer.Option(
+            help="The vector of base-station gains, if the matrix holds only the devices."
+        ),
     ] = None,
 ) -> None:
     """Turn a survey of measured links into a scenario."""
@@ -99,5 +115,6 @@ def import_links(
     barred = [n for n, gain in zip(scenario.name, scenario.worst_d2d_gain, strict=True) if not gain]
     summary = "Every device reaches all its peers, so any may relay."
     if barred:
-        summary = f"Cannot relay, as they do not reach all their peers: {listed(barred, 100)}."
+        names = listed(barred, 100)
+        summary = f"These devices do not reach all their peers, so they cannot relay: {names}."
     print(summary, file=sys.stdout if output else sys.stderr)

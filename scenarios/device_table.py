@@ -63,7 +63,7 @@ def _header(grid: Grid) -> Row:
 
 
 def _columns(grid: Grid, header: Row, rows: list[Row], path: PathLike) -> dict[str, int]:
-    """Each key's column. Notes are passed over, but unexplained numbers never are."""
+    """Each key's column. Notes are ignored, but unexplained numbers never are."""
     place = f"{grid.row_word} {header.number}"
     columns: dict[str, int] = {}
     others = {}
@@ -89,7 +89,7 @@ def _columns(grid: Grid, header: Row, rows: list[Row], path: PathLike) -> dict[s
         is_near_a_key = difflib.get_close_matches(header_key(title), _KEY_OF, cutoff=0.8)
         if is_near_a_key or any(is_number(row.cells[column]) for row in rows):
             error = unknown("column", title, _DEVICE_KEYS)
-            raise InputError(f"{place}: {error} (a header that starts with # is passed over)")
+            raise InputError(f"{place}: {error} (a header that starts with # is ignored)")
         _log.warning("%s: the column %r is not used.", path, title)
     return columns
 

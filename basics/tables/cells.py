@@ -40,10 +40,27 @@ def is_blank(cell: str) -> bool:
     return _plain(cell).lower() in _NO_VALUE
 
 
+def _without_unit(cell: str) -> str:
+    found = _WITH_UNIT.fullmatch(cell) if cell[-1:].isalpha() and len(cell) < 40 else None
+    return found[1] if found else cell
+
+
 def is_reading(cell: str) -> bool:
     """Whether the cell is a number, with or without a unit after it."""
-    found = _WITH_UNIT.fullmatch(cell) if cell[-1:].isalpha() and len(cell) < 40 else None
-    return is_number(found[1] if found else cell)
+    return is_number(_without_unit(cell))
+
+
+def reading_of(cell: str) -> float:
+    """The number in such a cell, under either decimal mark; NaN for any other cell."""
+    return float(_plain(_without_unit(cell)).replace(",", ".")) if is_reading(cell) else math.nan
+
+
+def is_rounded_id(cell: str) -> bool:
+    """Whether a long whole number has lost digits, as in a float or in Excel's `2.34151E+14`."""
+    if len(cell) > 40 or cell.isdigit() or not _DECIMAL.fullmatch(cell):
+        return False
+    found = re.fullmatch(r"[0-9]+[.,]([0-9]+)e\+([0-9]+)", cell, re.I)
+    return reading_of(cell) >= 2**53 or bool(found and len(found[1]) < int(found[2]))
 
 
 def is_whole(cell: str) -> bool:
@@ -53,7 +70,7 @@ def is_whole(cell: str) -> bool:
 
 def cell_text(value: object) -> str:
     """A typed value as a cell; a whole number has no decimals, as it may be a name."""
-    if isinstance(value, float) and value.is_integer() and abs(value) < 1e15:
+    if isinstance(value, float) and value.is_integer() and abs(value) < 2**53:
         value = int(value)
     return "" if value is None else str(value)
 

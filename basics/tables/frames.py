@@ -40,4 +40,4 @@ def _rows(frame: pd.DataFrame) -> Iterator[Row]:
 
 
 def _is_made_up(labels: pd.Index) -> bool:
-    return labels.equals(pd.RangeIndex(len(labels)))
+    return labels.astype(object).equals(pd.RangeIndex(len(labels)))

@@ -11,11 +11,14 @@ from ..errors import InputError
 from ..file_text import check_unpacked_size, check_value_count
 from ..limits import MAX_COLUMNS, MAX_UNPACKED_BYTES
 
+# By default, integers beside a null become floats, and those cannot hold a 64-bit id.
+_NULLABLE = {pa.int64(): pd.Int64Dtype(), pa.uint64(): pd.UInt64Dtype()}
+
 
 def read_parquet(data: bytes) -> pd.DataFrame:
     """The table, with the index that pandas stored in it."""
     try:
-        frame: pd.DataFrame = _table(data).to_pandas()
+        frame: pd.DataFrame = _table(data).to_pandas(types_mapper=_NULLABLE.get)
     except InputError:
         raise
     except Exception as error:  # A damaged file can fail in Arrow, its codecs or pandas.
@@ -26,7 +29,7 @@ def read_parquet(data: bytes) -> pd.DataFrame:
 def _table(data: bytes) -> Any:
     about = pq.read_metadata(pa.BufferReader(data))
     if about.num_columns > MAX_COLUMNS:
-        raise InputError(f"over the limit of {MAX_COLUMNS:,} columns")
+        raise InputError(f"the table is over the limit of {MAX_COLUMNS:,} columns")
     check_value_count(about.num_rows * about.num_columns)
     groups = map(about.row_group, range(about.num_row_groups))
     chunks = [group.column(k) for group in groups for k in range(about.num_columns)]

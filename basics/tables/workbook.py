@@ -6,10 +6,12 @@ import re
 import warnings
 import zipfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from typing import Any
 
 import openpyxl
+from openpyxl.utils import get_column_letter
+from openpyxl.worksheet.cell_range import CellRange
 
 from ..errors import InputError, listed, unknown
 from ..file_text import check_unpacked_size
@@ -51,22 +53,24 @@ def workbook_grid(data: bytes, sheet: str | None) -> Grid:
             openpyxl.load_workbook(io.BytesIO(data), read_only=True) if has_formulas else None
         )
 
+    def rows_of(name: str) -> Iterator[Row]:
+        return _rows(values[name], formulas[name] if formulas else None, is_pending)
+
     names = [each.title for each in values.worksheets]
     if sheet is not None and sheet not in names:
         raise unknown("sheet", sheet, names)
     wanted = [sheet] if sheet else [name for name in names if values[name].sheet_state == "visible"]
     if len(wanted) > 1:
-        heads = {name: Grid(_rows(values[name]), None).head for name in wanted}
+        heads = {name: Grid(rows_of(name), None).head for name in wanted}
         wanted = [name for name in wanted if sum(len(row.cells) > 1 for row in heads[name]) > 1]
     if not wanted:
-        raise InputError(f"no visible sheet holds a table; the sheets are {listed(names)}")
+        raise InputError(f"no visible sheet contains a table; the sheets are {listed(names)}")
     if len(wanted) > 1:
         raise InputError(f"{len(wanted)} sheets hold a table; choose --sheet from {listed(wanted)}")
-    rows = _rows(values[wanted[0]], formulas[wanted[0]] if formulas else None, is_pending)
-    return Grid(rows, None, f"sheet {wanted[0]!r}")
+    return Grid(rows_of(wanted[0]), None, f"sheet {wanted[0]!r}")
 
 
-def _rows(sheet: Any, formulas: Any = None, is_pending: bool = False) -> Iterator[Row]:
+def _rows(sheet: Any, formulas: Any, is_pending: bool) -> Iterator[Row]:
     def raw(source: Any) -> Iterator[tuple[Any, ...]]:
         source.reset_dimensions()  # Some writers state them wrongly, which would cut rows off.
         rows: Iterator[tuple[Any, ...]] = source.iter_rows()
@@ -75,6 +79,7 @@ def _rows(sheet: Any, formulas: Any = None, is_pending: bool = False) -> Iterato
     pairs = enumerate(
         zip(raw(sheet), raw(formulas) if formulas else itertools.repeat(()), strict=False), 1
     )
+    ranges: list[CellRange] = []  # Those that formulas fill, and that reach the current row.
     while True:
         with _reading():
             some = list(itertools.islice(pairs, 200))
@@ -84,10 +89,20 @@ def _rows(sheet: Any, formulas: Any = None, is_pending: bool = False) -> Iterato
             if any(cell.value is not None for cell in cells[MAX_COLUMNS:]):
                 raise InputError(f"row {number}: over the limit of {MAX_COLUMNS:,} columns")
             texts = [_text(cell) for cell in cells]
-            for column, (cell, source) in enumerate(zip(cells, written, strict=False)):
-                if source.data_type == "f" and _lacks_result(cell, is_pending):
-                    texts[column] = uncalculated(source.coordinate)
+            ranges = [each for each in ranges if each.max_row >= number]
+            with _reading() if written else nullcontext():
+                ranges += [_filled_by(cell) for cell in written if cell.data_type == "f"]
+            for each in ranges:
+                for k in range(each.min_col - 1, min(each.max_col, MAX_COLUMNS)):
+                    if k >= len(cells) or _lacks_result(cells[k], is_pending):
+                        texts += [""] * (k + 1 - len(texts))
+                        texts[k] = uncalculated(f"{get_column_letter(k + 1)}{number}")
             yield Row(number, texts)
+
+
+def _filled_by(formula: Any) -> CellRange:
+    """An array formula is stored in the first of its cells only."""
+    return CellRange(getattr(formula.value, "ref", None) or formula.coordinate)
 
 
 def _lacks_result(cell: Any, is_pending: bool) -> bool:

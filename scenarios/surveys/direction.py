@@ -3,7 +3,7 @@
 import re
 
 from ...basics.errors import InputError
-from .links import Account
+from .links import ReadingReport
 from .vocabulary import DESTINATION, SOURCE, names
 
 _OTHER = {"transmit": "receive", "receive": "transmit"}
@@ -16,14 +16,16 @@ _ROLE = re.compile(
 _FILLER = re.compile(r"\b(nodes?|devices?|motes?|users?|ue|id|idx|index|no|number|name|mac)\b|\W")
 _AXIS = re.compile(r"\b(?:(?P<rows>rows?)|col(umn)?s?)\b")
 _INDEX = r" (?:node |device |user )?([b-z])\b"
-_LONGEST_TITLE = 5_000
+_MAX_TITLE_LENGTH = 5_000  # The patterns would be slow on longer text.
 
 
-def rows_receive(given: str | None, corner: str, title: str, account: Account) -> bool:
-    """Settles the direction, and adds it to the account. A title can only raise a doubt."""
-    stated, title = _in_corner(corner), title[-_LONGEST_TITLE:]
+def rows_receive(given: str | None, corner: str, title: str, report: ReadingReport) -> bool:
+    """Settles the direction, and adds it to the report. A title never decides it."""
+    stated, title = _in_corner(corner), title[-_MAX_TITLE_LENGTH:]
     if given and stated not in (None, given):
-        account.doubts.append(f"The corner {corner!r} says that rows {stated}; --rows overrides it")
+        report.warnings.append(
+            f"The corner {corner!r} says that rows {stated}; --rows overrides it"
+        )
     if not given and not stated:
         suggested = _in_title(title)
         if suggested == "receive":
@@ -32,16 +34,16 @@ def rows_receive(given: str | None, corner: str, title: str, account: Account) -
                 "receive, or --rows transmit if they do not"
             )
         if _roles(corner)[:1] == ["receive"]:
-            account.doubts.append(
+            report.warnings.append(
                 f"The corner {corner!r} mentions the receiver. If rows receive, give --rows receive"
             )
         elif not suggested and names_receiver_first(title):
-            account.doubts.append(
+            report.warnings.append(
                 f"{title[:200]!r} names the receiver first. If rows receive, give --rows receive"
             )
     role = given or stated or "transmit"
     reason = "as given" if given else "as its corner says" if stated else "by default"
-    account.layout += f"; rows {role} and columns {_OTHER[role]}, {reason}"
+    report.layout += f"; rows {role} and columns {_OTHER[role]}, {reason}"
     return role == "receive"
 
 
@@ -59,7 +61,7 @@ def _words(text: str) -> str:
 
 
 def _roles(text: str) -> list[str]:
-    return [_role(found) for found in _ROLE.finditer(_words(text[:_LONGEST_TITLE]))]
+    return [_role(found) for found in _ROLE.finditer(_words(text[:_MAX_TITLE_LENGTH]))]
 
 
 def _role(found: re.Match[str]) -> str:
@@ -68,7 +70,7 @@ def _role(found: re.Match[str]) -> str:
 
 def _in_corner(corner: str) -> str | None:
     """What the rows do. A corner names them first, unless it points along the header instead."""
-    words = _words(corner[:_LONGEST_TITLE])
+    words = _words(corner[:_MAX_TITLE_LENGTH])
     if _AXIS.search(words):
         return _in_title(words)
     roles = _roles(words)

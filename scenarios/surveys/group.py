@@ -79,10 +79,10 @@ def station_gains(
     if unreached.floor is not None:
         gain[missed] = _floor_gain(unreached.floor, unit, links, station)
         assumed = f"{unreached.floor:g}, a gain of {10 * np.log10(gain[missed[0]]):.4g} dB"
-        _log.warning("The %s; assuming %s.", problem, assumed)
+        _log.warning("The %s; the value is assumed to be %s.", problem, assumed)
     elif unreached.drop and len(missed) < len(group):
         group = group[gain[group] > 0]
-        _log.warning("The %s; left out.", problem)
+        _log.warning("The %s; those devices are left out.", problem)
     else:
         remedies = []
         if np.isin(missed, gains.source[gains.destination == station]).any():
@@ -91,7 +91,9 @@ def station_gains(
             flags = "--drop-unreached" if unreached.were_chosen else "--devices or --drop-unreached"
             remedies.append(f"leave them out, with {flags}")
         if not unreached.drop:
-            remedies.append(f"assume a floor with --floor VALUE, as {KINDS[unit.kind]}")
+            remedies.append(
+                f"assume a value for those links with --floor VALUE, as {KINDS[unit.kind]}"
+            )
         raise InputError(f"{problem}; {', or '.join(remedies) or 'no device would be left'}")
     return group, gain[group]
 
@@ -104,7 +106,7 @@ def _floor_gain(floor: float, unit: Unit, links: Links, station: int) -> float:
         powers = np.array((own if len(own) else powers).max())
     gain_db = unit.gain_db(np.array(floor, dtype=float), powers)
     if not is_plausible(gain_db):
-        raise InputError(f"--floor: {floor:g} is absurd as {KINDS[unit.kind]}")
+        raise InputError(f"--floor: {floor:g} is not plausible as {KINDS[unit.kind]}")
     return floor if unit.kind == "gain" else float(from_decibels(gain_db))
 
 

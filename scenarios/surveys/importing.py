@@ -4,22 +4,22 @@ import logging
 import os
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from ...basics.atomic import PathLike
 from ...basics.errors import InputError, listed, located
-from ...basics.tables.cells import Numbers, is_number
+from ...basics.tables.cells import is_number, reading_of
 from ..parameters import canonical, overridden
 from ..scenario import Scenario
 from .group import Devices, Unreached, choose_nodes, station_gains, worst_gains
 from .layouts.choosing import read_links
-from .links import Links
+from .links import Links, plural
 from .measurements import Gains, Unit, link_gains, percentile_of, settle_unit
 from .request import Columns, Request
-from .suspect_values import query_values
+from .suspect_values import check_links_to_itself, check_values
 from .vocabulary import KINDS
 
 if TYPE_CHECKING:
@@ -50,32 +50,56 @@ def import_links(
     encoding: str | None = None,
     **settings: Any,
 ) -> Scenario:
-    """Read a list or a matrix of directed links.
+    """Make a scenario from a survey of measured links, given as a list or as a matrix.
 
     A device that does not reach all its peers gets a `worst_d2d_gain` of 0, and cannot relay.
-    The `jotrd` logger says how the survey was read at level INFO, and warns of what is in doubt.
+    The `jotrd` logger explains at level INFO how the survey was read, and warns about anything
+    that may have been misunderstood.
 
     Args:
-        path: a file, a data frame, an array, or a dict of arrays by name.
-        devices: node names, or text such as `2-11,23`; by default all but the base station.
-        values: `rx-dbm`, `gain-db`, `loss-db` or `gain`, if the header does not say.
-        tx_power_dbm: the survey's transmit power; it implies that values are received power.
-        rows: whether a matrix's rows `transmit` or `receive`.
-        reciprocal: fill a direction that was not measured from the other.
-        repeats: `mean`, `median` or a percentile such as `p10`, taken in linear power.
-        missing: values that mean no link, such as 127.
-        drop_unreached: leave out the devices that the base station does not reach.
-        floor: or assume this value, in the file's unit, for its link to them.
-        source_column, destination_column, value_column: a header, or a position from 1.
-        variable: the array of a .mat or .npz file; `net.gain` is a field of a struct.
-        bs_variable: its vector of base-station gains, in place of `base_station`.
-        settings: `Scenario` keywords; the noise is required.
+        path: A file, a data frame, an array, or a dict of named arrays.
+        base_station: The name of the node that acts as the base station.
+        devices: Node names, or text such as `2-11,23`. By default, all the other nodes.
+        values: What the values are, if the header does not say: `rx-dbm` (received power),
+            `gain-db`, `loss-db` or `gain` (linear).
+        tx_power_dbm: The transmit power of the survey. It implies that the values are `rx-dbm`.
+        rows: Whether the rows of a matrix `transmit` (the default) or `receive`.
+        reciprocal: Whether a link that was measured in one direction holds in both.
+        repeats: How repeated measurements are combined, in linear power: `mean`, `median` or a
+            percentile such as `p10`.
+        missing: One or more values that mean "no link", such as 127.
+        drop_unreached: Whether to leave out the devices that the base station does not reach.
+        floor: The value to assume for the links to those devices instead, in the file's unit.
+        source_column: The transmitter column of a list, as a header or as a position from 1.
+        destination_column: The same for the receiver column.
+        value_column: The same for the column of values.
+        variable: The array to read from a .mat or .npz file. `net.gain` is a field of a struct.
+        bs_variable: The vector of base-station gains in that file. It replaces `base_station`.
+        sheet: The sheet to read from a workbook.
+        encoding: The encoding of a text file that is neither UTF-8 nor UTF-16.
+        **settings: `Scenario` keywords. `noise_dbm` or `noise_w` is required.
+
+    Returns:
+        The `Scenario`, whose devices have the names of their nodes.
+
+    Raises:
+        InputError: If the survey cannot be read, or is ambiguous. The message says what to give.
+
+    Examples:
+        >>> from pathlib import Path
+        >>> links = "src,dst,gain_db\\nbs,a,-80\\nbs,b,-90\\na,b,-60\\nb,a,-60\\n"
+        >>> _ = Path("survey.csv").write_text(links)
+        >>> scenario = jotrd.import_links("survey.csv", base_station="bs", noise_dbm=-100)
+        >>> scenario.name
+        ('a', 'b')
+        >>> print(scenario.bs_gain)
+        [1.e-08 1.e-09]
     """
+    is_several = np.iterable(missing) and not isinstance(missing, str)
     markers = [
-        str(m)
-        for m in (missing if np.iterable(missing) and not isinstance(missing, str) else [missing])
+        str(marker) for marker in (cast(Iterable[Any], missing) if is_several else [missing])
     ]
-    numeric_markers = [Numbers(";", "").read(m, 0, "") for m in markers if is_number(m)]
+    numeric_markers = [reading_of(marker) for marker in markers if is_number(marker)]
     percentile = percentile_of(repeats)
     if drop_unreached and floor is not None:
         raise InputError("give --drop-unreached or --floor, not both")
@@ -95,16 +119,17 @@ def import_links(
     name = path if isinstance(path, str | os.PathLike) else f"the {type(path).__name__}"
     with located(name):
         links = read_links(path, request)
-        _log.info("Read %s as %s.", name, links.account.layout)
+        _log.info("Read %s as %s.", name, links.report.layout)
         try:
-            _query_alike(links)
+            _check_alike(links)
+            check_links_to_itself(links, numeric_markers)
             unit = settle_unit(links, request)
             kept = np.flatnonzero(~np.isin(links.value, numeric_markers))
-            query_values(links, unit, kept)
-        finally:  # What was passed over may be the cause of an error.
-            _tell_what_was_passed_over(links)
+            check_values(links, unit, kept)
+        finally:  # What was ignored may be the cause of an error.
+            _log_what_was_ignored(links)
         gains = link_gains(links, unit, kept, percentile)
-        _tell_values(links, unit, len(kept), gains, repeats)
+        _log_values(links, unit, len(kept), gains, repeats)
         gains = _both_ways(gains, len(links.nodes), reciprocal)
 
         station_name = links.base_station or request.base_station
@@ -114,7 +139,7 @@ def import_links(
         unreached = Unreached(drop_unreached, floor, devices is not None)
         group, bs_gain = station_gains(links, unit, gains, station, group, unreached)
         example = links.nodes[station], links.nodes[group[0]], 10 * np.log10(bs_gain[0])
-        _log.info("As a gain, %s to %s: %.4g dB.", *example)
+        _log.info("For example, the gain from %s to %s is %.4g dB.", *example)
         if "noise_w" not in map(canonical, settings):
             raise InputError("a survey has no noise power; give --noise-dbm or --noise-w")
         measured = {
@@ -129,30 +154,32 @@ def _text(label: object) -> str | None:
     return None if label is None else str(label).strip()
 
 
-def _query_alike(links: Links) -> None:
+def _check_alike(links: Links) -> None:
     def loosely(node: str) -> str:
         return node.casefold().removesuffix(".0").lstrip("0")
 
     spellings = Counter(map(loosely, links.nodes))
     if alike := listed(node for node in links.nodes if spellings[loosely(node)] > 1):
-        links.account.doubts.append(f"These look alike, but are taken as different nodes: {alike}")
+        links.report.warnings.append(
+            f"These names look alike, but are read as different nodes: {alike}"
+        )
 
 
-def _tell_what_was_passed_over(links: Links) -> None:
-    if links.account.unused:
-        _log.info("Not used: %s.", "; ".join(links.account.unused))
-    for doubt in links.account.doubts:
-        _log.warning("%s.", doubt)
+def _log_what_was_ignored(links: Links) -> None:
+    if links.report.unused:
+        _log.info("Not used: %s.", "; ".join(links.report.unused))
+    for warning in links.report.warnings:
+        _log.warning("%s.", warning)
 
 
-def _tell_values(links: Links, unit: Unit, count: int, gains: Gains, repeats: str) -> None:
+def _log_values(links: Links, unit: Unit, count: int, gains: Gains, repeats: str) -> None:
     meaning = KINDS[unit.kind]
     if unit.tx_power_dbm is not None:
         meaning += f", sent at {unit.tx_power_dbm:g} dBm"
     elif unit.kind == "rx-dbm":
         meaning += f", sent at the powers in {links.tx_power_column!r}"
     found = (
-        f"{len(gains.gain):,} link{'s' * (len(gains.gain) != 1)} among {len(links.nodes):,} nodes"
+        f"{len(gains.gain):,} {plural('link', len(gains.gain))} among {len(links.nodes):,} nodes"
     )
     heard = count - (np.count_nonzero(links.value == 0) if unit.kind == "gain" else 0)
     if heard > len(gains.gain):
@@ -163,7 +190,7 @@ def _tell_values(links: Links, unit: Unit, count: int, gains: Gains, repeats: st
 def _both_ways(gains: Gains, nodes: int, reciprocal: bool) -> Gains:
     one_way = gains.one_way(nodes)
     if reciprocal:
-        _log.info("Filled from the other direction: %s of the links.", f"{one_way.sum():,}")
+        _log.info("%s of the links were filled in from the other direction.", f"{one_way.sum():,}")
         return gains.with_reverses(one_way)
     if one_way.all() and len(one_way):
         _log.warning(

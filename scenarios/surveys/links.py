@@ -1,4 +1,4 @@
-"""Measured links as every layout gives them, with an account of how they were read."""
+"""Measured links as every layout gives them, with a report of how they were read."""
 
 import math
 from array import array
@@ -10,43 +10,52 @@ import numpy as np
 
 from ...basics.errors import InputError, listed
 from ...basics.limits import MAX_DEVICES
-from ...basics.tables.cells import calculated
+from ...basics.tables.cells import calculated, is_rounded_id, reading_of
 from ...basics.tables.grid import Grid, Row
 from ..parameters import Flags, Floats, Ints
 
 
 @dataclass
-class Account:
+class ReadingReport:
     """How a file was understood.
 
     Attributes:
         layout: such as "a link list from ... to ...".
-        unused: what was passed over, and is unlikely to matter.
-        doubts: sentences on what was passed over or assumed, and could change the answer.
+        unused: what was ignored, and is unlikely to matter.
+        warnings: sentences on what was ignored or assumed, and could change the answer.
     """
 
     layout: str
     unused: list[str] = field(default_factory=list)
-    doubts: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
 
-    def pass_over(self, grid: Grid, rows: Sequence[Row]) -> str:
+    def skip_title(self, grid: Grid, rows: Sequence[Row]) -> str:
         """Names the rows above a table, and returns their text."""
         if rows:
-            self.doubts.append(f"Above the table, and not read as links: {_quoted(grid, rows)}")
+            self.warnings.append(
+                f"Text above the table is not read as links: {_quoted(grid, rows)}"
+            )
         return "\n".join(map(grid.as_text, rows))
 
-    def pass_over_comments(self, grid: Grid, top: Row) -> str:
+    def skip_comments(self, grid: Grid, top: Row) -> str:
         """Names the comments under a table's top row, once it is read, and returns their text."""
         rows = [row for row in grid.comments if row.number > top.number and row.cells != top.cells]
         if rows:
-            self.unused.append(f"the comment{'s' * (len(rows) > 1)} in {_quoted(grid, rows)}")
+            self.unused.append(f"the {plural('comment', len(rows))} in {_quoted(grid, rows)}")
         return "\n".join(map(grid.as_text, rows))
 
 
 def _quoted(grid: Grid, rows: Sequence[Row]) -> str:
-    texts = {row.number: grid.as_text(row) for row in rows}
-    cut = {number: text[:80] + "..." * (len(text) > 80) for number, text in texts.items()}
-    return listed((f"{grid.row_word} {number} ({text!r})" for number, text in cut.items()), 3)
+    def start_of(row: Row) -> str:
+        text = grid.as_text(row)
+        return text if len(text) <= 80 else f"{text[:80]}..."
+
+    return listed((f"{grid.row_word} {row.number} ({start_of(row)!r})" for row in rows), 3)
+
+
+def plural(noun: str, count: int) -> str:
+    """The noun in the form that suits `count`."""
+    return noun if count == 1 else f"{noun}s"
 
 
 class Links(NamedTuple):
@@ -59,6 +68,7 @@ class Links(NamedTuple):
         tx_power_dbm: the transmit power of each, if the file has it and it is needed.
         tx_power_column: the header of the file's transmit powers, needed or not.
         lost: for each column that flags lost packets, the entries that it flags.
+        to_itself: the value of a node's link to itself, by index, where it is a number.
         base_station: its name, if the layout sets it apart.
     """
 
@@ -69,7 +79,8 @@ class Links(NamedTuple):
     row: Ints
     row_word: str
     kind: str | None
-    account: Account
+    report: ReadingReport
+    to_itself: dict[int, float]
     tx_power_dbm: Floats | None = None
     tx_power_column: str | None = None
     lost: tuple[tuple[str, Flags], ...] = ()
@@ -88,6 +99,7 @@ class LinkCollector:
         self._grid, self._markers = grid, markers
         self._nodes: dict[str, int] = {}
         self._places, self._values = array("q"), array("d")
+        self._to_itself: dict[int, float] = {}
 
     def node(self, name: str) -> int:
         """The index of a node, which is added if it is new."""
@@ -95,12 +107,16 @@ class LinkCollector:
         if index is None:
             index = self._nodes[calculated(name)] = len(self._nodes)
             if index > MAX_DEVICES:
-                raise InputError(f"over the limit of {MAX_DEVICES:,} nodes")
+                raise InputError(f"the survey is over the limit of {MAX_DEVICES:,} nodes")
         return index
 
     def add(self, source: int, destination: int, cell: str, row: int, column: str) -> bool:
         """Record the cell's value. Returns whether it had one; a link to itself has none."""
-        if source == destination or not cell or cell in self._markers:
+        if not cell or cell in self._markers:
+            return False
+        if source == destination:
+            if not math.isnan(value := reading_of(cell)):
+                self._to_itself[source] = value
             return False
         value = self._grid.numbers.read(cell, row, column)
         if math.isnan(value):
@@ -109,9 +125,17 @@ class LinkCollector:
         self._values.append(value)
         return True
 
-    def links(self, kind: str | None, account: Account) -> Links:
+    def links(self, kind: str | None, report: ReadingReport) -> Links:
         """All that was recorded."""
         self._grid.numbers.finish()
         source, destination, row = np.asarray(self._places, dtype=np.int64).reshape(-1, 3).T
         values, row_word = np.asarray(self._values), self._grid.row_word
-        return Links(list(self._nodes), source, destination, values, row, row_word, kind, account)
+        nodes = list(self._nodes)
+        if rounded := listed((node for node in nodes if is_rounded_id(node)), 3):
+            report.warnings.append(
+                f"Some node names are rounded numbers ({rounded}), so different nodes may have "
+                "been merged into one. Save the names as text or as integers"
+            )
+        return Links(
+            nodes, source, destination, values, row, row_word, kind, report, self._to_itself
+        )

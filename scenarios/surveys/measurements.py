@@ -12,7 +12,7 @@ from .links import Links
 from .request import Request
 from .vocabulary import KINDS
 
-_WEAKEST_DB = -200  # No receiver measures so little, and no passive link reaches 0 dB.
+_MIN_GAIN_DB = -200  # No receiver measures so little, and no passive link reaches 0 dB.
 
 
 class Unit(NamedTuple):
@@ -57,7 +57,7 @@ def settle_unit(links: Links, request: Request) -> Unit:
     """The unit from the user's word or the file's header. It is never guessed from the numbers."""
     values, tx_power_dbm, column = request.values, request.tx_power_dbm, links.tx_power_column
     if not len(links.value):
-        raise InputError("it holds no measured link")
+        raise InputError("it contains no measured link")
     if tx_power_dbm is not None and not math.isfinite(tx_power_dbm):
         raise InputError(f"--tx-power-dbm must be a finite number, not {tx_power_dbm}")
     kind = values or links.kind or (None if tx_power_dbm is None else "rx-dbm")
@@ -65,19 +65,21 @@ def settle_unit(links: Links, request: Request) -> Unit:
         raise InputError(f"the file does not say what its values are; give {_remedies(links)}")
     if tx_power_dbm is not None and kind != "rx-dbm":
         source = "--values" if values else "the header"
-        remedy = "leave one out" if values else "leave it out"
+        remedy = "give only one of them" if values else "leave it out"
         if not values and "rx-dbm" in fitting_kinds(links.value):
             remedy += ", or give --values rx-dbm"
         raise InputError(
             f"--tx-power-dbm means received power, but {source} says {KINDS[kind]}; {remedy}"
         )
-    doubts = links.account.doubts
+    warnings = links.report.warnings
     if links.kind not in (None, kind):
-        doubts.append(f"The header says {KINDS[str(links.kind)]}; --values overrides it")
+        warnings.append(f"The header says {KINDS[str(links.kind)]}; --values overrides it")
     if column and tx_power_dbm is not None:
-        doubts.append(f"--tx-power-dbm overrides the file's column of transmit powers, {column!r}")
+        warnings.append(
+            f"--tx-power-dbm overrides the file's column of transmit powers, {column!r}"
+        )
     elif column and kind != "rx-dbm":
-        doubts.append(f"The transmit powers in {column!r} are not used with {KINDS[kind]}")
+        warnings.append(f"The transmit powers in {column!r} are not used with {KINDS[kind]}")
     return Unit(kind, tx_power_dbm)
 
 
@@ -101,7 +103,9 @@ def percentile_of(repeats: str) -> float | None:
     """The percentile that `repeats` names; None for the mean."""
     found = re.fullmatch(r"p(\d{1,2}(\.\d+)?)", repeats)
     if not found and repeats not in ("mean", "median"):
-        raise InputError(f"--repeats is mean, median or a percentile such as p10, not {repeats!r}")
+        raise InputError(
+            f"--repeats must be mean, median or a percentile such as p10, not {repeats!r}"
+        )
     return float(found[1]) if found else {"mean": None, "median": 50.0}[repeats]
 
 
@@ -127,4 +131,4 @@ def link_gains(links: Links, unit: Unit, kept: Ints, percentile: float | None) -
 
 def is_plausible(gain_db: Floats) -> Flags:
     """Whether a radio link can have that gain."""
-    return np.asarray((gain_db > _WEAKEST_DB) & (gain_db < 0))
+    return np.asarray((gain_db > _MIN_GAIN_DB) & (gain_db < 0))

@@ -35,9 +35,9 @@ class Request:
         if self.values is not None and self.values not in KINDS:
             raise InputError(f"--values: {unknown('kind', self.values, KINDS)}")
         if self.rows not in (None, "transmit", "receive"):
-            raise InputError(f"--rows is transmit or receive, not {self.rows!r}")
+            raise InputError(f"--rows must be transmit or receive, not {self.rows!r}")
         if self.base_station is not None and self.bs_variable is not None:
-            raise InputError("--bs-variable stands in place of --base-station; leave one out")
+            raise InputError("--bs-variable replaces --base-station; give only one of them")
 
     def is_value(self, cell: str) -> bool:
         """Whether the cell could stand among the measurements: a number, a blank or a marker."""

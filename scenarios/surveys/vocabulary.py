@@ -10,7 +10,7 @@ KINDS = {
     "loss-db": "path loss in dB",
     "gain": "linear gain",
 }
-LEAST_LOSS_DB = 20  # A whole number below this is more likely a label than a path loss.
+MIN_LOSS_DB = 20  # A whole number below this is more likely a label than a path loss.
 
 # These match a whole header, once `header_key` has dropped its case and punctuation.
 _NODE = "(node|device)?(id|name|mac|addr|address)?"
@@ -48,12 +48,12 @@ _TITLES = {
     "loss-db": r"path ?loss(es)?\W+(in )?db\b",
     "gain": r"linear gain|gains?\W+linear",
 }
-_LONGEST_HEADER = 200  # The patterns backtrack, so a long cell would take a long time.
+_MAX_HEADER_LENGTH = 200  # The patterns backtrack, so a long cell would take a long time.
 
 
 def names(pattern: str, header: str) -> re.Match[str] | None:
     """The match, if the header is one of the pattern's spellings."""
-    return re.fullmatch(pattern, header_key(header)) if len(header) <= _LONGEST_HEADER else None
+    return re.fullmatch(pattern, header_key(header)) if len(header) <= _MAX_HEADER_LENGTH else None
 
 
 def kind_in_header(header: str) -> str | None:

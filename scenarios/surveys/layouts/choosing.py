@@ -41,7 +41,7 @@ def read_links(source: Any, request: Request) -> Links:
     if is_records or (pandas and isinstance(source, pandas.DataFrame | pandas.Series)):
         return _read_frame(source, request)
     held = arrays.held_arrays(source)
-    if isinstance(source, list) and held[""].fault:  # Records, or rows that name their nodes.
+    if isinstance(source, list) and (held[""].fault or _has_a_row_for_each_link(held[""])):
         return _read_frame(source, request)
     return _read_numpy(held, request)
 
@@ -64,9 +64,14 @@ def _read_file(path: PathLike, request: Request) -> Links:
 def _read_numpy(held: dict[str, arrays.StoredArray], request: Request) -> Links:
     """A lone array with a row for each link is a table without a header."""
     lone = held.get("")
-    if lone and not lone.fault and len(lone.shape) == 2 and lone.shape[0] > lone.shape[1] > 2:
-        return _read_frame(lone.load(), request)
+    if lone and _has_a_row_for_each_link(lone):
+        rows = lone.as_stored()  # As floats, long ids would be rounded.
+        return _read_frame(rows if type(rows) is np.ndarray else lone.load(), request)
     return read_arrays(held, request, first_node=0)
+
+
+def _has_a_row_for_each_link(array: arrays.StoredArray) -> bool:
+    return not array.fault and len(array.shape) == 2 and array.shape[0] > array.shape[1] > 2
 
 
 def _read_frame(table: Any, request: Request) -> Links:
@@ -74,7 +79,9 @@ def _read_frame(table: Any, request: Request) -> Links:
 
     from ....basics.tables.frames import frame_grid
 
-    return _read_table(frame_grid(pd.DataFrame(table)), request)
+    # Left to itself, pandas turns a list's whole numbers into floats if one is missing.
+    frame = pd.DataFrame(table, dtype=object if isinstance(table, list) else None)
+    return _read_table(frame_grid(frame), request)
 
 
 def _read_table(grid: Grid, request: Request) -> Links:
@@ -85,9 +92,9 @@ def _read_table(grid: Grid, request: Request) -> Links:
         labels = [as_label(node) for node in links.nodes]
         links = links._replace(nodes=labels) if len(set(labels)) == len(labels) else links
     if grid.form:
-        links.account.layout = f"{grid.form}, {links.account.layout}"
+        links.report.layout = f"{grid.form}, {links.report.layout}"
     if request.variable is not None:
-        links.account.doubts.append("--variable is for arrays, and is not used")
+        links.report.warnings.append("--variable is for arrays, and is not used")
     return links
 
 
@@ -134,15 +141,15 @@ def _no_layout(grid: Grid) -> InputError:
     table = [row.cells for row in grid.head if len(row.cells) > 1 and is_number(row.cells[-1])]
     if not table:
         return InputError(
-            "it holds no table of real numbers; write its links as CSV, headed src,dst,rssi"
+            "it has no table of real numbers; write its links as CSV with the header src,dst,rssi"
         )
     is_full = all(cells[0] and all(map(is_number, cells[1:])) for cells in table)
     is_narrow = {len(cells) for cells in table} in ({2}, {3})
     if is_full and is_narrow and len({cells[0] for cells in table}) == len(table) > 2:
         return InputError(f"this may be {_POSITIONS}")
     return InputError(
-        "this is neither a link list with a header such as src,dst,rssi, nor a square matrix with "
-        "labels or NA to place its blanks. For another list, give --source-column and "
+        "this is neither a link list with a header such as src,dst,rssi, nor a square matrix (with "
+        "labels, or with NA in its empty cells). For another list, give --source-column and "
         "--destination-column, as headers or as positions from 1; one of its rows is "
         + listed(cell[:40] for cell in table[-1])
     )

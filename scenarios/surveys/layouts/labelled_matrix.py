@@ -5,7 +5,7 @@ from collections import Counter
 from ....basics.errors import InputError, listed
 from ....basics.tables.cells import as_label, is_number, is_reading, is_whole
 from ....basics.tables.grid import Grid, Row
-from ..links import Account
+from ..links import ReadingReport
 from ..request import Request
 from ..vocabulary import DESTINATION, SOURCE, names
 from .fixed_width import by_position
@@ -34,10 +34,10 @@ def labelled_square(grid: Grid, table: list[Row], request: Request) -> Square | 
     starts = [row.cells[indent] for row in rows]
     check_nodes(min(len(set(starts)), len(header.cells)))
     header = _spelt_as_rows(header, starts)
-    account = Account("a labelled matrix")
+    report = ReadingReport("a labelled matrix")
     notes = _notes(header, rows, indent, request)
     if notes:
-        account.unused.append(f"the notes under {listed(repr(header.cells[k]) for k in notes)}")
+        report.unused.append(f"the notes under {listed(repr(header.cells[k]) for k in notes)}")
         header, rows = _without(notes, header, rows, request)
     first = _first_label(grid, header, starts, indent)
     labels, corner = header.cells[first:], " ".join(header.cells[:first])
@@ -52,7 +52,7 @@ def labelled_square(grid: Grid, table: list[Row], request: Request) -> Square | 
     found = [
         MatrixRow(r.number, column[s], c) for r, s, c in zip(rows, starts, placed, strict=True)
     ]
-    return Square(labels, found, header, f"{axis} \\ {corner}" if axis else corner, account)
+    return Square(labels, found, header, f"{axis} \\ {corner}" if axis else corner, report)
 
 
 def _loosely(label: str) -> str:

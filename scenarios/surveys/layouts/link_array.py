@@ -8,7 +8,7 @@ import numpy as np
 from ....basics.errors import InputError, listed, unknown
 from ....basics.tables.arrays import StoredArray
 from ..direction import rows_receive
-from ..links import Account, Links
+from ..links import Links, ReadingReport, plural
 from ..request import Request
 from ..vocabulary import KINDS, TX_POWER, kind_in_header, names
 from .square import check_nodes
@@ -22,24 +22,29 @@ _STATION = "bs"
 def read_arrays(held: Arrays, request: Request, first_node: int) -> Links:
     """Nodes count from `first_node`: 1 for MATLAB, and 0 for NumPy. NaN is no link."""
     name = _choose_matrix(held, request)
-    account = Account(f"the array {name!r}" if name else "an array")
-    account.layout += f", {_size(held[name])}"
+    report = ReadingReport(f"the array {name!r}" if name else "an array")
+    report.layout += f", {_size(held[name])}"
     check_nodes(_nodes(held[name]))
     values = held[name].load()
-    are_last = values.ndim == 2 or _has_repeats_last(values, first_node, account)
+    are_last = values.ndim == 2 or _has_repeats_last(values, first_node, report)
     cube = np.atleast_3d(values) if are_last else np.moveaxis(values, 0, -1)
     size, kinds = len(cube), {name: _kind(name, cube, request)}
-    cube = _as_power(cube, account)
-    account.layout += f", whose nodes count from {first_node}"
-    is_transposed = rows_receive(request.rows, "", name, account)
-    _name_others(held, name, request, account)
+    cube = _as_power(cube, report)
+    report.layout += f", whose nodes count from {first_node}"
+    is_transposed = rows_receive(request.rows, "", name, report)
+    _name_others(held, name, request, report)
 
+    to_itself = {
+        k: value for k, value in enumerate(cube[:, :, 0].diagonal()) if not np.isnan(value)
+    }
     cube[np.arange(size), np.arange(size)] = math.nan
     is_heard = ~np.isnan(cube)
     row, column, _ = np.nonzero(is_heard)
     source, destination = (column, row) if is_transposed else (row, column)
     nodes, value = [str(first_node + k) for k in range(size)], cube[is_heard]
-    links = Links(nodes, source, destination, value, row + first_node, "row", kinds[name], account)
+    links = Links(
+        nodes, source, destination, value, row + first_node, "row", kinds[name], report, to_itself
+    )
     if request.bs_variable is None:
         return links
 
@@ -47,13 +52,13 @@ def read_arrays(held: Arrays, request: Request, first_node: int) -> Links:
     if vector.shape[1] == size and not are_last:  # Its repeats lie as the matrix's do.
         vector = vector.T
     if np.iscomplexobj(vector) != np.iscomplexobj(values):
-        account.doubts.append("Only one array is complex; the other is taken as |h|^2, not as |h|")
+        report.warnings.append("Only one array is complex; the other is read as |h|^2, not as |h|")
     kinds[request.bs_variable] = _kind(request.bs_variable, vector, request)
     if len(stated := set(filter(None, kinds.values()))) > 1:
         said = " and ".join(f"{key!r} is {KINDS[str(kind)]}" for key, kind in kinds.items())
         raise InputError(f"{said}; convert one, so that both have the same unit")
-    account.layout += f"; the base station's links are in {request.bs_variable!r}"
-    vector = _as_power(vector, account)
+    report.layout += f"; the base station's links are in {request.bs_variable!r}"
+    vector = _as_power(vector, report)
     device, _ = np.nonzero(~np.isnan(vector))
     return links._replace(
         nodes=[*nodes, _STATION],
@@ -94,7 +99,7 @@ def _choose_matrix(held: Arrays, request: Request) -> str:
             )
         if square:
             raise (
-                InputError(f"{given!r} has several{choices}")
+                InputError(f"{given!r} holds several square arrays{choices}")
                 if inside
                 else unknown("variable", given, square)
             )
@@ -112,17 +117,18 @@ def _choose_matrix(held: Arrays, request: Request) -> str:
     )
 
 
-def _has_repeats_last(values: Array, first_node: int, account: Account) -> bool:
+def _has_repeats_last(values: Array, first_node: int, report: ReadingReport) -> bool:
     is_last: bool = values.shape[0] == values.shape[1]
     if len(set(values.shape)) == 1:  # Only a diagonal filled in one way can tell the axes apart.
         last, first = (len(np.unique(values.diagonal(0, k, k + 1))) == 1 for k in (0, 1))
         is_last = last if last != first else bool(first_node)
         if last == first:
-            account.doubts.append(
-                "All three axes are equally long, so the repeats are taken to be where "
-                f"{'MATLAB' if is_last else 'NumPy'} code usually has them. If not, swap the axes"
+            report.warnings.append(
+                "All three axes are equally long, so the repeats are assumed to be where "
+                f"{'MATLAB' if is_last else 'NumPy'} code usually has them. If they are not, swap "
+                "the axes"
             )
-    account.layout += f", with repeats along its {'last' if is_last else 'first'} axis"
+    report.layout += f", with repeats along its {'last' if is_last else 'first'} axis"
     return is_last
 
 
@@ -139,10 +145,10 @@ def _kind(name: str, values: Array, request: Request) -> str | None:
     return "gain"
 
 
-def _as_power(values: Array, account: Account) -> Array:
+def _as_power(values: Array, report: ReadingReport) -> Array:
     if values.dtype.kind != "c":
         return values
-    account.layout += " (complex coefficients h, taken as |h|^2)"
+    report.layout += " (complex coefficients h, taken as |h|^2)"
     with np.errstate(over="ignore"):
         return np.asarray(values.real**2 + values.imag**2)
 
@@ -160,33 +166,33 @@ def _station_vector(held: Arrays, name: str, matrix: str) -> Array:
     """With a row for each device, and a column for each repeat."""
     size, fitting = _nodes(held[matrix]), _vectors(held, matrix)
     if name not in fitting:
-        choices = f"choose from {listed(fitting)}" if fitting else "no array here is one"
+        choices = f"choose from {listed(fitting)}" if fitting else "the file has no such vector"
         raise InputError(f"--bs-variable: {name!r} is not a vector of {size} values; {choices}")
     values = np.atleast_2d(held[name].load().squeeze())
     return values if len(values) == size else values.T
 
 
-def _name_others(held: Arrays, matrix: str, request: Request, account: Account) -> None:
+def _name_others(held: Arrays, matrix: str, request: Request, report: ReadingReport) -> None:
     if any(request.columns) or request.sheet or (request.variable and not matrix):
-        account.doubts.append("The flags that name a column, a sheet or a variable are not used")
+        report.warnings.append("The flags that name a column, a sheet or a variable are not used")
     others = {name: a for name, a in held.items() if name not in (matrix, request.bs_variable)}
     shown = {name: f"{name!r} ({a.fault or _size(a)})" for name, a in others.items()}
     large = [name for name, a in others.items() if not a.fault and math.prod(a.shape) > 1]
     powers = [repr(name) for name in others if names(TX_POWER, name.rpartition(".")[2])]
     if powers and request.tx_power_dbm is not None:
-        account.doubts.append(f"--tx-power-dbm overrides the file's {listed(powers)}")
+        report.warnings.append(f"--tx-power-dbm overrides the file's {listed(powers)}")
     if small := [shown[name] for name in others if name not in large]:
-        account.unused.append(f"variable{'s' * (len(small) > 1)} {listed(small)}")
+        report.unused.append(f"{plural('variable', len(small))} {listed(small)}")
     if large:
-        doubt = f"Another array is not used: {listed(shown[name] for name in large)}"
+        warning = f"Another array is not used: {listed(shown[name] for name in large)}"
         if request.bs_variable is None and (vectors := _vectors(held, matrix)):
             if request.base_station is None:
                 raise InputError(
-                    f"give --bs-variable, from {listed(vectors)}, if the matrix is of devices "
-                    "alone; or else --base-station"
+                    f"give --bs-variable, from {listed(vectors)}, if the matrix holds only the "
+                    "devices; otherwise give --base-station"
                 )
-            doubt += (
-                f". If {listed(vectors)} holds the base station's gains, the matrix is of devices "
-                "alone: name it with --bs-variable, in place of a node as base station"
+            warning += (
+                f". If {listed(vectors)} holds the base station's gains, and the matrix holds only "
+                "the devices, name it with --bs-variable instead of giving --base-station"
             )
-        account.doubts.append(doubt)
+        report.warnings.append(warning)

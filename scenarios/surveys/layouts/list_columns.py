@@ -39,7 +39,7 @@ def choose_columns(grid: Grid, header: Header, request: Request) -> tuple[int, i
             if len(found) != 1 or found[0] in chosen.values():
                 raise InputError(
                     f"--{role}-column: {given!r} is not the header, or the position from 1, of one "
-                    f"free column; choose from {offered(role, left_for(role))}"
+                    f"unused column; choose from {offered(role, left_for(role))}"
                 )
             chosen[role] = found[0]
 
@@ -61,7 +61,9 @@ def choose_columns(grid: Grid, header: Header, request: Request) -> tuple[int, i
     return chosen["source"], chosen["destination"], chosen["value"]
 
 
-def query_columns(header: Header, chosen: tuple[int, int, int], request: Request) -> Iterator[str]:
+def column_warnings(
+    header: Header, chosen: tuple[int, int, int], request: Request
+) -> Iterator[str]:
     """Where the chosen columns may not be those that were meant."""
     titles = header.row.cells
     for role, given, k in zip(_USUAL, request.columns, chosen, strict=True):
@@ -69,7 +71,7 @@ def query_columns(header: Header, chosen: tuple[int, int, int], request: Request
             if int(given) <= len(titles):
                 yield f"--{role}-column {given} is the header of column {k + 1}, not a position"
         elif names(_CONTRARY[role], titles[k]):
-            yield f"The column {titles[k]!r} is taken as the {role}, which its header belies"
+            yield f"The column {titles[k]!r} is used as the {role}, in spite of its header"
 
 
 def _given_columns(header: Header, given: str) -> list[int]:

@@ -6,9 +6,9 @@ import re
 from ....basics.tables.cells import header_key, is_reading, is_whole
 from ....basics.tables.grid import Grid, Row
 from ..request import Request
-from ..vocabulary import DESTINATION, LEAST_LOSS_DB, SOURCE, names
+from ..vocabulary import DESTINATION, MIN_LOSS_DB, SOURCE, names
 
-_LEAST_MARKER = 99
+_MIN_MARKER = 99  # From here on, a whole number may mark a lost packet.
 
 
 def matches(cells: list[str], given: str | None, usual: str) -> list[int]:
@@ -85,9 +85,9 @@ def _heads(grid: Grid, row: Row, column: int, request: Request) -> bool:
         return False
     if not is_whole(cell):
         return cell[:1].isalpha() and not request.is_value(cell)
-    alike = LEAST_LOSS_DB if int(cell) < LEAST_LOSS_DB else math.inf
+    alike = MIN_LOSS_DB if int(cell) < MIN_LOSS_DB else math.inf
     wholes = [float(found[0]) for each in under if (found := re.match("[0-9]+(?![0-9.]*e-)", each))]
-    return 0 < int(cell) < _LEAST_MARKER and not any(0 < whole < alike for whole in wholes)
+    return 0 < int(cell) < _MIN_MARKER and not any(0 < whole < alike for whole in wholes)
 
 
 def _under(grid: Grid, row: Row, column: int) -> list[str]:

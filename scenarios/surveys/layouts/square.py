@@ -7,11 +7,11 @@ from ....basics.limits import MAX_MATRIX_NODES
 from ....basics.tables.cells import as_label, is_blank, is_number, is_whole
 from ....basics.tables.grid import Grid, Row
 from ..direction import rows_receive
-from ..links import Account, LinkCollector, Links
+from ..links import LinkCollector, Links, ReadingReport
 from ..request import Request
-from ..vocabulary import DESTINATION, LEAST_LOSS_DB, SOURCE, kind_in_header, kind_in_title, names
+from ..vocabulary import DESTINATION, MIN_LOSS_DB, SOURCE, kind_in_header, kind_in_title, names
 
-_ROWS_SEEN = 20
+_ROWS_SEEN = 20  # Enough to tell what kind of number a matrix holds.
 
 
 class MatrixRow(NamedTuple):
@@ -34,7 +34,7 @@ class Square(NamedTuple):
     rows: list[MatrixRow]
     top: Row
     corner: str
-    account: Account
+    report: ReadingReport
 
     @property
     def has_even_diagonal(self) -> bool:
@@ -51,8 +51,8 @@ def number_nodes(edge: list[str], inside: list[list[str]]) -> bool:
     values = {
         as_label(cell) for cells in inside[:_ROWS_SEEN] for cell in cells if is_number(cell)
     } - {"0"}
-    has_losses = not values or any(is_whole(v) and int(v) >= LEAST_LOSS_DB for v in values)
-    return not has_losses or any(int(cell) < LEAST_LOSS_DB for cell in edge)
+    has_losses = not values or any(is_whole(v) and int(v) >= MIN_LOSS_DB for v in values)
+    return not has_losses or any(int(cell) < MIN_LOSS_DB for cell in edge)
 
 
 def check_nodes(count: int) -> None:
@@ -65,8 +65,8 @@ def read_square(grid: Grid, square: Square, request: Request) -> Links:
     """The links of every cell off the diagonal."""
     check_nodes(len(square.labels))
     _check_lengths(grid, square)
-    account, above = square.account, grid.above(square.top)
-    title = account.pass_over(grid, above)
+    report, above = square.report, grid.above(square.top)
+    title = report.skip_title(grid, above)
     # A lone `Transmitter` above the labels, to the right of the corner, heads the columns.
     for cells in (row.cells for row in above[-1:]):
         if (
@@ -75,8 +75,8 @@ def read_square(grid: Grid, square: Square, request: Request) -> Links:
             and names(f"({SOURCE}|{DESTINATION})s?", cells[-1])
         ):
             title += " (columns)"
-    notes = f"{title}\n{account.pass_over_comments(grid, square.top)}".strip()
-    is_transposed = rows_receive(request.rows, square.corner, notes, account)
+    notes = f"{title}\n{report.skip_comments(grid, square.top)}".strip()
+    is_transposed = rows_receive(request.rows, square.corner, notes, report)
 
     collector = LinkCollector(grid, request.markers)
     columns = [collector.node(label) for label in square.labels]
@@ -84,7 +84,7 @@ def read_square(grid: Grid, square: Square, request: Request) -> Links:
         for other, label, cell in zip(columns, square.labels, cells, strict=False):
             ends = (other, own) if is_transposed else (own, other)
             collector.add(*ends, cell, number, label)
-    return collector.links(kind_in_header(square.corner) or kind_in_title(title), account)
+    return collector.links(kind_in_header(square.corner) or kind_in_title(title), report)
 
 
 def _check_lengths(grid: Grid, square: Square) -> None:

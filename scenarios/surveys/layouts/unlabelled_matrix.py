@@ -3,7 +3,7 @@
 from ....basics.errors import InputError, listed
 from ....basics.tables.cells import as_label, is_blank, is_whole
 from ....basics.tables.grid import Row
-from ..links import Account
+from ..links import ReadingReport
 from ..request import Request
 from .square import MatrixRow, Square, check_nodes, number_nodes
 
@@ -41,25 +41,25 @@ def _square(above: list[Row], rows: list[Row], request: Request) -> Square | Non
     if not side and not top and _has_numbered_edges(rows):
         return None
 
-    placed = [(row.number, row.cells[bool(side) :]) for row in rows]
+    label_columns = 1 if side else 0
+    placed = [(row.number, row.cells[label_columns:]) for row in rows]
     if not side and (blank := _blank_row([cells for _, cells in placed])) is not None:
         placed.insert(blank, (0, []))
     size, lengths = len(placed), {len(cells) for _, cells in placed}
-    if top and len(across) not in (size, size + bool(side)):
+    if top and len(across) not in (size, size + label_columns):
         is_labels = all(map(is_whole, across)) or not set(across).isdisjoint(side)
         if is_labels or (len(across) > size and not top.spans):
             return None
         top, across = None, []  # A title that is one word away from being labels.
     if max(lengths) not in (size, size - 1) or not all(across[-size:]):
         return None
-    labels, account = _names(across[-size:], side, size, request)
+    labels, report = _names(across[-size:], side, size, request)
     matrix = [MatrixRow(number, k, cells) for k, (number, cells) in enumerate(placed)]
     first = top if top and labels == across[-size:] else rows[0]  # Unused labels may be a title.
-    square = Square(labels, matrix, first, "".join(across[:-size]), account)
-    if not square.has_even_diagonal:
-        if lengths != {size} or any(is_blank(row.on_diagonal) for row in matrix):
-            return None
-        account.doubts.append("The diagonal has values, which are not used. Check the layout")
+    square = Square(labels, matrix, first, "".join(across[:-size]), report)
+    is_full = lengths == {size} and not any(is_blank(row.on_diagonal) for row in matrix)
+    if not square.has_even_diagonal and not is_full:
+        return None
     if rows[0].spans and lengths != {size}:
         raise InputError(
             "only spaces separate the cells, and rows differ in length; write NA in the blanks"
@@ -112,24 +112,26 @@ def _blank_row(cells: list[list[str]]) -> int | None:
 
 def _names(
     top: list[str], side: list[str], size: int, request: Request
-) -> tuple[list[str], Account]:
+) -> tuple[list[str], ReadingReport]:
     """Nodes count from 1, unless the base station is named by one of the labels."""
     station = as_label(request.base_station or "")
     for labels, where in ((top, "column"), (side, "row")):
         if len(set(labels)) == size and all(labels) and station in labels:
-            account = Account(f"a matrix whose nodes are named by its {where} labels")
+            report = ReadingReport(f"a matrix whose nodes are named by its {where} labels")
             place = labels.index(station) + 1
             if is_whole(station) and 0 < int(station) <= size and int(station) != place:
                 if not all(map(is_whole, labels)):
                     raise InputError(
-                        f"node {station} may be {where} {station}, or {where} {place}, which is "
-                        f"labelled so in {listed(labels)}. If those are labels, put them on both "
+                        f"node {station} may be {where} {station}, or {where} {place}, which has "
+                        f"that label in {listed(labels)}. If those are labels, put them on both "
                         "the rows and the columns; if they are a title or notes, delete them"
                     )
-                account.doubts.append(f"Node {station} is the one so labelled, in {where} {place}")
-            return labels, account
+                report.warnings.append(
+                    f"Node {station} is taken to be {where} {place}, which has that label"
+                )
+            return labels, report
     counted = [str(k + 1) for k in range(size)]
-    account = Account(f"a matrix of {size} by {size} values, whose nodes count from 1")
+    report = ReadingReport(f"a matrix of {size} by {size} values, whose nodes count from 1")
     if side and side != counted:
-        account.unused.append(f"the row labels {listed(side, 5)}")
-    return counted, account
+        report.unused.append(f"the row labels {listed(side, 5)}")
+    return counted, report

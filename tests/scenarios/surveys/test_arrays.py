@@ -129,7 +129,7 @@ EYE = np.full((3, 3), 1e-6)
         (npz(a=EYE)[:-30], {"name": "a.npz"}, "damaged or cut short"),
         (npz(a=np.ones((3, 3), object)), {}, "an array of object"),
         (npz(H=EYE * 1j), {"values": "gain-db"}, "cannot be gain in dB"),
-        (npz(G=EYE, h=EYE[0]), {"bs_variable": "h"}, "leave one out"),
+        (npz(G=EYE, h=EYE[0]), {"bs_variable": "h"}, "give only one"),
         (npz(G=EYE, h=EYE[0]), {"base_station": None}, "give --bs-variable, from h"),
         (npz(G=EYE, h=EYE[0], x=[1, 2]), {"base_station": None, "bs_variable": "x"}, "from h$"),
         (npz(gain=EYE, gain_db=EYE[0]), {"base_station": None, "bs_variable": "gain_db"}, "unit"),

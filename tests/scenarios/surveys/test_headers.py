@@ -59,8 +59,8 @@ def test_a_row_under_a_link_is_no_header(read):
     ("header", "options", "warning"),
     [
         ("2,1,v", ONE_TWO, "--source-column 1 is the header of column 2"),
-        ("rx,tx,v", ONE_TWO, "'rx' is taken as the source"),
-        ("src,dst,snr_db", {}, "'snr_db' is taken as the value"),
+        ("rx,tx,v", ONE_TWO, "'rx' is used as the source"),
+        ("src,dst,snr_db", {}, "'snr_db' is used as the value"),
     ],
 )
 def test_a_column_that_may_not_be_the_one_meant_is_queried(read, warned, header, options, warning):

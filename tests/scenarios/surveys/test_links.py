@@ -132,12 +132,12 @@ TX = ["--tx-power-dbm", "0"]
         (LIST.replace("rssi", "value"), [], "does not say what its values are"),
         (LIST, [], "--tx-power-dbm is needed"),
         (LIST.replace("rssi", "loss_db"), TX, "the header says path loss"),
-        (LIST + "a,b,127\n", TX, "line 6, link a to b: 127 is absurd"),
+        (LIST + "a,b,127\n", TX, "line 6, link a to b: 127 is not plausible"),
         (LIST + "a,b,-999\n", TX, "--missing=-999"),
-        (LIST + "a,b,0\n", ["--tx-power-dbm", "20"], "0 is absurd"),
+        (LIST + "a,b,0\n", ["--tx-power-dbm", "20"], "0 is not plausible"),
         ("src,dst,loss_db\nB,a,1e-7\n", [], "--values gain"),
         (LIST + "a,c,-50\n", TX, "does not reach device c; leave them out"),
-        (LIST + "a,c,-50\n", [*TX, "--floor", "95"], "--floor: 95 is absurd"),
+        (LIST + "a,c,-50\n", [*TX, "--floor", "95"], "--floor: 95 is not plausible"),
         (LIST, [*TX, "--devices", "a,z"], "unknown device 'z'"),
         (LIST, [*TX, "--devices", "a,B"], "is the base station"),
         (LIST, [*TX, "--repeats", "max"], "--repeats"),
@@ -175,7 +175,7 @@ def test_the_ways_out_for_an_unreached_device(write):
 def test_from_a_survey_to_a_plan(cli):
     flags = ["--base-station", "mast", *TX, "--noise-dbm", "-100", "--missing", "127"]
     done = cli("import", EXAMPLES / "survey.csv", *flags, "-o", "group.toml")
-    assert "do not reach all their peers: cellar." in done.out
+    assert "they cannot relay: cellar." in done.out
     assert "device hall" in cli("solve", "group.toml").out
 
 

@@ -168,7 +168,7 @@ def test_column_labels_name_the_nodes_if_the_base_station_is_one(read, warned, g
     for source in (from_0, from_0.to_csv(index=False)):
         check(read(source, base_station=0, **DB), gains_db(4))
     assert read(source, **FIRST).name == ("0", "2", "3")
-    assert "in column 2" in warned()
+    assert "to be column 2" in warned()
 
 
 @settings(max_examples=20)

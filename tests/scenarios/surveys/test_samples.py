@@ -39,7 +39,7 @@ def test_a_sample_gives_its_cost_or_says_what_is_in_doubt(cli, caplog, row):
 )
 def test_the_summary_says_what_was_understood(cli, name, flags, phrases):
     done = cli("import", SURVEYS / name, *flags.split(), "--noise-dbm", "-100")
-    assert [phrase for phrase in [*phrases, "1 to 2: -71 dB"] if phrase not in done.err] == []
+    assert [phrase for phrase in [*phrases, "1 to 2 is -71 dB"] if phrase not in done.err] == []
     assert done.out.startswith("# Imported")
 
 
