@@ -1,4 +1,4 @@
-"""The shipped models. Each is a file such as a user writes; docs/own-model.md has the rules."""
+"""The shipped models. Each is a file such as a user would write."""
 
 import importlib
 from types import ModuleType
@@ -13,6 +13,7 @@ SHIPPED = (
     "lte-rates",
     "shared-burden",
 )
+# These have their own data, and each has a `closed_form(data)`.
 OWN_DATA_PROBLEMS = ("water-filling", "cpu-frequencies", "max-min-sinr", "wireless-power")
 
 

@@ -1,4 +1,8 @@
-"""A sender draws F / efficiency, and the base station too has a limit on what it radiates."""
+"""Amplifiers waste some power, and the base station has a power limit too.
+
+A sender that radiates the power F draws F / efficiency. The base station may send only at powers
+up to bs_max_power_w.
+"""
 
 from typing import Any
 
@@ -18,7 +22,7 @@ def pyomo_model(
     bs_max_power_w: float = 20.0,
 ) -> Any:
     if not all(0 < each <= 1 for each in np.append(bs_efficiency, device_efficiency)):
-        raise ValueError("an efficiency is above 0 and at most 1")
+        raise ValueError("an efficiency must be above 0 and at most 1")
     x, radiated = duration_s, paper.powers(scenario, duration_s)
     drawn = paper.Powers(
         unicast_w=radiated.unicast_w / bs_efficiency,
@@ -27,7 +31,7 @@ def pyomo_model(
     )
     m, devices = paper.pyomo_model(scenario, x, drawn), range(scenario.devices)
 
-    # Energy goes by the power drawn, but every limit is on the power radiated.
+    # The energy depends on the power drawn, but every limit applies to the power radiated.
     for i, longest_s in enumerate(paper.longest_relay_s(scenario, x, radiated.relay_w)):
         m.power_limit[i] = m.relay_s[i] <= longest_s  # (10)
     unicast_s = np.where(radiated.unicast_w <= bs_max_power_w, x, 0.0)

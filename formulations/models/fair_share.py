@@ -1,4 +1,7 @@
-"""No device relays more than its share of the content: z_i <= max_share x."""
+"""No device relays more than a given share of the content.
+
+The added constraint is z_i <= max_share x.
+"""
 
 from typing import Any
 
@@ -18,6 +21,8 @@ def cvxpy_model(scenario: Scenario, duration_s: float, *, max_share: float = 0.5
 
 def pyomo_model(scenario: Scenario, duration_s: float, *, max_share: float = 0.5) -> Any:
     m = paper.pyomo_model(scenario, duration_s)
-    most_s = np.full(scenario.devices, max_share * duration_s)
-    m.fair_share = pyo.Constraint(range(len(most_s)), rule=lambda m, i: m.relay_s[i] <= most_s[i])
+    longest_s = np.full(scenario.devices, max_share * duration_s)
+    m.fair_share = pyo.Constraint(
+        range(scenario.devices), rule=lambda m, i: m.relay_s[i] <= longest_s[i]
+    )
     return m

@@ -1,4 +1,8 @@
-"""At most max_relays devices relay, and each that does spends startup_energy_j."""
+"""Only a few devices may relay, and each one that does spends energy to start up.
+
+The binary y_i says whether device i relays. The added constraints are z_i <= x y_i and
+sum y_i <= max_relays, and device i spends startup_energy_j y_i more joules.
+"""
 
 from typing import Any
 
@@ -19,7 +23,7 @@ def pyomo_model(
     )
     m.max_relays = pyo.Constraint(expr=sum(m.relays.values()) <= max_relays)
 
-    # The cost and the budget (11) both read device_j, so both follow this change.
+    # The cost and the energy budget (11) both use device_j, so this changes both.
     for i, startup_j in enumerate(np.full(scenario.devices, startup_energy_j)):
         m.device_j[i] += startup_j * m.relays[i]
     return m

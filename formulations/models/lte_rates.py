@@ -1,4 +1,7 @@
-"""Only the 15 spectral efficiencies of 3GPP TS 38.214, Table 5.2.2.1-2."""
+"""The rate must be one of the 15 that LTE and 5G define.
+
+The spectral efficiencies are those of 3GPP TS 38.214, Table 5.2.2.1-2.
+"""
 
 from typing import Any
 

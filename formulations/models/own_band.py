@@ -1,4 +1,8 @@
-"""Relays send the same rate over a band W_d of their own, whose noise is n W_d / W."""
+"""The relays send on a band of their own.
+
+They send at the base station's rate, over the bandwidth W_d = d2d_bandwidth_hz. The noise power
+on that band is n W_d / W.
+"""
 
 from typing import Any
 
@@ -18,10 +22,10 @@ def own_band_powers(s: Scenario, x: float, band_hz: float) -> paper.Powers:
 def cvxpy_model(
     scenario: Scenario, duration_s: float, *, d2d_bandwidth_hz: float = 2e7
 ) -> cp.Problem:
-    f = own_band_powers(scenario, duration_s, d2d_bandwidth_hz)
-    return paper.cvxpy_model(scenario, duration_s, f)
+    needed = own_band_powers(scenario, duration_s, d2d_bandwidth_hz)
+    return paper.cvxpy_model(scenario, duration_s, needed)
 
 
 def pyomo_model(scenario: Scenario, duration_s: float, *, d2d_bandwidth_hz: float = 2e7) -> Any:
-    f = own_band_powers(scenario, duration_s, d2d_bandwidth_hz)
-    return paper.pyomo_model(scenario, duration_s, f)
+    needed = own_band_powers(scenario, duration_s, d2d_bandwidth_hz)
+    return paper.pyomo_model(scenario, duration_s, needed)

@@ -1,4 +1,9 @@
-"""The paper's problem, equations (1)-(11), with the devices' circuit power q_i."""
+"""The paper's problem, with the devices' circuit power included.
+
+The base station sends the content in the duration x. For z_i seconds it sends to device i alone,
+which relays to the others, and for the rest it broadcasts. The numbers in the comments are those
+of the equations in Wu et al., IEEE Trans. Mobile Computing, DOI 10.1109/TMC.2016.2539950.
+"""
 
 from typing import Any, NamedTuple
 
@@ -14,7 +19,7 @@ class Powers(NamedTuple):
 
     unicast_w: Any  # F_Bi
     broadcast_w: float  # F_B0
-    relay_w: Any  # F_i; infinite for a device that misses a peer
+    relay_w: Any  # F_i; infinite for a device that cannot reach all the others
 
 
 def powers(s: Scenario, x: float) -> Powers:
@@ -32,36 +37,38 @@ def longest_relay_s(s: Scenario, x: float, relay_w: Any) -> Any:
     return np.where(counted_w <= s.max_power_w, x, 0.0)
 
 
-def cvxpy_model(scenario: Scenario, duration_s: float, f: Powers | None = None) -> cp.Problem:
-    s, x, f = scenario, duration_s, f or powers(scenario, duration_s)
+def cvxpy_model(scenario: Scenario, duration_s: float, needed: Powers | None = None) -> cp.Problem:
+    s, x, needed = scenario, duration_s, needed or powers(scenario, duration_s)
     relay_s = cp.Variable(s.devices, "relay_s", nonneg=True)  # z_i
     broadcast_s = cp.Variable(name="broadcast_s", nonneg=True)
 
-    bs_j = f.unicast_w @ relay_s + f.broadcast_w * broadcast_s + s.bs_circuit_power_w * x  # (3)
-    relaying_j = cp.multiply(f.relay_w + s.circuit_power_w, relay_s)
+    sending_j = needed.unicast_w @ relay_s + needed.broadcast_w * broadcast_s
+    bs_j = sending_j + s.bs_circuit_power_w * x  # (3)
+    relaying_j = cp.multiply(needed.relay_w + s.circuit_power_w, relay_s)
     device_j = relaying_j + s.receive_power_w * x  # (4), (6)
 
     cost = s.bs_weight * bs_j + s.weight @ device_j + s.link_weight * x
     constraints = [
         (cp.sum(relay_s) + broadcast_s == x).set_label("whole_content"),  # (9)
-        (relay_s <= longest_relay_s(s, x, f.relay_w)).set_label("power_limit"),  # (10)
+        (relay_s <= longest_relay_s(s, x, needed.relay_w)).set_label("power_limit"),  # (10)
         (device_j <= s.energy_budget_j).set_label("energy_budget"),  # (11)
     ]
     return cp.Problem(cp.Minimize(cost), constraints)
 
 
-def pyomo_model(scenario: Scenario, duration_s: float, f: Powers | None = None) -> Any:
-    s, x, f = scenario, duration_s, f or powers(scenario, duration_s)
-    devices, longest_s = range(s.devices), longest_relay_s(s, x, f.relay_w)
+def pyomo_model(scenario: Scenario, duration_s: float, needed: Powers | None = None) -> Any:
+    s, x, needed = scenario, duration_s, needed or powers(scenario, duration_s)
+    devices, longest_s = range(s.devices), longest_relay_s(s, x, needed.relay_w)
     m = pyo.ConcreteModel()
     m.relay_s = z = pyo.Var(devices, within=pyo.NonNegativeReals)  # z_i
     m.broadcast_s = pyo.Var(within=pyo.NonNegativeReals)
 
-    sending_j = sum(f.unicast_w[i] * z[i] for i in devices) + f.broadcast_w * m.broadcast_s
+    unicast_j = sum(needed.unicast_w[i] * z[i] for i in devices)
+    sending_j = unicast_j + needed.broadcast_w * m.broadcast_s
     m.bs_j = pyo.Expression(expr=sending_j + s.bs_circuit_power_w * x)  # (3)
+    drawn_w = needed.relay_w + s.circuit_power_w
     m.device_j = pyo.Expression(  # (4), (6)
-        devices,
-        rule=lambda m, i: (f.relay_w[i] + s.circuit_power_w[i]) * z[i] + s.receive_power_w[i] * x,
+        devices, rule=lambda m, i: drawn_w[i] * z[i] + s.receive_power_w[i] * x
     )
 
     device_cost = sum(s.weight[i] * m.device_j[i] for i in devices)
