@@ -20,16 +20,12 @@ _HOMES = {
     "formulations.plans.plan": ["Plan"],
     "formulations.plans.batch_plans": ["Plans"],
     "formulations.engine.model": ["Model"],
-    "formulations.plans.judge": ["judge"],
     "formulations.stacked.in_pyomo": ["pyomo_model"],
     "formulations.stacked.in_cvxpy": ["cvxpy_model"],
     "formulations.export": ["export"],
-    "solvers.run": ["solve"],
-    "solvers.batches": ["solve_batch"],
-    "validation.panel": ["compare"],
-    "validation.bulk.cross_validation": ["cross_validate"],
+    "workflows.solving": ["judge", "solve", "solve_batch"],
+    "workflows.comparing": ["check", "compare", "cross_validate"],
     "workflows.plotting": ["cost_curve"],
-    "validation.claims": ["check"],
     "validation.certificates.issuing": ["certify"],
     "validation.marginal_values": ["marginal_values"],
     "studies.storage.store": ["load_results"],
@@ -43,7 +39,6 @@ if TYPE_CHECKING:
     from jotrd.formulations.engine.model import Model as Model
     from jotrd.formulations.export import export as export
     from jotrd.formulations.plans.batch_plans import Plans as Plans
-    from jotrd.formulations.plans.judge import judge as judge
     from jotrd.formulations.plans.plan import Plan as Plan
     from jotrd.formulations.stacked.in_cvxpy import cvxpy_model as cvxpy_model
     from jotrd.formulations.stacked.in_pyomo import pyomo_model as pyomo_model
@@ -54,15 +49,16 @@ if TYPE_CHECKING:
     from jotrd.scenarios.scenario import Batch as Batch
     from jotrd.scenarios.scenario import Scenario as Scenario
     from jotrd.scenarios.surveys.importing import import_links as import_links
-    from jotrd.solvers.batches import solve_batch as solve_batch
-    from jotrd.solvers.run import solve as solve
     from jotrd.studies.storage.store import load_results as load_results
-    from jotrd.validation.bulk.cross_validation import cross_validate as cross_validate
     from jotrd.validation.certificates.issuing import certify as certify
-    from jotrd.validation.claims import check as check
     from jotrd.validation.marginal_values import marginal_values as marginal_values
-    from jotrd.validation.panel import compare as compare
+    from jotrd.workflows.comparing import check as check
+    from jotrd.workflows.comparing import compare as compare
+    from jotrd.workflows.comparing import cross_validate as cross_validate
     from jotrd.workflows.plotting import cost_curve as cost_curve
+    from jotrd.workflows.solving import judge as judge
+    from jotrd.workflows.solving import solve as solve
+    from jotrd.workflows.solving import solve_batch as solve_batch
     from jotrd.workflows.studying import reproduce as reproduce
     from jotrd.workflows.studying import study as study
 else:

@@ -1,16 +1,15 @@
 """Regression tests for a solver of your own, as a pytest assertion."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from jotrd.formulations.engine.model import ModelLike, as_model
-from jotrd.formulations.plans.plan import Plan
-from jotrd.scenarios.files import to_toml
+from jotrd.problems.choosing import problem_of
+from jotrd.problems.gaps import TOLERANCE
 from jotrd.scenarios.scenario import Scenario
-from jotrd.solvers.registry import TOLERANCE, SolverLike, find
-from jotrd.solvers.run import solve
-from jotrd.solvers.solver import Solver
-from jotrd.validation.bulk.cross_validation import cross_validate
+from jotrd.solvers.solver import SolverLike
+from jotrd.workflows.comparing import cross_validate
 
 __all__ = ["assert_optimal"]
 
@@ -26,38 +25,33 @@ def assert_optimal(
     model: ModelLike | None = None,
     **options: Any,
 ) -> None:
-    """Assert that the solver's plans are feasible and optimal; a baseline's need only be feasible.
-
-    It runs on `scenarios`, or else on `count` random ones from the `families` (by default all).
-    Under a `model`, optimal means that no cheaper plan is found. The message of a failure holds a
-    shrunk counterexample as a scenario file.
-    """
+    """Assert that the solver's plans are feasible and optimal."""
     __tracebackhide__ = True
     model = as_model(model)
-    if model and find(solver, model).role == "blind":
-        solver = _as_your_own(find(solver))
+    problem = problem_of(model)
+    tested, words = problem.solver(solver), problem.words
+    if tested.role == "blind":  # A comparison excuses it for ignoring the model, but a test cannot.
+        tested = replace(tested, role="tested", is_found_by_name=False)
     drawn: dict[str, Any] = {"count": count, "seed": seed, "families": families}
     validation = cross_validate(
-        [solver], scenarios, **drawn, tolerance=tolerance, model=model, **options
+        [tested], scenarios, **drawn, tolerance=tolerance, model=model, **options
     )
-    (tested,), (summary,) = validation.solvers, validation.summaries()
+    (summary,), instances = validation.summaries(), f"{words.instance}s"
     if not summary.scenarios:
-        cause = "has no feasible plan on" if summary.no_plan else "applies to none of"
-        subject = "the model" if summary.no_plan else tested.name
-        raise AssertionError(f"{subject} {cause} the scenarios, so nothing was tested")
-    for scenario, result, origin in validation.counterexamples():
+        cause = f"{tested.name} applies to none of"
+        if summary.no_plan:
+            cause = f"the model has no feasible {words.solution} on"
+        raise AssertionError(f"{cause} the {instances}, so nothing was tested")
+    for instance, result, origin in validation.counterexamples():
         raise AssertionError(
-            f"{tested.name} disagrees with {'the best plan found' if model else 'exact'} on "
-            f"{summary.disagreements} of {summary.scenarios} scenarios.\n"
-            f"On this one, shrunk from {origin}: {result.verdict}\n\n{to_toml(scenario)}"
+            f"{tested.name} disagrees with the {words.reference} on {summary.disagreements} of "
+            f"{summary.scenarios} {instances}.\n"
+            f"On this one, shrunk from {origin}: {result.verdict}\n\n{problem.to_toml(instance)}"
         )
-
-
-def _as_your_own(solver: Solver) -> SolverLike:
-    """A comparison excuses a solver that ignores the model. An assertion must not."""
-
-    def function(scenario: Scenario) -> Plan:
-        return solve(scenario, solver)
-
-    function.__name__ = solver.name
-    return function
+    for trial, result, _ in validation.findings[0]:
+        if not result.passes:
+            raise AssertionError(
+                f"{tested.name} is not refuted, but on {summary.inconclusive} of "
+                f"{summary.scenarios} {instances} it is not confirmed either.\n"
+                f"On {trial.label}, the comparison is {result.verdict}"
+            )

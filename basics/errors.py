@@ -74,6 +74,17 @@ def listed(names: Iterable[object], most: int = 12) -> str:
     return ", ".join(words[:most]) + rest
 
 
+def counted(count: int, noun: str) -> str:
+    """Such as "1 device" or "1,000 devices"."""
+    return f"1 {noun}" if count == 1 else f"{count:,} {noun}s"
+
+
+def describe(error: BaseException) -> str:
+    """A failure in one line."""
+    is_ours = isinstance(error, SolverError | InputError)
+    return " ".join((str(error) if is_ours else f"{type(error).__name__}: {error}").split())
+
+
 def percent(share: float) -> str:
     """A share in per cent, to three digits."""
     return f"{100 * share:,.0f}%" if 1 <= share < 1e6 else f"{100 * share:.3g}%"

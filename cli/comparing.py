@@ -1,6 +1,7 @@
 """The commands on solvers: compare and solvers."""
 
 import logging
+import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
@@ -10,7 +11,8 @@ import typer
 
 from ..basics.atomic import make_folder
 from ..basics.errors import InputError
-from ..scenarios.random.families import FAMILIES, Trial, random_trials
+from ..basics.trials import Trial
+from ..scenarios.random.families import FAMILIES
 from .modelling import Assignments, ModelName, chosen_model
 from .options import (
     AsJson,
@@ -27,7 +29,8 @@ from .options import (
 from .output import print_json, progress_bar
 
 if TYPE_CHECKING:
-    from ..solvers.spreading import Task
+    from ..problems.interface import Problem
+    from ..problems.running import Task
     from ..validation.bulk.cross_validation import Validation
 
 _log = logging.getLogger("jotrd")
@@ -63,22 +66,26 @@ def compare(
     assignments: Assignments = None,
 ) -> None:
     """Judge solvers on files or on random scenarios."""
+    from ..basics.parallel import Workers
+    from ..problems.choosing import problem_of
+    from ..problems.gaps import TOLERANCE
     from ..reports.terminal.solvers import show_comparison, show_validation
-    from ..solvers.registry import TOLERANCE
-    from ..validation.bulk.cross_validation import validate
-    from ..validation.panel import Panel
+    from ..validation.bulk.cross_validation import Validation, validate
+    from ..validation.comparing import Comparer
 
     files = files or []
     is_single = len(files) == 1
     if plot and not is_single:
         raise InputError("--plot draws one scenario; give exactly one file")
     protect_inputs(files, plot)
-    trials, total = _trials(files, random, seed, _split(family), settings)
+    problem = problem_of(chosen_model(model_name, assignments))
+    trials, total = _trials(problem, files, random, seed, _split(family), settings)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
-    panel = Panel(_split(solver), tolerance, chosen_model(model_name, assignments), options)
+    comparer = Comparer(problem, _split(solver), tolerance, options)
     if save:
         make_folder(save)
     with ExitStack() as held:
+        pool = held.enter_context(Workers(workers, includes_caller=True))
         if report:
             from ..reports.pages.comparison_page import write_comparison_page
             from ..studies.storage.folder import claimed
@@ -86,25 +93,30 @@ def compare(
             held.enter_context(claimed(report, "comparison", {}))
         with progress_bar("Comparing") as advance:
             progress = None if is_single else lambda done: advance(done, total)
-            validation = validate(panel, trials, workers, keep_plans=bool(files), progress=progress)
+            findings = validate(
+                comparer, trials, pool, keep_solutions=bool(files), progress=progress
+            )
+        validation = Validation(comparer, findings)
         if report:
             write_comparison_page(report, validation, None if files else seed)
             _log.info("Report: %s", report / "index.html")
 
-    if as_json:
-        print_json(validation.to_dict(with_results=bool(files), with_summaries=not is_single))
-    elif is_single:
-        show_comparison(validation)
-    else:
-        show_validation(validation)
-    if save:
-        from ..workflows.saving import save_counterexamples
+        if as_json:
+            print_json(validation.to_dict(with_results=bool(files), with_summaries=not is_single))
+        elif is_single:
+            show_comparison(validation)
+        else:
+            show_validation(validation)
+        sys.stdout.flush()  # The summary must not wait in a pipe's buffer while shrinking runs.
+        if save:
+            from ..workflows.saving import save_counterexamples
 
-        shared = ["--model", model_name] if model_name else []
-        shared += [word for each in assignments or () for word in ("--set", each)]
-        shared += ["--tolerance", repr(tolerance)] * (tolerance != TOLERANCE)
-        flags = {task.solver.name: _flags(task, shared) for task in reversed(panel.tasks)}
-        save_counterexamples(validation, save, max_saved, flags)
+            shared = ["--model", model_name] if model_name else []
+            shared += [word for each in assignments or () for word in ("--set", each)]
+            if tolerance != TOLERANCE:
+                shared += ["--tolerance", repr(tolerance)]
+            flags = [_flags(task, shared) for task in comparer.tasks]
+            save_counterexamples(validation, save, max_saved, flags, pool)
     if plot:
         _plot(validation, plot)
     if strict and not any(summary.scenarios for summary in validation.summaries()):
@@ -123,22 +135,24 @@ def _split(names: list[str] | None) -> list[str] | None:
 
 
 def _trials(
-    files: list[Path], random: int | None, seed: int, families: list[str] | None, settings: Settings
+    problem: "Problem",
+    files: list[Path],
+    random: int | None,
+    seed: int,
+    families: list[str] | None,
+    settings: Settings,
 ) -> tuple[Iterable[Trial], int]:
     if bool(files) == (random is not None):
         raise InputError("give either scenario files or --random COUNT")
     if random is None:
-        from ..scenarios.files import load
-
         if families:
             raise InputError("--family goes with --random")
-        return [Trial(str(file), "files", load(file, **settings)) for file in files], len(files)
+        return [Trial(str(file), "files", problem.load(file, **settings)) for file in files], len(
+            files
+        )
     for key in settings.keys() & {"encoding", "sheet"}:
         raise InputError(f"--{key} is for files, not for --random")
-    trials = random_trials(random, seed=seed, families=families)
-    if settings:
-        trials = (each._replace(scenario=each.scenario.replace(**settings)) for each in trials)
-    return trials, random
+    return problem.trials(random, seed=seed, families=families, **settings), random
 
 
 def _flags(task: "Task", shared: list[str]) -> list[str]:
@@ -155,7 +169,7 @@ def _plot(validation: "Validation", path: Path) -> None:
         _log.warning("%s is not drawn, as no feasible plan was found.", path)
         return
     plans = [finding.result.plan for finding in findings if finding.result.plan]
-    draw_comparison(reference, plans, validation.panel.model, path)
+    draw_comparison(validation.comparer.problem, findings[0].trial.scenario, reference, plans, path)
 
 
 def solvers(as_json: AsJson = False) -> None:

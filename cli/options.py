@@ -4,12 +4,15 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..basics.errors import InputError
 from ..scenarios.parameters import DEVICE_SETTINGS, LIMIT_FLAG, SETTINGS
+
+if TYPE_CHECKING:
+    from ..problems.interface import Problem
 
 Command = Callable[..., None]
 Settings = dict[str, Any]
@@ -38,6 +41,13 @@ Duration = Annotated[
 def given(**values: Any) -> dict[str, Any]:
     """The options that the user set."""
     return {name: value for name, value in values.items() if value is not None}
+
+
+def check_flags(problem: "Problem", **flags: Any) -> None:
+    """Refuse by name any flag that was set, and that does not apply to the problem."""
+    for flag in given(**flags):
+        if refusal := problem.flag_refusal(flag):
+            raise InputError(f"--{flag.replace('_', '-')} {refusal}")
 
 
 def _flag(

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from ..basics.atomic import write_text
-from ..basics.errors import InputError, located
+from ..basics.errors import located
 from .modelling import Assignments, ModelName, chosen_model
 from .options import (
     AsJson,
@@ -19,6 +19,7 @@ from .options import (
     Step,
     TimeLimit,
     Tolerance,
+    check_flags,
     given,
     protect_inputs,
     with_file_flags,
@@ -52,27 +53,33 @@ def solve(
     assignments: Assignments = None,
 ) -> None:
     """Find the cheapest plan: who relays, for how long, and what binds."""
+    from ..problems.choosing import problem_of
     from ..reports.terminal.plans import show_marginal_values, show_model_plan, show_plan
-    from ..scenarios.files import load
-    from ..solvers import run
     from ..solvers.exact.driver import broadcast_only_cost
     from ..validation.certificates.issuing import certify
     from ..validation.marginal_values import marginal_values
-    from ..validation.verdicts import NOTHING_PROVEN
+    from ..workflows.solving import solve_problem
 
     protect_inputs([file], certificate, plot)
-    if model_name and (certificate or explain):
-        raise InputError(f"{'--certificate' if certificate else '--explain'} {NOTHING_PROVEN}")
-    model, scenario = chosen_model(model_name, assignments), load(file, **settings)
+    model = chosen_model(model_name, assignments)
+    problem = problem_of(model)
+    check_flags(problem, certificate=certificate, explain=explain or None)
+    scenario = problem.load(file, **settings)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
-    plan = run.solve(scenario, solver, model=model, **options)
+    plan = solve_problem(problem, scenario, solver, options)
     marginals = marginal_values(scenario) if explain else None
     if certificate:
         write_text(certificate, json.dumps(certify(plan), indent=2) + "\n")
     if plot:
-        from ..workflows.plotting import draw_plan
+        from ..workflows.plotting import draw_solution
 
-        draw_plan(plan if model else run.solve(scenario), plan, model, plot)
+        draw_solution(
+            problem,
+            scenario,
+            plan if model else solve_problem(problem, scenario, None, {}),
+            plan,
+            plot,
+        )
 
     broadcast_cost = None if model else broadcast_only_cost(scenario)
     if as_json:
@@ -104,10 +111,10 @@ def check(
     """Verify a certificate, or measure a plan. Exits 1 unless it is feasible and optimal."""
     from ..reports.terminal.plans import show_check
     from ..scenarios.files import load
-    from ..validation import claims
+    from ..workflows import comparing
 
     model, scenario = chosen_model(model_name, assignments), load(file, **settings)
-    found = claims.check(scenario, claim, tolerance=tolerance, decimals=decimals, model=model)
+    found = comparing.check(scenario, claim, tolerance=tolerance, decimals=decimals, model=model)
     if as_json:
         print_json(found.to_dict())
     else:
@@ -129,11 +136,11 @@ def export(
     """Write the bottom LP at one duration, for any other solver."""
     from ..formulations.export import export as write_lp
     from ..scenarios.files import load
-    from ..solvers import run
+    from ..workflows import solving
 
     protect_inputs([file], output)
     model, scenario = chosen_model(model_name, assignments), load(file, **settings)
-    duration = run.solve(scenario, model=model).duration_s if duration is None else duration
+    duration = solving.solve(scenario, model=model).duration_s if duration is None else duration
     with located(file):
         write_lp(scenario, duration, output, model=model)
     logging.getLogger("jotrd").info("Wrote %s: the problem at x = %.9g s.", output, duration)

@@ -29,7 +29,7 @@ def study(
 
     Run it again to resume, or after adding solvers, cells or draws: stored rows are kept.
     """
-    from ..formulations.plans.plan import plain
+    from ..formulations.solution import plain
     from ..reports.pages.study_page import brief
     from ..reports.terminal.console import show_report
     from ..workflows.studying import run_study

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..scenarios.parameters import Flags, Floats
 from ..scenarios.scenario import Scenario
-from .plans.plan import FEASIBILITY_TOLERANCE
+from .solution import FEASIBILITY_TOLERANCE
 
 # A threshold this close above X_up is taken to be X_up, so that rounding cannot lose a relay.
 THRESHOLD_ROUNDING = 1e-13

@@ -1,30 +1,36 @@
 """Every solver by name. Nothing heavy is imported here."""
 
 import functools
-import importlib
 import importlib.metadata
-import importlib.util
-from collections.abc import Callable
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
 from ..basics.errors import InputError, unknown
-from ..formulations.engine.model import Model
+from ..formulations.models import LANGUAGES
 from ..scenarios.scenario import Scenario
-from .solver import Solver, SolverFunction, imported
+from .solver import Loader, Search, Solver, SolverFunction, SolverLike, imported
 
 ENTRY_POINT_GROUP = "jotrd.solvers"
-TOLERANCE = 1e-6  # The relative gap within which a plan counts as optimal.
-
-UserFunction = Callable[[Scenario], Any]
 
 
-def _searching(bottom: str, search: str) -> Callable[[], Any]:
+@functools.cache
+def _solve_a_small_scenario(function: SolverFunction) -> None:
+    function(Scenario(bs_gain=[5e-5, 1e-6], worst_d2d_gain=1e-3, noise_w=1e-6))
+
+
+def _built_in(name: str, summary: str, load: Loader, **abilities: Any) -> Solver:
+    abilities.setdefault("warm_up", lambda solver, *_: _solve_a_small_scenario(solver.function))
+    return Solver(name, summary, load, is_registered=True, **abilities)
+
+
+def _searching(bottom: str, search: str) -> Loader:
     return lambda: functools.partial(
         imported("search.searches", search)(), imported(bottom, "shares")()
     )
 
 
+# The module, the description, and the group size past which a comparison takes too long.
 _BOTTOMS = {
     "pyomo": ("search.on_pyomo", "the Pyomo LP on HiGHS", 200),
     "cvxpy": ("search.on_cvxpy", "the CVXPY LP on HiGHS", 200),
@@ -38,34 +44,47 @@ _BASELINES = {
     "fixed-duration": ("the best relays at a fixed duration", None),
 }
 _BUILT_IN = [
-    Solver("exact", "the global optimum, with a lower bound", imported("exact.driver")),
-    Solver(
+    _built_in(
+        "exact",
+        "the global optimum, with a lower bound",
+        imported("exact.driver"),
+        load_compiled=imported("exact.driver", "solve_batch"),
+        warm_up=lambda solver, scenario, _: solver.function(scenario),  # Only the kernels it needs.
+        is_quick=True,
+        is_compared_blind=True,
+    ),
+    _built_in(
         "jotrd",
         "the published algorithm; it can miss a kink",
         imported("paper.published"),
-        circuit_power="ignored",
         max_devices=2000,
+        is_quick=True,
+        is_compared_blind=True,
+        circuit_power="ignored",
+        misses_kinks=True,
     ),
     *(
-        Solver(
+        _built_in(
             f"{bottom}-{search}",
             f"{lp} under {how}",
             _searching(module, search),
-            max_devices=most,
+            max_devices=max_devices,
             load_many=_searching(module, f"{search}_many"),
+            search=Search(bottom, search) if bottom in LANGUAGES else None,
+            is_quick=True,
         )
-        for bottom, (module, lp, most) in _BOTTOMS.items()
+        for bottom, (module, lp, max_devices) in _BOTTOMS.items()
         for search, how in _SEARCHES.items()
     ),
-    Solver(
+    _built_in(
         "conic",
         "exponential-cone programs on Clarabel",
         imported("search_free.conic"),
-        circuit_power="unsupported",
         accuracy=1e-5,
         max_devices=200,
+        circuit_power="unsupported",
     ),
-    Solver(
+    _built_in(
         "scip",
         "one mixed-integer nonlinear model on SCIP",
         imported("search_free.scip"),
@@ -74,21 +93,25 @@ _BUILT_IN = [
         extra=("pyscipopt", "scip"),
     ),
     *(
-        Solver(
+        _built_in(
             name,
-            what,
+            summary,
             imported("paper.baselines", name.replace("-", "_")),
-            "baseline",
-            max_devices=most,
+            role="baseline",
+            max_devices=max_devices,
+            is_quick=True,
+            is_compared_blind=True,
         )
-        for name, (what, most) in _BASELINES.items()
+        for name, (summary, max_devices) in _BASELINES.items()
     ),
 ]
 BUILT_IN = {solver.name: solver for solver in _BUILT_IN}
 # Found by name, for studies and benchmarks, but too coarse to take part in `compare` unasked.
 _UNLISTED = [
-    Solver("exhaustive", "the paper's exhaustive search", imported("paper.exhaustive")),
-    Solver(
+    _built_in(
+        "exhaustive", "the paper's exhaustive search", imported("paper.exhaustive"), is_quick=True
+    ),
+    _built_in(
         "exhaustive-plain",
         "the paper's exhaustive search, in plain Python",
         imported("paper.plain_search"),
@@ -96,35 +119,34 @@ _UNLISTED = [
     ),
 ]
 
-SolverLike = str | UserFunction | Solver
+
+def _start_its_process(solver: Solver, _: object, options: Mapping[str, Any]) -> None:
+    isolated: Any = solver.function
+    isolated.start(**options)
 
 
-def _isolated(name: str, target: str) -> Solver:
+def _isolated(name: str, target: str, *, is_registered: bool = False) -> Solver:
     def load() -> SolverFunction:
         from .hosting.in_process import IsolatedFunction
 
         return IsolatedFunction(target)
 
-    return Solver(name, f"your own: {target}", load, "user")
+    summary = f"your own: {target}"
+    return Solver(
+        name, summary, load, "user", warm_up=_start_its_process, is_registered=is_registered
+    )
 
 
 @functools.cache
 def registered() -> dict[str, Solver]:
     """The built-in solvers, then those of installed packages' entry points."""
     points = importlib.metadata.entry_points(group=ENTRY_POINT_GROUP)
-    plugged = {point.name: _isolated(point.name, point.value) for point in points}
+    plugged = {each.name: _isolated(each.name, each.value, is_registered=True) for each in points}
     return BUILT_IN | {name: plugged[name] for name in sorted(plugged) if name not in BUILT_IN}
 
 
-def find(solver: SolverLike | None, model: Model | None = None) -> Solver:
-    """A solver from its name, from `file.py:function` or `module:function`, or from a function.
-
-    None stands for `exact` or, under a model, for a search in the model's first language.
-    """
-    if model:
-        return find(f"{model.languages[0]}-grid" if solver is None else solver).under(model)
-    if solver is None:
-        return BUILT_IN["exact"]
+def find(solver: SolverLike) -> Solver:
+    """A solver from its name, from `file.py:function` or `module:function`, or from a function."""
     if isinstance(solver, Solver):
         return solver
     if callable(solver):

@@ -1,51 +1,68 @@
-"""What a solver declares about itself, and what it becomes under a model."""
+"""What a solver declares about itself."""
 
 import functools
 import importlib
-import importlib.metadata
 import importlib.util
 import inspect
-from collections.abc import Callable
-from dataclasses import dataclass, replace
-from typing import Any, Literal
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
-from ..basics.errors import InputError
-from ..formulations.engine.model import Model
-from ..formulations.models import LANGUAGES
-from ..formulations.plans.plan import Proposal
-from ..scenarios.scenario import Scenario
+from ..basics.errors import InputError, listed
 
-SolverFunction = Callable[..., Proposal]
+SolverFunction = Callable[..., Any]
+Loader = Callable[[], SolverFunction]
+
+
+class Search(NamedTuple):
+    """How a solver works on a user's model: the modelling language, and `grid` or `bounded`."""
+
+    language: str
+    method: str
 
 
 @dataclass(frozen=True)
 class Solver:
-    """A named way to find a plan.
+    """A named way to find an answer.
 
     Attributes:
         load: imports the solver and returns its function, whose keywords are its options.
-        role: a `baseline` makes no claim to be optimal, nor does a `blind` solver, which solves
-            the paper's problem and is judged under a model.
-        circuit_power: what it does about q_i.
-        accuracy: the gap that its numerical method accounts for, if above `TOLERANCE`.
+        role: a `baseline` makes no claim to be optimal. Nor does a `blind` solver, which solves
+            the paper's problem while its answer is evaluated under a variant. A `tested` one is
+            such a solver that is held to account all the same.
+        accuracy: the gap that its numerical method accounts for, if above the default tolerance.
         max_devices: the group size past which comparisons skip it.
         extra: the module that it needs, and the optional extra that installs it.
-        load_many: the same for a function that takes many scenarios at once, if it has one.
-        model: what its plans are judged by, if not the paper's problem.
+        load_many: like `load`, for a function that takes a list of instances at once.
+        load_compiled: the same for one that solves a whole batch on threads, without the GIL.
+        search: how it solves a user's model, if it can.
+        warm_up: pays for imports and compilation before the clock starts. It is given the solver,
+            an instance and the options.
+        is_quick: whether 200 instances of the paper's size take at most a few seconds.
+        is_registered: whether `jotrd solvers` lists it.
         is_found_by_name: whether another process can find it, which it cannot for a function.
+        is_compared_blind: whether a variant's comparison includes it by default.
+        circuit_power: what it does about q_i.
+        misses_kinks: whether it is known to miss an optimum at a kink.
     """
 
     name: str
     summary: str
-    load: Callable[[], SolverFunction]
-    role: Literal["optimiser", "baseline", "user", "blind"] = "optimiser"
-    circuit_power: Literal["kept", "ignored", "unsupported"] = "kept"
+    load: Loader
+    role: Literal["optimiser", "baseline", "user", "blind", "tested"] = "optimiser"
     accuracy: float = 0.0
     max_devices: int | None = None
     extra: tuple[str, str] | None = None
-    load_many: Callable[[], Callable[..., list[Any]]] | None = None
-    model: Model | None = None
+    load_many: Loader | None = None
+    load_compiled: Loader | None = None
+    search: Search | None = None
+    warm_up: Callable[["Solver", Any, Mapping[str, Any]], object] | None = None
+    is_quick: bool = False
+    is_registered: bool = False
     is_found_by_name: bool = True
+    is_compared_blind: bool = False
+    circuit_power: Literal["kept", "ignored", "unsupported"] = "kept"
+    misses_kinks: bool = False
 
     @functools.cached_property
     def function(self) -> SolverFunction:
@@ -73,37 +90,26 @@ class Solver:
         module, extra = self.extra
         return f"needs the optional extra jotrd[{extra}]: run `pip install {module}`"
 
-    def refusal(self, scenario: Scenario) -> str | None:
-        """Why it does not apply to the scenario, if it does not."""
-        if self.circuit_power == "unsupported" and scenario.circuit_power_w.any():
-            return "it supports only scenarios without device circuit power (q_i = 0)"
-        if self.model and self.language and self.language not in self.model.languages:
-            return f"{self.model.name} has no {self.language}_model"
-        return None
 
-    @property
-    def language(self) -> str | None:
-        """The modelling language of a route that can solve any model in it."""
-        language = self.name.partition("-")[0]
-        return language if self.role == "optimiser" and language in LANGUAGES else None
-
-    def under(self, model: Model) -> "Solver":
-        """The solver as it works when `model` is the problem."""
-        if self.model is model:
-            return self
-        if not (language := self.language):
-            role: Literal["user", "blind"] = "user" if self.role == "user" else "blind"
-            # Sharing the loaded function keeps a user's solver in the process that it has.
-            return replace(self, load=lambda: self.function, role=role, model=model)
-        search = imported("model_search.searches", self.name.partition("-")[2])
-        return replace(
-            self,
-            load=lambda: functools.partial(search(), model, language),
-            load_many=None,
-            model=model,
-        )
+SolverLike = str | Callable[..., Any] | Solver
 
 
 def imported(module: str, function: str = "solve") -> Callable[[], Any]:
     """A `load` for a function of a module in this folder."""
     return lambda: getattr(importlib.import_module(f"jotrd.solvers.{module}"), function)
+
+
+def check_options(options: Iterable[str], solvers: Sequence[Solver]) -> None:
+    """Refuse an option that none of the solvers takes."""
+    for option in options:
+        if not any(option in solver.options for solver in solvers):
+            known = sorted({name for solver in solvers for name in solver.options})
+            raise InputError(
+                f"{option!r} is not an option of {listed(solver.name for solver in solvers)}; "
+                + (f"the options are {listed(known)}" if known else "there are none")
+            )
+
+
+def options_for(solver: Solver, options: Mapping[str, Any]) -> dict[str, Any]:
+    """Those of `options` that the solver takes."""
+    return {name: value for name, value in options.items() if name in solver.options}

@@ -13,13 +13,12 @@ from ..basics.errors import InputError, located
 from ..basics.file_text import read_bytes
 from ..formulations.engine.model import Model
 from ..formulations.models import SHIPPED
+from ..problems.choosing import problem_of
 from ..scenarios.files import to_toml
 from ..scenarios.parameters import overridden
 from ..scenarios.random.draws import draw
 from ..scenarios.scenario import Batch, Scenario, as_batch
-from ..solvers.registry import find
-from ..solvers.run import options_for
-from ..solvers.solver import Solver
+from ..solvers.solver import Solver, options_for
 
 MAX_CELLS = 10_000
 
@@ -130,7 +129,7 @@ class Study:
         """The solver that an entry of `solvers` names, under that cell's model if there is one."""
         source = source_file(name)
         target = f"{self.home / source}{name.removeprefix(source)}" if source else name
-        return find(target, self.model_of(cell))
+        return problem_of(self.model_of(cell)).solver(target)
 
     def options(self, cell: int, solver: Solver) -> dict[str, Any]:
         """Those of a cell's options that the solver takes, by the solver's names for them."""

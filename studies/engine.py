@@ -1,15 +1,14 @@
 """Running studies: solve the parts that are missing, and store each as it arrives."""
 
-import itertools
 import shutil
-from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_COMPLETED, Future, wait
-from typing import TypeVar
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future
+from contextlib import contextmanager
+from typing import NamedTuple, TypeVar
 
-from ..basics.errors import InputError, SolverError
-from ..basics.executors import executor
-from ..solvers.run import describe
-from .definition import Part
+from ..basics.errors import InputError, SolverError, describe
+from ..basics.parallel import Workers
+from .definition import Part, Study
 from .rows import solve_part
 from .storage.store import Store
 
@@ -37,27 +36,40 @@ def complete(
     only_exact = all(
         part.solvers == ("exact",) and not store.study.model for store, part in waiting
     )
-    with executor(workers, scheduler, releases_gil=only_exact) as (pool, width):
-        jobs = iter(waiting)
-        running: dict[Future[bytes], tuple[Store, Part]] = {}
-        while True:
-            for store, part in itertools.islice(jobs, 2 * width - len(running)):
-                alone = store.study.narrowed_to(part)
-                running[pool.submit(solve_part, alone, part.start, part.draws)] = store, part
-            if not running:
-                return
-            for future in wait(running, return_when=FIRST_COMPLETED).done:
-                store, part = running.pop(future)
-                store.write(part, result_of(future))
-                done += part.rows
-                if progress:
-                    progress(done, total)
+    jobs = (_Job(k, store.study.narrowed_to(part), part) for k, (store, part) in enumerate(waiting))
+    with Workers(workers, scheduler, releases_gil=only_exact) as pool:
+        for job, rows in _lost_as_error(pool.as_finished(_solve, jobs)):
+            waiting[job.place][0].write(job.part, rows)
+            done += job.part.rows
+            if progress:
+                progress(done, total)
+
+
+class _Job(NamedTuple):
+    place: int
+    study: Study
+    part: Part
+
+
+def _solve(job: _Job) -> bytes:
+    return solve_part(job.study, job.part.start, job.part.draws)
+
+
+def _lost_as_error(results: Iterator[Result]) -> Iterator[Result]:
+    with _watching_for_loss():
+        yield from results
 
 
 def result_of(future: Future[Result]) -> Result:
     """What a worker returned; its loss is a `SolverError`."""
-    try:
+    with _watching_for_loss():
         return future.result()
+
+
+@contextmanager
+def _watching_for_loss() -> Iterator[None]:
+    try:
+        yield
     except InputError:
         raise
     except Exception as error:

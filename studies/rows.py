@@ -8,14 +8,12 @@ import numpy as np
 import pyarrow as pa
 
 from ..basics.kernels import always_compile
-from ..formulations.engine.model import Model
 from ..formulations.plans.batch_plans import Plans
-from ..formulations.plans.judge import judge
+from ..problems.choosing import problem_of
+from ..problems.gaps import TIE
+from ..problems.offloading.paper import PAPER
 from ..scenarios.scenario import Batch
-from ..solvers.batches import judged_again, solve_batch
-from ..solvers.registry import BUILT_IN
 from ..solvers.solver import Solver
-from ..validation.verdicts import TIE
 from .definition import BLIND, Part, Study
 from .storage.parts import encoded
 
@@ -33,20 +31,21 @@ def solve_part(study: Study, start: int, draws: int) -> bytes:
     batch, model = study.batch(Part(0, start, draws)), study.model_of(0)
     if "exact" in study.solvers and not model:
         always_compile()  # Its rows have times, which must not depend on the size of a part.
-    solve_batch(batch[:64], threads=1)  # Loads the kernels, so that the timing leaves that out.
-    optimum = reference = solve_batch(batch, threads=1)
+    problem: Any = problem_of(model)
+    PAPER.solve_many(batch[:64], PAPER.solver(), {}, 1)  # Loads the kernels before any timing.
+    optimum = reference = PAPER.solve_many(batch, PAPER.solver(), {}, 1)
     if model:
         with _ONE_AT_A_TIME:
-            reference = solve_batch(batch, model=model, workers=1)
+            reference = problem.solve_many(batch, problem.solver(), {}, 1)
 
     tables = []
     for name in study.solvers:
         solver = study.solver(name)
         is_same = name == reference.solver and not study.options(0, solver)
         is_same &= not study.parameters(0).get(BLIND)
-        plans = reference if is_same else _plans(study, solver, batch)
+        plans = reference if is_same else _plans(study, problem, solver, batch)
         columns = {"draw": np.arange(start, start + draws), "solver": pa.repeat(name, draws)}
-        columns |= _measures(plans, reference, model)
+        columns |= _measures(plans, reference, problem)
         if model:
             columns |= _against_search(name, plans, reference) | {"paper_cost": optimum.cost}
         tables.append(pa.table(columns))
@@ -54,14 +53,9 @@ def solve_part(study: Study, start: int, draws: int) -> bytes:
     return encoded(pa.concat_tables(tables), study.identity(), start, draws)
 
 
-def _plans(study: Study, solver: Solver, batch: Batch) -> Plans:
-    options, is_exact = study.options(0, solver), solver is BUILT_IN["exact"]
-    options |= {"workers": 1} if solver.model else {"threads": 1} if is_exact else {}
-    with contextlib.nullcontext() if is_exact else _ONE_AT_A_TIME:
-        if not study.parameters(0).get(BLIND):
-            return solve_batch(batch, solver, **options)
-        plans = solve_batch(batch.replace(circuit_power_w=0), solver, **options)
-        return judged_again(plans, batch, solver.model)
+def _plans(study: Study, problem: Any, solver: Solver, batch: Batch) -> Any:
+    with contextlib.nullcontext() if solver.load_compiled else _ONE_AT_A_TIME:
+        return problem.solve_many(batch, solver, study.options(0, solver), 1, study.parameters(0))
 
 
 def _against_search(name: str, plans: Plans, search: Plans) -> dict[str, Any]:
@@ -90,22 +84,13 @@ def _sparse(texts: dict[int, str], count: int) -> Any:
     return pa.array(map(texts.get, range(count)), pa.string())
 
 
-def _measures(plans: Plans, optimum: Plans, model: Model | None) -> dict[str, Any]:
-    count, batch = len(plans), plans.batch
-    broken = {}
-    for row in np.flatnonzero(~plans.feasible & ~np.isnan(plans.cost)).tolist():
-        plan = judge(batch[row], plans.duration_s[row], plans.relay_s[row], model=model)
-        broken[row] = " ".join(sorted({violation.constraint for violation in plan.violations}))
-
+def _measures(plans: Plans, optimum: Plans, problem: Any) -> dict[str, Any]:
+    count, broken = len(plans), plans.broken
     return {
         "cost": plans.cost,
         "optimal_cost": optimum.cost,
         "gap": (plans.cost - optimum.cost) / optimum.cost,
-        "duration_s": plans.duration_s,
-        "rate_bps": plans.rate_bps,
-        "relayed_share": 1 - plans.broadcast_s / plans.duration_s,
-        "energy_j": plans.bs_energy_j + plans.device_energy_j,
-        "link_cost": batch.link_weight * plans.duration_s * (np.nan if model else 1),
+        **problem.measures(plans),
         "feasible": plans.feasible,
         "violation": plans.violation,
         "broken": _sparse(broken, count),

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from scipy.special import stdtrit
 
+from ..problems.gaps import TOLERANCE
 from ..scenarios.parameters import Floats
-from ..solvers.registry import TOLERANCE
 from .storage.store import Store
 
 MEASURES = ("cost", "duration_s", "rate_bps", "relayed_share", "energy_j", "gap", "seconds")

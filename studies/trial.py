@@ -6,8 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 from ..basics.errors import InputError, SolverError, located
-from ..formulations.plans.judge import judge
-from ..solvers.run import propose, solve
+from ..problems.choosing import problem_of
 from ..solvers.solver import Solver
 from .definition import BLIND, OPTIONS, Part, Study, spelled
 
@@ -35,9 +34,12 @@ def _try_model(study: Study) -> None:
     """Judge one plan in each cell, which builds the model in each of its languages."""
     for cell in range(len(study.cells) if study.model else 0):
         scenario = study.batch(Part(cell, 0, 1))[0]
-        plan = solve(scenario, "bs-only")
+        broadcast = {
+            "duration_s": scenario.content_bits / scenario.bandwidth_hz,
+            "relay_s": 0 * scenario.bs_gain,
+        }
         with contextlib.suppress(SolverError):
-            judge(scenario, plan.duration_s, plan.relay_s, model=study.model_of(cell))
+            problem_of(study.model_of(cell)).evaluate_values(scenario, broadcast, "")
 
 
 def _start(solver: Solver, options: tuple[tuple[str, Any], ...]) -> None:
@@ -64,12 +66,15 @@ def _objection(study: Study, solver: Solver, options: dict[str, Any], cell: int)
     scenario = study.batch(Part(cell, 0, 1))[0]
     if study.parameters(cell).get(BLIND):
         scenario = scenario.replace(circuit_power_w=0)
+    problem = problem_of(study.model_of(cell))
+    if reason := problem.refusal(solver, scenario):
+        return reason
     if not options.keys() - {"time_limit_s"}:  # Any positive time limit will do.
-        return solver.refusal(scenario)
+        return None
     brief = {"time_limit_s": _A_GLANCE_S} if "time_limit_s" in solver.options else {}
     try:
         with contextlib.suppress(SolverError):
-            propose(solver, scenario, options | brief)
+            problem.propose(solver, scenario, options | brief)
     except InputError as error:
         return str(error)
     return None

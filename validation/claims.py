@@ -1,34 +1,21 @@
-"""Checking what a user claims: a certificate, or a bare plan."""
+"""Checking what a user claims: a certificate, or a bare answer."""
 
 import math
 import sys
-from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
-import numpy as np
-
-from ..basics.atomic import PathLike
-from ..basics.documents import check_format, read_document, validated
-from ..basics.errors import (
-    InputError,
-    NoPlanError,
-    located,
-    percent,
-    positive_number,
-    shown,
-    whole_number,
-)
-from ..formulations.engine.faults import ModelError
-from ..formulations.engine.model import Model, ModelLike, as_model
-from ..formulations.plans.judge import judge
-from ..formulations.plans.plan import Plan, plain
-from ..scenarios.scenario import Scenario, one_scenario
-from ..solvers.registry import TOLERANCE
-from ..solvers.run import solve
+from ..basics.documents import check_format, validated
+from ..basics.errors import InputError, percent, shown
+from ..formulations.solution import Solved, plain
+from ..problems.gaps import gap_between, is_optimal, relative_gap
+from ..problems.interface import Instance, Problem, Settings
+from ..problems.running import Task
+from ..solvers.solver import options_for
 from .certificates import verifying as stored
-from .rounded_plans import MOST_DECIMALS, likely_decimals, unrounded
-from .verdicts import NOTHING_PROVEN, relative_gap
+from .comparing import Reference, choose_reference
+from .rounding import likely_decimals, unrounded
+from .verdicts import inconclusive
 
 
 @dataclass(frozen=True)
@@ -36,12 +23,16 @@ class Check:
     """What `check` found. It is true if the check passed, so `assert check(...)` works.
 
     Attributes:
-        reasons: why the check failed; empty if it passed.
-        certified: whether a certificate was checked, rather than a bare plan against a solver.
+        reasons: why the check did not pass; empty if it did.
+        certified: whether a certificate was checked, rather than a bare answer against a solver.
+        cost: the objective; `objective` is another name for it.
         lower_bound: NaN under a model, where nothing is proven.
-        gap: how far the cost is above the certificate's bound, or else above the reference.
-        plan: the judged bare plan; with `decimals`, the one that it was rounded from.
+        gap: how much worse the objective is than the certificate's bound, or else the reference.
+        plan: the evaluated answer, or with `decimals` the one that it was rounded from.
+            `solution` is another name for it.
         note: what else there is to know, such as that rounding explains the failure.
+        inconclusive: whether nothing refutes the answer, but the reference is in doubt.
+        reference: the solution that a bare answer was compared with.
     """
 
     reasons: list[str]
@@ -49,135 +40,125 @@ class Check:
     cost: float
     lower_bound: float
     gap: float
-    plan: Plan | None = None
+    plan: Any = None
     note: str | None = None
+    inconclusive: bool = False
+    reference: Any = field(default=None, repr=False)
 
     @property
     def ok(self) -> bool:
-        """Whether the plan is feasible and optimal, and costs what it says."""
+        """Whether the answer is feasible and optimal, and has the objective that it states."""
         return not self.reasons
+
+    @property
+    def objective(self) -> float:
+        """The same as `cost`."""
+        return self.cost
+
+    @property
+    def solution(self) -> Any:
+        """The same as `plan`."""
+        return self.plan
 
     def __bool__(self) -> bool:
         return self.ok
 
     def to_dict(self) -> dict[str, Any]:
         """The findings as `jotrd check --json` prints them."""
-        own = ("ok", "reasons", "certified", "cost", "lower_bound", "gap", "note")
-        plan = self.plan.to_dict() if self.plan else {}
-        return plan | {name: plain(getattr(self, name)) for name in own}
+        own = ("ok", "inconclusive", "reasons", "certified", "cost", "lower_bound", "gap", "note")
+        solution = self.plan.to_dict() if self.plan else {}
+        return solution | {name: plain(getattr(self, name)) for name in own}
 
 
-def check(
-    scenario: Scenario,
-    claim: PathLike | Mapping[str, Any],
-    *,
-    tolerance: float = TOLERANCE,
-    decimals: int | None = None,
-    model: ModelLike | None = None,
-) -> Check:
-    """Verify a certificate, or measure a bare plan that has `duration_s` and `relay_s`.
-
-    Args:
-        claim: a JSON file or its content. If it has a `name` list, `relay_s` is in that order.
-        tolerance: the relative gap that counts as optimal.
-        decimals: a bare plan's numbers were rounded to so many; it passes if any plan that rounds
-            to it would.
-        model: a variant of the problem. A plan then passes if a search finds none cheaper.
-    """
-    positive_number("tolerance", tolerance)
-    if decimals is not None:
-        decimals = whole_number("decimals", decimals, 1, MOST_DECIMALS)
-    settings = one_scenario(scenario), tolerance, decimals, as_model(model)
-    if isinstance(claim, Mapping):
-        return _check(dict(claim), *settings)
-    try:
-        return _check(read_document(claim, stored.FORMAT), *settings)
-    except ModelError:
-        raise  # It names its own file.
-    except InputError:
-        with located(claim):
-            raise
-
-
-def _check(
+def check_document(
+    problem: Problem,
+    instance: Instance,
     document: dict[str, Any],
-    scenario: Scenario,
     tolerance: float,
     decimals: int | None,
-    model: Model | None,
+    options: Settings,
 ) -> Check:
+    """Verify a certificate, or compare a bare answer with the reference solver's."""
     check_format(document.get("format", 1), stored.FORMAT)
     if not stored.is_certificate(document):
-        return _check_plan(document, scenario, tolerance, decimals, model)
-    if model:
-        raise InputError(f"a certificate {NOTHING_PROVEN}; check a bare plan instead")
+        return _check_answer(problem, instance, document, tolerance, decimals, options)
+    if refusal := problem.flag_refusal("certificate"):
+        raise InputError(f"a certificate {refusal}; check a bare {problem.words.solution} instead")
     if decimals is not None:
         raise InputError("--decimals is for a bare plan; a certificate must be exact")
     certificate = validated(stored.Certificate, {"intervals": []} | document)
-    bound, reasons = stored.verify(scenario, certificate, tolerance)
-    gap = certificate.cost / bound - 1 if bound > 0 else math.inf
+    bound, reasons = stored.verify(instance, certificate, tolerance)
+    gap = relative_gap(certificate.cost, bound) if bound > 0 else math.inf
     return Check(reasons, True, certificate.cost, bound, gap)
 
 
-def _check_plan(
+def _check_answer(
+    problem: Problem,
+    instance: Instance,
     document: dict[str, Any],
-    scenario: Scenario,
     tolerance: float,
     decimals: int | None,
-    model: Model | None,
+    options: Settings,
 ) -> Check:
-    for key in ("duration_s", "relay_s"):
-        if key not in document:
-            raise InputError(f"{key} is missing; a plan has duration_s and relay_s")
-    plan = judge(scenario, document["duration_s"], _relay_times(document), model=model)
-    try:
-        reference = solve(scenario, model=model)
-    except NoPlanError:
-        reference = None
+    values = problem.read_claim(instance, document)
+    claimed = problem.evaluate_values(instance, values, "given")
+    solver = problem.solver()
+    (searched,) = Task(problem, solver, options_for(solver, options)).run([instance])
+    reference = choose_reference(problem, searched, [])
+    stated = document.get(problem.words.objective)
 
-    def measured(plan: Plan, places: int | None = None) -> Check:
-        gap = relative_gap(plan.cost, reference.cost) if reference else math.nan
-        reasons = [str(violation) for violation in plan.violations]
-        stated = document.get("cost", plan.cost)
-        slack = 0.0 if places is None else 0.5 * 10.0**-places
-        if not _is_close(stated, plan.cost, tolerance, slack):
-            reasons.append(
-                f"the stated cost is {shown(stated)}, but the plan costs {plan.cost:.12g}"
-            )
-        if reference and gap > tolerance:
-            best = "best plan found" if model else "optimum"
-            reasons.append(
-                f"the plan costs {percent(gap)} more than the {best}, {reference.cost:.9g}"
-            )
-        note = None if places is None else f"This allows for rounding to {places} decimals."
-        if plan.feasible and model and not gap >= -tolerance:
-            note = "It beats the search, so it is the best plan found."
-        bound = math.nan if model else (reference and reference.lower_bound) or 0.0
-        return Check(reasons, False, plan.cost, bound, gap, plan, note)
-
-    if as_written := measured(plan):
+    as_written = _measured(problem, claimed, stated, reference, tolerance, None)
+    if as_written.ok or as_written.inconclusive:
         return as_written
-    for places in likely_decimals(plan) if decimals is None else [decimals]:
-        checks = (measured(each, places) for each in unrounded(plan, places, reference, model))
-        if passed := next(filter(None, checks), None):
-            hint = (
-                f"Rounding to {places} decimals explains this; --decimals {places} allows for it."
-            )
-            return replace(as_written, note=hint) if decimals is None else passed
+    for places in likely_decimals(values) if decimals is None else [decimals]:
+        for solution in unrounded(problem, instance, values, places, reference.best):
+            found = _measured(problem, solution, stated, reference, tolerance, places)
+            if decimals is not None and (found.ok or found.inconclusive):
+                return found
+            if found.ok:
+                hint = f"Rounding to {places} decimals explains this; "
+                hint += f"--decimals {places} allows for it."
+                return replace(as_written, note=hint)
     return as_written
 
 
-def _is_close(stated: object, cost: float, tolerance: float, slack: float) -> bool:
+def _measured(
+    problem: Problem,
+    solution: Solved,
+    stated: object,
+    reference: Reference,
+    tolerance: float,
+    decimals: int | None,
+) -> Check:
+    words, (best, _, doubt) = problem.words, reference
+    gap = gap_between(solution, best) if best else math.nan
+    reasons = [str(violation) for violation in solution.violations]
+    slack = 0.0 if decimals is None else 0.5 * 10.0**-decimals
+    if stated is not None and not _is_close(stated, solution.objective, tolerance, slack):
+        reasons.append(
+            f"the stated {words.objective} is {shown(stated)}, but that of the {words.solution} "
+            f"is {solution.objective:.12g}"
+        )
+    if best and not is_optimal(gap, tolerance):
+        side = "less" if solution.is_maximised else "more"
+        reasons.append(
+            f"its {words.objective} is {percent(gap)} {side} than the {words.reference}, "
+            f"{best.objective:.9g}"
+        )
+    is_inconclusive = bool(doubt and not reasons)
+    if doubt and is_inconclusive:
+        reasons.append(inconclusive(doubt))
+
+    note = None if decimals is None else f"This allows for rounding to {decimals} decimals."
+    if solution.feasible and not (problem.is_proven or doubt or gap >= -tolerance):
+        note = f"It beats the search, so it is the {words.reference}."
+    bound = best.bound if problem.is_proven and best and best.bound is not None else math.nan
+    return Check(
+        reasons, False, solution.objective, bound, gap, solution, note, is_inconclusive, best
+    )
+
+
+def _is_close(stated: object, objective: float, tolerance: float, slack: float) -> bool:
     if not isinstance(stated, int | float) or abs(stated) > sys.float_info.max:
-        return stated == cost
-    return math.isclose(stated, cost, rel_tol=tolerance) or abs(stated - cost) <= slack
-
-
-def _relay_times(document: dict[str, Any]) -> Any:
-    """The times, by name if the plan has names."""
-    names, times = document.get("name"), document["relay_s"]
-    if not isinstance(names, list | tuple | np.ndarray) or np.ndim(times) != 1:
-        return times  # A lone text is the plan's own title.
-    if len(names) != len(times) or len(set(map(str, names))) < len(names):
-        raise InputError("name must list each device once, in the order of relay_s")
-    return dict(zip(map(str, names), times, strict=True))
+        return stated == objective
+    return math.isclose(stated, objective, rel_tol=tolerance) or abs(stated - objective) <= slack

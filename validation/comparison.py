@@ -1,27 +1,29 @@
-"""Several solvers on one scenario, each judged against a reference."""
+"""Several solvers on one instance, each set against a reference."""
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from ..basics.notebooks import html_table
-from ..formulations.plans.plan import PLAN_FIELDS, Plan, plain
+from ..formulations.solution import Solved, plain
+from ..problems.interface import Words
 from .verdicts import DISAGREEMENTS, Outcome
 
 if TYPE_CHECKING:
     import pandas as pd
 
-COLUMNS = ("solver", "outcome", "cost", "gap", "feasible", "seconds", "verdict")
-
 
 @dataclass(frozen=True)
 class Result:
-    """One solver's row. Without a plan, `gap`, `seconds`, `cost` and `feasible` are None.
+    """One solver's row. Without a solution, `gap`, `seconds`, `cost` and `feasible` are None.
 
     Attributes:
-        gap: (cost - reference) / reference.
-        seconds: the solver's time, without imports, compilation and the judge.
-        beats_search: under a model, whether its plan replaced the search's as the reference.
+        gap: the relative gap to the reference, positive when the solver is worse.
+        seconds: the solver's time, without imports, compilation and evaluation.
+        plan: the solver's `Plan` or `Solution`; `solution` is another name for it.
+        cost: its objective; `objective` is another name for it.
+        beats_search: under a model, whether it replaced the search's solution as the reference.
+        reference: the solution that it was compared with.
     """
 
     solver: str
@@ -29,30 +31,48 @@ class Result:
     verdict: str
     gap: float | None = None
     seconds: float | None = None
-    plan: Plan | None = field(default=None, repr=False)
+    plan: Any = field(default=None, repr=False)
     cost: float | None = None
     feasible: bool | None = None
     beats_search: bool = False
+    reference: Any = field(default=None, repr=False)
+    _fields: tuple[str, ...] = field(default=(), repr=False)
+
+    @property
+    def solution(self) -> Any:
+        """The same as `plan`."""
+        return self.plan
+
+    @property
+    def objective(self) -> float | None:
+        """The same as `cost`."""
+        return self.cost
 
     @property
     def disagrees(self) -> bool:
         """Whether the solver is at fault. A baseline's gap is no fault, nor is being skipped."""
         return self.outcome in DISAGREEMENTS
 
+    @property
+    def passes(self) -> bool:
+        """Whether the solver is not at fault, and the reference is not in doubt either."""
+        return not self.disagrees and self.outcome != "inconclusive"
+
     def to_dict(self) -> dict[str, Any]:
-        """The plan's fields and the row's, in plain types."""
+        """The solution's fields and the row's, in plain types."""
         own = ("solver", "outcome", "verdict", "gap", "seconds", "beats_search")
-        plan = self.plan.to_dict() if self.plan else dict.fromkeys(PLAN_FIELDS)
-        return plan | {name: plain(getattr(self, name)) for name in own}
+        solution = self.plan.to_dict() if self.plan else dict.fromkeys(self._fields)
+        return solution | {name: plain(getattr(self, name)) for name in own}
 
 
-def frame_of(results: Sequence[Result]) -> "pd.DataFrame":
+def frame_of(results: Sequence[Result], words: Words) -> "pd.DataFrame":
     """A row for each result."""
     import pandas as pd
 
-    rows = [[getattr(result, name) for name in COLUMNS] for result in results]
-    numbers = dict.fromkeys(("cost", "gap", "seconds"), "float") | {"feasible": "boolean"}
-    return pd.DataFrame(rows, columns=list(COLUMNS)).astype(numbers)
+    columns = ["solver", "outcome", words.objective, "gap", "feasible", "seconds", "verdict"]
+    rows = [[getattr(result, name) for name in columns] for result in results]
+    types = dict.fromkeys((words.objective, "gap", "seconds"), "float") | {"feasible": "boolean"}
+    return pd.DataFrame(rows, columns=columns).astype(types)
 
 
 @dataclass(frozen=True)
@@ -60,17 +80,18 @@ class Comparison:
     """The results in order. Index it by position or by solver name.
 
     Attributes:
-        optimum: the reference. It is the proven optimum or, under a model, the best feasible plan
-            that anyone found; None if nobody found one.
+        optimum: the reference. It is the proven optimum or, under a model, the best feasible
+            solution that anyone found; None if nobody found one.
     """
 
     results: list[Result]
-    optimum: Plan | None = field(repr=False)
+    optimum: Any = field(repr=False)
+    _words: Words = field(repr=False)
 
     @property
     def agrees(self) -> bool:
-        """Whether no solver disagrees with the reference."""
-        return not any(result.disagrees for result in self.results)
+        """Whether no solver disagrees with the reference, and no row is inconclusive."""
+        return all(result.passes for result in self.results)
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)
@@ -89,17 +110,22 @@ class Comparison:
 
     def to_frame(self) -> "pd.DataFrame":
         """A row for each solver."""
-        return frame_of(self.results)
+        return frame_of(self.results, self._words)
 
     def _repr_html_(self) -> str:
-        shown = ("solver", "cost", "gap", "seconds", "verdict")
+        shown = ("solver", self._words.objective, "gap", "seconds", "verdict")
         rows = ([getattr(result, name) for name in shown] for result in self.results)
-        return html_table(reference_in_words(self.optimum), shown, rows, len(self))
+        return html_table(reference_in_words(self.optimum, self._words), shown, rows, len(self))
 
 
-def reference_in_words(reference: Plan | None) -> str:
-    """What the gaps of one scenario are measured from."""
+def reference_in_words(reference: Solved | None, words: Words) -> str:
+    """What the gaps of one instance are measured from."""
     if reference is None:
-        return "There is no reference, as no feasible plan was found."
-    kind = f"best feasible plan found under {reference.model}" if reference.model else "optimum"
-    return f"The reference is the {kind}: cost {reference.cost:#.7g}, by {reference.solver}."
+        return f"There is no reference, as no feasible {words.solution} was found."
+    kind = words.reference
+    if reference.model:
+        kind = f"best feasible {words.solution} found under {reference.model}"
+    return (
+        f"The reference is the {kind}: {words.objective} {reference.objective:#.7g}, "
+        f"by {reference.solver}."
+    )

@@ -14,10 +14,12 @@ import numpy as np
 
 from ..formulations.coefficients import THRESHOLD_ROUNDING, Coefficients
 from ..formulations.plans.binding import ON_THE_LIMIT, binding
-from ..formulations.plans.plan import Plan, plain
+from ..formulations.plans.plan import Plan
+from ..formulations.solution import plain
+from ..problems.offloading.paper import PAPER
 from ..scenarios.parameters import Flags, Floats
-from ..scenarios.scenario import Scenario
-from ..solvers.run import solve
+from ..scenarios.scenario import Scenario, one_scenario
+from ..solvers.exact.driver import solve
 
 
 class Slopes(NamedTuple):
@@ -46,7 +48,7 @@ class MarginalValues:
 @np.errstate(all="ignore")  # Devices that cannot relay have infinite rates.
 def marginal_values(scenario: Scenario) -> MarginalValues:
     """How the optimal cost moves with each budget, each power limit and the deadline."""
-    optimum = _Optimum(solve(scenario))
+    optimum = _Optimum(PAPER.evaluate(scenario, solve(one_scenario(scenario)), "exact"))
     prices = optimum.time_prices()
     earnings = np.array([optimum.earnings(price) for price in prices])
     slopes = np.array([optimum.slope(price) for price in prices])

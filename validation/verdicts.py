@@ -1,11 +1,11 @@
-"""A plan set against the optimum: an outcome for programs and a verdict for people."""
+"""A solution set against the reference: an outcome for programs, and a verdict for people."""
 
 from typing import Literal
 
 from ..basics.errors import listed, percent
-from ..formulations.plans.binding import binding, names_where
-from ..formulations.plans.plan import Plan
-from ..solvers.registry import BUILT_IN
+from ..formulations.solution import Solved
+from ..problems.gaps import TIE, gap_between, is_optimal, relative_gap
+from ..problems.interface import Problem
 from ..solvers.solver import Solver
 
 Outcome = Literal[
@@ -14,6 +14,7 @@ Outcome = Literal[
     "blind",
     "no_plan",
     "skipped",
+    "inconclusive",
     "suboptimal",
     "infeasible",
     "below_bound",
@@ -22,9 +23,6 @@ Outcome = Literal[
 ]
 DISAGREEMENTS = ("suboptimal", "infeasible", "below_bound", "failed", "timeout")
 
-TIE = 1e-8  # The search stays the reference against a plan that is cheaper by less than this.
-NOTHING_PROVEN = "rests on the paper's own equations, so it does not hold under a model"
-
 _STOPS = {
     "time_limit": "; it stopped at its time limit",
     "node_limit": "; it stopped at its node limit",
@@ -32,72 +30,78 @@ _STOPS = {
 }
 
 
-def relative_gap(cost: float, optimum: float) -> float:
-    """(cost - optimum) / optimum."""
-    return (cost - optimum) / (abs(optimum) or 1e-300)  # A model's cost may be zero, or less.
+def assess(
+    problem: Problem,
+    solver: Solver,
+    solution: Solved,
+    reference: Solved | None,
+    doubt: str | None,
+    tolerance: float,
+) -> tuple[Outcome, str]:
+    """The outcome, and the verdict that explains it.
 
-
-def assess(solver: Solver, plan: Plan, optimum: Plan, tolerance: float) -> tuple[Outcome, str]:
-    """The outcome, and the verdict that explains it."""
-    outcome, verdict = (_under_model if plan.model else _assess)(solver, plan, optimum, tolerance)
-    return outcome, verdict + _STOPS.get(plan.status, "")
-
-
-def _under_model(solver: Solver, plan: Plan, best: Plan, tolerance: float) -> tuple[Outcome, str]:
-    """`best` is only the best plan found, so nothing here is called proven or optimal."""
-    gap = relative_gap(plan.cost, best.cost)
-    outcome: Outcome = "optimal"
-    verdict = "the best plan found" if plan is best else "agrees with the best plan found"
-    if not plan.feasible:
-        outcome, verdict = "infeasible", f"infeasible: {listed(plan.violations, 2)}"
-    elif gap > tolerance:
-        witness = f"by {best.solver} at x = {best.duration_s:.6g} s"
-        outcome, verdict = "suboptimal", f"{percent(gap)} above the best plan found, {witness}"
-    if best.status == "inaccurate" and plan is not best:
-        verdict += "; the search reported numerical trouble"
+    `doubt` is why the reference may not be the optimum, or why there is none. It leaves a
+    refutation standing, as that has a witness, but it makes any other outcome inconclusive.
+    """
+    outcome, verdict = _refutation(problem, solver, solution, reference, tolerance) or (None, "")
+    if outcome is None and doubt:
+        return "inconclusive", inconclusive(doubt)
+    if outcome is None:
+        assert reference is not None
+        outcome, verdict = _approval(problem, solver, solution, reference, tolerance)
     if solver.role == "blind":
-        return "blind", f"ignores the model: {verdict}"
-    return outcome, "not optimal: " * (outcome == "suboptimal") + verdict
+        outcome, verdict = "blind", f"ignores the model: {verdict.removeprefix('not optimal: ')}"
+    return outcome, verdict + _STOPS.get(solution.status, "")
 
 
-def _assess(solver: Solver, plan: Plan, optimum: Plan, tolerance: float) -> tuple[Outcome, str]:
-    gap = relative_gap(plan.cost, optimum.cost)
-    is_blind = solver.circuit_power == "ignored" and plan.scenario.circuit_power_w.any()
-    blindness = "; it ignores the circuit power q_i" if is_blind else ""
-    if not plan.feasible:
-        return "infeasible", f"infeasible: {listed(plan.violations, 2)}{blindness}"
-    if plan.cost < (optimum.lower_bound or 0) * (1 - max(tolerance, 1e-8)):
+def inconclusive(doubt: str) -> str:
+    """The verdict when nothing refutes a solver, but nothing confirms it either."""
+    return f"inconclusive: {doubt}"
+
+
+def shortfall(problem: Problem, solution: Solved, reference: Solved) -> str:
+    """Such as "2% above the optimum"."""
+    side = "below" if solution.is_maximised else "above"
+    return f"{percent(gap_between(solution, reference))} {side} the {problem.words.reference}"
+
+
+def _refutation(
+    problem: Problem, solver: Solver, solution: Solved, reference: Solved | None, tolerance: float
+) -> tuple[Outcome, str] | None:
+    if not solution.feasible:
+        reason = problem.explain(solver, solution, reference)
+        return "infeasible", f"infeasible: {listed(solution.violations, 2)}{reason}"
+    if reference is None:
+        return None
+    gap = gap_between(solution, reference)
+    if problem.is_proven and _gap_to_bound(solution, reference) < -max(tolerance, TIE):
         return "below_bound", f"{percent(-gap)} below the proven lower bound; please report this"
+    if solver.role == "baseline" or is_optimal(gap, tolerance, solver.accuracy):
+        return None
+    if solver.accuracy and solution.status != "time_limit":
+        return "suboptimal", f"inaccurate: {shortfall(problem, solution, reference)}"
+    reason = problem.explain(solver, solution, reference)
+    return "suboptimal", f"not optimal: {shortfall(problem, solution, reference)}{reason}"
+
+
+def _approval(
+    problem: Problem, solver: Solver, solution: Solved, reference: Solved, tolerance: float
+) -> tuple[Outcome, str]:
+    is_within = is_optimal(gap_between(solution, reference), tolerance)
     if solver.role == "baseline":
-        above = f"{percent(gap)} above the optimum" if gap > tolerance else "optimal here"
-        return "baseline", f"baseline: {above}"
-    if gap <= tolerance:
-        if plan.lower_bound is None:
-            return "optimal", "optimal: agrees with exact"
-        return "optimal", f"optimal: proven to {-relative_gap(plan.lower_bound, plan.cost):.0e}"
-    if gap <= solver.accuracy:
+        words = "optimal here" if is_within else shortfall(problem, solution, reference)
+        return "baseline", f"baseline: {words}"
+    if not is_within:
         return "optimal", f"slightly inaccurate, but within its stated {solver.accuracy:.0e}"
-    if solver.accuracy and plan.status != "time_limit":
-        return "suboptimal", f"inaccurate: {percent(gap)} above the optimum"
-    verdict = f"not optimal: {percent(gap)} above the optimum{blindness or _where(optimum)}"
-    if solver is BUILT_IN["jotrd"] and not is_blind and binding(optimum).kink:
-        verdict += (
-            "; tests (43), (44) and (51) reject the cases on both sides of it, so JOTRD "
-            f"returns case {plan.case}"
-        )
-    return "suboptimal", verdict
+    if not problem.is_proven:
+        best = f"the {problem.words.reference}"
+        return "optimal", best if solution is reference else f"agrees with {best}"
+    if solution.bound is None:
+        return "optimal", f"optimal: agrees with {reference.solver}"
+    return "optimal", f"optimal: proven to {_gap_to_bound(solution, solution):.0e}"
 
 
-def _where(optimum: Plan) -> str:
-    """What is special about the optimum, as that is usually what a solver has missed."""
-    binds, at = binding(optimum), f"x = {optimum.duration_s:.6g} s"
-    if binds.kink:
-        spent = listed(names_where(optimum, binds.energy_budget & (optimum.relay_s > 0)), 4)
-        return (
-            f", which is at a kink ({at}): the budget of device {spent} runs out exactly as the "
-            "content ends"
-        )
-    if binds.power_limit.any():
-        names = listed(names_where(optimum, binds.power_limit), 4)
-        return f", which is at the power threshold of device {names} ({at})"
-    return f", which is at {'the deadline, ' * binds.deadline}{at}"
+def _gap_to_bound(solution: Solved, bounded: Solved) -> float:
+    if bounded.bound is None:
+        return 0.0
+    return float(relative_gap(solution.objective, bounded.bound, solution.is_maximised))

@@ -1,18 +1,21 @@
-"""The cost curve of a scenario, as a figure."""
+"""The cost curve of an instance, as a figure."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from typing import Any
 
 from matplotlib.figure import Figure
 
 from ..basics.atomic import PathLike
-from ..formulations.engine.model import Model, ModelLike, as_model
-from ..formulations.plans.judge import rejudged
+from ..formulations.engine.model import ModelLike
 from ..formulations.plans.plan import Plan
-from ..reports.figures.plan_plot import comparison_figure, plan_figure
+from ..formulations.solution import Solved
+from ..problems.choosing import problem_of
+from ..problems.cost_curve import Curve, curve_round
+from ..problems.interface import Instance, Problem
+from ..reports.figures.plan_plot import comparison_figure, solution_figure
 from ..scenarios.scenario import Scenario
-from ..solvers.run import solve
 from ..validation.comparison import Result
-from ..validation.cost_curve import curve_round
+from .solving import solve_problem
 
 
 def cost_curve(
@@ -21,26 +24,33 @@ def cost_curve(
     *,
     model: ModelLike | None = None,
 ) -> Figure:
-    """The best cost at each duration, as a Matplotlib figure.
-
-    `plans` are marked on it, each as judged here: a plan, a list of them, or a comparison. By
-    default it is the best plan, with its timeline.
-    """
-    model = as_model(model)
-    best = solve(scenario, model=model)
+    """The best cost at each duration, as a Matplotlib figure."""
+    problem = problem_of(model)
+    instance = problem.checked(scenario)
+    best = solve_problem(problem, instance, None, {})
     if plans is None:
-        return draw_plan(best, best, model)
-    given = [plans] if isinstance(plans, Plan) else plans
+        return draw_solution(problem, instance, best, best)
+    given: Any = plans if isinstance(plans, Iterable) else [plans]
     found = [each.plan if isinstance(each, Result) else each for each in given]
-    judged = [rejudged(plan, scenario, model) for plan in found if plan]
-    return draw_comparison(best, judged, model)
+    solutions = [problem.evaluate_again(instance, each) for each in found if each]
+    return draw_comparison(problem, instance, best, solutions)
 
 
-def draw_plan(best: Plan, plan: Plan, model: Model | None, *paths: PathLike) -> Figure:
-    """One plan on the curve round the best one, beside its timeline."""
-    return plan_figure(curve_round(best, [plan], model), plan, *paths)
+def draw_solution(
+    problem: Problem, instance: Instance, best: Solved, solution: Solved, *paths: PathLike
+) -> Figure:
+    """One solution on the curve round the best one."""
+    return solution_figure(_curve(problem, instance, best, [solution]), solution, *paths)
 
 
-def draw_comparison(best: Plan, plans: list[Plan], model: Model | None, *paths: PathLike) -> Figure:
-    """Several plans on the curve round the best one."""
-    return comparison_figure(curve_round(best, plans, model), best, plans, *paths)
+def draw_comparison(
+    problem: Problem, instance: Instance, best: Solved, solutions: list[Solved], *paths: PathLike
+) -> Figure:
+    """Several solutions on the curve round the best one."""
+    return comparison_figure(_curve(problem, instance, best, solutions), best, solutions, *paths)
+
+
+def _curve(problem: Problem, instance: Instance, best: Solved, others: Sequence[Solved]) -> Curve:
+    sampler = problem.curve_sampler(instance)
+    scalar = sampler.axis.name
+    return curve_round(sampler, best.variables[scalar], [s.variables[scalar] for s in others])

@@ -1,4 +1,4 @@
-"""Counterexamples as scenario files, each with the command that reproduces it."""
+"""Counterexamples as files, each with the command that reproduces it."""
 
 import logging
 import re
@@ -6,43 +6,43 @@ import shlex
 from pathlib import Path
 
 from ..basics.errors import InputError
-from ..scenarios.files import load, save
-from ..scenarios.scenario import Scenario
-from ..validation.bulk.counterexamples import rivals_of, shrunk
-from ..validation.bulk.cross_validation import Validation
+from ..basics.parallel import Workers
+from ..problems.interface import Instance, Problem
+from ..validation.bulk.counterexamples import places_to_rerun
+from ..validation.bulk.cross_validation import Validation, shrink_all
 
 _log = logging.getLogger("jotrd")
 
 
 def save_counterexamples(
-    validation: Validation, folder: Path, most: int, flags: dict[str, list[str]]
+    validation: Validation, folder: Path, most: int, flags: list[list[str]], workers: Workers
 ) -> None:
     """Shrink and write up to `most` for each solver. `flags` has those that each solver needs."""
-    for solver in validation.solvers:
-        found = validation.disagreements(solver)
-        for finding in found[:most]:
-            scenario, result, origin = shrunk(validation.panel, solver, finding)
-            stem = re.sub(r"[^\w-]+", "_", f"{Path(solver.name).name}-{Path(origin).stem}")
-            path, copy = folder / f"{stem}.toml", 1
-            while path.exists() and not _holds(path, scenario):
-                copy += 1
-                path = folder / f"{stem}-{copy}.toml"
-            if not path.exists():
-                # A plan that beat the search is the witness, so its solver has to run again too.
-                rivals = rivals_of(validation.panel, solver, finding)
-                named = [word for each in (solver, *rivals) for word in ("--solver", each.name)]
-                command = shlex.join(["jotrd", "compare", str(path), *named, *flags[solver.name]])
-                comment = f"Shrunk from {origin}.\n{solver.name}: {result.verdict}\n{command}"
-                save(scenario, path, comment=comment)
+    comparer, problem = validation.comparer, validation.comparer.problem
+    for (place, finding), (instance, result, origin) in shrink_all(validation, most, workers):
+        stem = re.sub(r"[^\w-]+", "_", f"{Path(result.solver).name}-{Path(origin).stem}")
+        path, copy = folder / f"{stem}.toml", 1
+        while path.exists() and not _holds(problem, path, instance):
+            copy += 1
+            path = folder / f"{stem}-{copy}.toml"
+        if not path.exists():
+            command = ["jotrd", "compare", str(path)]
+            for each in places_to_rerun(comparer, place, finding):
+                command += ["--solver", comparer.solvers[each].name]
+            lines = [f"Shrunk from {origin}.", f"{result.solver}: {result.verdict}"]
+            lines.append(shlex.join(command + flags[place]))
+            problem.save(instance, path, "\n".join(lines))
+        _log.info("Saved %s (%s)", path, problem.size_in_words(instance))
+    for summary in validation.summaries():
+        if summary.disagreements > most:
             _log.info(
-                "Saved %s (%d device%s)", path, scenario.devices, "s" * (scenario.devices > 1)
+                "Saved %d of the %d disagreements of %s. Use --max-saved to save more.",
+                *(most, summary.disagreements, summary.solver),
             )
-        if len(found) > most:
-            _log.info("Saved %d of %s's %d; --max-saved saves more.", most, solver.name, len(found))
 
 
-def _holds(path: Path, scenario: Scenario) -> bool:
+def _holds(problem: Problem, path: Path, instance: Instance) -> bool:
     try:
-        return load(path) == scenario
+        return problem.to_toml(problem.load(path)) == problem.to_toml(instance)
     except InputError:
         return False

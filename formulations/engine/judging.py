@@ -10,11 +10,12 @@ from ...basics.errors import SolverError
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario
 from ..plans.model_plan import BrokenConstraint, ModelPlan
-from ..plans.plan import FEASIBILITY_TOLERANCE, Proposal
+from ..plans.plan import Proposal
 from ..programs.infeasibility import blame_per_unit, least_violating, relative_excess, row_sizes
 from ..programs.program import Program
 from ..programs.scaling import extent_of
 from ..programs.solving import CONE_ACCURACY, optimum, optimum_if_found
+from ..solution import FEASIBILITY_TOLERANCE
 from .at_duration import bounded
 from .model import Model, allowed_durations, statement_at
 from .statement import Label, Statement

@@ -7,12 +7,13 @@ import numpy as np
 
 from ...scenarios.parameters import Flags, Floats
 from ...scenarios.scenario import Batch
+from ..solution import FEASIBILITY_TOLERANCE
 from . import judge_kernel as row
-from .plan import FEASIBILITY_TOLERANCE
 
 if TYPE_CHECKING:
     import pandas as pd
 
+_PROVEN_GAP = 1e-8  # Well above the gap at which `exact` stops of its own accord.
 _COLUMNS = (
     "cost",
     "lower_bound",
@@ -45,6 +46,31 @@ class Plans:
     batch: Batch
     _totals: Floats = field(repr=False)
     no_plan: list[int] = field(default_factory=list)
+    warnings: dict[int, str] = field(default_factory=dict)
+    broken: dict[int, str] = field(default_factory=dict)
+    statuses: list[str | None] | None = field(default=None, repr=False)
+
+    @property
+    def status(self) -> list[str | None]:
+        """Why the solver stopped on each scenario; None where it failed."""
+        if self.statuses is not None:
+            return self.statuses
+        # A compiled solver reports only its bound, and stops early only at its node limit.
+        assert self.lower_bound is not None
+        status: list[str | None] = ["optimal"] * len(self)
+        for k in np.flatnonzero(self.lower_bound < self.cost * (1 - _PROVEN_GAP)):
+            status[k] = "node_limit"
+        return status
+
+    @property
+    def objective(self) -> Floats:
+        """The cost, under the name that `Solutions` have for it."""
+        return self.cost
+
+    @property
+    def is_maximised(self) -> bool:
+        """False, as a cost is minimised."""
+        return False
 
     @property
     def cost(self) -> Floats:

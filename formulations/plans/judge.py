@@ -3,33 +3,15 @@
 from typing import Any
 
 import numpy as np
-from numpy.typing import ArrayLike
 
-from ...basics.errors import InputError
+from ...basics.errors import InputError, NoPlanError, SolverError, shown
 from ...scenarios.labelled import as_array, per_device, refuse_masked
 from ...scenarios.parameters import Floats
-from ...scenarios.scenario import Batch, Packed, Scenario, one_scenario, packed_of
-from ..engine.model import Model, ModelLike, as_model
+from ...scenarios.scenario import Batch, Packed, Scenario, packed_of
 from .judge_kernel import COST, DETAILS, TOTALS, judge_rows
 from .plan import Plan, Proposal
 
 _NO_DETAILS = np.empty((DETAILS, 0))
-
-
-def judge(
-    scenario: Scenario, duration_s: float, relay_s: ArrayLike, *, model: ModelLike | None = None
-) -> Plan:
-    """The cost, its parts and the violations of any plan, by equations (1)-(11) or by `model`."""
-    if isinstance(scenario, Batch) and len(scenario) == 1:  # As `draw()` returns.
-        scenario = scenario[0]
-    proposal = checked_proposal(one_scenario(scenario), duration_s, relay_s)
-    return judge_proposal(scenario, proposal, "given", as_model(model))
-
-
-def rejudged(plan: Plan, scenario: Scenario, model: Model | None = None) -> Plan:
-    """A plan's times as they are now, judged afresh under that scenario and model."""
-    proposal = checked_proposal(scenario, plan.duration_s, plan.relay_s)
-    return judge_proposal(scenario, proposal, plan.solver, model)
 
 
 def checked_proposal(scenario: Scenario, duration_s: Any, relay_s: Any) -> Proposal:
@@ -51,14 +33,18 @@ def checked_proposal(scenario: Scenario, duration_s: Any, relay_s: Any) -> Propo
     return Proposal(float(duration.item()), np.atleast_1d(relay).astype(np.float64))
 
 
-def judge_proposal(
-    scenario: Scenario, proposal: Proposal, solver: str, model: Model | None = None
-) -> Plan:
-    """Judge a proposal that is known to be well formed."""
-    if model:
-        from ..engine.judging import judge_by
+def read_plan(scenario: Scenario, returned: Any) -> Proposal:
+    """What a user's solver returned, as a `Proposal`."""
+    if isinstance(returned, Plan):
+        returned = returned.duration_s, returned.relay_s
+    if not isinstance(returned, tuple | list) or len(returned) != 2:
+        failure = NoPlanError if returned is None else SolverError
+        raise failure(f"it returned {shown(returned)}, not (duration_s, relay_s)")
+    return checked_proposal(scenario, *returned)
 
-        return judge_by(model, scenario, proposal, solver)
+
+def judge_proposal(scenario: Scenario, proposal: Proposal, solver: str) -> Plan:
+    """Judge a proposal that is known to be well formed, by equations (1)-(11)."""
     duration_s, relay_s, status, lower_bound, case = proposal
     totals = np.empty((1, TOTALS))
     judge_into(packed_of(scenario), np.array([duration_s]), relay_s[None], totals)

@@ -1,7 +1,6 @@
 """What a solver proposes, and the judged plans that users get back."""
 
 import functools
-import math
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
 
@@ -11,9 +10,8 @@ from ...basics.errors import listed, percent
 from ...basics.notebooks import html_table
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario, packed_of
+from ..solution import DOUBTS, FEASIBILITY_TOLERANCE, plain
 from . import judge_kernel as row
-
-FEASIBILITY_TOLERANCE = 1e-9
 
 # Why a solver stopped. `optimal` is the solver's own claim; `finished` makes none.
 Status = Literal["optimal", "finished", "inaccurate", "time_limit", "node_limit"]
@@ -90,6 +88,31 @@ class Plan:
     def feasible(self) -> bool:
         """Whether every constraint holds to a relative 1e-9."""
         return self.violation <= FEASIBILITY_TOLERANCE
+
+    @property
+    def objective(self) -> float:
+        """The cost, under the name that a `Solution` has for it."""
+        return self.cost
+
+    @property
+    def is_maximised(self) -> bool:
+        """False, as a cost is minimised."""
+        return False
+
+    @property
+    def bound(self) -> float | None:
+        """The lower bound, under the name that a `Solution` has for it."""
+        return self.lower_bound
+
+    @property
+    def variables(self) -> dict[str, Any]:
+        """The duration and the relay times, and under a model all its named variables."""
+        return {"duration_s": self.duration_s, "relay_s": self.relay_s}
+
+    @property
+    def warning(self) -> str | None:
+        """Why the solver may have missed a better plan, if it says so, and what to try."""
+        return DOUBTS.get(self.status)
 
     @property
     def rate_bps(self) -> float:
@@ -182,16 +205,3 @@ PLAN_FIELDS = (
     "link_cost",
     "model",
 )
-
-
-def plain(value: Any) -> Any:
-    """`value` in types that JSON has; JSON has no infinity, so that becomes None."""
-    if hasattr(value, "_asdict"):
-        value = value._asdict()
-    if isinstance(value, np.ndarray | np.generic):
-        value = value.tolist()
-    if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [plain(item) for item in value]
-    return None if isinstance(value, float) and not math.isfinite(value) else value

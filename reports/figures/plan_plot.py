@@ -1,5 +1,6 @@
-"""The cost curve of one scenario, with a plan's timeline or with several solvers' answers."""
+"""The cost curve of one instance, with a plan's timeline or with several solvers' answers."""
 
+import math
 import textwrap
 
 import numpy as np
@@ -9,60 +10,64 @@ from matplotlib.figure import Figure
 from ...basics.atomic import PathLike
 from ...formulations.plans.binding import relays_by_time
 from ...formulations.plans.plan import Plan
-from ...validation.cost_curve import Curve
+from ...formulations.solution import Solved
+from ...problems.cost_curve import Curve
 from .style import COLOURS, GREY, MARKERS, figure, literal, plain_log_scale
 
-_MOST_BARS = 12
+_INK = "#333333"
+_MAX_BARS = 12
+_MAX_RISE = 6  # A steep curve is cut off at this factor over its minimum, to show the minimum.
+# Solutions this close, relatively, cannot be told apart on the plot.
+_SAME_OBJECTIVE, _SAME_SCALAR = 1e-4, 1e-2
 
 
-def _draw_curve(axes: Axes, curve: Curve, plans: list[Plan]) -> None:
-    jumps = np.searchsorted(curve.duration_s, curve.threshold_s)
-    broken = (np.insert(values, jumps, np.nan) for values in (curve.duration_s, curve.cost))
-    axes.plot(
-        *broken, "." if curve.is_discrete else "-", color="#333333", lw=1.4, label="best cost at x"
-    )
-    jump = (
-        "a sender is switched on or off"
-        if plans and plans[0].model
-        else r"power threshold $\Gamma_i$"
-    )
-    for k, x in enumerate(curve.threshold_s):
-        axes.axvline(x, color=GREY, ls=":", lw=1, label=None if k else jump)
-    if curve.duration_s.max(initial=0) >= curve.longest_s:
-        axes.axvline(curve.longest_s, color=GREY, ls="--", lw=1, label="longest duration allowed")
-    if len(curve.kink_s):
-        axes.plot(curve.kink_s, curve.kink_cost, "D", color="#333333", mfc="white", label="kink")
+def _draw_curve(axes: Axes, curve: Curve, solutions: list[Solved]) -> None:
+    axis, labels = curve.axis, curve.axis.labels
+    jumps = np.searchsorted(curve.x, curve.jump_x)
+    with_gaps = (np.insert(values, jumps, np.nan) for values in (curve.x, curve.objective))
+    style = "-" if axis.listed is None else "."
+    axes.plot(*with_gaps, style, color=_INK, lw=1.4, label=f"best {labels.objective}")
+    for k, x in enumerate(curve.jump_x):
+        axes.axvline(x, color=GREY, ls=":", lw=1, label=None if k else labels.jump)
+    if curve.x.max(initial=-math.inf) >= axis.high:
+        axes.axvline(axis.high, color=GREY, ls="--", lw=1, label=labels.high)
+    if len(curve.kink_x):
+        axes.plot(curve.kink_x, curve.kink_objective, "D", color=_INK, mfc="white", label="kink")
 
-    axes.set(xscale="log", xlabel="duration x (s)", ylabel="system cost")
+    axes.set(xlabel=literal(labels.scalar), ylabel=labels.objective)
     axes.grid(False)
-    plain_log_scale(axes.xaxis)
-    costs = [plan.cost for plan in plans if np.isfinite(plan.cost)]
-    drawn = curve.cost[np.isfinite(curve.cost)]
-    if len(drawn) and (bottom := min([drawn.min(), *costs])) > 0:
-        top = max(min(drawn.max(), 6 * drawn.min()), *costs, 1.01 * drawn.min())
+    if np.all(curve.x > 0):
+        axes.set(xscale="log")
+        plain_log_scale(axes.xaxis)
+    marked = [each.objective for each in solutions if math.isfinite(each.objective)]
+    drawn = curve.objective[np.isfinite(curve.objective)]
+    is_maximised = any(each.is_maximised for each in solutions)
+    if len(drawn) and not is_maximised and (bottom := min([drawn.min(), *marked])) > 0:
+        top = max(min(drawn.max(), _MAX_RISE * drawn.min()), *marked, 1.01 * drawn.min())
         margin = (top / bottom) ** 0.07
         axes.set(yscale="log", ylim=(bottom / margin, top * margin))
         plain_log_scale(axes.yaxis)
 
 
-def _mark(axes: Axes, plans: list[Plan], style: int) -> None:
-    plan = plans[0]
-    names = textwrap.fill(", ".join(each.solver for each in plans), 34, break_on_hyphens=False)
+def _mark(axes: Axes, curve: Curve, solutions: list[Solved], style: int) -> None:
+    first = solutions[0]
+    names = textwrap.fill(", ".join(each.solver for each in solutions), 34, break_on_hyphens=False)
     label = "\n".join(map(literal, names.splitlines()))
-    label += f"\ncost {plan.cost:.6g}" + ("" if plan.feasible else ", infeasible")
+    label += f"\n{curve.axis.labels.objective} {first.objective:.6g}"
+    if not first.feasible:
+        label += ", infeasible"
     colour, marker = COLOURS[style % len(COLOURS)], MARKERS[style % len(MARKERS)]
-    face = colour if plan.feasible else "white"
-    axes.plot(
-        plan.duration_s, plan.cost, marker, ms=9, color=colour, mfc=face, label=label, zorder=1.9
-    )
+    face = colour if first.feasible else "white"
+    x = first.variables[curve.axis.name]
+    axes.plot(x, first.objective, marker, ms=9, color=colour, mfc=face, label=label, zorder=1.9)
 
 
 def _draw_timeline(axes: Axes, plan: Plan) -> None:
     relays = relays_by_time(plan)
     bars = [
-        (f"device {plan.name[i]}"[:30], plan.relay_s[i], COLOURS[0]) for i in relays[:_MOST_BARS]
+        (f"device {plan.name[i]}"[:30], plan.relay_s[i], COLOURS[0]) for i in relays[:_MAX_BARS]
     ]
-    if len(rest := relays[_MOST_BARS:]):
+    if len(rest := relays[_MAX_BARS:]):
         bars.append((f"{len(rest)} more", plan.relay_s[rest].sum(), COLOURS[5]))
     bars.append(("broadcast", plan.broadcast_s, COLOURS[1]))
     names, times_s, colours = zip(*bars, strict=True)
@@ -75,39 +80,43 @@ def _draw_timeline(axes: Axes, plan: Plan) -> None:
     axes.grid(False, axis="y")
 
 
-def plan_figure(curve: Curve, plan: Plan, *paths: PathLike) -> Figure:
-    """The cost against the duration, beside the plan's relay timeline."""
+def solution_figure(curve: Curve, solution: Solved, *paths: PathLike) -> Figure:
+    """One solution on the curve. A plan has its relay timeline beside it."""
+    if not isinstance(solution, Plan):
+        return comparison_figure(curve, solution, [solution], *paths)
     with figure(10, 4.2, *paths) as drawing:
         left, right = drawing.subplots(1, 2, width_ratios=(3, 2))
-        _draw_curve(left, curve, [plan])
-        _mark(left, [plan], 0)
+        _draw_curve(left, curve, [solution])
+        _mark(left, curve, [solution], 0)
         left.set_title("Cost against duration")
         drawing.legend(loc="outside lower center", ncols=5)
-        _draw_timeline(right, plan)
+        _draw_timeline(right, solution)
     return drawing
 
 
-def comparison_figure(curve: Curve, optimum: Plan, plans: list[Plan], *paths: PathLike) -> Figure:
-    """Each solver's answer on the cost curve. Answers that coincide share a marker."""
-    groups: list[list[Plan]] = []
-    for plan in sorted(plans, key=lambda plan: abs(plan.cost - optimum.cost) > 1e-4 * optimum.cost):
-        same = [group for group in groups if _coincide(group[0], plan)]
-        if same:
-            same[0].append(plan)
+def comparison_figure(
+    curve: Curve, best: Solved, solutions: list[Solved], *paths: PathLike
+) -> Figure:
+    """Each solver's answer on the curve, the best first. Answers that coincide share a marker."""
+
+    def coincide(one: Solved, other: Solved) -> bool:
+        scalars = one.variables[curve.axis.name], other.variables[curve.axis.name]
+        return (
+            one.feasible == other.feasible
+            and math.isclose(one.objective, other.objective, rel_tol=_SAME_OBJECTIVE)
+            and math.isclose(*scalars, rel_tol=_SAME_SCALAR)
+        )
+
+    groups: list[list[Solved]] = []
+    for solution in sorted(solutions, key=lambda each: not coincide(each, best)):
+        if same := next((group for group in groups if coincide(group[0], solution)), None):
+            same.append(solution)
         else:
-            groups.append([plan])
+            groups.append([solution])
     with figure(9.5, 4.6, *paths) as drawing:
         axes = drawing.subplots()
-        _draw_curve(axes, curve, plans)
+        _draw_curve(axes, curve, solutions)
         for style, group in enumerate(groups):
-            _mark(axes, group, style)
+            _mark(axes, curve, group, style)
         drawing.legend(loc="outside right upper", labelspacing=0.8)
     return drawing
-
-
-def _coincide(one: Plan, other: Plan) -> bool:
-    return (
-        one.feasible == other.feasible
-        and abs(one.cost - other.cost) <= 1e-4 * one.cost
-        and abs(one.duration_s - other.duration_s) <= 1e-2 * one.duration_s
-    )

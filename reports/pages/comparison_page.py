@@ -6,7 +6,6 @@ import pandas as pd
 
 from ...studies.definition import spelled
 from ...validation.bulk.cross_validation import Validation
-from ...validation.comparison import COLUMNS
 from ..figures.solver_charts import solver_chart
 from ..tables import Table
 from .page import Section, write_page
@@ -30,16 +29,21 @@ def write_comparison_page(folder: Path, validation: Validation, seed: int | None
     rows = pd.DataFrame(
         {"problem": problem, "scenario": trial.label, "disagrees": result.disagrees}
         | {"beats_search": result.beats_search}
-        | {key: getattr(result, key) for key in COLUMNS}
+        | {
+            key: getattr(result, key)
+            for key in ("solver", "outcome", "gap", "feasible", "seconds", "verdict")
+        }
         for own in validation.findings
         for problem, (trial, result, _) in enumerate(own)
     ).astype({"gap": float, "seconds": float})
     rows["feasible"] = rows["feasible"].eq(True)
     count, ran = rows["problem"].nunique(), rows[~rows["outcome"].isin(["skipped", "no_plan"])]
 
-    model, tolerance = validation.panel.model, validation.panel.tolerance
+    model, tolerance = validation.comparer.problem, validation.comparer.tolerance
     reference = (
-        f"best feasible plan found under {model.name}" if model else "optimum that exact proves"
+        f"best feasible plan found under {model.name}"
+        if model.name
+        else "optimum that exact proves"
     )
 
     summary = pd.DataFrame(validation.summaries())[list(_COLUMNS)].rename(columns=_COLUMNS)
@@ -61,8 +65,8 @@ def write_comparison_page(folder: Path, validation: Validation, seed: int | None
         f"Scenarios: {count:,}, {source}. A plan is optimal if it is feasible and within "
         f"{tolerance:g} of the {reference}."
     )
-    if model and model.parameters:
-        lead += f" The model's parameters: {spelled(model.parameters)}."
+    if model.parameters:
+        lead += f" The model's parameters: {spelled(dict(model.parameters))}."
     if apart := rows.loc[rows["outcome"] == "no_plan", "problem"].nunique():
         lead += f" Nobody found a feasible plan for {apart:,} of them, which are counted apart."
     write_page(folder, "Solver comparison", lead, [overview, verdicts])

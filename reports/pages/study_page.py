@@ -3,8 +3,8 @@
 import pandas as pd
 
 from ...basics.atomic import write_text
+from ...problems.gaps import TOLERANCE
 from ...scenarios.random.channels import POWER_LAW
-from ...solvers.registry import TOLERANCE
 from ...studies.storage.store import Store
 from ...studies.summary import first_rows, summarise
 from ..figures.solver_charts import solver_chart

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...solvers.registry import TOLERANCE
+from ...problems.gaps import TOLERANCE
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table

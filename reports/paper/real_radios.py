@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ...solvers.registry import TOLERANCE
+from ...problems.gaps import TOLERANCE
 from ...studies.paper import REAL_RADIO, REAL_SITES, TABLE1_CIRCUIT_W
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section

@@ -2,9 +2,9 @@
 
 import pandas as pd
 
+from ...problems.gaps import TOLERANCE
 from ...scenarios.random.draws import draw
 from ...solvers.paper.published import count_cases
-from ...solvers.registry import TOLERANCE
 from ...studies.paper import PLAIN_SEARCH
 from ..figures.charts import Chart, Panel, means
 from ..figures.solver_charts import solver_chart

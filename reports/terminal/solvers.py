@@ -35,9 +35,13 @@ def show_comparison(validation: "Validation") -> None:
         for result in results
     ]
     show_table(["solver", "cost", "gap", "violation", "time", "verdict"], rows, words=(0, 5))
-    if validation.panel.model:
+    if not validation.comparer.problem.is_proven:
         say("")
-        say(reference_in_words(validation.findings[0][0].reference))
+        say(
+            reference_in_words(
+                validation.findings[0][0].reference, validation.comparer.problem.words
+            )
+        )
 
 
 def show_validation(validation: "Validation") -> None:
@@ -56,8 +60,8 @@ def show_validation(validation: "Validation") -> None:
     ]
     show_table([*headers, "gap p50", "p90", "p99", "max", "time"], rows)
     say("")
-    if model := validation.panel.model:
-        say(f"Gaps are from the best feasible plan found under {model.name}; nothing is proven.")
+    if model := validation.comparer.problem.name:
+        say(f"Gaps are from the best feasible plan found under {model}; nothing is proven.")
         if blind := [solver.name for solver in validation.solvers if solver.role == "blind"]:
             say(f"These ignore the model, which is no fault: {', '.join(blind)}.", "dim")
     if apart := max(summary.no_plan for summary in summaries):

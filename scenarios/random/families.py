@@ -2,27 +2,18 @@
 
 import math
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from numpy.random import Generator
 
 from ...basics.errors import unknown, whole_number
+from ...basics.trials import MAX_TRIALS, Trial
 from ..parameters import Floats
 from ..scenario import Scenario
 from .streams import stream
 
 Values = dict[str, Any]
-
-MAX_TRIALS = 10_000_000  # At a few milliseconds for each solver, this is already days of work.
-
-
-class Trial(NamedTuple):
-    """A scenario to test on, with a label that says where it came from."""
-
-    label: str
-    family: str
-    scenario: Scenario
 
 
 def _spread(rng: Generator, low: float, high: float, size: int | None = None) -> Any:

@@ -1,17 +1,24 @@
-"""One call of a user's function from a Scenario to `(duration_s, relay_s)`, wherever it runs."""
+"""One call of a user's function from an instance to an answer, wherever it runs."""
 
 import inspect
 import traceback
 from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ...basics.errors import InputError, NoPlanError, SolverError, TimeLimitError, shown
-from ...formulations.plans.judge import checked_proposal
-from ...formulations.plans.plan import Plan, Proposal
-from ...scenarios.scenario import Scenario
+from ...basics.errors import InputError, SolverError, TimeLimitError, shown
 
-TIME_LIMIT_S = 30.0
+TIME_LIMIT_S = 30.0  # Far more than a closed form needs, and short enough to wait out a hang.
+
+
+class Question(NamedTuple):
+    """An instance, and the problem's function that checks what a solver returns for it.
+
+    `read(instance, returned)` runs where the solver does, as that value may not survive pickling.
+    """
+
+    instance: Any
+    read: Callable[[Any, Any], Any]
 
 
 def raised(error: BaseException) -> SolverError:
@@ -35,21 +42,16 @@ def checked_parameters(parameters: object) -> dict[str, Any]:
     return dict(parameters or {})
 
 
-def attempt(
-    function: Callable[..., Any], scenario: Scenario, parameters: Mapping[str, Any]
-) -> Proposal | SolverError:
-    """Call the function with the parameters that it declares, and check the form of its answer."""
+def attempt(function: Callable[..., Any], question: Question, parameters: Mapping[str, Any]) -> Any:
+    """The function's answer, or a `SolverError`. It is given the parameters that it declares."""
     try:
-        answer = function(scenario, **_declared(function, parameters))
+        returned = function(question.instance, **_declared(function, parameters))
     except BaseException as error:  # sys.exit() in a solver is its failure, not ours.
         return raised(error)
-    if isinstance(answer, Plan):
-        answer = (answer.duration_s, answer.relay_s)
-    if not isinstance(answer, tuple | list) or len(answer) != 2:
-        failure = NoPlanError if answer is None else SolverError
-        return failure(f"it returned {shown(answer)}, not (duration_s, relay_s)")
     try:
-        return checked_proposal(scenario, *answer)
+        return question.read(question.instance, returned)
+    except SolverError as error:
+        return error
     except InputError as error:
         return SolverError(f"in its answer, {error}")
 

@@ -12,10 +12,8 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...basics.errors import InputError, SolverError, positive_number
-from ...formulations.plans.plan import Proposal
-from ...scenarios.scenario import Scenario
 from . import supervisor
-from .calling import TIME_LIMIT_S, checked_parameters, timed_out
+from .calling import TIME_LIMIT_S, Question, checked_parameters, timed_out
 
 _IMPORT_ALLOWANCE_S = 10  # A tight limit is meant for solving.
 _EXIT_ALLOWANCE_S = 2  # For an idle solver to close its pools and files.
@@ -30,15 +28,14 @@ class IsolatedFunction:
 
     def __call__(
         self,
-        scenario: Scenario,
+        question: Question,
         *,
         time_limit_s: float = TIME_LIMIT_S,
         parameters: Mapping[str, Any] | None = None,
-    ) -> Proposal:
+    ) -> Any:
         """One solve. The function gets those of `parameters` that it declares."""
         self.start(time_limit_s=time_limit_s, parameters=parameters)
-        proposal: Proposal = self._ask((scenario, dict(parameters or {})), float(time_limit_s))
-        return proposal
+        return self._ask((question, dict(parameters or {})), float(time_limit_s))
 
     def start(
         self, *, time_limit_s: float = TIME_LIMIT_S, parameters: Mapping[str, Any] | None = None

@@ -8,26 +8,24 @@ from pathlib import Path
 from typing import Any
 
 from ...basics.errors import SolverError, positive_number
-from ...formulations.plans.plan import Proposal
-from ...scenarios.scenario import Scenario
-from .calling import TIME_LIMIT_S, attempt, checked_parameters, timed_out
+from .calling import TIME_LIMIT_S, Question, attempt, checked_parameters, timed_out
 from .supervisor import terminate_trees
 
 
-def in_thread(function: Callable[..., Any]) -> Callable[..., Proposal]:
+def in_thread(function: Callable[..., Any]) -> Callable[..., Any]:
     """The function as a solver with a time limit."""
 
     def solve(
-        scenario: Scenario,
+        question: Question,
         *,
         time_limit_s: float = TIME_LIMIT_S,
         parameters: Mapping[str, Any] | None = None,
-    ) -> Proposal:
+    ) -> Any:
         time_limit_s = positive_number("time_limit_s", time_limit_s)
         given = checked_parameters(parameters)
-        outcome: list[Proposal | SolverError] = []
+        outcome: list[Any] = []
         thread = threading.Thread(
-            target=lambda: outcome.append(attempt(function, scenario, given)), daemon=True
+            target=lambda: outcome.append(attempt(function, question, given)), daemon=True
         )
         thread.start()
         try:

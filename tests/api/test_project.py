@@ -18,6 +18,7 @@ BREACHES = {
     "A folder imports only": ("scenarios/files.py", "from ..solvers import run"),
     "The checking routes": ("solvers/search/on_pyomo.py", "from ..paper import greedy"),
     "The models in": ("formulations/models/paper.py", "from .. import coefficients"),
+    "The pipeline knows": ("validation/bulk/shrinking.py", "from ...scenarios import scenario"),
     "A certificate is": ("validation/certificates/bounds.py", "from ...formulations import cone"),
 }
 

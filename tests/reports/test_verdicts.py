@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import jotrd
-from jotrd.basics.executors import executor
+from jotrd.basics.parallel import Workers
 from jotrd.reports.paper import geography, real_radios, speed, write_paper_page
 from jotrd.reports.paper.claims import span
 from jotrd.reports.paper.verdicts import counted, falls, rise, side, verdict, verdict_of_sides
@@ -19,7 +19,7 @@ from jotrd.studies.storage.store import Store
 @pytest.fixture
 def stored(tmp_path, monkeypatch):
     """Runs a study for the cells that have the given values, without starting a process."""
-    monkeypatch.setattr(engine, "executor", lambda *given, **_: executor(*given, releases_gil=True))
+    monkeypatch.setattr(engine, "Workers", lambda *given, **_: Workers(*given, releases_gil=True))
 
     def run(name, draws, **only):
         study = paper_studies(draws, 0, "exact")[name]

@@ -1,6 +1,7 @@
 import pytest
 
 import jotrd
+from jotrd.problems.offloading.paper import PAPER
 from jotrd.scenarios.input_warnings import forget
 from jotrd.validation.bulk.shrinking import shrink
 from support import KINK
@@ -28,7 +29,7 @@ def _afresh():
 def test_a_lost_sign_gets_one_warning(caplog, changes, says):
     good = jotrd.Scenario(**GOOD)
     odd = [good.replace(**changes) for _ in range(3)]
-    shrink(odd[0].replace(weight=3), lambda _: True)
+    shrink(PAPER, odd[0].replace(weight=3), "", lambda *_: True)
     (message,) = caplog.messages
     assert says in message
 

@@ -11,11 +11,14 @@ import pytest
 import jotrd
 from jotrd.basics.errors import InputError, NoPlanError, SolverError, TimeLimitError
 from jotrd.basics.user_files import import_file
+from jotrd.formulations.plans.judge import read_plan
+from jotrd.solvers.hosting.calling import Question
 from jotrd.solvers.hosting.in_process import IsolatedFunction
 from jotrd.solvers.hosting.in_thread import in_thread
 from support import KINK
 
 SCENARIO = jotrd.load(KINK)
+QUESTION = Question(SCENARIO, read_plan)
 POOLED = """
 import multiprocessing, os, pathlib, signal, subprocess, time
 from concurrent.futures import ProcessPoolExecutor
@@ -67,7 +70,7 @@ def test_the_whole_tree_is_ended(write, tmp_path, then, limit_s, error, says):
     solver.start()
     before = signal.signal(signal.SIGINT, signal.default_int_handler)
     with pytest.raises(error, match=says):
-        solver(SCENARIO, time_limit_s=limit_s, parameters={"then": then, "parent": os.getpid()})
+        solver(QUESTION, time_limit_s=limit_s, parameters={"then": then, "parent": os.getpid()})
     signal.signal(signal.SIGINT, before)
     assert not running(tmp_path)
 
@@ -126,14 +129,14 @@ def test_parameters_and_no_plan(write, monkeypatch, host):
     monkeypatch.setattr(sys, "path", list(sys.path))
     path = write("asks.py", "def f(s, x=1.0, *, y=0): return (x + y, [0, 0, 0]) if x else None")
     solver = in_thread(import_file(path).f) if host == "thread" else IsolatedFunction(f"{path}:f")
-    assert solver(SCENARIO).duration_s == 1
-    assert solver(SCENARIO, parameters={"x": 2, "y": 3, "s": 0, "other": 0}).duration_s == 5
+    assert solver(QUESTION).duration_s == 1
+    assert solver(QUESTION, parameters={"x": 2, "y": 3, "s": 0, "other": 0}).duration_s == 5
     with pytest.raises(NoPlanError, match="it returned None"):
-        solver(SCENARIO, parameters={"x": 0})
+        solver(QUESTION, parameters={"x": 0})
     with pytest.raises(InputError, match="parameters must map"):
-        solver(SCENARIO, parameters=[1])
+        solver(QUESTION, parameters=[1])
 
 
 def test_open_keywords_get_every_parameter():
     solver = in_thread(lambda s, **given: (sum(given.values()), [0, 0, 0]))
-    assert solver(SCENARIO, parameters={"x": 2, "y": 3}).duration_s == 5
+    assert solver(QUESTION, parameters={"x": 2, "y": 3}).duration_s == 5

@@ -7,6 +7,7 @@ import pytest
 import jotrd
 from jotrd.formulations.coefficients import Coefficients
 from jotrd.formulations.plans.binding import binding
+from jotrd.problems.offloading.paper import PAPER
 from jotrd.solvers import registry
 from jotrd.validation.verdicts import assess
 from support import KINK, WITHOUT_CIRCUIT, case, small, some_scenarios
@@ -88,7 +89,7 @@ def test_a_time_limit_shows_in_the_verdict(solver):
 def test_an_inaccurate_answer_is_called_so(excess, outcome):
     best = jotrd.solve(small())
     plan = dataclasses.replace(best, cost=best.cost * (1 + excess), lower_bound=None)
-    found, verdict = assess(registry.find("conic"), plan, best, 1e-6)
+    found, verdict = assess(PAPER, registry.find("conic"), plan, best, None, 1e-6)
     assert found == outcome
     assert "inaccurate" in verdict
 

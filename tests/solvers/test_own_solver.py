@@ -8,7 +8,7 @@ import pytest
 
 import jotrd
 from jotrd.formulations.coefficients import Coefficients
-from jotrd.solvers.run import MOST_TIMEOUTS
+from jotrd.problems.running import MAX_TIMEOUTS
 from jotrd.testing import assert_optimal
 from support import EXAMPLES, KINK, WITHOUT_CIRCUIT, small
 
@@ -66,7 +66,7 @@ def test_a_hanging_callable_is_given_up_on():
 
     with pytest.raises(AssertionError, match="timed out"):
         assert_optimal(hangs, count=50, time_limit_s=0.2)
-    assert len(calls) == MOST_TIMEOUTS
+    assert len(calls) == MAX_TIMEOUTS
 
 
 def test_a_failure_in_a_batch_is_a_row_of_nan():

@@ -2,8 +2,8 @@ import tarfile
 
 import pytest
 
-from jotrd.basics import executors
 from jotrd.basics.atomic import make_folder, write_text
+from jotrd.basics.parallel import Workers
 from jotrd.reports.pages.page import write_page
 from jotrd.reports.tables import to_csv
 from jotrd.studies import engine
@@ -32,9 +32,7 @@ def solved(monkeypatch, tmp_path):
 
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(engine, "solve_part", noting)
-    monkeypatch.setattr(
-        engine, "executor", lambda *_, **__: executors.executor(1, None, releases_gil=True)
-    )
+    monkeypatch.setattr(engine, "Workers", lambda *_, **__: Workers(1, releases_gil=True))
     monkeypatch.setattr(studying, "write_study_page", plain_report)
     return solves
 

@@ -76,7 +76,7 @@ def test_a_study_from_end_to_end(write, tmp_path, monkeypatch):
     assert summary["cost_median"] == pytest.approx(exact["cost"].median())
 
     (out / "index.html").unlink()
-    monkeypatch.delattr(engine, "executor")  # Rendering again must solve nothing.
+    monkeypatch.delattr(engine, "Workers")  # Rendering again must solve nothing.
     pd.testing.assert_frame_equal(jotrd.study(path, out), rows)
     assert "Performance profiles" in (out / "index.html").read_text()
     assert {p.suffix for p in out.glob("figures/cost.*")} == {".pdf", ".svg", ".csv"}

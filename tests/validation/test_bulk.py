@@ -2,18 +2,19 @@ import pandas as pd
 import pytest
 
 import jotrd
-from jotrd.solvers import spreading
-from jotrd.solvers.run import MOST_TIMEOUTS
+from jotrd.basics import parallel
+from jotrd.problems.offloading.paper import Paper
+from jotrd.problems.running import MAX_TIMEOUTS
 
 
 @pytest.fixture(autouse=True)
 def small_chunks(monkeypatch):
-    monkeypatch.setattr(spreading, "_CHUNK", 25)
+    monkeypatch.setattr(Paper, "instances_per_job", 25)
 
 
 def test_the_verdicts_do_not_depend_on_the_workers(monkeypatch):
-    sent, real = [], spreading.executor
-    monkeypatch.setattr(spreading, "executor", lambda *a, **k: sent.append(a) or real(*a, **k))
+    sent, real = [], parallel.executor
+    monkeypatch.setattr(parallel, "executor", lambda *a, **k: sent.append(a) or real(*a, **k))
     solvers = ["pyomo-bounded", "jotrd", lambda s: jotrd.solve(s, "bs-only")]
     alone, shared = (
         jotrd.cross_validate(solvers, count=60, workers=workers).to_frame().drop(columns="seconds")
@@ -29,7 +30,7 @@ def test_a_solver_is_given_up_across_chunks():
             pass
 
     (summary,) = jotrd.cross_validate([hangs], count=60, time_limit_s=0.05).summaries()
-    assert (summary.scenarios, summary.skipped) == (MOST_TIMEOUTS, 60 - MOST_TIMEOUTS)
+    assert (summary.scenarios, summary.skipped) == (MAX_TIMEOUTS, 60 - MAX_TIMEOUTS)
 
 
 def test_a_counterexample_is_small_and_still_fails():

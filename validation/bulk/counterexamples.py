@@ -1,101 +1,116 @@
-"""From a disagreement to the simplest scenario that still shows it."""
+"""From a disagreement to the simplest instance that still shows it."""
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-import numpy as np
-
-from ...basics.errors import InputError, SolverError
-from ...formulations.plans.judge import judge_proposal
-from ...formulations.plans.plan import Plan
-from ...scenarios.random.families import Trial
-from ...scenarios.scenario import Scenario
-from ...solvers.registry import find
-from ...solvers.solver import Solver
-from ...solvers.spreading import Outcome, outcomes_of
-from ..comparison import Comparison, Result
-from ..panel import Panel
+from ...basics.trials import Trial
+from ...formulations.solution import Solved
+from ...problems.interface import Instance, Step
+from ...problems.running import Run
+from ..comparing import Comparer, Reference
+from ..comparison import Result
 from .shrinking import shrink
 
-_NEARBY = np.array([1, 1.03, 0.97, 1.2, 0.8])
+# Shrinking keeps half of the gap, or of this if that is less, so that the fault stays easy to see.
+_PLAIN_GAP = 1e-3
+# How many of the simplest instances get a full comparison before shrinking counts as failed.
+_MAX_CONFIRMATIONS = 3
 
 
 class Finding(NamedTuple):
-    """One solver's result on one trial. The reference is kept where the solver's plan is."""
+    """One solver's result on one trial. The reference is kept where the solver's solution is."""
 
     trial: Trial
     result: Result
-    reference: Plan | None = None
+    reference: Solved | None = None
 
 
 class Counterexample(NamedTuple):
-    """A scenario, a solver's result on it, and the label of the one that it was shrunk from."""
+    """An instance, a solver's result on it, and the label of the one that it was shrunk from."""
 
-    scenario: Scenario
+    scenario: Any
     result: Result
     origin: str
 
+    @property
+    def data(self) -> Any:
+        """The same as `scenario`, for a problem with its own data."""
+        return self.scenario
 
-def shrunk(panel: Panel, solver: Solver, finding: Finding) -> Counterexample:
-    """The simplest scenario found on which the solver fails in the same way, and plainly."""
-    (label, _, start), found, witness = finding
+
+def places_to_rerun(comparer: Comparer, place: int, finding: Finding) -> list[int]:
+    """The solver's own place, and then that of any other whose solution replaced the reference."""
+    holder = finding.reference.solver if finding.reference else None
+    if holder in (comparer.solvers[place].name, comparer.problem.reference_solver):
+        return [place]
+    return [place, *(k for k, solver in enumerate(comparer.solvers) if solver.name == holder)]
+
+
+def shrunk(comparer: Comparer, job: tuple[int, Finding]) -> Counterexample:
+    """The simplest instance found on which the solver at that place fails in the same way."""
+    place, finding = job
+    (label, _, start), found, _ = finding
     if found.outcome == "timeout":  # Each try would take the whole time limit.
         return Counterexample(start, found, label)
-    plain_gap = min(found.gap or 0, 1e-3) / 2 if found.outcome == "suboptimal" else -math.inf
-    own_options = panel.tasks[panel.solvers.index(solver)].options
-    rivals = rivals_of(panel, solver, finding)
-    pair = Panel([solver, *rivals], panel.tolerance, panel.model, own_options)
-    failing: list[tuple[Scenario, Result]] = []
+    failure = _Failure(comparer.narrowed_to(places_to_rerun(comparer, place, finding)), found)
+    shrink(comparer.problem, start, label, failure.shows_on)
+    instance, result = failure.simplest_confirmed() or (start, found)
+    return Counterexample(instance, result, label)
 
-    def shows(scenario: Scenario, comparison: Comparison) -> bool:
-        nonlocal witness
-        result = comparison[0]
-        fails = result.outcome == found.outcome and (result.gap or 0) >= plain_gap
-        if fails:
-            witness = comparison.optimum
-            failing.append((scenario, result))
-        return fails
 
-    def in_full(scenario: Scenario) -> Comparison:
-        return pair.decide([outcomes_of(task, [scenario])[0] for task in pair.tasks])
+class _Failure:
+    """The way in which the comparer's first solver failed, and the instances that show it too."""
 
-    def still_fails(scenario: Scenario) -> bool:
-        if not (pair.model and witness and solver.role == "user"):
-            return shows(scenario, in_full(scenario))
-        # A whole search is dear, and a plan near the last witness usually refutes as well.
-        try:
-            (own,) = outcomes_of(pair.tasks[0], [scenario])
-            near = [_near(pair, scenario, witness)] * (len(pair.tasks) - 1)
-        except InputError:  # A parameter for each device does not fit a smaller group.
+    def __init__(self, comparer: Comparer, found: Result) -> None:
+        self._comparer, self._outcome = comparer, found.outcome
+        self._min_gap = -math.inf
+        if found.outcome == "suboptimal":
+            self._min_gap = min(found.gap or 0, _PLAIN_GAP) / 2
+        self._witness: Solved | None = found.reference
+        self._shown: list[tuple[Instance, Result, bool]] = []
+
+    def shows_on(self, instance: Instance, step: Step) -> bool:
+        """Whether the solver fails there too. The reference solver runs only if it has to."""
+        task, problem = self._comparer.tasks[0], self._comparer.problem
+        (own,) = task.run([instance])
+        if not self._may_show(own):
             return False
-        size = failing[-1][0].devices if failing else start.devices
-        is_worth_a_search = scenario.devices < size and size > 3
-        return shows(scenario, pair.decide([own, *near])) or (
-            is_worth_a_search and shows(scenario, in_full(scenario))
+        solved = (self._witness, own.solution)
+        near = [each for each in solved if each and not isinstance(each, Exception)]
+        witnesses = problem.witnesses(instance, near) if self._witness else None
+        for witness in witnesses or ():
+            result = self._comparer.result(task.solver, own, Reference(witness, witness, None))
+            if self._is_alike(result):
+                return self._keep(instance, result, is_confirmed=False)
+        if witnesses is not None and not step.is_smaller:
+            return False
+        result = self._in_full(instance, own)
+        return self._is_alike(result) and self._keep(instance, result, is_confirmed=True)
+
+    def simplest_confirmed(self) -> tuple[Instance, Result] | None:
+        """What is saved must show the same failure to the command that reproduces it."""
+        for instance, result, is_confirmed in self._shown[::-1][:_MAX_CONFIRMATIONS]:
+            confirmed = result if is_confirmed else self._comparer.compare(instance)[0]
+            if confirmed.outcome == self._outcome:
+                return instance, confirmed
+        return None
+
+    def _may_show(self, own: Run) -> bool:
+        """What the solver's own run settles without any reference."""
+        if isinstance(own.solution, Exception):
+            return self._outcome == "failed"
+        return self._outcome != "failed" and own.solution.feasible == (
+            self._outcome != "infeasible"
         )
 
-    shrink(start, still_fails)
-    for scenario, result in failing[::-1][:3]:
-        # What is saved must show the same to the command that reproduces it.
-        confirmed = in_full(scenario)[0] if pair.model else result
-        if confirmed.outcome == found.outcome:
-            return Counterexample(scenario, confirmed, label)
-    return Counterexample(start, found, label)
+    def _in_full(self, instance: Instance, own: Run) -> Result:
+        others = (task.run([instance])[0] for task in self._comparer.tasks[1:])
+        return self._comparer.decide([own, *others])[0]
 
+    def _is_alike(self, result: Result) -> bool:
+        return result.outcome == self._outcome and (result.gap or 0) >= self._min_gap
 
-def rivals_of(panel: Panel, solver: Solver, finding: Finding) -> list[Solver]:
-    """The solver whose plan was the reference, unless that is the one that always runs."""
-    holder = finding.reference.solver if finding.reference else None
-    is_usual = holder in (solver.name, find(None, panel.model).name)
-    return [] if is_usual else [each for each in panel.solvers if each.name == holder]
-
-
-def _near(pair: Panel, scenario: Scenario, witness: Plan) -> Outcome:
-    from ...solvers.model_search.searches import among
-
-    assert pair.model is not None
-    try:
-        proposal = among(pair.model, scenario, witness.duration_s * _NEARBY)
-        return Outcome(judge_proposal(scenario, proposal, witness.solver, pair.model))
-    except SolverError as error:
-        return Outcome(error)
+    def _keep(self, instance: Instance, result: Result, *, is_confirmed: bool) -> bool:
+        self._witness = result.reference
+        self._shown.append((instance, result, is_confirmed))
+        return True

@@ -1,23 +1,22 @@
-"""Cross-validation in bulk: many scenarios, a summary for each solver, and counterexamples."""
+"""Cross-validation in bulk: many instances, a summary for each solver, and counterexamples."""
 
+import functools
 import itertools
 import math
 from collections import Counter
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ...basics.notebooks import html_table
-from ...formulations.engine.model import ModelLike, as_model
-from ...formulations.plans.plan import plain
-from ...scenarios.random.families import Trial, random_trials
-from ...scenarios.scenario import Scenario, one_scenario
-from ...solvers.registry import TOLERANCE
+from ...basics.parallel import Workers
+from ...basics.trials import Trial
+from ...formulations.solution import plain
+from ...problems.running import run_tasks
 from ...solvers.solver import Solver
-from ...solvers.spreading import outcomes_in_order
+from ..comparing import Comparer
 from ..comparison import frame_of
-from ..panel import Panel, Solvers
 from .counterexamples import Counterexample, Finding, shrunk
 from .summaries import Summary, summary_of
 
@@ -27,20 +26,21 @@ if TYPE_CHECKING:
 
 @dataclass
 class Validation:
-    """The findings of each solver, in the order of the scenarios."""
+    """The findings of each solver, in the order of the instances."""
 
-    panel: Panel = field(repr=False)
+    comparer: Comparer = field(repr=False)
     findings: list[list[Finding]] = field(repr=False)
+    workers: int | None = field(default=None, repr=False)
 
     @property
     def solvers(self) -> list[Solver]:
         """Those that were compared."""
-        return self.panel.solvers
+        return self.comparer.solvers
 
     @property
     def agrees(self) -> bool:
-        """Whether no solver disagreed anywhere."""
-        return not any(finding.result.disagrees for own in self.findings for finding in own)
+        """Whether no solver disagreed anywhere, and no comparison was inconclusive."""
+        return all(finding.result.passes for own in self.findings for finding in own)
 
     def disagreements(self, solver: Solver) -> list[Finding]:
         """The solver's disagreements: the worst of each family and outcome first, then the rest."""
@@ -56,90 +56,81 @@ class Validation:
         return sorted(own, key=turn)
 
     def counterexamples(self, most: int = 1) -> list[Counterexample]:
-        """Up to `most` for each solver that disagrees, shrunk to few devices and round numbers."""
-        return [
-            shrunk(self.panel, solver, finding)
-            for solver in self.solvers
-            for finding in self.disagreements(solver)[:most]
-        ]
+        """Up to `most` for each solver that disagrees, shrunk to a small size and round numbers."""
+        with Workers(self.workers, includes_caller=True) as workers:
+            return [found for _, found in shrink_all(self, most, workers)]
 
     def summaries(self) -> list[Summary]:
         """One summary for each solver."""
         pairs = zip(self.solvers, self.findings, strict=True)
-        return [summary_of(solver.name, own, self.panel.tolerance) for solver, own in pairs]
+        return [summary_of(solver.name, own, self.comparer.tolerance) for solver, own in pairs]
 
     def to_frame(self) -> "pd.DataFrame":
-        """A row for each scenario and solver."""
+        """A row for each instance and solver."""
         findings = [each for row in zip(*self.findings, strict=True) for each in row]
-        frame = frame_of([finding.result for finding in findings])
+        frame = frame_of([finding.result for finding in findings], self.comparer.problem.words)
         frame.insert(0, "family", [finding.trial.family for finding in findings])
         frame.insert(0, "scenario", [finding.trial.label for finding in findings])
         return frame
 
     def to_dict(self, *, with_results: bool, with_summaries: bool) -> dict[str, Any]:
-        """What `jotrd compare --json` prints. `results` has every row, or only disagreements."""
+        """What `jotrd compare --json` prints. `results` has all rows, or those not passed."""
         rows = [
             finding.result.to_dict() | {"scenario": finding.trial.label}
             for on_one_trial in zip(*self.findings, strict=True)
             for finding in on_one_trial
-            if with_results or finding.result.disagrees
+            if with_results or not finding.result.passes
         ]
-        return {"results": rows} | (
-            {"summaries": plain(self.summaries())} if with_summaries else {}
-        )
+        if with_summaries:
+            return {"results": rows, "summaries": plain(self.summaries())}
+        return {"results": rows}
 
     def _repr_html_(self) -> str:
-        shown = ("solver", "scenarios", "disagreements", "optimal_share", "gap_max")
-        rows = ([getattr(summary, name) for name in shown] for summary in self.summaries())
-        caption = "No disagreement." if self.agrees else "See .counterexamples() for the faults."
-        return html_table(caption, shown, rows, len(self.solvers))
-
-
-def cross_validate(
-    solvers: Solvers = None,
-    scenarios: Scenario | Iterable[Scenario] | None = None,
-    *,
-    count: int = 200,
-    seed: int = 0,
-    families: Sequence[str] | None = None,
-    tolerance: float = TOLERANCE,
-    model: ModelLike | None = None,
-    workers: int | None = None,
-    **options: Any,
-) -> Validation:
-    """Compare solvers on `scenarios`, or else on `count` random ones from the `families`.
-
-    It uses all cores, or `workers` of them; a solver given as a function stays in this process.
-    The other arguments are those of `compare`.
-    """
-    if scenarios is None:
-        trials = random_trials(count, seed=seed, families=families)
-    else:
-        given = [scenarios] if isinstance(scenarios, Scenario) else scenarios
-        trials = (Trial(f"scenario {k}", "given", one_scenario(s)) for k, s in enumerate(given))
-    return validate(Panel(solvers, tolerance, as_model(model), options), trials, workers)
+        shown = ("solver", "scenarios", "disagreements", "inconclusive", "optimal_share", "gap_max")
+        summaries = self.summaries()
+        rows = ([getattr(summary, name) for name in shown] for summary in summaries)
+        caption = "No disagreement." if self.agrees else "Some comparisons are inconclusive."
+        if any(summary.disagreements for summary in summaries):
+            caption = "See .counterexamples() for the disagreements."
+        return html_table(caption, shown, rows, len(summaries))
 
 
 def validate(
-    panel: Panel,
+    comparer: Comparer,
     trials: Iterable[Trial],
-    workers: int | None,
+    workers: Workers,
     *,
-    keep_plans: bool = False,
+    keep_solutions: bool = False,
     progress: Callable[[int], None] | None = None,
-) -> Validation:
-    """Run the panel on every trial. Plans that agree are dropped unless `keep_plans`."""
-    findings: list[list[Finding]] = [[] for _ in panel.solvers]
+) -> list[list[Finding]]:
+    """Each solver's findings. Solutions that pass are dropped, unless `keep_solutions`."""
+    findings: list[list[Finding]] = [[] for _ in comparer.solvers]
     ahead, behind = itertools.tee(trials)
-    outcomes = outcomes_in_order(panel.tasks, (trial.scenario for trial in ahead), workers)
-    with closing(outcomes):  # An error must stop the workers at once.
-        for done, (row, trial) in enumerate(zip(outcomes, behind, strict=True), 1):
-            comparison = panel.decide(row)
-            for result, own in zip(comparison, findings, strict=True):
-                if keep_plans or result.disagrees:
-                    own.append(Finding(trial, result, comparison.optimum))
+    instances = (trial.scenario for trial in ahead)
+    rows = run_tasks(comparer.tasks, instances, workers, comparer.problem.instances_per_job)
+    with closing(rows):  # An error must stop the workers at once.
+        for done, (runs, trial) in enumerate(zip(rows, behind, strict=True), 1):
+            for result, own in zip(comparer.decide(runs), findings, strict=True):
+                if keep_solutions or not result.passes:
+                    own.append(Finding(trial, result, result.reference))
                 else:
-                    own.append(Finding(trial, replace(result, plan=None)))
+                    own.append(Finding(trial, replace(result, plan=None, reference=None)))
             if progress:
                 progress(done)
-    return Validation(panel, findings)
+    return findings
+
+
+def shrink_all(
+    validation: Validation, most: int, workers: Workers
+) -> Iterator[tuple[tuple[int, Finding], Counterexample]]:
+    """Shrink up to `most` findings of each solver. Each comes with that solver's place."""
+    jobs = [
+        (place, finding)
+        for place, solver in enumerate(validation.solvers)
+        for finding in validation.disagreements(solver)[:most]
+    ]
+    shrink_one = functools.partial(shrunk, validation.comparer)
+    if all(solver.is_found_by_name for solver in validation.solvers):
+        is_slow = not validation.comparer.problem.is_proven
+        return workers.in_order(shrink_one, jobs, is_slow=is_slow)
+    return ((job, shrink_one(job)) for job in jobs)

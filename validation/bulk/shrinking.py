@@ -1,82 +1,43 @@
-"""Shrinking a scenario to few devices and round numbers while a solver still fails on it."""
+"""Greedy shrinking: take any step that simplifies an instance and keeps its failure."""
 
+import contextlib
 import time
-from collections.abc import Callable, Iterator
-from typing import Any
-
-import numpy as np
+from collections.abc import Callable, Hashable
 
 from ...basics.errors import InputError
-from ...scenarios.parameters import DEVICE_SETTINGS, GAINS, LIMIT_FLAG, PARAMETERS
-from ...scenarios.scenario import Scenario
+from ...problems.interface import Instance, Problem, Step
 
-Changes = dict[str, Any]
+# The number of tries is what normally ends the work, so that the result is the same on any machine.
+# This limit matters only for a solver that takes a good part of a second.
+_TIME_LIMIT_S = 60.0
 
 
 def shrink(
-    scenario: Scenario, still_fails: Callable[[Scenario], bool], time_limit_s: float = 15.0
-) -> Scenario:
-    """Take any simplifying step that keeps the failure, until none does or time runs out."""
-    stop_at = time.monotonic() + time_limit_s
-    tried = {scenario}
+    problem: Problem, start: Instance, origin: str, still_fails: Callable[[Instance, Step], bool]
+) -> Instance:
+    """The simplest instance reached.
 
-    def improved(current: Scenario) -> Scenario | None:
-        for step in (_fewer_devices, _usual_values, _rounder_values):
-            for changes in step(current):
-                if time.monotonic() > stop_at:
-                    return None
-                try:
-                    candidate = current.replace(**changes)
-                except InputError:
-                    continue
-                if candidate not in tried:
-                    tried.add(candidate)
-                    if still_fails(candidate):
-                        return candidate
-        return None
-
-    while smaller := improved(scenario):
-        scenario = smaller
-    return scenario
-
-
-def _fewer_devices(scenario: Scenario) -> Iterator[Changes]:
-    """Drop runs of devices, the longest first; then drop one and let the rest share its budget."""
-    size = scenario.devices
-
-    def without(dropped: slice) -> Changes:
-        changes: Changes = {key: getattr(scenario, key) for key in GAINS | DEVICE_SETTINGS}
-        changes = {key: np.delete(value, dropped) for key, value in changes.items()}
-        return changes | {"name": np.delete(np.array(scenario.name, dtype=object), dropped)}
-
-    run = size // 2
-    while run:
-        yield from (without(slice(start, start + run)) for start in range(0, size, run))
-        run //= 2
-    # A kink needs budgets that add up to the content, which a plain drop upsets.
-    for growth in (1.1, 1.25, 1.5, 2) if size > 2 else ():
-        for i in range(size):
-            changes = without(slice(i, i + 1))
-            yield changes | {"energy_budget_j": growth * changes["energy_budget_j"]}
-
-
-def _usual_values(scenario: Scenario) -> Iterator[Changes]:
-    for key, parameter in reversed(PARAMETERS.items()):
-        if parameter.default is not None:
-            yield {key: parameter.default}
-    yield {LIMIT_FLAG: False}
-    for key in DEVICE_SETTINGS:
-        values = np.unique(getattr(scenario, key))
-        if len(values) > 1:
-            yield from ({key: value} for value in values)
-
-
-def _rounder_values(scenario: Scenario) -> Iterator[Changes]:
-    for digits in (1, 2, 3):
-        for key in PARAMETERS:
-            values = np.asarray(getattr(scenario, key))
-            rounded = np.reshape([float(f"{v:.{digits}g}") for v in values.flat], values.shape)
-            yield {key: rounded}
-            if values.ndim and len(np.unique(values)) > 1:
-                for i in np.flatnonzero(rounded != values):
-                    yield {key: np.where(np.arange(len(values)) == i, rounded, values)}
+    Each round tries every step once. Another round follows if any step succeeded, since a step
+    that failed may succeed on the simpler instance.
+    """
+    current, successes, tries = start, 0, 0
+    stop_at = time.monotonic() + _TIME_LIMIT_S
+    successes_when_tried: dict[Hashable, int] = {}
+    successes_before_round = 0
+    while True:
+        for step in problem.simplify(current, origin):
+            if successes_when_tried.get(step.key, -1) >= successes_before_round:
+                continue
+            if tries >= problem.max_shrinking_tries or time.monotonic() > stop_at:
+                return current
+            successes_when_tried[step.key] = successes
+            with contextlib.suppress(InputError):  # The problem or its model refuses the change.
+                candidate = problem.replace(current, step.changes)
+                tries += 1
+                if still_fails(candidate, step):
+                    current, successes = candidate, successes + 1
+                    break
+        else:
+            if successes == successes_before_round:
+                return current
+            successes_before_round = successes

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...problems.gaps import is_optimal
 from .counterexamples import Finding
 
 
@@ -13,6 +14,7 @@ class Summary(NamedTuple):
     """Shares are of the `scenarios` that it ran on; gaps are of its feasible plans.
 
     Under a model, `no_plan` counts apart those for which nobody found a feasible plan.
+    `inconclusive` counts those on which the reference is in doubt and nothing refutes the solver.
     """
 
     solver: str
@@ -30,6 +32,7 @@ class Summary(NamedTuple):
     disagreements_by_family: dict[str, int]
     no_plan: int
     beats_search: int
+    inconclusive: int
 
 
 def summary_of(name: str, findings: list[Finding], tolerance: float) -> Summary:
@@ -41,7 +44,7 @@ def summary_of(name: str, findings: list[Finding], tolerance: float) -> Summary:
     families = Counter(f.trial.family for f in findings if f.result.disagrees)
     unclaimed = [r for r in ran if r.outcome in ("baseline", "blind") and r.feasible]
     counts = (
-        outcomes["optimal"] + sum((result.gap or 0) <= tolerance for result in unclaimed),
+        outcomes["optimal"] + sum(is_optimal(result.gap, tolerance) for result in unclaimed),
         sum(result.feasible is False for result in ran),
         outcomes["failed"] + outcomes["timeout"],
     )
@@ -65,4 +68,5 @@ def summary_of(name: str, findings: list[Finding], tolerance: float) -> Summary:
         disagreements_by_family=dict(families),
         no_plan=outcomes["no_plan"],
         beats_search=sum(result.beats_search for result in ran),
+        inconclusive=outcomes["inconclusive"],
     )

@@ -3,11 +3,11 @@
 from typing import Any
 
 from ...basics.errors import InputError
-from ...formulations.plans.judge import rejudged
 from ...formulations.plans.plan import Plan
+from ...problems.gaps import TOLERANCE
+from ...problems.offloading.paper import PAPER
+from ...problems.offloading.scenarios import NOTHING_PROVEN
 from ...scenarios.scenario import packed_of
-from ...solvers.registry import TOLERANCE
-from ..verdicts import NOTHING_PROVEN
 from . import verifying as stored
 
 # So that a checker whose A_i differs in its last bit finds no saving for the marginal relay.
@@ -26,7 +26,7 @@ def certify(plan: Plan) -> dict[str, Any]:
         raise InputError(f"a certificate {NOTHING_PROVEN}")
     scenario = plan.scenario
     # The plan's times may have been edited since it was judged.
-    plan = rejudged(plan, scenario)
+    plan = PAPER.evaluate_again(scenario, plan)
     helpful = relays.helpful_relays(*(array[0] for array in packed_of(scenario)))
     start_s = driver.solve(scenario).duration_s
     _, nodes = branch.search(helpful, start_s, driver.MAX_NODES)

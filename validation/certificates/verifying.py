@@ -9,7 +9,7 @@ from pydantic import FiniteFloat
 
 from ...basics.documents import Section
 from ...basics.errors import percent
-from ...formulations.plans.plan import FEASIBILITY_TOLERANCE
+from ...formulations.solution import FEASIBILITY_TOLERANCE
 from ...scenarios.parameters import LIMIT_FLAG, PARAMETERS, Floats
 from ...scenarios.scenario import Scenario
 from . import bounds

@@ -1,0 +1,1 @@
+"""The problems that the pipeline can run, behind one interface."""

@@ -1,0 +1,40 @@
+"""The gap between two objectives, and what follows from it, for numbers and for arrays."""
+
+from typing import Any
+
+import numpy as np
+
+from ..formulations.solution import Solved
+
+TOLERANCE = 1e-6  # The relative gap within which a solution counts as optimal.
+# The reference solver keeps its place against a solution that is better by less than this. It is
+# above the noise of a search, and far below the default tolerance.
+TIE = 1e-8
+
+
+def relative_gap(objective: Any, reference: Any, is_maximised: bool = False) -> Any:
+    """(objective - reference) / |reference|, with the sign that makes it positive when worse.
+
+    A reference of zero gives no scale, so the gap is then relative to the objective itself: it is
+    1 if that is worse, -1 if it is better, and 0 if it is zero too.
+    """
+    worse_by = reference - objective if is_maximised else objective - reference
+    if isinstance(worse_by, float):  # Ten times faster than NumPy on one number.
+        return worse_by / abs(reference) if reference else float(np.sign(worse_by))
+    with np.errstate(all="ignore"):
+        return np.where(reference == 0, np.sign(worse_by), worse_by / np.abs(reference))
+
+
+def is_optimal(gap: Any, tolerance: float = TOLERANCE, accuracy: float = 0.0) -> Any:
+    """Whether a feasible solution's gap is within the tolerance, or the solver's own accuracy."""
+    return gap <= max(tolerance, accuracy)
+
+
+def replaces_reference(objective: Any, reference: Any, is_maximised: bool = False) -> Any:
+    """Whether a feasible solution replaces an unproven reference, which is NaN if there is none."""
+    return np.isnan(reference) | (relative_gap(objective, reference, is_maximised) < -TIE)
+
+
+def gap_between(solution: Solved, reference: Solved) -> float:
+    """The relative gap of one solution to another."""
+    return float(relative_gap(solution.objective, reference.objective, solution.is_maximised))

@@ -1,0 +1,212 @@
+"""What the pipeline knows about a problem.
+
+An *instance* is a problem's input. A solver proposes an *answer* for it, and the problem evaluates
+that answer into a *solution*, which has an objective and violations.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from types import MappingProxyType
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..basics.atomic import PathLike
+from ..basics.trials import Trial
+from ..formulations.solution import Solved, SolvedMany
+from ..solvers.solver import Solver, SolverLike
+
+if TYPE_CHECKING:
+    from .cost_curve import Sampler
+
+Instance = Any
+Settings = Mapping[str, Any]
+
+
+class Words(NamedTuple):
+    """What messages call a problem's instance, solution, objective and reference."""
+
+    instance: str
+    solution: str
+    objective: str
+    reference: str
+
+
+class Step(NamedTuple):
+    """One way to simplify an instance.
+
+    Attributes:
+        key: names the step, so that it is not tried again after other steps have succeeded.
+        changes: for `Problem.replace`.
+        is_smaller: whether it lowers the size. The optimum may then move far.
+    """
+
+    key: Hashable
+    changes: dict[str, Any]
+    is_smaller: bool = False
+
+
+class Problem(ABC):
+    """An optimisation problem, with its random instances and its solvers.
+
+    Attributes:
+        name: the name of its model; None for the paper's problem.
+        parameters: the values of its model's parameters.
+        reference_solver: the default solver, which the others are compared with.
+        is_proven: whether that solver proves its optimum. If not, a better solution replaces it.
+        solution_fields: the keys of a solution's `to_dict()`.
+        instances_per_job: how many instances a worker is given at once.
+        max_shrinking_tries: how many simpler instances shrinking can afford to try.
+        sample_keys: the settings that `sample` takes.
+        switches: a study's true-or-false keys that change what the solvers are shown.
+        base: the problem that this one is a variant of, if any.
+    """
+
+    name: str | None = None
+    parameters: Settings = MappingProxyType({})
+    words: Words
+    reference_solver: str
+    is_proven = False
+    solution_fields: tuple[str, ...]
+    instances_per_job: int
+    max_shrinking_tries: int
+    sample_keys: Collection[str]
+    switches: tuple[str, ...] = ()
+    base: "Problem | None" = None
+
+    # Instances
+
+    @abstractmethod
+    def checked(self, instance: object) -> Instance:
+        """One instance from the user, or an error that says what was expected."""
+
+    @abstractmethod
+    def is_one(self, given: object) -> bool:
+        """Whether this is one instance, rather than a collection of them."""
+
+    @abstractmethod
+    def sample(self, count: int, *, seed: int = 0, start: int = 0, **settings: Any) -> Any:
+        """Draws `start` to `start + count - 1` of a seed, as a sequence for `solve_many`."""
+
+    @abstractmethod
+    def batch_of(self, instance: Instance) -> Any:
+        """One instance as a sequence for `solve_many`."""
+
+    @abstractmethod
+    def trials(self, count: int, *, seed: int = 0, **settings: Any) -> Iterator[Trial]:
+        """Varied random instances to test solvers on."""
+
+    @abstractmethod
+    def load(self, path: PathLike, **settings: Any) -> Instance:
+        """The instance in a file. `settings` say how to read it, or override its values."""
+
+    @abstractmethod
+    def save(self, instance: Instance, path: PathLike, comment: str = "") -> None:
+        """Write a file that `load` reads back exactly."""
+
+    @abstractmethod
+    def to_toml(self, instance: Instance, comment: str = "") -> str:
+        """The text of such a file."""
+
+    @abstractmethod
+    def instance_keys(self, instance: Instance) -> Collection[str]:
+        """The names that `replace` takes."""
+
+    @abstractmethod
+    def replace(self, instance: Instance, changes: Settings) -> Instance:
+        """A changed copy of an instance, or of a batch. Raises `InputError` if it is not valid."""
+
+    @abstractmethod
+    def size_in_words(self, instance: Instance) -> str:
+        """Such as "3 devices"."""
+
+    @abstractmethod
+    def simplify(self, instance: Instance, origin: str) -> Iterator[Step]:
+        """The steps to try in shrinking, the boldest first. `origin` seeds any random ones."""
+
+    @abstractmethod
+    def flag_refusal(self, flag: str) -> str | None:
+        """Why a flag of the command line, named as in Python, does not apply, if it does not."""
+
+    # Solvers
+
+    @abstractmethod
+    def solver(self, solver: SolverLike | None = None) -> Solver:
+        """A solver as it works on this problem; by default the reference solver."""
+
+    @abstractmethod
+    def default_solvers(self) -> list[Solver]:
+        """Those that a comparison runs when none is named."""
+
+    @abstractmethod
+    def refusal(self, solver: Solver, instance: Instance) -> str | None:
+        """Why the solver does not apply to the instance, if it does not."""
+
+    def why_too_large(self, solver: Solver, instance: Instance) -> str | None:
+        """Why a comparison leaves the solver out at this size, if it does."""
+        return None
+
+    @abstractmethod
+    def propose(self, solver: Solver, instance: Instance, options: Settings) -> Any:
+        """The solver's answer, not yet evaluated."""
+
+    @abstractmethod
+    def evaluate(self, instance: Instance, answer: Any, solver: str) -> Solved:
+        """The objective and the violations of an answer, from the problem's own statement."""
+
+    @abstractmethod
+    def evaluate_values(self, instance: Instance, values: Settings, solver: str) -> Solved:
+        """The same for named values from the user. Raises `InputError` if they do not fit."""
+
+    def evaluate_again(self, instance: Instance, solution: Any) -> Solved:
+        """A solution's values as they are now, evaluated on this instance by this problem."""
+        return self.evaluate_values(instance, solution.variables, solution.solver)
+
+    @abstractmethod
+    def solve_many(
+        self,
+        instances: Any,
+        solver: Solver,
+        options: Settings,
+        workers: int | None = None,
+        switches: Settings | None = None,
+    ) -> SolvedMany:
+        """Solve a sequence of instances into columns, by the fastest path that the solver has."""
+
+    def shown_to_solvers(self, instances: Any, switches: Settings) -> Any:
+        """An instance or a batch as solvers see it under a study's switches."""
+        return instances
+
+    def measures(self, solutions: Any) -> dict[str, NDArray[np.float64]]:
+        """The problem's own columns of a study, from what `solve_many` returned."""
+        return {}
+
+    # Verdicts
+
+    def explain(self, solver: Solver, solution: Any, reference: Any) -> str:
+        """Words to end the verdict on a solution that is infeasible or not optimal."""
+        return ""
+
+    def witnesses(self, instance: Instance, near: Sequence[Solved]) -> Iterable[Solved] | None:
+        """Feasible solutions close to those of a similar instance, for shrinking.
+
+        They cost far less than the reference solver's. None means that there is no such short cut.
+        """
+        return None
+
+    @abstractmethod
+    def load_claim(self, path: PathLike) -> dict[str, Any]:
+        """The document in a file that `check` was given."""
+
+    @abstractmethod
+    def read_claim(self, instance: Instance, document: dict[str, Any]) -> dict[str, Any]:
+        """The named values in such a document."""
+
+    @abstractmethod
+    def best_within(self, instance: Instance, values: Settings, distance: float) -> Solved:
+        """The best solution whose variables are each within `distance` of `values`."""
+
+    @abstractmethod
+    def curve_sampler(self, instance: Instance) -> "Sampler":
+        """What evaluates the best objective at chosen values of the outer scalar."""

@@ -1,0 +1,1 @@
+"""The problems on a `Scenario`: the paper's own, and its variants."""

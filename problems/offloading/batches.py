@@ -1,0 +1,45 @@
+"""Solving every scenario of a batch into `Plans`."""
+
+import time
+from collections.abc import Iterable
+
+import numpy as np
+
+from ...formulations.plans import judge_kernel as row
+from ...formulations.plans.batch_plans import Plans
+from ...formulations.plans.plan import Plan
+from ...scenarios.scenario import Batch
+from ...solvers.solver import Solver, check_options
+from ..interface import Settings
+from ..running import Run, Tally
+
+
+def checked_batch(batch: object) -> Batch:
+    """Refuse anything else."""
+    if not isinstance(batch, Batch):
+        raise TypeError(f"expected a Batch, not {type(batch).__name__}")
+    return batch
+
+
+def solve_compiled(batch: Batch, solver: Solver, options: Settings) -> Plans:
+    """By a solver that takes the whole batch at once, and evaluates its plans as it goes."""
+    assert solver.load_compiled is not None
+    check_options(options.keys() - {"threads"}, [solver])
+    solve_batch = solver.load_compiled()
+    started = time.perf_counter()
+    duration_s, relay_s, lower_bound, totals = solve_batch(batch, **options)
+    seconds = np.broadcast_to((time.perf_counter() - started) / max(len(batch), 1), len(batch))
+    return Plans(solver.name, duration_s, relay_s, lower_bound, seconds, {}, batch, totals)
+
+
+def plans_of(batch: Batch, solver: str, runs: Iterable[Run]) -> Plans:
+    """The plans of one run for each scenario. Their energies are left as NaN."""
+    tally, totals = Tally(), np.full((len(batch), row.TOTALS), np.nan)
+    duration_s, relay_s = np.full(len(batch), np.nan), np.full(batch.bs_gain.shape, np.nan)
+    for k, run in enumerate(runs):
+        tally.add(run)
+        if isinstance(plan := run.solution, Plan):
+            duration_s[k], relay_s[k] = plan.duration_s, plan.relay_s
+            totals[k, row.COST], totals[k, row.VIOLATION] = plan.cost, plan.violation
+            totals[k, row.BROADCAST_S] = plan.broadcast_s
+    return Plans(solver, duration_s, relay_s, None, batch=batch, _totals=totals, **tally.fields())
