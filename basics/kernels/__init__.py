@@ -2,13 +2,14 @@
 
 Loading Numba takes longer than a small scenario does in plain Python, and compiling takes seconds.
 So a kernel runs as plain Python until a call is large or the small ones have added up. It gives the
-same bits either way, if it keeps to `math`, arithmetic, squares and NumPy's arrays, and calls other
-kernels by their bare names.
+same bits either way, if it keeps to `math`, arithmetic and NumPy's arrays, and calls other kernels
+by their bare names. Write a square as `x * x`: for `x ** 2`, Python and Numba round differently.
 """
 
 import functools
 import inspect
 import time
+import types
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -16,11 +17,11 @@ from . import plain
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-_MOST_PLAIN_VALUES = 500  # In any one array.
+_MAX_PLAIN_VALUES = 500  # In any one array. Larger work is soon worth the time to load Numba.
 
 
 class _Allowance:
-    """What this process may still spend on plain calls."""
+    """What this process may still spend on plain calls: about what loading Numba would take."""
 
     calls = 2000
     seconds = 1.0
@@ -46,7 +47,8 @@ class Kernel:
     @functools.cached_property
     def plain(self) -> Callable[..., Any]:
         """The form in plain Python, which `plain.run` calls."""
-        return plain.translated(self.function, {n: k.plain for n, k in self.callees.items()})
+        callees = {name: callee.plain for name, callee in self.callees.items()}
+        return self._with_globals({**callees, "math": plain.MATH})
 
     @functools.cached_property
     def compiled(self) -> Any:
@@ -54,11 +56,17 @@ class Kernel:
         from .compiled import dispatcher
 
         callees = {name: callee.compiled for name, callee in self.callees.items()}
-        return dispatcher(self.function, callees, allocates=self.allocates, inline=self.inline)
+        return dispatcher(
+            self._with_globals(callees), callees, allocates=self.allocates, inline=self.inline
+        )
+
+    def _with_globals(self, replaced: dict[str, Any]) -> Callable[..., Any]:
+        """A copy of the function, for which some global names mean something else."""
+        return types.FunctionType(self.function.__code__, self.function.__globals__ | replaced)
 
     def _plain_while_small(self, *arguments: Any) -> Any:
         is_spent = _Allowance.calls <= 0 or _Allowance.seconds <= 0
-        if is_spent or _largest_array(arguments) > _MOST_PLAIN_VALUES:
+        if is_spent or _largest_array(arguments) > _MAX_PLAIN_VALUES:
             self._chosen = self.compiled
             return self.compiled(*arguments)
         function, started = self.plain, time.thread_time()

@@ -42,7 +42,7 @@ class _ForgivingCache(caching.FunctionCache):  # type: ignore[misc]
             return super().load_overload(signature, context)
         except Exception:  # Unpickling damaged bytes can raise anything.
             _say_once(
-                "The cache of compiled code in %s is damaged or unreadable, so it is made anew.",
+                "The cache of compiled code in %s is damaged or unreadable, so it is rebuilt.",
                 self.cache_path,
             )
             with contextlib.suppress(OSError):  # Saving meets the same fault, and says so.

@@ -4,7 +4,6 @@ import functools
 import hashlib
 import inspect
 import logging
-import types
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
@@ -19,15 +18,13 @@ from . import cache
 def dispatcher(
     function: Callable[..., Any], callees: Mapping[str, Any], *, allocates: bool, inline: bool
 ) -> Any:
-    """A copy of a module's function that calls `callees`, compiled or loaded at its first call."""
-    scope = {**function.__globals__, **callees}
-    copy = types.FunctionType(function.__code__, scope, argdefs=function.__defaults__)
-    copy.__qualname__ += "_" + _fingerprint(function, callees)
+    """The function, compiled or loaded at its first call. `callees` are the kernels it calls."""
+    function.__qualname__ += "_" + _fingerprint(function, callees)
     # Counting references to array views takes a fifth of a small scenario's time. Numba's switch
     # for it is not public, so it is used only while it exists.
     counting = {"_nrt": allocates} if hasattr(DefaultOptions, "_nrt") else {}
-    compiled = numba.njit(copy, nogil=True, error_model="numpy", forceinline=inline, **counting)
-    cache.attach(compiled, copy)
+    compiled = numba.njit(function, nogil=True, error_model="numpy", forceinline=inline, **counting)
+    cache.attach(compiled, function)
     return compiled
 
 

@@ -18,15 +18,16 @@ from .relays import (
     H,
     Q,
     Relays,
-    broadcast_optimum,
     fill,
     helpful_relays,
     shortest_useful_s,
 )
 from .sorting import rank
 
-TARGET_GAP = 1e-10
-_CANCELLATION = 1e-13  # The bound is a difference; this share of its terms is not trusted.
+TARGET_GAP = 1e-10  # A tenth of the tolerance to which plans are feasible.
+# The bound is a difference, so this share of its terms is taken off for safety. It is ten times
+# what the certificate's checker takes, so that the checker always proves at least as much.
+_CANCELLATION = 1e-13
 
 
 class Node(NamedTuple):
@@ -41,7 +42,7 @@ class Node(NamedTuple):
 
 @kernel
 def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[Node, float]:
-    """The bound that prices time as relay `marginal` does, and the x where it is least."""
+    """The dual bound with the multipliers of relay `marginal`, and the x where it is least."""
     (nat_s, broadcast_unit_cost, cost_per_s, _), columns, _, has_fixed_order = relays
     low_snr, high_snr = snr_at(nat_s, low_s), snr_at(nat_s, high_s)
     multiplier, offset = broadcast_unit_cost, 0.0
@@ -49,13 +50,13 @@ def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[
         multiplier = columns[marginal, A]
         offset = min(columns[marginal, BETA_Q], (broadcast_unit_cost - multiplier) * high_snr)
     width = high_s - low_s
-    bend = math.tanh((nat_s / low_s - nat_s / high_s + 2 * math.log(high_s / low_s)) / 4)
+    curvature = math.tanh((nat_s / low_s - nat_s / high_s + 2 * math.log(high_s / low_s)) / 4)
 
-    low_saving = high_saving = slack = 0.0
+    low_saving = high_saving = chord_error = 0.0
     for i in range(len(columns)):
         margin, circuit_margin = multiplier - columns[i, A], offset - columns[i, BETA_Q]
         if margin <= 0 and (has_fixed_order or margin + offset / high_snr <= 0):
-            break  # No relay from here on undercuts the marginal one.
+            break  # No relay from here on is cheaper than the marginal one.
         if columns[i, GAMMA] >= high_s and width > 0:
             continue
         d, q, h = columns[i, D], columns[i, Q], columns[i, H]
@@ -64,13 +65,15 @@ def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[
         budget_j = min(columns[i, E], (low_snr * d + q + h) * high_s)
         low_saving += low_value * (budget_j - h * low_s)
         high_saving += high_value * (budget_j - h * high_s)
-        slack += abs(high_value - low_value) * (bend * (budget_j - h * low_s) + h * width / 4)
+        chord_error += abs(high_value - low_value) * (
+            curvature * (budget_j - h * low_s) + h * width / 4
+        )
 
     saving_slope = (high_saving - low_saving) / width if width > 0 else 0.0
     x = min(max(stationary_s(nat_s, multiplier, cost_per_s + offset - saving_slope), low_s), high_s)
-    outlay = multiplier * demand(nat_s, x) + (cost_per_s + offset) * x
-    saving = low_saving + saving_slope * (x - low_s) + slack
-    bound = outlay * (1 - _CANCELLATION) - saving - _CANCELLATION * (low_saving + high_saving)
+    gross_cost = multiplier * demand(nat_s, x) + (cost_per_s + offset) * x
+    saving = low_saving + saving_slope * (x - low_s) + chord_error
+    bound = gross_cost * (1 - _CANCELLATION) - saving - _CANCELLATION * (low_saving + high_saving)
     return Node(bound if bound > 0 else 0.0, low_s, high_s, multiplier, offset), x
 
 
@@ -89,7 +92,7 @@ def _examine(
     node, x = _bound(relays, low_s, high_s, marginal)
     if node.bound >= known_cost * (1 - TARGET_GAP):
         return node, x, math.inf
-    # Beside a kink the price at the minimum proves more than the price at the middle.
+    # Beside a kink the multipliers at the minimum prove more than those at the middle.
     _, other = fill(relays, x, admitted_s, order, no_plan)
     if other != marginal:
         second, _ = _bound(relays, low_s, high_s, other)
@@ -154,13 +157,13 @@ def solve_rows(
     lower_bound: Floats,
     max_nodes: int,
 ) -> None:
-    """Solve each scenario that has a NaN duration."""
+    """Solve each scenario that has a NaN bound, starting from its duration."""
     for k in range(len(gains)):
-        if not math.isnan(duration_s[k]):
+        if not math.isnan(lower_bound[k]):
             continue
         relays = helpful_relays(
             settings[min(k, len(settings) - 1)], gains[k], devices[min(k, len(devices) - 1)]
         )
-        x, heap = search(relays, broadcast_optimum(relays.constants)[0], max_nodes)
+        x, heap = search(relays, duration_s[k], max_nodes)
         cost, _ = fill(relays, x, x, np.arange(len(relays.device)), relay_s[k])
         duration_s[k], lower_bound[k] = x, safe_bound(min(heap[0].bound, cost), gains.shape[2])

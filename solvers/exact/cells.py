@@ -1,4 +1,7 @@
-"""Ranges of duration with fixed eligible relays, each with two lines that its cost stays above."""
+"""Cells: intervals of duration in which the eligible relays stay the same.
+
+Each holds two lines that lie below its cost: the best cutting plane so far at each of its ends.
+"""
 
 import math
 
@@ -27,7 +30,7 @@ def copy_cell(cells: Floats, source: int, target: int) -> None:
 
 
 @inlined
-def offer(cell: Floats, end: int, value: float, slope: float, sender: int) -> None:
+def update_line(cell: Floats, end: int, value: float, slope: float, sender: int) -> None:
     """Keep the line if it is the higher one at that end."""
     if value > cell[end + VALUE]:
         cell[end + VALUE], cell[end + SLOPE], cell[end + SENDER] = value, slope, sender
@@ -43,8 +46,8 @@ def _crossing_back_s(cell: Floats) -> float:
 
 
 @inlined
-def floor(cell: Floats) -> float:
-    """A cost that nothing in the cell can beat, by its two lines."""
+def lower_bound_of(cell: Floats) -> float:
+    """The minimum over the cell of the higher of its two lines."""
     if cell[LOW + SLOPE] >= 0:
         return float(cell[LOW + VALUE])
     if cell[HIGH + SLOPE] <= 0:

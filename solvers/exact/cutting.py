@@ -10,14 +10,24 @@ import numpy as np
 
 from ...basics.kernels import allocating_kernel, kernel
 from ...scenarios.parameters import Floats
-from .cells import COLUMNS, HIGH, LOW, X, copy_cell, floor, mark_tried, next_to_try_s, set_end
+from .cells import (
+    COLUMNS,
+    HIGH,
+    LOW,
+    X,
+    copy_cell,
+    lower_bound_of,
+    mark_tried,
+    next_to_try_s,
+    set_end,
+)
 from .cut import CANCELLATION, Tried, apply, without_relays
 from .eligibility import Queue, admitting, narrowed, queued
 from .problem import safe_bound, snr_at, stationary_s
 from .relays import BETA_Q, A, Relays, broadcast_optimum, fill, helpful_relays, shortest_useful_s
 
-_MOST_TRIES = 60
-_CLOSED, _WIDEST_GAP = 1e-13, 1e-12
+_MAX_TRIES = 60  # Two to six are usual, and bisection would exhaust a double's digits by then.
+_MIN_GAP, _MAX_GAP = 1e-13, 1e-12  # The target gap starts at the first, and widens for rounding.
 
 
 @kernel
@@ -28,9 +38,9 @@ def _first_cells(
     low_s: float,
     high_s: float,
     cells: Floats,
-    enough: float,
+    cutoff: float,
 ) -> int:
-    """Write the cells between thresholds whose floor is not `enough`, and return their number."""
+    """Write the cells between thresholds whose bound is below `cutoff`, and count them."""
     nat_s, cut = relays.constants.nat_s, without_relays(relays, tried)
     count, snr = 0, snr_at(nat_s, low_s)
     while True:
@@ -42,19 +52,20 @@ def _first_cells(
         snr = snr_at(nat_s, low_s)
         set_end(cells[count], HIGH, low_s, snr)
         apply(cut, nat_s, cells[count], tried.sender)
-        count += not floor(cells[count]) >= enough
+        if not lower_bound_of(cells[count]) >= cutoff:
+            count += 1
         if is_last:
             return count
 
 
 @kernel
-def _cut_cells(relays: Relays, queue: Queue, tried: Tried, cells: Floats, enough: float) -> int:
-    """Cut each cell, move up those whose floor is not yet `enough`, and return their number."""
+def _cut_cells(relays: Relays, queue: Queue, tried: Tried, cells: Floats, cutoff: float) -> int:
+    """Cut each cell, move up those whose bound is still below `cutoff`, and count them."""
     count, cut = 0, without_relays(relays, tried)
     for k in range(len(cells)):
         cut = admitting(cut, relays, tried, queue, cells[k, LOW + X])
         apply(cut, relays.constants.nat_s, cells[k], tried.sender)
-        if not floor(cells[k]) >= enough:
+        if not lower_bound_of(cells[k]) >= cutoff:
             copy_cell(cells, k, count)
             count += 1
     return count
@@ -64,7 +75,7 @@ def _cut_cells(relays: Relays, queue: Queue, tried: Tried, cells: Floats, enough
 def _lowest(cells: Floats) -> int:
     lowest, least = 0, math.inf
     for k in range(len(cells)):
-        bound = floor(cells[k])
+        bound = lower_bound_of(cells[k])
         if bound < least:
             lowest, least = k, bound
     return lowest
@@ -80,6 +91,7 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
     if not has_fixed_order:
         return best_s, math.nan
     order, no_plan = np.arange(len(columns)), np.empty(0)
+    # Start between the optima of the broadcast and of the cheapest relay without limits.
     x = min(math.sqrt(best_s) * math.sqrt(stationary_s(nat_s, columns[0, A], cost_per_s)), best_s)
     cost, sender = fill(relays, x, x, order, no_plan)
     if cost < best_cost:
@@ -87,23 +99,23 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
     low_s = shortest_useful_s(relays, best_s, best_cost)
     high_s = max(min(longest_s, best_cost / cost_per_s), best_s)
     if not (broadcast_unit_cost - columns[-1, A]) * snr_at(nat_s, high_s) >= columns[0, BETA_Q]:
-        return best_s, math.nan  # The cut needs every relay to undercut broadcast throughout.
+        return best_s, math.nan  # The cut needs every relay to be cheaper than broadcast.
 
-    tried, count, gap = Tried(snr_at(nat_s, x), sender), 0, _CLOSED
+    tried, count, gap = Tried(snr_at(nat_s, x), sender), 0, _MIN_GAP
     low_s, high_s = narrowed(relays, tried, low_s, high_s, best_cost)
     queue = queued(relays, low_s, high_s)
-    cells = np.empty((len(queue.row) - queue.early + 1 + _MOST_TRIES, COLUMNS))
-    for tries in range(min(max_tries, _MOST_TRIES)):
-        # A dear marginal sender makes the cut's terms large, and their rounding with them.
-        outlay = without_relays(relays, tried).price * tried.snr * x
-        gap = min(max(gap, 8 * CANCELLATION * outlay / cost), _WIDEST_GAP)
-        enough = best_cost * (1 - gap)
+    cells = np.empty((len(queue.row) - queue.early + 1 + max_tries, COLUMNS))
+    for tries in range(max_tries):
+        # An expensive marginal sender makes the cut's terms large, and their rounding with them.
+        rounding = 8 * CANCELLATION * without_relays(relays, tried).M * tried.snr * x
+        gap = min(max(gap, rounding / cost), _MAX_GAP)
+        cutoff = best_cost * (1 - gap)
         if tries == 0:
-            count = _first_cells(relays, queue, tried, low_s, high_s, cells, enough)
+            count = _first_cells(relays, queue, tried, low_s, high_s, cells, cutoff)
         else:
-            count = _cut_cells(relays, queue, tried, cells[:count], enough)
+            count = _cut_cells(relays, queue, tried, cells[:count], cutoff)
         if count == 0:
-            return best_s, enough
+            return best_s, cutoff
         k = _lowest(cells[:count])
         x = next_to_try_s(cells[k])
         cost, sender = fill(relays, x, cells[k, LOW + X], order, no_plan)
@@ -122,20 +134,23 @@ def solve_rows(
     duration_s: Floats,
     relay_s: Floats,
     lower_bound: Floats,
-    max_tries: int,
 ) -> int:
-    """Solve each scenario that has a NaN duration, if the cuts close. Returns how many remain."""
+    """Solve each scenario that has a NaN bound, and return how many the cuts do not settle.
+
+    Those keep their NaN, and get the best duration found.
+    """
     unsolved = 0
     for k in range(len(gains)):
-        if not math.isnan(duration_s[k]):
+        if not math.isnan(lower_bound[k]):
             continue
         relays = helpful_relays(
             settings[min(k, len(settings) - 1)], gains[k], devices[min(k, len(devices) - 1)]
         )
-        x, bound = best_duration(relays, max_tries)
+        x, bound = best_duration(relays, _MAX_TRIES)
+        duration_s[k] = x
         if math.isnan(bound):
             unsolved += 1
             continue
         cost, _ = fill(relays, x, x, np.arange(len(relays.device)), relay_s[k])
-        duration_s[k], lower_bound[k] = x, safe_bound(min(bound, cost), gains.shape[2])
+        lower_bound[k] = safe_bound(min(bound, cost), gains.shape[2])
     return unsolved

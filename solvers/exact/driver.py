@@ -11,25 +11,21 @@ from ...formulations.plans.judge_kernel import TOTALS
 from ...formulations.plans.plan import Proposal
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Batch, Packed, Scenario, packed_of
-from . import branch, cutting, single_relay, sweep
+from . import branch, cutting, single_relay
 from .problem import TABLE_ROWS
 
-MAX_NODES = 100_000
+MAX_NODES = 100_000  # Only a safeguard: hard scenarios need a few thousand at most.
 # Small enough to stay in cache for the judge; large enough that threads seldom wait for the GIL.
 _VALUES_PER_PART = 100_000
-_LEAST_PART = 500
-_MOST_SWEPT = 1000  # Past this the sweep's tree outgrows the cache, and cutting planes go first.
+_MIN_PART_SIZE = 500  # A smaller part takes less time than handing it to a thread.
 
 
 def _solve_into(packed: Packed, x: Floats, relay_s: Floats, bound: Floats, max_nodes: int) -> bool:
     """Try the methods in turn. Returns whether it came to branch and bound."""
-    rows, devices = (*packed, x, relay_s, bound), relay_s.shape[1]
-    if not single_relay.solve_rows(*rows, np.empty((TABLE_ROWS, devices))):
-        return False
-    if devices <= _MOST_SWEPT:
-        unsolved = sweep.solve_rows(*rows) and cutting.solve_rows(*rows, max_nodes)
-    else:
-        unsolved = cutting.solve_rows(*rows, max_nodes) and sweep.solve_rows(*rows)
+    rows = (*packed, x, relay_s, bound)
+    unsolved = single_relay.solve_rows(*rows, np.empty((TABLE_ROWS, relay_s.shape[1])))
+    if unsolved:
+        unsolved = cutting.solve_rows(*rows)
     if unsolved:
         branch.solve_rows(*rows, max_nodes)
     return unsolved > 0
@@ -56,7 +52,8 @@ def solve_batch(
     x, bound, totals = np.empty(count), np.empty(count), np.empty((count, TOTALS))
     relay_s = np.zeros((count, batch.devices))
 
-    size = max(1, min(_VALUES_PER_PART // batch.devices, max(count // (4 * threads), _LEAST_PART)))
+    even_size = max(count // (4 * threads), _MIN_PART_SIZE)  # Four parts a thread balance the load.
+    size = max(1, min(_VALUES_PER_PART // batch.devices, even_size))
     parts = [slice(start, start + size) for start in range(0, count, size)]
     waiting = iter(parts)
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from ...basics.kernels import allocating_kernel, inlined
 from ...scenarios.parameters import Floats, Ints
-from .cells import COLUMNS, HIGH, LOW, floor, set_end
+from .cells import COLUMNS, HIGH, LOW, lower_bound_of, set_end
 from .cut import Cut, Tried, apply, with_relay, without_relays
 from .problem import ordered_bits, snr_at
 from .relays import GAMMA, Relays
 from .sorting import rank
 
-_BUCKETS = 256
+_BUCKETS = 256  # Enough to rule out most of the range, with sums that stay in the cache.
 
 
 class Queue(NamedTuple):
@@ -38,9 +38,10 @@ def queued(relays: Relays, low_s: float, high_s: float) -> Queue:
             late -= 1
             row[late], threshold_s[late] = i, gamma
     order = rank(threshold_s[late:])
-    later_row, later_s = row[late:][order], threshold_s[late:][order]
-    for k in range(len(order)):
-        row[early + k], threshold_s[early + k] = later_row[k], later_s[k]
+    for k in range(len(order)):  # In place, as an allocation costs more than a small group's sort.
+        order[k] = row[late + order[k]]
+    for k, i in enumerate(order):
+        row[early + k], threshold_s[early + k] = i, relays.columns[i, GAMMA]
     return Queue(row[: early + len(order)], threshold_s[: early + len(order)], early)
 
 
@@ -82,7 +83,7 @@ def narrowed(
         set_end(cell, LOW, start_s, snr_at(nat_s, start_s))
         set_end(cell, HIGH, end_s, snr_at(nat_s, end_s))
         apply(cut, nat_s, cell, tried.sender)
-        if not floor(cell) >= known_cost:
+        if not lower_bound_of(cell) >= known_cost:
             from_s, to_s = min(from_s, start_s), end_s
         start_s = end_s
     return min(from_s, to_s), to_s

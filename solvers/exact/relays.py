@@ -8,11 +8,11 @@ import numpy as np
 from ...basics.kernels import allocating_kernel, inlined, kernel
 from ...scenarios.parameters import BUDGET, CIRCUIT, RECEIVE, Floats, Ints
 from .problem import (
-    CIRCUIT_PRICE,
+    CIRCUIT_COST,
     POWER,
-    PRICE,
     TABLE_ROWS,
     TOP_SNR,
+    UNIT_COST,
     Constants,
     demand,
     derive,
@@ -25,13 +25,13 @@ from .sorting import rank
 
 # Columns of `Relays.columns`, which has a row for each relay so that its numbers sit together.
 A, D, BETA_Q, Q, E, H, GAMMA, COLUMNS = range(8)
-# At a kink the last relay's budget ends with the content. It may overdraw by this share, so
-# that rounding leaves no sliver to the far dearer broadcast.
-_OVERDRAFT = 1e-13
+# At a kink the last relay's budget ends with the content. It may be exceeded by this share, so
+# that a rounding error is not left to the broadcast, which can be far more expensive.
+_BUDGET_ROUNDING = 1e-13
 
 
 class Relays(NamedTuple):
-    """The devices that can undercut broadcast at some allowed duration, by rising A_i.
+    """The devices that can be cheaper than broadcast at some allowed duration, by rising A_i.
 
     That order holds at every duration if all beta_i q_i are equal.
     """
@@ -52,66 +52,66 @@ def helpful_relays(settings: Floats, gains: Floats, devices: Floats) -> Relays:
     table, spare = block[:TABLE_ROWS], block[TABLE_ROWS + 2 :].reshape((size, COLUMNS))
     device, row_of = block[TABLE_ROWS].view(np.int64), block[TABLE_ROWS + 1].view(np.int64)
     constants = derive(settings, gains, devices, time_terms(settings, devices), table)
-    price, gamma = table[PRICE], table[TOP_SNR]
+    unit_cost, gamma = table[UNIT_COST], table[TOP_SNR]
     count = 0
     for i in range(size):
-        if price[i] < constants.broadcast_unit_cost:
+        if unit_cost[i] < constants.broadcast_unit_cost:
             gamma[count] = threshold_s(constants, table[TOP_SNR, i])
             if gamma[count] < math.inf:
-                price[count], device[count] = price[i], i
+                unit_cost[count], device[count] = unit_cost[i], i
                 count += 1
 
     # Reading in order and writing whole rows misses the cache once a relay, not once a number.
-    order = rank(price[:count])
+    order = rank(unit_cost[:count])
     for row in range(count):
         row_of[order[row]] = row
     columns, has_fixed_order = spare[:count], True
     for k in range(count):
         row, i = row_of[k], device[k]
-        columns[row, A], columns[row, D] = price[k], table[POWER, i]
-        columns[row, BETA_Q], columns[row, Q] = table[CIRCUIT_PRICE, i], devices[CIRCUIT, i]
+        columns[row, A], columns[row, D] = unit_cost[k], table[POWER, i]
+        columns[row, BETA_Q], columns[row, Q] = table[CIRCUIT_COST, i], devices[CIRCUIT, i]
         columns[row, E], columns[row, H] = devices[BUDGET, i], devices[RECEIVE, i]
         columns[row, GAMMA], order[row] = gamma[k], i
-        has_fixed_order &= table[CIRCUIT_PRICE, i] == table[CIRCUIT_PRICE, device[0]]
+        has_fixed_order &= table[CIRCUIT_COST, i] == table[CIRCUIT_COST, device[0]]
     return Relays(constants, columns, order, has_fixed_order)
 
 
 @kernel
 def broadcast_optimum(constants: Constants) -> tuple[float, float]:
     """The best duration with no relay, and its cost: a plan that is always feasible."""
-    nat_s, price, cost_per_s, longest_s = constants
-    duration_s = min(stationary_s(nat_s, price, cost_per_s), longest_s)
-    return duration_s, price * demand(nat_s, duration_s) + cost_per_s * duration_s
+    nat_s, unit_cost, cost_per_s, longest_s = constants
+    duration_s = min(stationary_s(nat_s, unit_cost, cost_per_s), longest_s)
+    return duration_s, unit_cost * demand(nat_s, duration_s) + cost_per_s * duration_s
 
 
 @kernel
 def shortest_useful_s(relays: Relays, duration_s: float, known_cost: float) -> float:
     """A duration, at most `duration_s`, below which every plan costs more than `known_cost`."""
-    price = relays.columns[0, A] if len(relays.device) else relays.constants.broadcast_unit_cost
-    while price * demand(relays.constants.nat_s, duration_s) < known_cost:
-        duration_s *= 0.7
+    unit_cost = relays.columns[0, A] if len(relays.device) else relays.constants.broadcast_unit_cost
+    while unit_cost * demand(relays.constants.nat_s, duration_s) < known_cost:
+        duration_s *= 0.7  # phi grows exponentially, so a few steps are enough.
     return duration_s
 
 
 @allocating_kernel
-def _sort_by_price(columns: Floats, inverse_snr: float, order: Ints) -> None:
-    prices = np.empty(len(order))
+def _sort_by_cost(columns: Floats, inverse_snr: float, order: Ints) -> None:
+    unit_costs = np.empty(len(order))
     for i in range(len(order)):
-        prices[i] = columns[i, A] + columns[i, BETA_Q] * inverse_snr
-    for place, i in enumerate(rank(prices)):
+        unit_costs[i] = columns[i, A] + columns[i, BETA_Q] * inverse_snr
+    for place, i in enumerate(rank(unit_costs)):
         order[place] = i
 
 
 @inlined
-def _order_by_price(columns: Floats, inverse_snr: float, order: Ints) -> None:
+def _order_by_cost(columns: Floats, inverse_snr: float, order: Ints) -> None:
     """Sort `order` by A_i + beta_i q_i / u. It seldom changes from one duration to the next."""
     previous = 0.0
     for i in order:
-        price = columns[i, A] + columns[i, BETA_Q] * inverse_snr
-        if price < previous:
-            _sort_by_price(columns, inverse_snr, order)
+        unit_cost = columns[i, A] + columns[i, BETA_Q] * inverse_snr
+        if unit_cost < previous:
+            _sort_by_cost(columns, inverse_snr, order)
             return
-        previous = price
+        previous = unit_cost
 
 
 @kernel
@@ -128,21 +128,21 @@ def fill(
     if snr == math.inf:
         return math.inf, -1
     if not has_fixed_order:
-        _order_by_price(columns, 1 / snr, order)
+        _order_by_cost(columns, 1 / snr, order)
     cost, left_s = cost_per_s * duration_s, duration_s
     for i in order:
-        price = snr * columns[i, A] + columns[i, BETA_Q]
-        if price >= snr * broadcast_unit_cost:
+        relay_cost_per_s = snr * columns[i, A] + columns[i, BETA_Q]
+        if relay_cost_per_s >= snr * broadcast_unit_cost:
             break
         if columns[i, GAMMA] > admitted_s:
             continue
         drawn_w = snr * columns[i, D] + columns[i, Q]
         spare_j = columns[i, E] - columns[i, H] * duration_s
-        finishes = drawn_w * left_s <= spare_j + _OVERDRAFT * columns[i, E]
+        finishes = drawn_w * left_s <= spare_j + _BUDGET_ROUNDING * columns[i, E]
         time_s = left_s if finishes else max(spare_j, 0.0) / drawn_w
         if len(relay_s):
             relay_s[device[i]] = time_s
-        cost += price * time_s
+        cost += relay_cost_per_s * time_s
         left_s -= time_s
         if finishes:
             return cost, i

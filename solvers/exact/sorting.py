@@ -6,8 +6,8 @@ from ...basics.kernels import allocating_kernel
 from ...scenarios.parameters import Floats, Ints
 from .problem import ordered_bits
 
-_FEW = 100
-_DIGIT_BITS = 11
+_MAX_INSERTION_SIZE = 100  # Up to here, clearing the radix sort's counters takes longer.
+_DIGIT_BITS = 11  # Six passes cover 64 bits, and the counters fit the first-level cache.
 _DIGITS = 2**_DIGIT_BITS
 
 
@@ -19,7 +19,7 @@ def rank(values: Floats) -> Ints:
     """
     size = len(values)
     order = np.arange(size)
-    if size <= _FEW:
+    if size <= _MAX_INSERTION_SIZE:
         for i in range(size):
             place = i
             while place > 0 and values[order[place - 1]] > values[i]:

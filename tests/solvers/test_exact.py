@@ -8,11 +8,13 @@ from hypothesis import strategies as st
 import jotrd
 from jotrd.formulations.coefficients import Coefficients
 from jotrd.scenarios.scenario import packed_of
-from jotrd.solvers.exact import branch, cutting, driver
+from jotrd.solvers.exact import branch, cutting
 from jotrd.solvers.exact.problem import stationary_s
 from jotrd.solvers.exact.relays import helpful_relays
 from jotrd.solvers.exact.sorting import rank
+from jotrd.solvers.paper import greedy
 from jotrd.solvers.paper.lambert import stationary_duration_s
+from jotrd.solvers.search.searches import grid_many
 from support import WITHOUT_CIRCUIT, case, scenarios, some_scenarios, subset
 
 
@@ -89,7 +91,7 @@ def test_cutting_planes_against_branch_and_bound():
     closed = 0
     for scenario in [*some_scenarios(900, seed=6), *groups.replace(receive_power_w=0.001)]:
         scenario = scenario.replace(circuit_power_w=10 ** rng.uniform(-4, -0.5), weight=2)
-        relays = helpful_relays(*(array[0] for array in packed_of(scenario)))
+        relays = relays_of(scenario)
         x, bound = cutting.best_duration(relays, 100)
         if not math.isnan(bound):
             closed += 1
@@ -103,20 +105,35 @@ def test_cutting_planes_against_branch_and_bound():
     assert closed > 700
 
 
-def test_cutting_planes_against_the_sweep(monkeypatch):
+def relays_of(scenario):
+    return helpful_relays(*(array[0] for array in packed_of(scenario)))
+
+
+def test_cutting_planes_against_a_search_on_the_lp():
     scenarios = some_scenarios(800, families=WITHOUT_CIRCUIT)
-    swept = [jotrd.solve(scenario) for scenario in scenarios]
-    monkeypatch.setattr(driver, "_MOST_SWEPT", 0)
-    for plan in swept:
-        cut = jotrd.solve(plan.scenario)
-        assert cut.lower_bound <= plan.cost <= cut.cost * (1 + 1e-12)
-        assert cut.cost <= plan.cost * (1 + 2e-12)
+    for scenario, found in zip(scenarios, grid_many(greedy.shares, scenarios), strict=True):
+        plan, searched = jotrd.solve(scenario), jotrd.judge(scenario, *found[:2])
+        assert plan.lower_bound <= searched.cost
+        assert plan.cost <= searched.cost * (1 + 2e-12)
+        assert plan.cost <= plan.lower_bound * (1 + 3e-12)
 
 
-def test_cutting_planes_need_few_tries_on_tight_budgets():
-    batch = jotrd.draw(300, devices=20, energy_budget_j=0.01, circuit_power_w=0.01)
-    plans = jotrd.solve_batch(batch, max_nodes=12)
-    assert np.mean(plans.cost <= plans.lower_bound * (1 + 1e-11)) > 0.97
+@pytest.mark.parametrize("circuit_power_w", [0, 0.01])
+def test_cutting_planes_need_few_tries_on_tight_budgets(circuit_power_w):
+    batch = jotrd.draw(300, devices=20, energy_budget_j=0.01, circuit_power_w=circuit_power_w)
+    bounds = [cutting.best_duration(relays_of(scenario), 12)[1] for scenario in batch]
+    assert np.isnan(bounds).mean() < 0.03
+
+
+def test_branch_and_bound_finishes_what_the_cuts_leave_and_keeps_their_plan():
+    batch = jotrd.draw(200, devices=200, energy_budget_j=0.01)
+    found = [(scenario, *cutting.best_duration(relays_of(scenario), 60)) for scenario in batch]
+    left = [(scenario, x) for scenario, x, bound in found if math.isnan(bound)]
+    assert left
+    for scenario, x in left:
+        plan = jotrd.solve(scenario)
+        assert plan.status == "optimal"
+        assert plan.cost <= jotrd.solve(scenario, "fixed-duration", duration_s=x).cost * (1 + 1e-14)
 
 
 def test_more_candidates_than_the_single_relay_method_tries():
