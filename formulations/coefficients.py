@@ -11,6 +11,7 @@ from .solution import FEASIBILITY_TOLERANCE
 # A threshold this close above X_up is taken to be X_up, so that rounding cannot lose a relay.
 THRESHOLD_ROUNDING = 1e-13
 _LAST_BITS = 2e-15  # The judge tests a power and we a duration, and the two round differently.
+_SAMPLES_PER_E_FOLD = 8  # The useful range is then at most 13% too wide at either end.
 
 
 class Coefficients:
@@ -37,12 +38,12 @@ class Coefficients:
             + s.link_weight
         )
         with np.errstate(all="ignore"):
-            unicast_price = s.bs_weight * (s.noise_w / s.bs_gain)
-            self.broadcast_unit_cost = float(unicast_price.max())
+            unicast_unit_cost = s.bs_weight * (s.noise_w / s.bs_gain)
+            self.broadcast_unit_cost = float(unicast_unit_cost.max())
             self.relay_power_w: Floats = s.noise_w / s.worst_d2d_gain
             self.relay_unit_cost: Floats = np.where(
                 np.isfinite(self.relay_power_w),
-                unicast_price + s.weight * self.relay_power_w,
+                unicast_unit_cost + s.weight * self.relay_power_w,
                 np.inf,
             )
             listening_s = (s.energy_budget_j / s.receive_power_w)[s.receive_power_w > 0]
@@ -58,7 +59,9 @@ class Coefficients:
     def _shortest_s(self, allowance: float) -> Floats:
         """The duration at which each relay needs `allowance` times its power limit."""
         s = self.scenario
-        headroom_w = s.max_power_w * allowance - s.limit_includes_circuit_power * s.circuit_power_w
+        headroom_w = s.max_power_w * allowance
+        if s.limit_includes_circuit_power:
+            headroom_w = headroom_w - s.circuit_power_w
         top_snr = np.where(headroom_w > 0, headroom_w / self.relay_power_w, 0.0)
         return np.asarray(self.nat_s / np.log1p(top_snr))
 
@@ -77,7 +80,7 @@ class Coefficients:
 
     @property
     def is_helpful(self) -> Flags:
-        """M_i < 0, equation (17): the devices that can undercut broadcast."""
+        """M_i < 0, equation (17): the devices that can be cheaper than broadcast."""
         return self.relay_unit_cost < self.broadcast_unit_cost
 
     def snr(self, duration_s: Floats | float) -> Floats:
@@ -92,9 +95,9 @@ class Coefficients:
 
     def cost_lower_bound(self, low_s: Floats | float, high_s: Floats | float) -> Floats:
         """A lower bound on the cost from `low_s` to `high_s`: the cheapest sender, unlimited."""
-        least_price = min(self.broadcast_unit_cost, self.relay_unit_cost.min())
+        least_unit_cost = min(self.broadcast_unit_cost, self.relay_unit_cost.min())
         with np.errstate(over="ignore"):
-            return np.asarray(least_price * self.snr(high_s) * high_s + self.cost_per_s * low_s)
+            return np.asarray(least_unit_cost * self.snr(high_s) * high_s + self.cost_per_s * low_s)
 
     def useful_range_s(self) -> tuple[float, float]:
         """Durations outside this range cost more than plain broadcast can.
@@ -102,15 +105,13 @@ class Coefficients:
         It comes from sampling the broadcast cost, so it owes nothing to the closed forms.
         """
         shortest_s = self.nat_s / 700  # u overflows just beyond 700 nats.
-        steps = 2 + int(8 * (math.log(self.longest_s) - math.log(shortest_s)))
+        steps = 2 + int(_SAMPLES_PER_E_FOLD * (math.log(self.longest_s) - math.log(shortest_s)))
         sample_s = np.geomspace(shortest_s, self.longest_s, steps)
         known_cost = self.broadcast_cost(sample_s).min()
-        useful = np.flatnonzero(
-            self.cost_lower_bound(sample_s, sample_s) <= known_cost * (1 + 1e-12)
-        )
-        return float(sample_s[max(useful[0] - 1, 0)]), float(
-            sample_s[min(useful[-1] + 1, steps - 1)]
-        )
+        bound = self.cost_lower_bound(sample_s, sample_s)
+        useful = np.flatnonzero(bound <= known_cost * (1 + 1e-12))  # Allowing for rounding.
+        first, last = max(useful[0] - 1, 0), min(useful[-1] + 1, steps - 1)
+        return float(sample_s[first]), float(sample_s[last])
 
     def interval_starts_s(self) -> Floats:
         """The start of the useful range, then each distinct threshold inside it.

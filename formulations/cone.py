@@ -25,30 +25,36 @@ class ConicModel(NamedTuple):
 
 
 def build(
-    model: Coefficients, low_s: float, high_s: float, near_s: float, near_cost: float
+    coefficients: Coefficients, low_s: float, high_s: float, near_s: float, near_cost: float
 ) -> ConicModel:
     """The program on [low_s, high_s], in units that are 1 at `near_s` and `near_cost`.
 
     Unscaled, Clarabel reports as optimal an answer that is 0.25% off at 30 bit/s/Hz.
     """
-    scenario, nats = model.scenario, model.nat_s / near_s
+    scenario, nats = coefficients.scenario, coefficients.nat_s / near_s
     demand = near_s * math.expm1(nats)
-    relays = np.flatnonzero((model.threshold_s <= low_s) & (scenario.energy_budget_j > 0))
+    relays = np.flatnonzero((coefficients.threshold_s <= low_s) & (scenario.energy_budget_j > 0))
     budget_j = scenario.energy_budget_j[relays]
-    price = np.append(model.relay_unit_cost[relays], model.broadcast_unit_cost) * demand / near_cost
-    drain = np.append(model.relay_power_w[relays] * demand / budget_j, 0)
-    unit = 1 / np.maximum(1, np.maximum(price, drain))  # The most that a sender could carry.
+    unit_cost = (
+        np.append(coefficients.relay_unit_cost[relays], coefficients.broadcast_unit_cost)
+        * demand
+        / near_cost
+    )
+    budget_use = np.append(coefficients.relay_power_w[relays] * demand / budget_j, 0)
+    unit = 1 / np.maximum(
+        1, np.maximum(unit_cost, budget_use)
+    )  # The most that a sender could carry.
 
     x, w = cp.Variable(name="x"), cp.Variable(len(unit), "w", nonneg=True)
     listening = np.append(scenario.receive_power_w[relays] * near_s / budget_j, 0)
     supplied = -math.expm1(-nats) * (unit @ w) + math.exp(-nats) * x
     constraints = [
         cp.ExpCone(nats * (1 - x), x, supplied),
-        cp.multiply(drain * unit, w) + listening * x <= 1,  # (11)
+        cp.multiply(budget_use * unit, w) + listening * x <= 1,  # (11)
         x >= low_s / near_s,  # (10)
         x <= high_s / near_s,  # (8)
     ]
-    cost = (price * unit) @ w + model.cost_per_s * near_s / near_cost * x
+    cost = (unit_cost * unit) @ w + coefficients.cost_per_s * near_s / near_cost * x
 
     placed = np.zeros((scenario.devices + 1, len(unit)))
     placed[np.append(relays, -1), np.arange(len(unit))] = unit

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...scenarios.parameters import Floats, Ints
 from ..coefficients import Coefficients
-from .bottom import WIDEST_COST_RANGE, BottomLP
+from .bottom import MAX_COST_RATIO, BottomLP
 
 
 class Stack:
@@ -16,20 +16,20 @@ class Stack:
     that come from outside; a search that tries each threshold itself needs no such allowance.
     """
 
-    def __init__(self, models: Sequence[Coefficients], *, as_judged: bool = False) -> None:
-        self.devices = max(model.scenario.devices for model in models)
+    def __init__(self, coefficients: Sequence[Coefficients], *, as_judged: bool = False) -> None:
+        self.devices = max(each.scenario.devices for each in coefficients)
         self._settings = np.array(
-            [(m.nat_s, m.broadcast_unit_cost, m.cost_per_s) for m in models]
+            [(c.nat_s, c.broadcast_unit_cost, c.cost_per_s) for c in coefficients]
         ).T
-        self._columns = np.ones((7, len(models), self.devices))
+        self._columns = np.ones((7, len(coefficients), self.devices))
         self._columns[:2] = np.inf
-        for k, model in enumerate(models):
-            scenario = model.scenario
+        for k, each in enumerate(coefficients):
+            scenario = each.scenario
             self._columns[:, k, : scenario.devices] = (
-                model.accepted_from_s if as_judged else model.threshold_s,
-                model.relay_unit_cost,
-                model.circuit_cost_per_s,
-                model.relay_power_w,
+                each.accepted_from_s if as_judged else each.threshold_s,
+                each.relay_unit_cost,
+                each.circuit_cost_per_s,
+                each.relay_power_w,
                 scenario.circuit_power_w,
                 scenario.receive_power_w,
                 scenario.energy_budget_j,
@@ -43,20 +43,21 @@ class Stack:
         """
         x = duration_s[:, None]
         nat_s, broadcast_unit_cost, cost_per_s = self._settings[:, owner, None]
-        from_s, price, circuit_cost_per_s, power_w, circuit_w, receive_w, budget_j = (
+        from_s, relay_unit_cost, circuit_cost_per_s, power_w, circuit_w, receive_w, budget_j = (
             column[owner] for column in self._columns
         )
         snr, eligible = np.expm1(nat_s / x), x >= from_s
-        price, broadcast_unit_cost = snr * price + circuit_cost_per_s, snr * broadcast_unit_cost
+        relay_cost = snr * relay_unit_cost + circuit_cost_per_s
+        broadcast_cost = snr * broadcast_unit_cost
         affordable = np.maximum(budget_j - receive_w * x, 0) / ((snr * power_w + circuit_w) * x)
 
         # Each block's cheapest sender costs 1, so the tolerances are relative to that block's cost.
-        cheapest = np.where(eligible, price, broadcast_unit_cost).min(axis=1, keepdims=True)
-        unit = np.clip(cheapest, broadcast_unit_cost / WIDEST_COST_RANGE, broadcast_unit_cost)
+        cheapest = np.where(eligible, relay_cost, broadcast_cost).min(axis=1, keepdims=True)
+        unit = np.clip(cheapest, broadcast_cost / MAX_COST_RATIO, broadcast_cost)
         return BottomLP(
             duration_s=duration_s,
-            relay_cost=price / unit,
-            broadcast_cost=(broadcast_unit_cost / unit)[:, 0],
+            relay_cost=relay_cost / unit,
+            broadcast_cost=(broadcast_cost / unit)[:, 0],
             eligible=eligible,
             affordable=np.fmin(affordable, 2),  # Beyond 1 it cannot bind.
             cost_unit=(unit * x)[:, 0],
@@ -64,7 +65,9 @@ class Stack:
         )
 
 
-def bottom_lp(model: Coefficients, duration_s: Floats, *, as_judged: bool = False) -> BottomLP:
+def bottom_lp(
+    coefficients: Coefficients, duration_s: Floats, *, as_judged: bool = False
+) -> BottomLP:
     """One scenario's blocks, at durations in (0, X_up] whose broadcast cost is finite."""
     owner = np.zeros(len(duration_s), np.int64)
-    return Stack([model], as_judged=as_judged).blocks(owner, duration_s)
+    return Stack([coefficients], as_judged=as_judged).blocks(owner, duration_s)

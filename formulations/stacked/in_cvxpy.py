@@ -27,9 +27,8 @@ class CvxpyModel(NamedTuple):
 
 def build(lp: BottomLP) -> CvxpyModel:
     """The stacked LP. Its coefficients are NumPy constants, so CVXPY compiles it only once."""
-    relay_share = cp.Variable(
-        lp.relay_cost.shape, "relay_share", bounds=[0, lp.eligible * 1.0]
-    )  # (14)
+    max_share = lp.eligible.astype(float)  # (14)
+    relay_share = cp.Variable(lp.relay_cost.shape, "relay_share", bounds=[0, max_share])
     broadcast_share = cp.Variable(len(lp.duration_s), "broadcast_share", bounds=[0, 1])
 
     scaled_cost = cp.sum(cp.multiply(lp.relay_cost, relay_share), axis=1) + cp.multiply(
@@ -48,5 +47,29 @@ def build(lp: BottomLP) -> CvxpyModel:
 
 
 def cvxpy_model(scenario: Scenario, duration_s: ArrayLike) -> CvxpyModel:
-    """The bottom LP at one or more durations, as an unsolved CVXPY problem."""
+    """Build the bottom LP, the paper's problem at a fixed duration, as a CVXPY problem.
+
+    Its variables are shares of the content, and its objective is scaled. To change the problem
+    itself, write a `Model` instead.
+
+    Args:
+        scenario: The scenario.
+        duration_s: One duration in seconds, or several. Each is an independent block of the LP.
+
+    Returns:
+        A named tuple with the unsolved `problem`. After `problem.solve()`, `cost.value` has the
+        system cost at each duration, and `relay_s.value` has a row of relay times for each.
+        `relay_share` is the variable.
+
+    Raises:
+        InputError: If the deadline or the budgets do not allow a duration, or if the costs at
+            one span too many orders of magnitude for an LP solver.
+
+    Examples:
+        >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 1e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
+        >>> lp = jotrd.cvxpy_model(scenario, 0.5)
+        >>> _ = lp.problem.solve(solver="HIGHS")
+        >>> print(lp.cost.value.round(4), lp.relay_s.value.round(4))
+        [1.0538] [[0.5 0. ]]
+    """
     return build(users_bottom_lp(scenario, duration_s))

@@ -43,10 +43,30 @@ def _pairs(flags: Flags) -> list[tuple[int, int]]:
 
 
 def pyomo_model(scenario: Scenario, duration_s: ArrayLike) -> pyo.ConcreteModel:
-    """The bottom LP at one or more durations, as an unsolved Pyomo model.
+    """Build the bottom LP, the paper's problem at a fixed duration, as a Pyomo model.
 
-    Once it is solved, the expressions `cost[k]` and `relay_s[k, i]` give the system cost and the
-    relay times at the k-th duration.
+    Its variables are shares of the content, and its objective is scaled. To change the problem
+    itself, write a `Model` instead.
+
+    Args:
+        scenario: The scenario.
+        duration_s: One duration in seconds, or several. Each is an independent block of the LP.
+
+    Returns:
+        The unsolved model. Once it is solved, the expression `cost[k]` is the system cost at the
+        k-th duration, and `relay_s[k, i]` is the relay time of device i.
+
+    Raises:
+        InputError: If the deadline or the budgets do not allow a duration, or if the costs at
+            one span too many orders of magnitude for an LP solver.
+
+    Examples:
+        >>> import pyomo.environ as pyo
+        >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 1e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
+        >>> lp = jotrd.pyomo_model(scenario, 0.5)
+        >>> _ = pyo.SolverFactory("highs").solve(lp)
+        >>> round(pyo.value(lp.cost[0]), 4), round(pyo.value(lp.relay_s[0, 0]), 4)
+        (1.0538, 0.5)
     """
     return in_real_units(users_bottom_lp(scenario, duration_s))
 

@@ -17,9 +17,11 @@ from .lambert import stationary_duration_s
 
 def bs_only(scenario: Scenario) -> Proposal:
     """The base station broadcasts everything, at its best duration."""
-    model = Coefficients(scenario)
-    best_s = stationary_duration_s(model.nat_s, model.broadcast_unit_cost, model.cost_per_s)
-    return Proposal(min(best_s, model.longest_s), np.zeros(scenario.devices))
+    coefficients = Coefficients(scenario)
+    best_s = stationary_duration_s(
+        coefficients.nat_s, coefficients.broadcast_unit_cost, coefficients.cost_per_s
+    )
+    return Proposal(min(best_s, coefficients.longest_s), np.zeros(scenario.devices))
 
 
 def fixed_duration(scenario: Scenario, *, duration_s: float | None = None) -> Proposal:
@@ -38,21 +40,25 @@ def equal_division(scenario: Scenario) -> Proposal:
     By footnote 10, the base station broadcasts the whole part of a device that cannot afford the
     power or the energy. Between the durations where that changes, the cost has the form of (P2).
     """
-    model = Coefficients(scenario)
-    helpful = np.flatnonzero(model.is_helpful)
+    coefficients = Coefficients(scenario)
+    helpful = np.flatnonzero(coefficients.is_helpful)
     if not len(helpful):
         return bs_only(scenario)
     share = 1 / len(helpful)
-    first_s, last_s = np.array([_affordable_range_s(model, i, share) for i in helpful.tolist()]).T
-    ends_s = np.unique(np.minimum([0, *first_s, *last_s, math.inf], model.longest_s)).tolist()
+    first_s, last_s = np.array(
+        [_affordable_range_s(coefficients, i, share) for i in helpful.tolist()]
+    ).T
+    ends_s = np.unique(
+        np.minimum([0, *first_s, *last_s, math.inf], coefficients.longest_s)
+    ).tolist()
 
     durations_s, plans = [], []
     for low_s, high_s in [*itertools.pairwise(ends_s), (ends_s[-1], ends_s[-1])]:
         relays = helpful[(first_s <= low_s) & (high_s <= last_s)]
-        price = share * model.relay_unit_cost[relays].sum()
-        price += model.broadcast_unit_cost * (len(helpful) - len(relays)) * share
-        slope = model.cost_per_s + share * model.circuit_cost_per_s[relays].sum()
-        x = min(max(stationary_duration_s(model.nat_s, price, slope), low_s), high_s)
+        unit_cost = share * coefficients.relay_unit_cost[relays].sum()
+        unit_cost += coefficients.broadcast_unit_cost * (len(helpful) - len(relays)) * share
+        slope = coefficients.cost_per_s + share * coefficients.circuit_cost_per_s[relays].sum()
+        x = min(max(stationary_duration_s(coefficients.nat_s, unit_cost, slope), low_s), high_s)
         durations_s.append(x)
         plans.append(np.zeros(scenario.devices))
         plans[-1][relays] = share * x
@@ -60,25 +66,28 @@ def equal_division(scenario: Scenario) -> Proposal:
     return Proposal(durations_s[best], plans[best])
 
 
-def _affordable_range_s(model: Coefficients, i: int, share: float) -> tuple[float, float]:
+def _affordable_range_s(coefficients: Coefficients, i: int, share: float) -> tuple[float, float]:
     """The durations at which device i can relay its share: one range, as its energy is convex."""
     from scipy.optimize import brentq
 
-    scenario = model.scenario
-    power_w = share * float(model.relay_power_w[i])
+    scenario = coefficients.scenario
+    power_w = share * float(coefficients.relay_power_w[i])
     steady_w = float(share * scenario.circuit_power_w[i] + scenario.receive_power_w[i])
     budget_j = float(scenario.energy_budget_j[i])
 
-    def overdraft_j(x: float) -> float:
-        return (power_w * math.expm1(model.nat_s / x) + steady_w) * x - budget_j
+    def excess_j(x: float) -> float:
+        return (power_w * math.expm1(coefficients.nat_s / x) + steady_w) * x - budget_j
 
     def edge_s(end_s: float, inside_s: float) -> float:
-        if overdraft_j(end_s) <= 0:
+        if excess_j(end_s) <= 0:
             return end_s
-        return float(brentq(overdraft_j, end_s, inside_s, xtol=1e-300, rtol=1e-15, maxiter=2000))
+        return float(brentq(excess_j, end_s, inside_s, xtol=1e-300, rtol=1e-15, maxiter=2000))
 
-    low_s, high_s = max(float(model.threshold_s[i]), model.nat_s / 700), model.longest_s
-    thriftiest_s = min(max(stationary_duration_s(model.nat_s, power_w, steady_w), low_s), high_s)
-    if low_s > high_s or overdraft_j(thriftiest_s) > 0:
+    overflow_s = coefficients.nat_s / 700  # u overflows just beyond 700 nats.
+    low_s, high_s = max(float(coefficients.threshold_s[i]), overflow_s), coefficients.longest_s
+    least_energy_s = min(
+        max(stationary_duration_s(coefficients.nat_s, power_w, steady_w), low_s), high_s
+    )
+    if low_s > high_s or excess_j(least_energy_s) > 0:
         return math.inf, math.inf
-    return edge_s(low_s, thriftiest_s), edge_s(high_s, thriftiest_s)
+    return edge_s(low_s, least_energy_s), edge_s(high_s, least_energy_s)

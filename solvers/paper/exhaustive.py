@@ -1,4 +1,4 @@
-"""The paper's exhaustive search (footnote 9), in vectorised NumPy: the yardstick for speed.
+"""The paper's exhaustive search (footnote 9), in vectorised NumPy: the reference for speed.
 
 It does no more work than it must, so that comparisons against it are fair.
 """
@@ -17,18 +17,18 @@ def solve(scenario: Scenario, *, points: int = 10_000) -> Proposal:
 
     Relays are taken in the order of M_i, which is the best one while all beta_i q_i are equal.
     """
-    model = Coefficients(scenario)
-    x = np.linspace(0, model.longest_s, whole_number("points", points, 1, 10**7) + 1)[1:]
-    snr = model.snr(x)
-    broadcast_rate = snr * model.broadcast_unit_cost
+    coefficients = Coefficients(scenario)
+    x = np.linspace(0, coefficients.longest_s, whole_number("points", points, 1, 10**7) + 1)[1:]
+    snr = coefficients.snr(x)
+    broadcast_rate = snr * coefficients.broadcast_unit_cost
 
-    helpful, accepted_from_s = np.flatnonzero(model.is_helpful), model.accepted_from_s
+    helpful, accepted_from_s = np.flatnonzero(coefficients.is_helpful), coefficients.accepted_from_s
     relay_s = np.zeros((scenario.devices, points))
-    left_s, cost = x.copy(), model.cost_per_s * x
-    for i in helpful[model.relay_unit_cost[helpful].argsort()]:
-        rate = snr * model.relay_unit_cost[i] + model.circuit_cost_per_s[i]
+    left_s, cost = x.copy(), coefficients.cost_per_s * x
+    for i in helpful[coefficients.relay_unit_cost[helpful].argsort()]:
+        rate = snr * coefficients.relay_unit_cost[i] + coefficients.circuit_cost_per_s[i]
         spare_j = scenario.energy_budget_j[i] - scenario.receive_power_w[i] * x
-        affordable_s = spare_j / (snr * model.relay_power_w[i] + scenario.circuit_power_w[i])
+        affordable_s = spare_j / (snr * coefficients.relay_power_w[i] + scenario.circuit_power_w[i])
         may_relay = (x >= accepted_from_s[i]) & (rate < broadcast_rate)
         np.minimum(left_s, affordable_s, out=relay_s[i], where=may_relay)
         left_s -= relay_s[i]

@@ -19,30 +19,30 @@ def solve(scenario: Scenario, *, points: int = 10_000) -> Proposal:
     points = whole_number("points", points, 1, 10**7)
     if scenario.circuit_power_w.any():
         scenario = scenario.replace(circuit_power_w=0)
-    model = Coefficients(scenario)
-    helpers = ordered_helpers(model)
-    durations = (model.longest_s * (k / points) for k in range(1, points + 1))
-    x = min(durations, key=lambda x: _evaluate(model, helpers, x)[0])
+    coefficients = Coefficients(scenario)
+    helpers = ordered_helpers(coefficients)
+    durations = (coefficients.longest_s * (k / points) for k in range(1, points + 1))
+    x = min(durations, key=lambda x: _evaluate(coefficients, helpers, x)[0])
 
     z = np.zeros(scenario.devices)
-    for device, relay_s in _evaluate(model, helpers, x)[1]:
+    for device, relay_s in _evaluate(coefficients, helpers, x)[1]:
         z[device] = max(relay_s, 0)
     return Proposal(x, z)
 
 
 def _evaluate(
-    model: Coefficients, helpers: list[Helper], x: float
+    coefficients: Coefficients, helpers: list[Helper], x: float
 ) -> tuple[float, list[tuple[int, float]]]:
     """The cost at x, and each relay's time. It stops at the device that ends the content."""
-    if x <= model.nat_s / 709:
+    if x <= coefficients.nat_s / 709:  # exp overflows.
         return math.inf, []
-    u = math.expm1(model.nat_s / x)
-    eta, price, z = x, 0.0, []
+    u = math.expm1(coefficients.nat_s / x)
+    eta, unit_cost, z = x, 0.0, []
     for md in helpers:
         if md.Gamma <= x:
             relay_s = min(eta, (md.E - md.h * x) / (u * md.d))  # (19)
             z.append((md.device, relay_s))
-            eta, price = eta - relay_s, price + md.A * relay_s  # (20)
+            eta, unit_cost = eta - relay_s, unit_cost + md.A * relay_s  # (20)
             if eta <= 0:
                 break
-    return u * (price + model.broadcast_unit_cost * eta) + model.cost_per_s * x, z
+    return u * (unit_cost + coefficients.broadcast_unit_cost * eta) + coefficients.cost_per_s * x, z

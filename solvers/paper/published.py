@@ -43,32 +43,32 @@ def solve(scenario: Scenario) -> Proposal:
     """The cheapest of the valid cases."""
     if scenario.circuit_power_w.any():
         scenario = scenario.replace(circuit_power_w=0)
-    model = Coefficients(scenario)
-    best = min(_valid_cases(model), key=lambda case: case.W, default=None)
+    coefficients = Coefficients(scenario)
+    best = min(_valid_cases(coefficients), key=lambda case: case.W, default=None)
     if best is None:
         raise SolverError("no case passed tests (43), (44) and (51)")
 
     x, z = best.x, np.zeros(scenario.devices)
     for md in best.spent:
-        z[md.device] = max(md.E - md.h * x, 0) / (model.snr(x) * md.d)  # (28), (31)
+        z[md.device] = max(md.E - md.h * x, 0) / (coefficients.snr(x) * md.d)  # (28), (31)
     if best.last:
         z[best.last.device] = max(x - z.sum(), 0)  # (29)
     return Proposal(x, z, case=f"({best.subregion}, {best.last.v if best.last else 'B'})")
 
 
-def ordered_helpers(model: Coefficients) -> list[Helper]:
+def ordered_helpers(coefficients: Coefficients) -> list[Helper]:
     """The helpful devices, cheapest first."""
-    M = model.relay_unit_cost - model.broadcast_unit_cost  # (17)
-    scenario = model.scenario
+    M = coefficients.relay_unit_cost - coefficients.broadcast_unit_cost  # (17)
+    scenario = coefficients.scenario
     columns = (
-        model.relay_unit_cost,
-        model.relay_power_w,
+        coefficients.relay_unit_cost,
+        coefficients.relay_power_w,
         scenario.energy_budget_j,
         scenario.receive_power_w,
-        model.threshold_s,
+        coefficients.threshold_s,
     )
     ordered = [
-        i for i in np.argsort(model.relay_unit_cost, kind="stable").tolist() if M[i] < 0
+        i for i in np.argsort(coefficients.relay_unit_cost, kind="stable").tolist() if M[i] < 0
     ]  # (18)
     return [Helper(v, i, *(float(c[i]) for c in columns)) for v, i in enumerate(ordered, 1)]
 
@@ -78,30 +78,34 @@ def count_cases(scenario: Scenario) -> int:
     return sum(len(eligible) + 1 for *_, eligible in _subregions(Coefficients(scenario)))
 
 
-def _subregions(model: Coefficients) -> Iterator[tuple[int, float, float, list[Helper]]]:
+def _subregions(coefficients: Coefficients) -> Iterator[tuple[int, float, float, list[Helper]]]:
     """For each subregion that is not empty: l, its two ends, and the eligible devices."""
-    helpers = ordered_helpers(model)
+    helpers = ordered_helpers(coefficients)
     N = len(helpers)
     Gamma = [0.0, *sorted(md.Gamma for md in helpers), math.inf]  # (25)
 
     for l in range(N, -1, -1):  # noqa: E741
-        lowest, highest = Gamma[l], min(model.longest_s, Gamma[l + 1])
+        lowest, highest = Gamma[l], min(coefficients.longest_s, Gamma[l + 1])
         if lowest <= highest:
             eligible = [md for md in helpers if md.Gamma <= lowest]  # All but J_l, (27).
             yield l, lowest, highest, eligible
 
 
-def _valid_cases(model: Coefficients) -> Iterator[_Case]:
-    for l, lowest, highest, eligible in _subregions(model):  # noqa: E741
+def _valid_cases(coefficients: Coefficients) -> Iterator[_Case]:
+    for l, lowest, highest, eligible in _subregions(coefficients):  # noqa: E741
         # Sums over the devices before v, from which S and Q of (35)-(36), (46)-(47) follow.
         sum_h = sum_E = sum_Ah = sum_AE = 0.0
 
         for before, md in enumerate([*eligible, None]):
-            A = md.A if md else model.broadcast_unit_cost  # (38), (49)
+            A = md.A if md else coefficients.broadcast_unit_cost  # (38), (49)
             S, Q = A * sum_h - sum_Ah, sum_AE - A * sum_E
-            B = model.cost_per_s + S  # (39), (50)
-            x = min(max(lowest, stationary_duration_s(model.nat_s, A, B)), highest)  # (37), (48)
-            phi = x * math.expm1(model.nat_s / x) if x > model.nat_s / 709 else math.inf
+            B = coefficients.cost_per_s + S  # (39), (50)
+            x = min(
+                max(lowest, stationary_duration_s(coefficients.nat_s, A, B)), highest
+            )  # (37), (48)
+            phi = (
+                x * math.expm1(coefficients.nat_s / x) if x > coefficients.nat_s / 709 else math.inf
+            )
 
             is_valid = phi + x * sum_h >= sum_E  # (43), (51)
             if md:

@@ -3,6 +3,7 @@
 Many scenarios search in step and share each stacked LP, as building one costs more than solving it.
 """
 
+import math
 from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
@@ -13,19 +14,20 @@ from ...formulations.plans.plan import Proposal
 from ...formulations.stacked.blocks import Stack
 from ...scenarios.parameters import Floats, Ints
 from ...scenarios.scenario import Scenario
-from .cells import Cells, narrowed
+from .cells import Cells, refined
 from .samples import BottomSolver, Samples
 
-Outcome = Proposal | SolverError | InputError
+ProposalOrError = Proposal | SolverError | InputError
 _Search = Callable[[list[Coefficients]], list[Proposal]]
 
-_MOST_POINTS = 10_000_000
-_SURVEY_POINTS = 64  # Of the bounded search.
-_SURVEY_STEPS, _ZOOM_STEPS = 4, 16
-_MOST_ZOOMS = 16  # Enough to reach the precision of a double.
+_MAX_POINTS = 10_000_000  # A larger grid would need gigabytes.
+_COARSE_POINTS = 64  # Of the bounded search. They only have to separate the local minima.
+# Steps in a cell. The first cells are many, and mostly ruled out at once; later ones are few.
+_COARSE_STEPS, _FINE_STEPS = 4, 16
+_MAX_REFINEMENTS = 16  # Enough to reach the precision of a double.
 # Enough for a smooth minimum. At a kink SciPy gains a digit in five LPs, and a grid in one.
-_MOST_ITERATIONS = 10
-_POINTS_IN_STEP = 100_000  # Of the first grid, over all the scenarios that search together.
+_MAX_ITERATIONS = 10
+_POINTS_IN_STEP = 100_000  # Over all the scenarios that search together; it bounds the memory.
 
 
 def grid(
@@ -49,9 +51,9 @@ def grid(
 def bounded(
     bottom: BottomSolver, scenario: Scenario, *, time_limit_s: float | None = None
 ) -> Proposal:
-    """Run SciPy's bracketed minimiser on the LP, round each minimum that may be the optimum.
+    """Run SciPy's bracketed minimiser on the LP, near each minimum that may be the optimum.
 
-    That search is local and never tries its ends. So a coarse survey brackets the minima first,
+    That search is local and never tries its ends. So a coarse grid brackets the minima first,
     and afterwards finer grids settle whatever the LP's bounds still leave open.
     """
     return _only(bounded_many(bottom, [scenario], time_limit_s=time_limit_s))
@@ -64,17 +66,19 @@ def grid_many(
     points: int = 200,
     step_s: float | None = None,
     time_limit_s: float | None = None,
-) -> list[Outcome]:
+) -> list[ProposalOrError]:
     """What `grid` returns or raises for each scenario. The time limit is for each, on average."""
 
-    def search(models: list[Coefficients]) -> list[Proposal]:
-        stack = Stack(models, as_judged=step_s is not None)
-        samples = Samples(models, stack, bottom, time_limit_s)
+    def search(coefficients: list[Coefficients]) -> list[Proposal]:
+        stack = Stack(coefficients, as_judged=step_s is not None)
+        samples = Samples(coefficients, stack, bottom, time_limit_s)
         if step_s is None:
-            _zoom(samples, _survey(samples, whole_number("points", points, 2, _MOST_POINTS)))
+            _refine(
+                samples, _coarse_search(samples, whole_number("points", points, 2, _MAX_POINTS))
+            )
         else:
-            for k, model in enumerate(models):
-                x = _multiples_s(model, positive_number("step_s", step_s))
+            for k, each in enumerate(coefficients):
+                x = _multiples_s(each, positive_number("step_s", step_s))
                 samples.solve(np.full(len(x), k), x)
         return samples.proposals()
 
@@ -83,28 +87,29 @@ def grid_many(
 
 def bounded_many(
     bottom: BottomSolver, scenarios: Sequence[Scenario], *, time_limit_s: float | None = None
-) -> list[Outcome]:
+) -> list[ProposalOrError]:
     """What `bounded` returns or raises for each scenario."""
 
-    def search(models: list[Coefficients]) -> list[Proposal]:
-        samples = Samples(models, Stack(models), bottom, time_limit_s)
-        cells = _survey(samples, _SURVEY_POINTS)
+    def search(coefficients: list[Coefficients]) -> list[Proposal]:
+        samples = Samples(coefficients, Stack(coefficients), bottom, time_limit_s)
+        cells = _coarse_search(samples, _COARSE_POINTS)
         _minimise(samples, *cells.brackets())
-        _zoom(samples, cells)
+        _refine(samples, cells)
         return samples.proposals()
 
-    return _in_groups(search, scenarios, _SURVEY_POINTS)
+    return _in_groups(search, scenarios, _COARSE_POINTS)
 
 
-def _survey(samples: Samples, points: int) -> Cells:
-    return narrowed(samples, Cells.covering(samples, -(-points // _SURVEY_STEPS)), _SURVEY_STEPS)
+def _coarse_search(samples: Samples, points: int) -> Cells:
+    cells = Cells.covering(samples, math.ceil(points / _COARSE_STEPS))
+    return refined(samples, cells, _COARSE_STEPS)
 
 
-def _zoom(samples: Samples, cells: Cells) -> None:
-    for _ in range(_MOST_ZOOMS):
+def _refine(samples: Samples, cells: Cells) -> None:
+    for _ in range(_MAX_REFINEMENTS):
         if not len(cells.owner) or samples.must_stop(cells.owner):
             break
-        cells = narrowed(samples, cells, _ZOOM_STEPS)
+        cells = refined(samples, cells, _FINE_STEPS)
 
 
 def _minimise(samples: Samples, owner: Ints, bracket_s: tuple[Floats, Floats, Floats]) -> None:
@@ -113,7 +118,7 @@ def _minimise(samples: Samples, owner: Ints, bracket_s: tuple[Floats, Floats, Fl
     def cost(duration_s: Floats, number: Floats) -> Floats:
         return samples.solve(number.astype(np.int64), duration_s)
 
-    is_finite = samples.floor(owner, bracket_s[0], samples.marginal) < np.inf
+    is_finite = samples.lower_bound(owner, bracket_s[0], samples.marginal) < np.inf
     if is_finite.any():
         low_s, middle_s, high_s = (x[is_finite] for x in bracket_s)
         with np.errstate(all="ignore"):  # Its parabolas overflow harmlessly on steep costs.
@@ -121,42 +126,48 @@ def _minimise(samples: Samples, owner: Ints, bracket_s: tuple[Floats, Floats, Fl
                 cost,
                 (low_s, middle_s, high_s),
                 args=(owner[is_finite],),
+                # A smooth minimum is flat, so 9 digits of x give all those of the cost.
                 tolerances={"xrtol": 1e-9, "frtol": 1e-13},
-                maxiter=_MOST_ITERATIONS,
+                maxiter=_MAX_ITERATIONS,
             )
 
 
-def _multiples_s(model: Coefficients, step_s: float) -> Floats:
-    longest_s = model.longest_s
-    if not longest_s / _MOST_POINTS <= step_s <= model.accepted_until_s:
+def _multiples_s(coefficients: Coefficients, step_s: float) -> Floats:
+    longest_s = coefficients.longest_s
+    if not longest_s / _MAX_POINTS <= step_s <= coefficients.accepted_until_s:
         raise InputError(
-            f"step_s must be between {longest_s / _MOST_POINTS:g} and {longest_s:g} s for "
+            f"step_s must be between {longest_s / _MAX_POINTS:g} and {longest_s:g} s for "
             f"this scenario, not {step_s:g}"
         )
-    x = np.minimum(np.arange(1, int(model.accepted_until_s / step_s) + 1) * step_s, longest_s)
-    return np.extract(np.isfinite(model.broadcast_cost(x)), x)
+    x = np.minimum(
+        np.arange(1, int(coefficients.accepted_until_s / step_s) + 1) * step_s, longest_s
+    )
+    return np.extract(np.isfinite(coefficients.broadcast_cost(x)), x)
 
 
-def _only(outcomes: list[Outcome]) -> Proposal:
-    (outcome,) = outcomes
-    if isinstance(outcome, Exception):
-        raise outcome
-    return outcome
+def _only(results: list[ProposalOrError]) -> Proposal:
+    (result,) = results
+    if isinstance(result, Exception):
+        raise result
+    return result
 
 
-def _in_groups(search: _Search, scenarios: Sequence[Scenario], points: int) -> list[Outcome]:
-    outcomes: dict[int, Outcome] = {}
+def _in_groups(
+    search: _Search, scenarios: Sequence[Scenario], points: int
+) -> list[ProposalOrError]:
+    results: dict[int, ProposalOrError] = {}
     for group in _groups([scenario.devices for scenario in scenarios], points):
-        models = [Coefficients(scenarios[k]) for k in group]
-        outcomes.update(zip(group, _each_apart(search, models), strict=True))
-    return [outcomes[k] for k in range(len(scenarios))]
+        coefficients = [Coefficients(scenarios[k]) for k in group]
+        results.update(zip(group, _each_apart(search, coefficients), strict=True))
+    return [results[k] for k in range(len(scenarios))]
 
 
 def _groups(sizes: list[int], points: int) -> Iterator[list[int]]:
     """Scenarios of like size, as many as fit in memory: each is padded to its group's largest."""
     group: list[int] = []
     for k in sorted(range(len(sizes)), key=sizes.__getitem__):
-        is_full = len(group) * (points + (_SURVEY_STEPS + 1) * sizes[k]) > _POINTS_IN_STEP
+        is_full = len(group) * (points + (_COARSE_STEPS + 1) * sizes[k]) > _POINTS_IN_STEP
+        # Padding to twice the size costs little, and so does any padding of a small scenario.
         if group and (is_full or sizes[k] > 2 * sizes[group[0]] + 16):
             yield group
             group = []
@@ -165,12 +176,12 @@ def _groups(sizes: list[int], points: int) -> Iterator[list[int]]:
         yield group
 
 
-def _each_apart(search: _Search, models: list[Coefficients]) -> list[Outcome]:
+def _each_apart(search: _Search, coefficients: list[Coefficients]) -> list[ProposalOrError]:
     """Search together. A failure stops the whole stack, so halving finds whose it is."""
     try:
-        return [*search(models)]
+        return [*search(coefficients)]
     except (SolverError, InputError) as error:
-        if len(models) == 1:
+        if len(coefficients) == 1:
             return [error.with_traceback(None)]  # The frames would keep its arrays alive.
-    half = len(models) // 2
-    return _each_apart(search, models[:half]) + _each_apart(search, models[half:])
+    half = len(coefficients) // 2
+    return _each_apart(search, coefficients[:half]) + _each_apart(search, coefficients[half:])

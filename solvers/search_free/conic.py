@@ -16,11 +16,12 @@ from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario
 from .rounding import round_to_feasible
 
-_MOST_RESCALINGS = 6
+_MAX_RESCALINGS = 6  # One or two are usual; the limit only ends a cycle.
+# Tighter than Clarabel's own 1e-8, as a violation at a kink is multiplied by the broadcast's cost.
 _CLARABEL_OPTIONS = {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-9}
 
 
-class _Answer(NamedTuple):
+class _Candidate(NamedTuple):
     cost: float
     duration_s: float
     relay_s: Floats
@@ -30,17 +31,17 @@ class _Answer(NamedTuple):
 def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Proposal:
     """The best of the programs. Those that a simple bound rules out are not solved."""
     stop_at = time.monotonic() + positive_number("time_limit_s", time_limit_s)
-    model = Coefficients(scenario)
-    starts_s = model.interval_starts_s()
-    ends_s = np.append(starts_s[1:], model.useful_range_s()[1])
-    floors = model.cost_lower_bound(starts_s, ends_s)
+    coefficients = Coefficients(scenario)
+    starts_s = coefficients.interval_starts_s()
+    ends_s = np.append(starts_s[1:], coefficients.useful_range_s()[1])
+    bounds = coefficients.cost_lower_bound(starts_s, ends_s)
 
-    best: _Answer | None = None
+    best: _Candidate | None = None
     status: Status = "optimal"
-    for k in floors.argsort():
-        if best and floors[k] >= best.cost:
+    for k in bounds.argsort():
+        if best and bounds[k] >= best.cost:
             break
-        answer = _solve_interval(model, float(starts_s[k]), float(ends_s[k]), stop_at)
+        answer = _solve_interval(coefficients, float(starts_s[k]), float(ends_s[k]), stop_at)
         if answer is None:
             status = "inaccurate"
         elif best is None or answer.cost < best.cost:
@@ -58,28 +59,29 @@ def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Proposal:
 
 
 def _solve_interval(
-    model: Coefficients, low_s: float, high_s: float, stop_at: float
-) -> _Answer | None:
+    coefficients: Coefficients, low_s: float, high_s: float, stop_at: float
+) -> _Candidate | None:
     """Solve, and solve again in the units of that answer until they fit it."""
     near_s = math.sqrt(low_s) * math.sqrt(high_s)
-    near_cost = float(model.cost_lower_bound(near_s, near_s))
+    near_cost = float(coefficients.cost_lower_bound(near_s, near_s))
     answer = None
-    for _ in range(_MOST_RESCALINGS):
+    for _ in range(_MAX_RESCALINGS):
         left_s = stop_at - time.monotonic()
         if left_s <= 0:
             break
-        program = cone.build(model, low_s, high_s, near_s, near_cost)
+        program = cone.build(coefficients, low_s, high_s, near_s, near_cost)
         if not _solved(program.problem, left_s):
-            near_s, near_cost = high_s, float(model.broadcast_cost(high_s))
+            near_s, near_cost = high_s, float(coefficients.broadcast_cost(high_s))
             continue
         duration_s = min(max(float(program.duration_s.value), low_s), high_s)
         work = np.maximum(program.work.value, 0)
-        cost, duration_s, relay_s = round_to_feasible(model, duration_s, work)
-        moved_nats = abs(model.nat_s / duration_s - model.nat_s / near_s)
+        cost, duration_s, relay_s = round_to_feasible(coefficients, duration_s, work)
+        moved_nats = abs(coefficients.nat_s / duration_s - coefficients.nat_s / near_s)
+        # Within a factor of about 3 of the answer, the units cost no accuracy.
         fits = moved_nats < 1 and 1 / 3 < duration_s / near_s < 3 and 1 / 3 < cost / near_cost < 3
         is_accurate = fits and program.problem.status == cp.OPTIMAL
-        if answer is None or cost < answer.cost * (1 + 1e-7):
-            answer = _Answer(cost, duration_s, relay_s, is_accurate)
+        if answer is None or cost < answer.cost * (1 + 1e-7):  # A near tie goes to better units.
+            answer = _Candidate(cost, duration_s, relay_s, is_accurate)
         if fits:
             break
         near_s, near_cost = duration_s, cost

@@ -21,11 +21,11 @@ _STATUSES: dict[str, Status] = {
 def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Proposal:
     """Solve to a gap of 1e-6. SCIP's bound holds only to its tolerances, so it is not passed on."""
     stop_at = time.monotonic() + positive_number("time_limit_s", time_limit_s)
-    model = Coefficients(scenario)
+    coefficients = Coefficients(scenario)
     try:
-        solver, x, unit_s, share = minlp.build(model)
+        solver, x, unit_s, share = minlp.build(coefficients)
         solver.hideOutput()
-        solver.setParam("limits/gap", 1e-6)
+        solver.setParam("limits/gap", 1e-6)  # Its constraints hold only to this anyway.
         solver.setParam("limits/time", min(max(stop_at - time.monotonic(), 0), 1e9))
         solver.optimize()
     except Exception as error:  # PySCIPOpt raises nothing more specific.
@@ -41,5 +41,5 @@ def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Proposal:
     shares = np.zeros(scenario.devices + 1)
     for sender, variable in share.items():
         shares[sender] = solver.getVal(variable)
-    _, duration_s, relay_s = round_to_feasible(model, solver.getVal(x) * unit_s, shares)
+    _, duration_s, relay_s = round_to_feasible(coefficients, solver.getVal(x) * unit_s, shares)
     return Proposal(duration_s, relay_s, _STATUSES.get(reason, "inaccurate"))

@@ -45,7 +45,7 @@ def test_an_answer_does_not_depend_on_its_companions(many, bottom):
 
 
 @both_searches
-def test_a_broadcast_whose_price_dwarfs_the_relays(many):
+def test_a_broadcast_whose_cost_dwarfs_the_relays(many):
     batch = jotrd.draw(30, energy_budget_j=0.03)
     scenarios = batch.replace(bs_gain=np.where(np.arange(10) == 3, 1e-32, batch.bs_gain))
     for plan in judged(scenarios, many(on_highs.shares, scenarios)):
@@ -95,15 +95,15 @@ def test_memory_does_not_grow_with_the_number_of_scenarios(monkeypatch):
     assert peaks[1] < 1.5 * peaks[0]
 
 
-def test_the_floor_never_exceeds_the_lp_and_meets_it_at_its_own_multiplier():
+def test_the_lower_bound_never_exceeds_the_lp_and_meets_it_at_its_own_multiplier():
     models = [Coefficients(scenario) for scenario in some_scenarios(90)]
     owner = np.arange(len(models)).repeat(30)
     x = np.concatenate([np.geomspace(*model.useful_range_s(), 30) for model in models])
     samples = Samples(models, Stack(models), on_highs.shares, None)
     cost = samples.solve(owner, x)
     every_sender = np.ones_like(samples.marginal)
-    assert (samples.floor(owner, x, every_sender) <= cost * (1 + 1e-11)).all()
-    np.testing.assert_allclose(samples.floor(owner, x, samples.marginal), cost, rtol=1e-9)
+    assert (samples.lower_bound(owner, x, every_sender) <= cost * (1 + 1e-11)).all()
+    np.testing.assert_allclose(samples.lower_bound(owner, x, samples.marginal), cost, rtol=1e-9)
 
 
 @both_searches

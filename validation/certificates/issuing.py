@@ -11,14 +11,29 @@ from ...scenarios.scenario import packed_of
 from . import verifying as stored
 
 # So that a checker whose A_i differs in its last bit finds no saving for the marginal relay.
-_SHAVED = 1 - 1e-15
+_JUST_BELOW = 1 - 1e-15
 
 
 def certify(plan: Plan) -> dict[str, Any]:
-    """The plan with a proof that nothing is cheaper, ready for `json.dump`.
+    """Prove that a plan for the paper's problem is optimal.
+
+    The proof covers every duration with intervals, and gives multipliers that bound the cost on
+    each. `check` verifies it with arithmetic of its own, without any solver.
+
+    Args:
+        plan: A plan from any solver, or from `judge`.
+
+    Returns:
+        The certificate: a dict with the plan and its proof, ready for `json.dump`.
 
     Raises:
-        InputError: the plan is infeasible or not optimal, so there is no such proof.
+        InputError: If the plan is infeasible, is not optimal, or was found under a `Model`.
+
+    Examples:
+        >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 1e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
+        >>> certificate = jotrd.certify(jotrd.solve(scenario))
+        >>> jotrd.check(scenario, certificate).ok
+        True
     """
     from ...solvers.exact import branch, driver, relays
 
@@ -30,10 +45,13 @@ def certify(plan: Plan) -> dict[str, Any]:
     helpful = relays.helpful_relays(*(array[0] for array in packed_of(scenario)))
     start_s = driver.solve(scenario).duration_s
     _, nodes = branch.search(helpful, start_s, driver.MAX_NODES)
-    if not plan.feasible or nodes[0].bound < plan.cost * (1 - TOLERANCE):
-        fault = f"costs {plan.cost:.9g}, above the bound of {nodes[0].bound:.9g}"
-        fault = fault if plan.feasible else "is infeasible"
-        raise InputError(f"no certificate: the plan of {plan.solver} {fault}")
+    if not plan.feasible:
+        raise InputError(f"no certificate: the plan of {plan.solver} is infeasible")
+    if nodes[0].bound < plan.cost * (1 - TOLERANCE):
+        raise InputError(
+            f"no certificate: the plan of {plan.solver} costs {plan.cost:.9g}, which is above the "
+            f"lower bound of {nodes[0].bound:.9g}"
+        )
     certificate = {
         "format": stored.FORMAT,
         "scenario_sha256": stored.digest(scenario),
@@ -41,7 +59,12 @@ def certify(plan: Plan) -> dict[str, Any]:
         "duration_s": plan.duration_s,
         "relay_s": plan.relay_s.tolist(),
         "intervals": [
-            {"low_s": low, "high_s": high, "multiplier": m * _SHAVED, "offset": mu * _SHAVED}
+            {
+                "low_s": low,
+                "high_s": high,
+                "multiplier": m * _JUST_BELOW,
+                "offset": mu * _JUST_BELOW,
+            }
             for low, high, m, mu in sorted(node[1:] for node in nodes)
         ],
     }

@@ -15,8 +15,8 @@ from ...scenarios.scenario import Scenario
 from . import bounds
 
 FORMAT = 1
-COST_TOLERANCE = 1e-9
-_VALUES_AT_ONCE = 1_000_000
+COST_TOLERANCE = 1e-9  # A stated cost may have been written with ten digits.
+_VALUES_AT_ONCE = 1_000_000  # Intervals times devices; it bounds the memory.
 
 
 class Interval(Section):
@@ -79,16 +79,16 @@ def verify(
     uncovered_s = bounds.first_uncovered_s(scenario, table[:, 0], table[:, 1])
     if uncovered_s is not None:
         reason = (
-            f"an interval is missing: the proof stops covering durations at {uncovered_s:.9g} s"
+            f"an interval is missing: the proof covers durations only up to {uncovered_s:.9g} s"
         )
         return -math.inf, [*reasons, reason]
 
     parts = np.array_split(table, 1 + len(table) * scenario.devices // _VALUES_AT_ONCE)
-    floors = np.concatenate([bounds.lower_bounds(scenario, *part.T) for part in parts])
-    low_s, high_s, *_ = rows[floors.argmin()]
-    if not floors.min() >= cost * (1 - tolerance):
+    proven = np.concatenate([bounds.lower_bounds(scenario, *part.T) for part in parts])
+    low_s, high_s, *_ = rows[proven.argmin()]
+    if not proven.min() >= cost * (1 - tolerance):
         reasons.append(
             f"optimality is not proven: from {low_s:.9g} to {high_s:.9g} s the bound is only "
-            f"{floors.min():.9g}, and the plan costs {cost:.9g}"
+            f"{proven.min():.9g}, and the plan costs {cost:.9g}"
         )
-    return float(floors.min()), reasons
+    return float(proven.min()), reasons
