@@ -1,71 +1,79 @@
-"""The long cross-validation of the engine behind `--model`. It exits 1 on any miss."""
+"""The long validation of the engine behind `--model`. It exits with status 1 on any miss.
 
-import math
+A miss is an error above 1e-6 in an answer that raises no doubt, or a failure to answer. Outside the
+groups `units` and `field`, an answer in doubt is a miss too.
+"""
+
+import argparse
+import multiprocessing
 import sys
-from collections import defaultdict
+from concurrent.futures import Executor, ProcessPoolExecutor
 from pathlib import Path
 
 from measuring import report
 
-import jotrd
-from jotrd.basics.executors import executor
-from jotrd.scenarios.random.families import random_trials
+from jotrd.basics.executors import usable_cores
 
 sys.path.append(str(Path(__file__).parents[1] / "tests" / "helpers"))
-import edits
-from support import case
+from reference_checks import GROUPS, Check, checks_of, is_miss, run
 
-RANDOM, EDITED = 500, 45
-SEARCHES = ("grid", "bounded")
-
-
-def error(found: float, expected: float) -> float:
-    return 0.0 if found == expected else abs(found / expected - 1) if expected < math.inf else 1.0
+HEADERS = ["group", "solves", "largest error", "wrong", "failed", "in doubt", "misses"]
+HEADERS += ["slowest (s)", "CPU (s)"]
 
 
-def known(name, shipped, parameters, cost, solver) -> float:
-    return error(edits.searched_cost(case(name), jotrd.Model(shipped, **parameters), solver), cost)
+def arguments() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("groups", nargs="*", help=f"by default all of: {', '.join(GROUPS)}")
+    parser.add_argument("--share", type=float, default=1.0, help="run this share of each group")
+    parser.add_argument("--only", default="", help="run the checks whose names contain this text")
+    parser.add_argument("--workers", type=int, default=usable_cores())
+    options = parser.parse_args()
+    if unknown := [group for group in options.groups if group not in GROUPS]:
+        parser.error(f"there is no group {unknown[0]!r}; the groups are {', '.join(GROUPS)}")
+    if not 0 < options.share <= 1:
+        parser.error("--share must be above 0 and at most 1")
+    return options
 
 
-def against_exact(scenario, solver) -> float:
-    return error(edits.searched_cost(scenario, "paper", solver), jotrd.solve(scenario).cost)
+def name_of(check: Check) -> str:
+    return f"{check.part}, {check.label}:"
 
 
-def edited(name, scenario) -> float:
-    model, cost = edits.reference(name, scenario)
-    return error(edits.searched_cost(scenario, model), cost)
-
-
-def jobs():
-    """Each is a group, its tolerance, and a function that gives an error, with its arguments."""
-    for row in edits.known_optima():
-        for language in jotrd.Model(row[1]).languages:
-            for search in SEARCHES:
-                tolerance = 1e-5 if row[1] == "shared-burden" else 1e-6
-                yield f"{row[1]}: known optima", tolerance, known, (*row, f"{language}-{search}")
-    solvers = [f"{language}-{search}" for language in ("pyomo", "cvxpy") for search in SEARCHES]
-    for k, trial in enumerate(random_trials(RANDOM)):
-        yield "paper: against exact", 1e-6, against_exact, (trial.scenario, solvers[k % 4])
-    for name in edits.EDITS:
-        for trial in random_trials(EDITED):
-            yield f"{name}: a naive edit", 1e-6, edited, (name, trial.scenario)
+def summary(pool: Executor, group: str, checks: list[Check]) -> dict[str, object]:
+    """Run one group, and print each miss and each doubt as it comes."""
+    results = []
+    for check, result in zip(checks, pool.map(run, checks), strict=True):
+        results.append(result)
+        if result.doubt or is_miss(group, result):
+            what = result.failure or f"error {result.error:.1e}, {result.doubt or 'no doubt'}"
+            print(f"{group}: {name_of(check)} {what}", flush=True)
+    trusted = [each.error for each in results if not (each.doubt or each.failure)]
+    cells = [
+        group,
+        f"{len(results):,}",
+        f"{max(trusted):.0e}" if trusted else "",
+        sum(each.is_wrong for each in results),
+        sum(bool(each.failure) for each in results),
+        sum(bool(each.doubt) for each in results),
+        sum(is_miss(group, each) for each in results),
+        f"{max(each.seconds for each in results):.1f}",
+        f"{sum(each.seconds for each in results):.0f}",
+    ]
+    return dict(zip(HEADERS, cells, strict=True))
 
 
 def main() -> bool:
-    errors = defaultdict(list)
-    with executor(None, None, releases_gil=False) as (pool, _):
-        running = [(job, pool.submit(job[2], *job[3])) for job in jobs()]
-        for (group, tolerance, _, arguments), future in running:
-            found = math.inf if future.exception() else future.result()
-            errors[group, tolerance].append(found)
-            if found > tolerance:
-                print(group, future.exception() or found, arguments, flush=True)
-    rows = [
-        [group, f"{len(own):,}", f"{max(own):.0e}", f"{sum(each > tolerance for each in own)}"]
-        for (group, tolerance), own in errors.items()
-    ]
-    report("Models", ["", "solves", "largest error", "misses"], rows)
-    return all(row[-1] == "0" for row in rows)
+    options, summaries = arguments(), []
+    with ProcessPoolExecutor(options.workers, multiprocessing.get_context("spawn")) as pool:
+        for group in options.groups or GROUPS:
+            checks = [c for c in checks_of(group, options.share) if options.only in name_of(c)]
+            if checks:
+                summaries.append(summary(pool, group, checks))
+            else:
+                print(f"{group}: skipped, as it has no checks to run here")
+    rows = [[str(cell) for cell in each.values()] for each in summaries]
+    report("Models; the largest error is of the answers that raise no doubt", HEADERS, rows)
+    return not any(each["misses"] for each in summaries)
 
 
 if __name__ == "__main__":
