@@ -1,145 +1,152 @@
-"""Where users wait: this tree beside a released commit, each in fresh processes, taking turns.
+"""This tree beside a released commit. The two take turns, each in processes of its own.
 
-The release solves one scenario after another, so its routes are timed on a tenth of the scenarios
-and scaled up. With `--whole` they solve them all, which takes a quarter of an hour.
+variants   one solve of each shipped variant
+solvers    the solvers of the paper's problem
+commands   whole commands
+readme     the README's search for counterexamples, which takes the release four minutes
 """
 
 import io
-import json
 import os
-import statistics
 import subprocess
 import sys
 import tarfile
 import tempfile
 import time
 import tomllib
+from collections.abc import Iterable
+from contextlib import ExitStack
 from pathlib import Path
-from typing import Any, NamedTuple
 
-from measuring import against, report
+import workloads
+from measuring import against, chosen_parts, report, write_survey
 
 from jotrd.reports.terminal.console import duration_text, say
 
-COMMIT = "95381ad"
+COMMIT = "6f24bfe"
 ROOT = Path(__file__).parents[1]
-ROUTES = {"cvxpy-grid": 8, "cvxpy-bounded": 60, "pyomo-grid": 10, "pyomo-bounded": 20}
-TRIALS, SIZES = 200, (10_000, 100_000)
+RELEASE = ROOT / "build" / f"release-{COMMIT}"  # It is kept, and so is its compiled code.
+# The environments that select the release and this tree.
+VERSIONS = (os.environ | {"PYTHONPATH": str(RELEASE)}, dict(os.environ))
 HEADERS = ["what", COMMIT, "this tree", "times faster", "target"]
 
-
-class Version(NamedTuple):
-    """One of the two, as the environment that selects it, and the share of the work it does."""
-
-    environment: dict[str, str]
-    every: int = 1
-
-    def run(self, *arguments: object, cores: int = 1) -> tuple[float, str]:
-        """A Python process's wall seconds and output."""
-
-        def pin() -> None:
-            os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
-
-        started = time.perf_counter()
-        done = subprocess.run(
-            [sys.executable, *map(str, arguments)],
-            env=os.environ | self.environment,
-            preexec_fn=pin if hasattr(os, "sched_setaffinity") else None,
-            capture_output=True,
-            text=True,
-        )
-        if done.returncode:
-            sys.exit(f"{arguments} failed:\n{done.stderr}")
-        return time.perf_counter() - started, done.stdout
-
-    def workload(self, *arguments: object) -> Any:
-        return json.loads(self.run(ROOT / "benchmarks" / "workloads.py", *arguments)[1])
-
-    def compare(self, trials: int, cores: int) -> tuple[float, list[dict[str, object]]]:
-        """The seconds of `compare --random`, and all that it found but for its times."""
-        flags = [f"--solver={name}" for name in ROUTES]
-        seconds, printed = self.run(
-            "-m", "jotrd", "compare", "--random", trials, "--json", *flags, cores=cores
-        )
-        rows = [row for key in ("results", "summaries") for row in json.loads(printed)[key]]
-        return seconds, [{k: v for k, v in row.items() if "seconds" not in k} for row in rows]
+MAX_SLOWDOWN = 1.2
+MIN_SPEEDUP = {"cvxpy-grid": 3, "pyomo-grid": 1, "readme": 4}
 
 
-def unpacked(scratch: Path) -> Path | None:
-    """A folder from which the release imports as `jotrd`; None if git does not have it."""
+def unpack_release() -> bool:
+    """Lay the release out so that it imports as `jotrd`. False if git does not have it."""
+    if RELEASE.exists():
+        return True
     try:
-        archive = subprocess.check_output(
-            ["git", "-C", ROOT, "archive", COMMIT], stderr=subprocess.DEVNULL
-        )
+        command = ["git", "-C", ROOT, "archive", COMMIT]
+        archive = subprocess.check_output(command, stderr=subprocess.DEVNULL)
     except (OSError, subprocess.CalledProcessError):
-        return None
-    with tarfile.open(fileobj=io.BytesIO(archive)) as files:
-        files.extractall(scratch / "source", filter="data")
-    project = tomllib.loads((scratch / "source" / "pyproject.toml").read_text())
-    for package, folder in sorted(project["tool"]["setuptools"]["package-dir"].items()):
-        (scratch / "source" / folder).rename(scratch.joinpath(*package.split(".")))
-    return scratch
+        return False
+    RELEASE.parent.mkdir(exist_ok=True)
+    with tempfile.TemporaryDirectory(dir=RELEASE.parent) as scratch:
+        source, laid_out = Path(scratch, "source"), Path(scratch, "laid-out")
+        with tarfile.open(fileobj=io.BytesIO(archive)) as files:
+            files.extractall(source, filter="data")
+        laid_out.mkdir()
+        project = tomllib.loads((source / "pyproject.toml").read_text())
+        for package, folder in sorted(project["tool"]["setuptools"]["package-dir"].items()):
+            (source / folder).rename(laid_out.joinpath(*package.split(".")))
+        laid_out.rename(RELEASE)
+    return True
 
 
-def row(what: str, before: float, now: float, least: float | None = None) -> list[str]:
-    times = [duration_text(before), duration_text(now)]
-    return [what, *times, f"{before / now:,.1f}", against(before / now, least=least)]
+def row(what: str, before: float, now: float, min_speedup: float | None = None) -> list[str]:
+    """A row with no target of its own may be at most MAX_SLOWDOWN times slower."""
+    target = against(before / now, at_least=min_speedup or 1 / MAX_SLOWDOWN)
+    return [what, duration_text(before), duration_text(now), f"{before / now:.2f}", target]
 
 
-def first_solve(release: Version, tree: Version, scratch: Path) -> list[str]:
-    """The tree gets an empty cache each time; the release keeps the one that its first run left."""
-    command = ("-m", "jotrd", "solve", ROOT / "examples" / "three-devices.toml")
-    release.run(*command)
-    turns = [
-        (
-            release.run(*command)[0],
-            Version(tree.environment | {"NUMBA_CACHE_DIR": str(scratch / f"{k}")}).run(*command)[0],
-        )
-        for k in range(5)
+def cpu_seconds(names: Iterable[str], rounds: int) -> dict[str, list[float]]:
+    """Each workload's best time in each version. The first round also imports and compiles."""
+
+    def timed(server: subprocess.Popen[str], name: str) -> float:
+        print(name, file=server.stdin, flush=True)
+        return float(server.stdout.readline() or sys.exit(f"The workload {name!r} failed."))
+
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
+    command, best = [sys.executable, workloads.__file__], {}
+    with ExitStack() as stack:
+        servers = [stack.enter_context(subprocess.Popen(command, env=v, **pipes)) for v in VERSIONS]
+        for name in names:
+            turns = [[timed(server, name) for server in servers] for _ in range(rounds)]
+            best[name] = [min(own) for own in zip(*turns, strict=True)]
+    return best
+
+
+def wall_seconds(arguments: list[object], rounds: int) -> list[float]:
+    """A command's best time in each version. Each run has an empty folder to write in."""
+
+    def timed(version: dict[str, str]) -> float:
+        command = [sys.executable, "-m", "jotrd", *map(str, arguments)]
+        with tempfile.TemporaryDirectory() as folder:
+            started = time.perf_counter()
+            done = subprocess.run(command, env=version, cwd=folder, capture_output=True, text=True)
+            if done.returncode:
+                sys.exit(f"jotrd {arguments[0]} failed:\n{done.stderr}")
+            return time.perf_counter() - started
+
+    turns = [[timed(version) for version in VERSIONS] for _ in range(rounds)]
+    return [min(own) for own in zip(*turns, strict=True)]
+
+
+def variants() -> None:
+    targets = {
+        workloads.variant_name(model, solver): MIN_SPEEDUP[solver]
+        for solver, models in workloads.LINEAR_VARIANTS.items()
+        for model in models
+    }
+    seconds = cpu_seconds(workloads.under_a_model(), rounds=2)
+    rows = [row(name, *times, targets.get(name)) for name, times in seconds.items()]
+    report("One solve of a variant, at 10 devices, in CPU time", HEADERS, rows)
+
+
+def solvers() -> None:
+    seconds = cpu_seconds(workloads.at_twenty_devices() | workloads.large_groups(), rounds=5)
+    rows = [row(name, *times) for name, times in seconds.items()]
+    report("One scenario of the paper's problem, in CPU time", HEADERS, rows)
+
+
+def commands() -> None:
+    routes = [
+        f"--solver={name}" for name in workloads.ROUTES if name.startswith(("pyomo", "cvxpy"))
     ]
-    warm, first = map(statistics.median, zip(*turns, strict=True))
-    return row("jotrd solve: a warm one then, the first now", warm, first, 1)
-
-
-def cross_check(release: Version, tree: Version) -> list[str]:
-    for version in (release, tree):
-        version.compare(9, cores=2)  # Fills the caches, as there are nine families.
-    if release.every == 1:
-        before = release.compare(TRIALS, cores=2)[0]
-    else:  # Start-up is paid once, so it is left out of the scaling.
-        one, more = (release.compare(trials, cores=2)[0] for trials in (1, 19))
-        before = one + (more - one) / 18 * (TRIALS - 1)
-    (now, found), (_, on_one_core) = (tree.compare(TRIALS, cores) for cores in (2, 1))
-    if found != on_one_core:
-        sys.exit("compare --random found one thing on two cores, and another on one")
-    return row(f"compare --random {TRIALS}, those four, two cores", before, now, 20)
-
-
-def measure(release: Version, tree: Version, scratch: Path) -> None:
-    both, rows = (release, tree), []
-    for solver, least in ROUTES.items():
-        for q, words in ((0, ""), (0.01, ", q_i")):
-            times = [version.workload("route", solver, q, version.every) for version in both]
-            rows.append(row(f"{solver}, 200 draws of 15 devices{words}", *times, least))
-    rows.append(row("exact, 20 devices, 0.01 J, q_i", *(v.workload("tight") for v in both), 4))
-    large = [version.workload("large", *SIZES) for version in both]
-    for size, *times in zip(SIZES, *large, strict=True):
-        rows.append(row(f"exact, {size:,} devices, tight, q_i", *times))
-    before, now = (big / small for small, big in large)
-    rows.append(["the step between them", f"{before:.1f}", f"{now:.1f}", "", against(now, most=15)])
-    report("CPU time for one scenario, on one core", HEADERS, rows)
-    rows = [cross_check(release, tree), first_solve(release, tree, scratch)]
-    report("Wall time of whole commands", HEADERS, rows)
-
-
-def main(*, whole: bool = False) -> None:
     with tempfile.TemporaryDirectory() as scratch:
-        if folder := unpacked(Path(scratch)):
-            release = Version({"PYTHONPATH": str(folder)}, every=1 if whole else 10)
-            measure(release, Version({}), folder / "caches")
-        else:
-            say(f"Skipped the comparison with commit {COMMIT}, which git does not have here.")
+        study = Path(scratch, "study.toml")
+        study.write_text("draws = 1000000\n[fixed]\ndevices = 20\n")
+        timed = {
+            "solve, three devices": (["solve", ROOT / "examples" / "three-devices.toml"], 5),
+            "compare --random 200, by Pyomo and CVXPY": (["compare", "--random", 200, *routes], 2),
+            "import, 100,000 links": (write_survey(Path(scratch, "links.csv"), 100_000), 3),
+            "study, 1,000,000 draws": (["study", study, "--out", "results"], 2),
+        }
+        rows = [row(name, *wall_seconds(*command)) for name, command in timed.items()]
+    report("Whole commands, in wall time", HEADERS, rows)
+
+
+def readme() -> None:
+    mine = ROOT / "examples" / "mine.py"
+    flags = ["--model", mine, "--solver", f"{mine}:closed_form", "--save", "found"]
+    seconds = wall_seconds(["compare", "--random", 100, *flags], rounds=1)
+    rows = [row("compare --random 100 --model mine.py", *seconds, MIN_SPEEDUP["readme"])]
+    report("From an edited model to counterexamples, in wall time", HEADERS, rows)
+
+
+PARTS = (variants, solvers, commands, readme)
+
+
+def main(parts=PARTS) -> None:
+    if not unpack_release():
+        say(f"Skipped the comparison with commit {COMMIT}, which git does not have here.")
+        return
+    for part in parts:
+        part()
 
 
 if __name__ == "__main__":
-    main(whole="--whole" in sys.argv)
+    main(chosen_parts(__doc__, PARTS))

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from measuring import against, interleaved, report
-from workloads import group
+from workloads import GROWTH_KINDS, ROUTES, group, solve_all
 
 import jotrd
 from jotrd.basics.kernels import always_compile
@@ -19,9 +19,7 @@ from jotrd.reports.figures.charts import Chart, Panel
 from jotrd.reports.terminal.console import duration_text
 
 SIZES = (1000, 10_000, 100_000)
-LP_ROUTES = [
-    f"{lp}-{search}" for lp in ("pyomo", "cvxpy", "highs") for search in ("grid", "bounded")
-]
+LP_ROUTES = [name for name in ROUTES if not name.startswith("greedy")]
 
 
 def peak_megabytes(work: Callable[[], Any]) -> float:
@@ -33,20 +31,10 @@ def peak_megabytes(work: Callable[[], Any]) -> float:
     return peak / 1e6
 
 
-def solve_all(scenarios: list[jotrd.Scenario], solver: str = "exact") -> list[jotrd.Plan]:
-    return [jotrd.solve(scenario, solver) for scenario in scenarios]
-
-
 def exact_growth() -> None:
-    kinds = {
-        "slack budgets": {},
-        "tight budgets": {"tight": True},
-        "slack, q_i": {"circuit_power_w": 0.01},
-        "tight, q_i": {"tight": True, "circuit_power_w": 0.01},
-    }
     groups = {
         (kind, size): [group(size, seed, **options) for seed in range(5)]
-        for kind, options in kinds.items()
+        for kind, options in GROWTH_KINDS.items()
         for size in SIZES
     }
     seconds, plans = interleaved({k: functools.partial(solve_all, g) for k, g in groups.items()}, 5)
@@ -61,7 +49,7 @@ def exact_growth() -> None:
                 duration_text(seconds[kind, size] / 5),
                 f"{max(1 - p.lower_bound / p.cost for p in found):.0e}",
                 f"{peak_megabytes(functools.partial(jotrd.solve, groups[kind, size][0])):.2f}",
-                *((f"{step:.1f}", against(step, most=15)) if step else ()),
+                *((f"{step:.1f}", against(step, at_most=15)) if step else ()),
             ]
         )
     report(
@@ -94,9 +82,9 @@ def plot(path: Path) -> None:
     panels = []
     for title, tight in (("Slack budgets", False), ("Tight budgets", True)):
         points = []
-        for solver, most in largest.items():
+        for solver, max_size in largest.items():
             jotrd.solve(group(5, 0, tight=tight), solver)
-            for size in (size for size in (5, 20, 50, 200, *SIZES) if size <= most):
+            for size in (size for size in (5, 20, 50, 200, *SIZES) if size <= max_size):
                 scenarios = [group(size, seed, tight=tight) for seed in range(3)]
                 started = time.perf_counter()
                 solve_all(scenarios, solver)

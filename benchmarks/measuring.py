@@ -1,20 +1,24 @@
 """What the benchmarks share: interleaved timing, child processes and the printed table."""
 
+import argparse
 import os
 import statistics
 import subprocess
 import sys
 import time
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import Any
 
 from jotrd.reports.terminal.console import say, show_table
+
+SURVEY_NODES = 50
 
 
 def interleaved(
     jobs: dict[Any, Callable[[], Any]], rounds: int
 ) -> tuple[dict[Any, float], dict[Any, Any]]:
-    """Each job's median seconds and its result. Jobs take turns, so drift touches all alike."""
+    """Each job's median seconds and its result. Jobs take turns, so drift affects them alike."""
     results = {name: job() for name, job in jobs.items()}  # Imports, compilation and caches.
     seconds: dict[Any, list[float]] = {name: [] for name in jobs}
     for _ in range(rounds):
@@ -25,7 +29,7 @@ def interleaved(
     return {name: statistics.median(times) for name, times in seconds.items()}, results
 
 
-# A child's peak starts at its parent's size, so a small launcher stands between them.
+# A child process starts with its parent's peak memory, so a small launcher starts it instead.
 _LAUNCHER = """
 import resource, subprocess, sys, time
 started = time.perf_counter()
@@ -41,11 +45,36 @@ def run_child(command: Sequence[str], **environment: str) -> tuple[float, float]
     return float(seconds), float(kilobytes) / 1024
 
 
-def against(value: float, *, least: float | None = None, most: float | None = None) -> str:
+def against(value: float, *, at_least: float | None = None, at_most: float | None = None) -> str:
     """Whether a target is met; blank if there is none."""
-    if least is not None:
-        return f">= {least:,}: {'met' if value >= least else 'MISSED'}"
-    return "" if most is None else f"<= {most:,}: {'met' if value <= most else 'MISSED'}"
+    if at_least is not None:
+        return f">= {round(at_least, 2):,}: {'met' if value >= at_least else 'MISSED'}"
+    if at_most is not None:
+        return f"<= {at_most:,}: {'met' if value <= at_most else 'MISSED'}"
+    return ""
+
+
+def chosen_parts(description: str, parts: Sequence[Callable[[], None]]) -> list[Callable[[], None]]:
+    """The parts of a benchmark that the command line names, or else all of them."""
+    by_name = {part.__name__: part for part in parts}
+    parser = argparse.ArgumentParser(
+        description=description, formatter_class=argparse.RawDescriptionHelpFormatter
+    )
+    parser.add_argument("parts", nargs="*", help="by default, all of them")
+    names = parser.parse_args().parts or by_name
+    if unknown := [name for name in names if name not in by_name]:
+        parser.error(f"there is no part {unknown[0]!r}; the parts are {', '.join(by_name)}")
+    return [by_name[name] for name in names]
+
+
+def write_survey(path: Path, links: int) -> list[str]:
+    """Write a list of measured links, and return the arguments of `jotrd` that import it."""
+    with path.open("w") as file:
+        file.write("src,dst,rssi\n")
+        for k in range(links):
+            sender, receiver = k % SURVEY_NODES, k // SURVEY_NODES % SURVEY_NODES
+            file.write(f"{sender},{receiver},{-40 - k % 4999 / 100:.2f}\n")
+    return ["import", str(path), "--base-station=0", "--tx-power-dbm=0", "--noise-dbm=-100"]
 
 
 def report(

@@ -1,4 +1,4 @@
-"""The search under a model, at 10 devices, against the loop that users write by hand."""
+"""The search on each variant, at 10 devices, against the loop that users write by hand."""
 
 import contextlib
 import statistics
@@ -11,10 +11,12 @@ import pyomo.environ as pyo
 from measuring import against, report
 
 import jotrd
-from jotrd.formulations.models import SHIPPED, shipped_module
+from jotrd.formulations.models import OWN_DATA_PROBLEMS, SHIPPED, shipped_module
 from jotrd.reports.terminal.console import duration_text
 
-SCENARIOS, LOOPED, GRID_POINTS = 15, 2, 1000
+SCENARIOS, LOOPED = 7, 2
+GRID_POINTS = 1000
+TIMED_POINTS = 50  # Each point of the grid takes about as long, so a few are timed and scaled up.
 
 
 def by_hand(build, language: str, scenario: jotrd.Scenario) -> float:
@@ -23,7 +25,7 @@ def by_hand(build, language: str, scenario: jotrd.Scenario) -> float:
     Only its time is used. Unscaled and unchecked, its answers at high rates can be wrong.
     """
     costs, solver = [], pyo.SolverFactory("highs")
-    for x in np.linspace(0, scenario.deadline_s, GRID_POINTS + 1)[1:]:
+    for x in np.linspace(0, scenario.deadline_s, TIMED_POINTS + 1)[1:]:
         with contextlib.suppress(Exception), warnings.catch_warnings(action="ignore"):
             model = build(scenario, x)
             if language == "cvxpy":
@@ -51,14 +53,19 @@ def row(name: str, language: str, search: str) -> list[str]:
         if k < LOOPED and search == "grid":
             started = time.process_time()
             by_hand(build, language, scenario)
-            looped.append(time.process_time() - started)
+            looped.append((time.process_time() - started) * GRID_POINTS / TIMED_POINTS)
     median_builds, ours = statistics.median(builds), statistics.median(seconds)
-    cells = [name, f"{language}-{search}", f"{median_builds:g}", against(median_builds, most=200)]
+    cells = [
+        name,
+        f"{language}-{search}",
+        f"{median_builds:g}",
+        against(median_builds, at_most=200),
+    ]
     cells.append(duration_text(ours))
     if looped:
         ratio = statistics.median(looped) / ours
         cells += [duration_text(statistics.median(looped)), f"{ratio:.1f}"]
-        cells.append(against(ratio, least=5))
+        cells.append(against(ratio, at_least=5))
     return cells
 
 
@@ -67,20 +74,11 @@ def main() -> None:
     rows = [
         row(name, language, search)
         for name in SHIPPED
-        if name != "lte-rates"  # It has only 15 durations to try.
+        if name not in (*OWN_DATA_PROBLEMS, "lte-rates")  # That one has only 15 durations to try.
         for language in jotrd.Model(name).languages
         for search in (("grid", "bounded") if name == "paper" else ("grid",))
     ]
-    headers = [
-        "model",
-        "solver",
-        "builds",
-        "target",
-        "time",
-        "by hand",
-        "ratio",
-        "target",
-    ]
+    headers = ["model", "solver", "builds", "target", "time", "by hand", "ratio", "target"]
     report("Under a model: medians, in CPU time", headers, rows, words=(0, 1))
 
 

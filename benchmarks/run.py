@@ -3,6 +3,7 @@
 import against_release
 import growth
 import models
+import own_data
 import ratios
 import whole_commands
 
@@ -13,5 +14,6 @@ if __name__ == "__main__":
     ratios.main()
     growth.main()
     models.main()
+    own_data.main()
     whole_commands.main()
     against_release.main()

@@ -5,7 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import against, report, run_child
+from measuring import SURVEY_NODES, against, report, run_child, write_survey
 
 from jotrd.reports.terminal.console import duration_text
 
@@ -35,17 +35,10 @@ def start_up(scratch: Path) -> None:
 
 
 def surveys(scratch: Path) -> None:
-    rows, nodes = [], 50
-    for count in (nodes**2, 100_000, 1_000_000):
-        survey = scratch / "links.csv"
-        with survey.open("w") as file:
-            file.write("src,dst,rssi\n")
-            file.writelines(
-                f"{k % nodes},{k // nodes % nodes},{-40 - k % 4999 / 100:.2f}\n"
-                for k in range(count)
-            )
-        options = ["--base-station", "0", "--tx-power-dbm", "0", "--noise-dbm", "-100"]
-        runs = [run_child([*JOTRD, "import", str(survey), *options]) for _ in range(3)]
+    rows = []
+    for count in (SURVEY_NODES**2, 100_000, 1_000_000):
+        arguments = write_survey(scratch / "links.csv", count)
+        runs = [run_child([*JOTRD, *arguments]) for _ in range(3)]
         rows.append((count, *map(statistics.median, zip(*runs, strict=True))))
     (few, idle_s, idle_mb), *rest = rows
     table = [
@@ -58,7 +51,7 @@ def surveys(scratch: Path) -> None:
         ]
         for n, s, mb in rest
     ]
-    headers = ["rows", "time", "peak MB", "time a row", "bytes a row"]
+    headers = ["rows", "time", "peak MB", "time for a row", "bytes for a row"]
     report("jotrd import; the last two columns leave out start-up", headers, table)
 
 
@@ -71,7 +64,7 @@ def studies(scratch: Path) -> None:
             [*JOTRD, "study", str(study), "--out", str(scratch / str(draws))]
         )
         rows.append(
-            [f"{draws:,}", duration_text(seconds), f"{peak_mb:.0f}", against(peak_mb, most=1000)]
+            [f"{draws:,}", duration_text(seconds), f"{peak_mb:.0f}", against(peak_mb, at_most=1000)]
         )
     report("jotrd study by exact, report included", ["draws", "time", "peak MB", "target"], rows)
 
