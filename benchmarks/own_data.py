@@ -29,14 +29,17 @@ from shipped_problems import OPTIMUM
 TOLERANCE = 1e-6
 MAX_TIME_OVER_CVXPY = 3
 MAX_GROWTH = 15  # For ten times the size.
+# In SI units SCS often runs to its limit of iterations, which takes it seconds for each solve.
+SCS_TIME_LIMIT_S = 0.5
 BISECTIONS = 30  # These narrow a range of up to 12 decades to 3e-8.
 
 
 def attempt(problem: cp.Problem, solver: str) -> float:
-    """The objective that CVXPY reports at its default settings; NaN if it reports none."""
+    """The objective that CVXPY reports at its default tolerances; NaN if it reports none."""
+    options = {"time_limit_secs": SCS_TIME_LIMIT_S} if solver == cp.SCS else {}
     try:
         with warnings.catch_warnings(action="ignore"):
-            value = problem.solve(solver)
+            value = problem.solve(solver, **options)
     except cp.SolverError:
         return math.nan
     return value if value is not None and math.isfinite(value) else math.nan
@@ -77,7 +80,7 @@ BY_HAND = {
     "water-filling": (10, 20, at_once),
     "cpu-frequencies": (10, 20, at_once),
     "max-min-sinr": (10, 20, by_bisection),
-    "wireless-power": (4, 10, by_every_mode),
+    "wireless-power": (3, 10, by_every_mode),
 }
 
 
@@ -125,6 +128,7 @@ def beside_cvxpy() -> None:
     headers = ["problem", "solved by", "size", "time", "right", "jotrd over it", "target"]
     rows = [row for name in BY_HAND for row in rows_of(name)]
     report("Median CPU time, and objectives within 1e-6 of the reference", headers, rows, (0, 1))
+    print(f"Each solve by SCS was stopped after {SCS_TIME_LIMIT_S} s.")
 
 
 # The solvers allocate outside Python, so memory is the rise in a fresh process's peak (on Linux).

@@ -104,7 +104,7 @@ def at_twenty_devices() -> dict[str, Job]:
         "exact, one call": one_by_one(plain[:5000], "exact"),
         "jotrd": one_by_one(plain[:50], "jotrd"),
         "exhaustive": one_by_one(plain[:100], "exhaustive"),
-        **{f"{name}, batch": in_a_batch(plain[:200], name, threads=1) for name in ROUTES},
+        **{f"{name}, batch": in_a_batch(plain[:200], name) for name in ROUTES},
         **{f"{name}, one call": one_by_one(plain[:4], name) for name in ROUTES},
         "conic": one_by_one(plain[:5], "conic"),
         "scip, q_i": one_by_one(circuit[:2], "scip"),
