@@ -108,7 +108,7 @@ def remove_if_empty(folder: Path) -> None:
 
 def tilde_hint(path: PathLike) -> str:
     """The end of a message about `path`. A path is taken as written; only a shell expands `~`."""
-    hint = "; `~` is an ordinary name here, so spell out your home folder if you meant that"
+    hint = "; `~` is an ordinary name here, so give the full path if you meant your home folder"
     return hint if Path(path).parts[:1] == ("~",) else ""
 
 

@@ -80,7 +80,7 @@ def decode(data: bytes, source: PathLike, encoding: str | None = None) -> str:
     except UnicodeError as error:
         raise InputError(f"the file is not valid {encoding} ({error}); {remedy}") from None
     if "\0" in text:
-        raise InputError("it holds NUL bytes, so it is not a text file")
+        raise InputError("it contains NUL bytes, so it is not a text file")
     text = text.lstrip("\ufeff").rstrip("\x1a")
     if not text or text.isspace():
         raise InputError("the file is empty")
@@ -115,7 +115,7 @@ def _guessed_code_page(data: bytes, source: PathLike) -> str:
         best = from_bytes(b" ".join(words), cp_isolation=_CODE_PAGES, threshold=1).best()
         encoding = best.encoding if best else encoding
     logging.getLogger("jotrd").warning(
-        "%s: not UTF-8, so read as %s. If names look wrong, give --encoding or save it as UTF-8.",
+        "%s: not UTF-8, so it is read as %s. If names look wrong, give --encoding.",
         source,
         encoding,
     )

@@ -85,33 +85,15 @@ def import_links(
     ] = None,
 ) -> None:
     """Turn a survey of measured links into a scenario."""
+    # Every other flag is an argument of the same name in Python.
+    options = {k: v for k, v in locals().items() if k not in ("links", "settings", "output")}
     from ..scenarios.surveys import importing
 
     protect_inputs([links], output)
-    scenario = importing.import_links(
-        links,
-        base_station=base_station,
-        devices=devices,
-        values=values,
-        tx_power_dbm=tx_power_dbm,
-        rows=rows,
-        reciprocal=reciprocal,
-        repeats=repeats,
-        missing=missing or (),
-        drop_unreached=drop_unreached,
-        floor=floor,
-        source_column=source_column,
-        destination_column=destination_column,
-        value_column=value_column,
-        variable=variable,
-        bs_variable=bs_variable,
-        **settings,
-    )
-    write_scenario(
-        scenario,
-        output,
-        f"Imported from {links.name}, with base station {base_station or bs_variable}.",
-    )
+    options["missing"] = missing or ()
+    scenario = importing.import_links(links, **options, **settings)
+    comment = f"Imported from {links.name}, with base station {base_station or bs_variable}."
+    write_scenario(scenario, output, comment)
     barred = [n for n, gain in zip(scenario.name, scenario.worst_d2d_gain, strict=True) if not gain]
     summary = "Every device reaches all its peers, so any may relay."
     if barred:

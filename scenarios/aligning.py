@@ -43,8 +43,10 @@ class _Found(NamedTuple):
 
 def _kinds(key: str, batched: bool) -> tuple[str, ...]:
     """What the axes of a key's value run over. A value that is shared lacks the first ones."""
-    devices = 0 if canonical(key) in SETTINGS else 2 if key.startswith("d2d_gain") else 1
-    return (_SCENARIO,) * (batched and key != "name") + (_DEVICE,) * devices
+    scenarios = (_SCENARIO,) if batched and key != "name" else ()
+    if canonical(key) in SETTINGS:
+        return scenarios
+    return (*scenarios, _DEVICE, _DEVICE) if key.startswith("d2d_gain") else (*scenarios, _DEVICE)
 
 
 def _own_labels(value: Any, kinds: tuple[str, ...]) -> list[tuple[str, Labels | None]]:

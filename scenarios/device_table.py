@@ -10,7 +10,7 @@ from ..basics.atomic import PathLike
 from ..basics.errors import InputError, unknown
 from ..basics.file_text import read_bytes
 from ..basics.limits import MAX_DEVICES
-from ..basics.tables.cells import calculated, header_key, is_number, is_summary
+from ..basics.tables.cells import header_key, is_number
 from ..basics.tables.grid import Grid, Row
 from ..basics.tables.opening import open_grid
 from .parameters import KEYS, canonical, overridden, place_of
@@ -29,19 +29,11 @@ def read_device_table(
     """The scenario of a table, with `settings` for all that is not in it."""
     grid = open_grid(read_bytes(path), path, encoding, sheet)
     header = _header(grid)
-    rows = []
-    for row in grid.records(header):
-        rows.append(row)
-        if len(rows) > MAX_DEVICES:
-            raise InputError(f"over the limit of {MAX_DEVICES:,} devices")
-    if not rows:
-        raise InputError(f"{grid.row_word} {header.number}: there is no device under the header")
-
-    values: dict[str, Any] = {}
-    for key, column in _columns(grid, header, rows, path).items():
-        values[key] = [
-            _value(grid, key, row, row.cells[column], header.cells[column]) for row in rows
-        ]
+    rows = grid.device_rows(header, MAX_DEVICES)
+    columns = _columns(grid, header, rows, path)
+    values = {
+        key: [_value(grid, key, header, row, k) for row in rows] for key, k in columns.items()
+    }
     grid.numbers.finish()
     if "noise_w" not in map(canonical, settings):
         raise InputError("a device table has no noise power; give --noise-dbm or --noise-w")
@@ -63,7 +55,7 @@ def _header(grid: Grid) -> Row:
 
 
 def _columns(grid: Grid, header: Row, rows: list[Row], path: PathLike) -> dict[str, int]:
-    """Each key's column. Notes are ignored, but unexplained numbers never are."""
+    """Each key's column. Notes are ignored, but unknown columns of numbers never are."""
     place = f"{grid.row_word} {header.number}"
     columns: dict[str, int] = {}
     others = {}
@@ -85,7 +77,7 @@ def _columns(grid: Grid, header: Row, rows: list[Row], path: PathLike) -> dict[s
         if column in labels:
             continue
         if header_key(title) in map(header_key, KEYS):
-            raise InputError(f"{place}: {title!r} is not set for each device; give it as a flag")
+            raise InputError(f"{place}: {title!r} is the same for all devices; give it as a flag")
         is_near_a_key = difflib.get_close_matches(header_key(title), _KEY_OF, cutoff=0.8)
         if is_near_a_key or any(is_number(row.cells[column]) for row in rows):
             error = unknown("column", title, _DEVICE_KEYS)
@@ -94,12 +86,10 @@ def _columns(grid: Grid, header: Row, rows: list[Row], path: PathLike) -> dict[s
     return columns
 
 
-def _value(grid: Grid, key: str, row: Row, cell: str, title: str) -> str | float:
-    if key == "name" and is_summary(cell):
-        place = grid.numbers.place(row.number, title)
-        raise InputError(f"{place}: {cell!r} looks like a summary row; remove it, or rename it")
-    if key == "name" and cell:
-        return calculated(cell)
+def _value(grid: Grid, key: str, header: Row, row: Row, column: int) -> str | float:
+    if key == "name":
+        return grid.name_in(header, row, column)
+    cell, title = row.cells[column], header.cells[column]
     number = grid.numbers.read(cell, row.number, title, unit=key.rpartition("_")[2])
     if math.isnan(number):
         none = "-inf" if key.endswith("_db") else "0"

@@ -89,10 +89,8 @@ def _document(scenario: Scenario) -> dict[str, Any]:
     for key in (*SETTINGS, LIMIT_FLAG, "name", *(k for k in PARAMETERS if k not in SETTINGS)):
         value = getattr(scenario, key)
         if isinstance(value, np.ndarray):
-            # Bytes are compared so that 0.0 and -0.0 stay apart.
-            is_shared = key in DEVICE_SETTINGS and value.tobytes() == value[:1].tobytes() * len(
-                value
-            )
+            # Bits are compared so that 0.0 and -0.0 stay apart.
+            is_shared = key in DEVICE_SETTINGS and len(np.unique(value.view(np.int64))) == 1
             value = float(value[0]) if is_shared else value.tolist()
         table, _, name = place_of(key).rpartition(".")
         (document.setdefault(table, {}) if table else document)[name] = value

@@ -11,7 +11,7 @@ import numpy as np
 from ..basics.errors import InputError, shown
 from ..basics.limits import MAX_DEVICES
 from .aligning import Axes, aligned
-from .input_warnings import doubts
+from .input_warnings import suspicious_values
 from .labelled import Names, as_array, numbered
 from .parameters import (
     ALTERNATIVES,
@@ -26,9 +26,9 @@ from .parameters import (
 )
 
 # Doubles end at 2^1024; the rest is room for the slopes and sums that solvers form.
-LARGEST_LOG2 = 900
-# Within this factor of 1, no product of parameters overflows. A limit may be as large as it likes.
-_WIDEST = 1e50
+_MAX_LOG2 = 900
+# Within this factor of 1, no product of parameters overflows. A limit may have any size.
+_MAX_MAGNITUDE = 1e50
 _LIMITS = ("deadline_s", "max_power_w", "energy_budget_j")
 
 
@@ -47,7 +47,7 @@ class Checked:
         self.limit_includes_circuit_power = self._flag()
         self.arrays = {parameter: self._array(parameter) for parameter in PARAMETERS}
         self._check_solvable()
-        self.doubts = doubts(self._keys, self.arrays)
+        self.suspicious = suspicious_values(self._keys, self.arrays)
 
     def _numbers(self, key: str) -> Floats:
         numbers = as_array(place_of(key), self._values[key])
@@ -139,8 +139,8 @@ class Checked:
         raise InputError(f"{place_of(key)}: expected {wanted}, but found {found}")
 
     def _check_range(self, key: str, parameter: str, given: Floats, linear: Floats) -> None:
-        least = 0.0 if PARAMETERS[parameter].may_be_zero else 1 / _WIDEST
-        most = _WIDEST
+        least = 0.0 if PARAMETERS[parameter].may_be_zero else 1 / _MAX_MAGNITUDE
+        most = _MAX_MAGNITUDE
         if parameter in _LIMITS:
             least, most = min(least, math.ulp(0)), sys.float_info.max
         if linear.min() >= least and linear.max() <= most:
@@ -184,10 +184,12 @@ class Checked:
             efficiency = given["content_bits"] / given["bandwidth_hz"] / longest_s
             scale = np.log2(given["noise_w"]) + np.log2(np.maximum(given["bs_weight"], 1))
             # The batch's least gain settles nearly every batch, without a slow pass over rows.
-            if np.all(efficiency + np.maximum(scale - np.log2(given["bs_gain"].min()), 0) < 800):
+            if np.all(
+                efficiency + np.maximum(scale - np.log2(given["bs_gain"].min()), 0) <= _MAX_LOG2
+            ):
                 return
             scale = scale - np.log2(given["bs_gain"].min(axis=1))
-        bad = ~(efficiency + np.maximum(scale, 0) <= LARGEST_LOG2)
+        bad = ~(efficiency + np.maximum(scale, 0) <= _MAX_LOG2)
         if not bad.any():
             return
         row = int(bad.argmax())
@@ -198,5 +200,5 @@ class Checked:
             place = f"devices.energy_budget_j{self._at(bad, (row, listening.argmin()))}"
             limit = f"the budget covers only {longest:g} s of receiving"
         raise InputError(
-            f"{place}: {limit}: the content needs {rate:.4g} bit/s/Hz, and that power overflows"
+            f"{place}: {limit}: the content needs {rate:.4g} bit/s/Hz, so the power overflows"
         )

@@ -1,4 +1,4 @@
-"""Input that is allowed but doubtful, such as a lost minus sign. Each doubt is voiced once."""
+"""Warnings about input that is allowed but suspicious, such as a lost minus sign."""
 
 import logging
 import sys
@@ -12,15 +12,14 @@ from ..basics.errors import current_place
 from .parameters import GAINS, Floats, place_of
 
 # The power law itself passes 1 for devices under a metre apart, but no path loss is this small.
-_LEAST_LINEAR_LOSS = 20.0
-_LINEAR_ADVICE = "1. If it is a path loss, give its inverse, or minus its decibels as _db."
+_MIN_LINEAR_LOSS = 20.0
 
 _log = logging.getLogger("jotrd")
 _said: dict[tuple[str, ...], set[tuple[str, int]]] = {}
 
 
-def doubts(keys: Mapping[str, str], arrays: Mapping[str, Floats]) -> dict[str, str]:
-    """For each parameter in doubt, what is odd about the noise, or the key of a gain.
+def suspicious_values(keys: Mapping[str, str], arrays: Mapping[str, Floats]) -> dict[str, str]:
+    """For each suspicious parameter, what is odd about the noise, or the key of a gain.
 
     Args:
         keys: how the user spelled each parameter.
@@ -38,32 +37,32 @@ def doubts(keys: Mapping[str, str], arrays: Mapping[str, Floats]) -> dict[str, s
         )
     for parameter in GAINS.keys() & keys.keys():
         key, gains = keys[parameter], arrays[parameter]
-        limit = 1 if key.endswith("_db") else _LEAST_LINEAR_LOSS
+        limit = 1 if key.endswith("_db") else _MIN_LINEAR_LOSS
         if gains.max() > limit and ((gains > limit) & is_physical[:, None]).any():
             found[parameter] = key
     return found
 
 
 def warn(found: Mapping[str, str], *, once: bool) -> None:
-    """One warning for all the doubts. With `once`, a line of the user's program gets it once."""
+    """Give one warning for everything. With `once`, a line of the user's program gets it once."""
     ours, users_line = _callers()
     gains = [found[parameter] for parameter in GAINS if parameter in found]
     if any(module.startswith(f"{__package__}.random.") for module in ours):
         gains = []  # Nobody typed these.
     sentences = [found["noise_w"]] if "noise_w" in found else []
     if gains:
-        in_db = all(key.endswith("_db") for key in gains)
-        sentences.append(
-            f"{' and '.join(map(place_of, gains))} {'are' if gains[1:] else 'is'} above "
-            + ("0 dB. If it is a path loss, change its sign." if in_db else _LINEAR_ADVICE)
-        )
-    if sentences and (not once or _is_news((*sorted(found),), users_line)):
+        advice = "1. If it is a path loss, give its inverse, or give the gain in dB (a _db key)."
+        if all(key.endswith("_db") for key in gains):
+            advice = "0 dB. If it is a path loss, change its sign."
+        verb = "is" if len(gains) == 1 else "are"
+        sentences.append(f"{' and '.join(map(place_of, gains))} {verb} above {advice}")
+    if sentences and (not once or _is_new((*sorted(found),), users_line)):
         _log.warning("%s%s", current_place(), " ".join(sentences))
 
 
-def caution(message: str) -> None:
+def warn_once(message: str) -> None:
     """A warning about a draw, which a study makes once for each of its parts."""
-    if _is_news((message,), ("", 0)):
+    if _is_new((message,), ("", 0)):
         _log.warning("%s", message)
 
 
@@ -83,7 +82,7 @@ def _callers() -> tuple[Collection[str], tuple[str, int]]:
     return ours, ("", 0)
 
 
-def _is_news(parameters: tuple[str, ...], users_line: tuple[str, int]) -> bool:
+def _is_new(parameters: tuple[str, ...], users_line: tuple[str, int]) -> bool:
     """A study says it before it starts, so its threads and processes need not."""
     from multiprocessing import parent_process
 

@@ -49,7 +49,7 @@ class Axis(NamedTuple):
             return None
         raise InputError(
             f"{key}: {_mismatch(given, known[0] or known[1], self.kind)}; "
-            "to take its values in order, pass its .to_numpy()"
+            "to use its values in their present order, pass its .to_numpy()"
         )
 
 
@@ -125,7 +125,7 @@ def _mismatch(given: Sequence[str], ours: Sequence[str], kind: str) -> str:
         return f"it is labelled {listed(given, 6)}, but the {kind}s have no labels"
     if strange := Counter(given).keys() - set(ours):
         label = next(label for label in given if label in strange)
-        return f"its label {label!r} is none of the {kind}s ({listed(ours, 6)})"
+        return f"its label {label!r} is not one of the {kind}s ({listed(ours, 6)})"
     if missing := Counter(ours) - Counter(given):
         return f"it has no value for {kind} {next(iter(missing))!r}"
     return f"it has the label {Counter(given).most_common(1)[0][0]!r} more than once"

@@ -93,9 +93,8 @@ def spellings(values: Mapping[str, Any]) -> dict[str, str]:
 def overridden(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
     """`values` with `changes` on top; a change displaces every spelling of its parameter."""
     changed = {canonical(key) for key in changes}
-    return {key: value for key, value in values.items() if canonical(key) not in changed} | {
-        **changes
-    }
+    kept = {key: value for key, value in values.items() if canonical(key) not in changed}
+    return {**kept, **changes}
 
 
 def from_decibels(values: Floats | float) -> Floats:

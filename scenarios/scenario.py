@@ -59,15 +59,15 @@ class _Group:
     limit_includes_circuit_power: bool
 
     def __init__(self, **values: Any) -> None:
-        if doubts := self._check(values, {}):
-            warn(doubts, once=isinstance(self, Batch))  # Draws come batch after batch.
+        if suspicious := self._check(values, {}):
+            warn(suspicious, once=isinstance(self, Batch))  # Draws come batch after batch.
 
     def _check(self, values: dict[str, Any], known: Axes) -> dict[str, str]:
-        """Take the values if they are valid, and return the doubts about them."""
+        """Take the values if they are valid, and return what is suspicious about them."""
         checked = Checked(values, batched=isinstance(self, Batch), known=known)
         self._adopt(_pack(checked), checked.names)
         vars(self).update(_scenario_labels=checked.axes["scenario"].labels)
-        return checked.doubts
+        return checked.suspicious
 
     def _adopt(self, packed: Packed, names: tuple[str, ...]) -> None:
         flag = bool(packed.settings[0, -1])
@@ -103,9 +103,11 @@ class _Group:
         if "name" not in changes:
             known["device"] = Axis("device", self.name, getattr(self.name, "labels", None))
         copy = type(self).__new__(type(self))
-        doubts = copy._check(overridden(values, changes), known)
+        suspicious = copy._check(overridden(values, changes), known)
         changed = {canonical(key) for key in changes}
-        if new := {key: doubts[key] for key in changed & doubts.keys() if not self._was_odd(key)}:
+        if new := {
+            key: suspicious[key] for key in changed & suspicious.keys() if not self._was_odd(key)
+        }:
             warn(new, once=True)
         return copy
 
@@ -123,24 +125,40 @@ def packed_of(group: _Group) -> Packed:
 
 @dataclass(frozen=True, init=False, eq=False)
 class Scenario(_Group):
-    """One checked, immutable instance of problem (P1).
+    """One instance of the paper's problem. It is checked when it is made, and cannot be changed.
 
-    The keywords are the keys of a scenario file, with `bs_weight` and `bs_circuit_power_w` for
-    its `[base_station]` table. Gains and noise are required. A device key takes one value for
-    all or one for each device, and reads back as an array of shape (devices,). pandas objects
-    are aligned by their labels.
+    The keywords are the keys of a scenario file. Gains and noise are required. A device keyword
+    takes one value for all devices or one for each, and reads back as an array. pandas objects are
+    aligned by their labels. `replace(**keywords)` returns a changed copy.
 
-        Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
+    Args:
+        bs_gain: Each device's linear power gain g_Bi from the base station. Or give `bs_gain_db`.
+        worst_d2d_gain: Each device's least gain g_ij to a peer; a device with 0 cannot relay. Or
+            give `worst_d2d_gain_db`, or the whole matrix as `d2d_gain` or `d2d_gain_db`.
+        noise_w: The noise power n. Or give `noise_dbm`.
+        name: The devices' names. By default "1", "2" and so on.
+        content_bits: The content size L. By default 1e6.
+        bandwidth_hz: The bandwidth W. By default 1e6.
+        deadline_s: The deadline T_max. By default 10.
+        link_weight: The weight gamma of time on the cellular link. By default 1.
+        bs_weight: The weight alpha of the base station's energy. By default 1.
+        bs_circuit_power_w: The base station's circuit power q_B. By default 1.
+        weight: The weight beta_i of each device's energy. By default 2.
+        max_power_w: Each device's power limit P_i. By default 0.1. Or give `max_power_dbm`.
+        energy_budget_j: Each device's energy budget E_i. By default 0.1.
+        receive_power_w: Each device's receive power h_i. By default 0.01.
+        circuit_power_w: Each device's circuit power q_i while it relays. By default 0.
+        limit_includes_circuit_power: Whether q_i also counts against P_i. By default false.
 
-    Attributes:
-        bs_gain: g_Bi, equation (1).
-        worst_d2d_gain: the least g_ij over a device's peers, equation (5); 0 bars it from relaying.
-        weight: beta_i.
-        max_power_w: P_i, equation (10).
-        energy_budget_j: E_i, equation (11).
-        receive_power_w: h_i, equation (4).
-        circuit_power_w: q_i, drawn while relaying.
-        limit_includes_circuit_power: whether q_i also counts against P_i.
+    Raises:
+        InputError: If a keyword is unknown or missing, or a value has a wrong shape or range.
+
+    Examples:
+        >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
+        >>> scenario.devices
+        2
+        >>> print(scenario.replace(energy_budget_j=0.01).energy_budget_j)
+        [0.01 0.01]
     """
 
     noise_w: float
@@ -170,10 +188,20 @@ class Scenario(_Group):
 
 @dataclass(frozen=True, init=False, eq=False)
 class Batch(_Group):
-    """Many scenarios of one group size, as arrays; `batch[k]` is a `Scenario`.
+    """Many scenarios with the same number of devices, held as arrays. `batch[k]` is a `Scenario`.
 
-    The keywords are those of `Scenario`. `bs_gain` has shape (scenarios, devices); any other
-    value is either shared or has a leading axis over the scenarios.
+    Args:
+        **values: The keywords of `Scenario`. `bs_gain` has the shape (scenarios, devices). Any
+            other value is either shared by all scenarios, or has a first axis over them.
+
+    Raises:
+        InputError: As for `Scenario`. The message names the first scenario that is wrong.
+
+    Examples:
+        >>> gains = [[5e-5, 2e-6], [4e-5, 1e-6]]
+        >>> batch = jotrd.Batch(bs_gain=gains, worst_d2d_gain=8e-4, noise_w=[1e-6, 2e-6])
+        >>> len(batch), batch[1].noise_w
+        (2, 2e-06)
     """
 
     noise_w: Floats

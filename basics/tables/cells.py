@@ -85,7 +85,7 @@ def as_label(cell: str) -> str:
 
 
 def uncalculated(coordinate: str) -> str:
-    """What stands for a formula without a result. It is a fault only if the cell is used."""
+    """What stands for a formula without a result. It is an error only if the cell is used."""
     return f"{_UNCALCULATED}{coordinate})"
 
 

@@ -19,7 +19,7 @@ _WORD = re.compile(r'"([^"]*)"|[^ \u00a0|\u2502\n]+')
 _FILLED_LINE = re.compile(r"^[^\S\n]*\S.*", re.M)
 _SPACED = re.compile(r"^ *(gain +)?[0-9]+( +[0-9]+[ \t]+|\t[0-9]+ +)-?[0-9][0-9.]* *$", re.M)
 _TABBED = re.compile(r"^ *(gain|noise|[0-9]+|(?=\t))[ 0-9.-]*\t", re.M)
-_SAMPLE_CHARACTERS = 200_000
+_SAMPLE_CHARACTERS = 200_000  # Each delimiter is tried on this much, so it must be quick to split.
 
 
 def text_grid(text: str) -> Grid:

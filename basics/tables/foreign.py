@@ -34,7 +34,7 @@ _TEXT = {
     r"\A\s*<(\?xml|!doctype|html|table|graphml)\b": f"XML or HTML; {_AS_ROWS}",
     r"\A\s*(strict )?(di)?graph\b[^\n,;]*[{\[]\s*$": f"a graph in DOT or GML; {_AS_ROWS}",
 }
-_SAMPLE = 10_000
+_SAMPLE = 10_000  # These formats show themselves in their first lines.
 
 
 def refuse_foreign_bytes(data: bytes) -> None:

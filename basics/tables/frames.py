@@ -7,7 +7,7 @@ import pandas as pd
 from .cells import cell_text
 from .grid import Grid, Row
 
-_CELLS_AT_ONCE = 200_000
+_CELLS_AT_ONCE = 200_000  # As Python objects they take far more memory than in the frame.
 
 
 def frame_grid(frame: pd.DataFrame, form: str = "") -> Grid:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..errors import InputError
-from .cells import Numbers
+from .cells import Numbers, calculated, is_summary
 
 HEAD_ROWS = 100  # A header is looked for in this many rows that are not empty.
 
@@ -81,7 +81,11 @@ class Grid:
         for row in self.below(header):
             missing = width - len(row.cells)
             if missing < 0 or (missing and row.spans):
-                hint = "only spaces separate them" if row.spans else "is a decimal comma unquoted?"
+                hint = (
+                    "only spaces separate them"
+                    if row.spans
+                    else "is there a decimal comma without quotes?"
+                )
                 raise InputError(
                     f"{self.row_word} {row.number}: {len(row.cells)} cells under a header of "
                     f"{width} ({hint})"
@@ -89,6 +93,29 @@ class Grid:
             if missing:
                 row.cells.extend([""] * missing)
             yield row
+
+    def device_rows(self, header: Row, limit: int) -> list[Row]:
+        """The records of a table that has a row for each device."""
+        rows = list(itertools.islice(self.records(header), limit + 1))
+        if len(rows) > limit:
+            raise InputError(f"the table is over the limit of {limit:,} devices")
+        if not rows:
+            raise InputError(
+                f"{self.row_word} {header.number}: there is no device under the header"
+            )
+        return rows
+
+    def name_in(self, header: Row, row: Row, column: int) -> str:
+        """The name of such a row."""
+        name, place = (
+            calculated(row.cells[column]),
+            self.numbers.place(row.number, header.cells[column]),
+        )
+        if not name:
+            raise InputError(f"{place}: there is no name")
+        if is_summary(name):
+            raise InputError(f"{place}: {name!r} looks like a summary row; remove it, or rename it")
+        return name
 
     def _tidied(self, rows: Iterable[Row]) -> Iterator[Row]:
         for row in rows:

@@ -61,8 +61,8 @@ def _as_floats(value: Any) -> Any:
     return value.astype(float) if value.dtype.kind in "iu" else value
 
 
-def _unpacked_size(file: io.BytesIO, most: int) -> int:
-    """Of a file of one variable; the count stops once it is over `most`."""
+def _unpacked_size(file: io.BytesIO, limit: int) -> int:
+    """Of a file of one variable; the count stops once it is over `limit`."""
     data = file.getvalue()
     is_version_5 = data[_FILE_HEADER - 2 : _FILE_HEADER] in (b"IM", b"MI")
     if not is_version_5 or _COMPRESSED not in data[_FILE_HEADER : _FILE_HEADER + 4]:
@@ -70,7 +70,7 @@ def _unpacked_size(file: io.BytesIO, most: int) -> int:
     stream, size = zlib.decompressobj(), 0
     for start in range(_FILE_HEADER + _TAG, len(data), 4096):
         size += len(stream.decompress(data[start : start + 4096]))
-        if size > most:
+        if size > limit:
             break
     return size
 

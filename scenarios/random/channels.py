@@ -71,10 +71,10 @@ def standard_channel(name: str, carrier_hz: float, line_of_sight: str, shadowing
 def _street(name: str, carrier_hz: float, lg_f: float) -> LinkModel:
     """TR 38.901 Table 7.4.1-1: UMa, and UMi (street canyon)."""
     if name == "uma":
-        mast_m, street_m, shadowing_db, bend = 25.0, 63.0, (4.0, 6.0), 9.0
+        mast_m, street_m, shadowing_db, breakpoint_factor = 25.0, 63.0, (4.0, 6.0), 9.0
         in_sight, out_of_sight = (28.0 + 20 * lg_f, 22.0), (13.54 + 20 * lg_f, 39.08)
     else:
-        mast_m, street_m, shadowing_db, bend = 10.0, 36.0, (4.0, 7.82), 9.5
+        mast_m, street_m, shadowing_db, breakpoint_factor = 10.0, 36.0, (4.0, 7.82), 9.5
         in_sight, out_of_sight = (32.4 + 20 * lg_f, 21.0), (22.4 + 21.3 * lg_f, 35.3)
     rise_m = mast_m - _DEVICE_HEIGHT_M
     breakpoint_m = 4 * (mast_m - 1) * (_DEVICE_HEIGHT_M - 1) * carrier_hz / 3e8
@@ -88,7 +88,10 @@ def _street(name: str, carrier_hz: float, lg_f: float) -> LinkModel:
         sight=STREET,
         street_m=street_m,
         breakpoint_m=breakpoint_m,
-        past_breakpoint=(in_sight[0] - bend * math.log10(breakpoint_m**2 + rise_m**2), 40.0),
+        past_breakpoint=(
+            in_sight[0] - breakpoint_factor * math.log10(breakpoint_m**2 + rise_m**2),
+            40.0,
+        ),
     )
 
 
@@ -107,7 +110,7 @@ def _office(height_m: float, lg_f: float) -> LinkModel:
 
 
 def _between_pedestrians(lg_f: float) -> LinkModel:
-    """TR 37.885 Table 6.2.1-1: urban, in line of sight. The floor of 1 m is ours."""
+    """TR 37.885 Table 6.2.1-1: urban, in line of sight. The minimum of 1 m is ours."""
     law = (38.77 + 18.2 * lg_f, 16.7)
     return LinkModel(0.0, 1.0, math.inf, law, law, (3.0, 3.0), ALWAYS)
 

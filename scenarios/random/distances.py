@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...basics.errors import InputError
-from ..input_warnings import caution
+from ..input_warnings import warn_once
 from .channels import Channel, LinkModel
 from .positions import CIRCLE, DISC, Site
 
@@ -21,16 +21,16 @@ def warn_outside_range(name: str, channel: Channel, site: Site, devices: int) ->
         _warn(name, channel.to_peer, to_peer, "from another")
 
 
-def _warn(name: str, link: LinkModel, span: Span, whence: str) -> None:
+def _warn(name: str, link: LinkModel, span: Span, origin: str) -> None:
     # Without the site's own figures, a sweep gives one warning rather than one for each cell.
     if span[0] < link.nearest_m * (1 - 1e-12):
-        caution(
-            f"{name}: a device can be under {link.nearest_m:g} m {whence}, outside the model's "
+        warn_once(
+            f"{name}: a device can be under {link.nearest_m:g} m {origin}, outside the model's "
             f"range. Such a link is given the loss at {link.nearest_m:g} m."
         )
     if span[1] > link.farthest_m * (1 + 1e-12):
-        caution(
-            f"{name}: a device can be over {link.farthest_m:,.0f} m {whence}, outside the model's "
+        warn_once(
+            f"{name}: a device can be over {link.farthest_m:,.0f} m {origin}, outside the model's "
             "range. The formulas are extrapolated."
         )
 
@@ -54,7 +54,7 @@ def _spans(site: Site, devices: int) -> tuple[Span, Span]:
 
 
 def refuse_shared_places(site: Site, names: Sequence[str] | None) -> None:
-    """The power law has no floor, so it gives an infinite gain at no distance."""
+    """The power law has no minimum distance, so it gives an infinite gain at no distance."""
     taken = {(0.0, 0.0): "the base station"}
     for row, (x, y) in enumerate(site.listed_m.tolist()):
         device = f"device {names[row]!r}" if names else f"device {row + 1}"

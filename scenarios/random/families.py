@@ -16,7 +16,7 @@ from .streams import stream
 Values = dict[str, Any]
 
 
-def _spread(rng: Generator, low: float, high: float, size: int | None = None) -> Any:
+def _log_uniform(rng: Generator, low: float, high: float, size: int | None = None) -> Any:
     return np.exp(rng.uniform(math.log(low), math.log(high), size))
 
 
@@ -40,33 +40,33 @@ def _relay_energy_j(values: Values, bits_per_hz: float) -> Floats:
 def _kinks(rng: Generator, size: int) -> Values:
     """Budgets that run out near the end of the content, with power to spare."""
     values = _paper(rng, size)
-    budget_j = _relay_energy_j(values, 3) * _spread(rng, 0.1, 1, size)
-    return values | {"energy_budget_j": 0.005 + budget_j, "max_power_w": _spread(rng, 0.1, 10)}
+    budget_j = _relay_energy_j(values, 3) * _log_uniform(rng, 0.1, 1, size)
+    return values | {"energy_budget_j": 0.005 + budget_j, "max_power_w": _log_uniform(rng, 0.1, 10)}
 
 
 def _thresholds(rng: Generator, size: int) -> Values:
     """Power limits that bind near the best rate."""
     values = _paper(rng, size)
-    top_snr = _spread(rng, 0.5, 12, size)
+    top_snr = _log_uniform(rng, 0.5, 12, size)
     return values | {"max_power_w": top_snr * values["noise_w"] / values["worst_d2d_gain"]}
 
 
 def _ties(rng: Generator, size: int) -> Values:
-    """Copies of a few devices, so that prices and thresholds coincide."""
+    """Copies of a few devices, so that unit costs and thresholds coincide."""
     values = _paper(rng, size)
     for key in ("bs_gain", "worst_d2d_gain"):
         values[key] = values[key][rng.integers(min(size, 3), size=size)]
-    return values | {"energy_budget_j": _spread(rng, 0.006, 0.05)}
+    return values | {"energy_budget_j": _log_uniform(rng, 0.006, 0.05)}
 
 
 def _deadlines(rng: Generator, size: int) -> Values:
     """A deadline that binds: the real one, one exactly on a threshold, or a listener's budget."""
-    values, deadline_s, kind = _paper(rng, size), _spread(rng, 0.1, 0.6), rng.integers(3)
+    values, deadline_s, kind = _paper(rng, size), _log_uniform(rng, 0.1, 0.6), rng.integers(3)
     if kind == 0:
         top_snr = 0.1 * rng.choice(values["worst_d2d_gain"]) / values["noise_w"]
         deadline_s = 1 / math.log2(1 + top_snr)
     if kind == 1:
-        budget_j = _spread(rng, 0.01, 0.1, size)
+        budget_j = _log_uniform(rng, 0.01, 0.1, size)
         budget_j[rng.integers(size)] = 0.01 * deadline_s
         return values | {"energy_budget_j": budget_j}
     return values | {"deadline_s": deadline_s}
@@ -77,16 +77,16 @@ def _unequal(rng: Generator, size: int) -> Values:
     values = _paper(rng, size)
 
     def sometimes_zero(numbers: Floats) -> Floats:
-        return numbers * (rng.random(np.shape(numbers)) > 0.1)
+        return np.where(rng.random(np.shape(numbers)) > 0.1, numbers, 0.0)
 
     return values | {
         "worst_d2d_gain": sometimes_zero(values["worst_d2d_gain"]),
-        "weight": sometimes_zero(_spread(rng, 0.2, 10, size)),
-        "max_power_w": _spread(rng, 0.02, 1, size),
-        "energy_budget_j": _spread(rng, 0.005, 0.1, size),
-        "receive_power_w": sometimes_zero(_spread(rng, 0.002, 0.02, size)),
-        "link_weight": sometimes_zero(_spread(rng, 0.2, 5)),
-        "bs_weight": _spread(rng, 0.3, 3),
+        "weight": sometimes_zero(_log_uniform(rng, 0.2, 10, size)),
+        "max_power_w": _log_uniform(rng, 0.02, 1, size),
+        "energy_budget_j": _log_uniform(rng, 0.005, 0.1, size),
+        "receive_power_w": sometimes_zero(_log_uniform(rng, 0.002, 0.02, size)),
+        "link_weight": sometimes_zero(_log_uniform(rng, 0.2, 5)),
+        "bs_weight": _log_uniform(rng, 0.3, 3),
     }
 
 
@@ -94,17 +94,18 @@ def _high_rate(rng: Generator, size: int) -> Values:
     """Up to about 36 bit/s/Hz."""
     values, bits_per_hz = _paper(rng, size), rng.uniform(10, 36)
     values["noise_w"] *= 2 ** (3 - bits_per_hz) * 3 / bits_per_hz
-    budget_j = _relay_energy_j(values, bits_per_hz) * _spread(rng, 0.1, 3, size)
+    budget_j = _relay_energy_j(values, bits_per_hz) * _log_uniform(rng, 0.1, 3, size)
     return values | {"energy_budget_j": 0.012 / bits_per_hz + budget_j}
 
 
 def _low_rate(rng: Generator, size: int) -> Values:
     """Down to about 0.001 bit/s/Hz."""
-    values, bits_per_hz = _paper(rng, size), _spread(rng, 0.001, 0.1)
-    price = values["noise_w"] / np.median(values["bs_gain"])
+    values, bits_per_hz = _paper(rng, size), _log_uniform(rng, 0.001, 0.1)
+    unit_cost = values["noise_w"] / np.median(values["bs_gain"])
     return values | {
-        "bs_circuit_power_w": price * (bits_per_hz * math.log(2)) ** 2 / 2,
-        "energy_budget_j": 1e-6 + _relay_energy_j(values, bits_per_hz) * _spread(rng, 0.1, 3, size),
+        "bs_circuit_power_w": unit_cost * (bits_per_hz * math.log(2)) ** 2 / 2,
+        "energy_budget_j": 1e-6
+        + _relay_energy_j(values, bits_per_hz) * _log_uniform(rng, 0.1, 3, size),
         "receive_power_w": 1e-10,
         "link_weight": 0,
         "deadline_s": 1e5,
@@ -115,7 +116,7 @@ def _circuit(rng: Generator, size: int) -> Values:
     """Any other family, with equal or very unequal q_i, under either reading of the limit."""
     others = [make for name, make in FAMILIES.items() if name != "circuit"]
     return others[rng.integers(len(others))](rng, size) | {
-        "circuit_power_w": _spread(rng, 0.001, 0.2, size if rng.random() < 0.7 else None),
+        "circuit_power_w": _log_uniform(rng, 0.001, 0.2, size if rng.random() < 0.7 else None),
         "limit_includes_circuit_power": bool(rng.integers(2)),
     }
 

@@ -1,6 +1,5 @@
 """Where the devices stand: on a disc, on a circle, or at the places listed in a table."""
 
-import itertools
 import math
 import os
 import re
@@ -12,17 +11,17 @@ from ...basics.atomic import PathLike
 from ...basics.errors import InputError, located
 from ...basics.file_text import read_bytes
 from ...basics.limits import MAX_DRAWN_DEVICES
-from ...basics.tables.cells import calculated, header_key, is_summary
+from ...basics.tables.cells import header_key
 from ...basics.tables.grid import Grid, Row
 from ...basics.tables.opening import open_grid
-from ..input_warnings import caution
+from ..input_warnings import warn_once
 from ..parameters import Floats
 
 DISC, CIRCLE, LISTED = range(3)
 LAYOUTS = {"disc": DISC, "circle": CIRCLE}
 
 _NAMES = ("name", "device", "devicename", "deviceid", "node", "id")  # Best first.
-_FARTHEST_M = 1e8
+_MAX_COORDINATE_M = 1e8  # Beyond any orbit that a base station could have.
 _METRES = re.compile(r"(?<=[0-9.,])\s*m$")
 
 
@@ -45,15 +44,15 @@ def read_positions(
         grid = open_grid(read_bytes(path), path, encoding, sheet)
         header = grid.find(lambda cells: {"x_m", "y_m"} <= set(_titles(cells)))
         if header is None:
-            raise InputError("no header names both x_m and y_m, the places in metres")
-        rows = _rows(grid, header)
+            raise InputError("no header names both x_m and y_m, the coordinates in metres")
+        rows = grid.device_rows(header, MAX_DRAWN_DEVICES)
         columns = _columns(grid, header)
         for column, title in enumerate(header.cells):
             is_note = title.startswith("#") or not any(row.cells[column] for row in rows)
             if column not in columns.values() and not is_note:
-                caution(f"{path}: the column {title!r} is not used.")
+                warn_once(f"{path}: the column {title!r} is not used.")
             elif header_key(title) in ("x", "y") and not is_note:
-                caution(f"{path}: x and y are read as metres; name them x_m and y_m to say so.")
+                warn_once(f"{path}: x and y are read as metres; name them x_m and y_m to say so.")
         names = _names(grid, header, rows, columns["name"]) if "name" in columns else None
         places = [[_metres(grid, header, r, columns[key]) for key in ("x_m", "y_m")] for r in rows]
         grid.numbers.finish()
@@ -64,15 +63,6 @@ def _titles(cells: list[str]) -> list[str]:
     """A header's keys. `#` comments a column out, but may also open the header's line."""
     keys = [c if column and c.startswith("#") else header_key(c) for column, c in enumerate(cells)]
     return [re.sub(r"^([xy])(m|metres|meters)?$", r"\1_m", key) for key in keys]
-
-
-def _rows(grid: Grid, header: Row) -> list[Row]:
-    rows = list(itertools.islice(grid.records(header), MAX_DRAWN_DEVICES + 1))
-    if len(rows) > MAX_DRAWN_DEVICES:
-        raise InputError(f"over the limit of {MAX_DRAWN_DEVICES:,} devices")
-    if not rows:
-        raise InputError(f"{grid.row_word} {header.number}: there is no device under the header")
-    return rows
 
 
 def _columns(grid: Grid, header: Row) -> dict[str, int]:
@@ -90,13 +80,9 @@ def _columns(grid: Grid, header: Row) -> dict[str, int]:
 def _names(grid: Grid, header: Row, rows: list[Row], column: int) -> list[str]:
     first_row: dict[str, int] = {}
     for row in rows:
-        name = calculated(row.cells[column])
-        place = grid.numbers.place(row.number, header.cells[column])
-        if not name:
-            raise InputError(f"{place}: there is no name")
-        if is_summary(name):
-            raise InputError(f"{place}: {name!r} looks like a summary row; remove it, or rename it")
+        name = grid.name_in(header, row, column)
         if first_row.setdefault(name, row.number) != row.number:
+            place = grid.numbers.place(row.number, header.cells[column])
             raise InputError(f"{place}: {name!r} is also in {grid.row_word} {first_row[name]}")
     return list(first_row)
 
@@ -104,7 +90,7 @@ def _names(grid: Grid, header: Row, rows: list[Row], column: int) -> list[str]:
 def _metres(grid: Grid, header: Row, row: Row, column: int) -> float:
     title = header.cells[column]
     value = grid.numbers.read(_METRES.sub("", row.cells[column]), row.number, title, unit="m")
-    if not abs(value) <= _FARTHEST_M:
+    if not abs(value) <= _MAX_COORDINATE_M:
         cause = "there is no value" if math.isnan(value) else f"{value:g} m is too far"
         raise InputError(f"{grid.numbers.place(row.number, title)}: {cause}")
     return value

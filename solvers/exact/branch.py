@@ -8,7 +8,7 @@ import numpy as np
 
 from ...basics.kernels import allocating_kernel, inlined, kernel
 from ...scenarios.parameters import Floats, Ints
-from .problem import demand, safe_bound, snr_at, stationary_s
+from .problem import demand, snr_at, stationary_s
 from .relays import (
     BETA_Q,
     GAMMA,
@@ -19,7 +19,6 @@ from .relays import (
     Q,
     Relays,
     fill,
-    helpful_relays,
     shortest_useful_s,
 )
 from .sorting import rank
@@ -145,25 +144,3 @@ def search(relays: Relays, start_s: float, max_nodes: int) -> tuple[float, list[
         heapq.heappop(heap)
         pending.append((low_s, split_s))
         pending.append((split_s, high_s))
-
-
-@allocating_kernel
-def solve_rows(
-    settings: Floats,
-    gains: Floats,
-    devices: Floats,
-    duration_s: Floats,
-    relay_s: Floats,
-    lower_bound: Floats,
-    max_nodes: int,
-) -> None:
-    """Solve each scenario that has a NaN bound, starting from its duration."""
-    for k in range(len(gains)):
-        if not math.isnan(lower_bound[k]):
-            continue
-        relays = helpful_relays(
-            settings[min(k, len(settings) - 1)], gains[k], devices[min(k, len(devices) - 1)]
-        )
-        x, heap = search(relays, duration_s[k], max_nodes)
-        cost, _ = fill(relays, x, x, np.arange(len(relays.device)), relay_s[k])
-        duration_s[k], lower_bound[k] = x, safe_bound(min(heap[0].bound, cost), gains.shape[2])

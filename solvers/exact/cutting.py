@@ -23,39 +23,26 @@ from .cells import (
 )
 from .cut import CANCELLATION, Tried, apply, without_relays
 from .eligibility import Queue, admitting, narrowed, queued
-from .problem import safe_bound, snr_at, stationary_s
-from .relays import BETA_Q, A, Relays, broadcast_optimum, fill, helpful_relays, shortest_useful_s
+from .problem import snr_at, stationary_s
+from .relays import BETA_Q, A, Relays, broadcast_optimum, fill, shortest_useful_s
 
-_MAX_TRIES = 60  # Two to six are usual, and bisection would exhaust a double's digits by then.
+MAX_TRIES = 60  # Two to six are usual, and bisection would exhaust a double's digits by then.
 _MIN_GAP, _MAX_GAP = 1e-13, 1e-12  # The target gap starts at the first, and widens for rounding.
 
 
 @kernel
-def _first_cells(
-    relays: Relays,
-    queue: Queue,
-    tried: Tried,
-    low_s: float,
-    high_s: float,
-    cells: Floats,
-    cutoff: float,
-) -> int:
-    """Write the cells between thresholds whose bound is below `cutoff`, and count them."""
-    nat_s, cut = relays.constants.nat_s, without_relays(relays, tried)
-    count, snr = 0, snr_at(nat_s, low_s)
-    while True:
-        cut = admitting(cut, relays, tried, queue, low_s)
-        set_end(cells[count], LOW, low_s, snr)
-        # The last cell may be a single point, as a relay may become eligible exactly at X_up.
-        is_last = cut.admitted == len(queue.row)
-        low_s = high_s if is_last else queue.threshold_s[cut.admitted]
-        snr = snr_at(nat_s, low_s)
-        set_end(cells[count], HIGH, low_s, snr)
-        apply(cut, nat_s, cells[count], tried.sender)
-        if not lower_bound_of(cells[count]) >= cutoff:
+def _first_cells(nat_s: float, queue: Queue, low_s: float, high_s: float, cells: Floats) -> int:
+    """Write the cells between thresholds, and count them. The last may be the single point X_up."""
+    count = 0
+    set_end(cells[0], LOW, low_s, snr_at(nat_s, low_s))
+    for threshold_s in queue.threshold_s[queue.early :]:
+        if threshold_s > cells[count, LOW + X]:
+            snr = snr_at(nat_s, threshold_s)
+            set_end(cells[count], HIGH, threshold_s, snr)
             count += 1
-        if is_last:
-            return count
+            set_end(cells[count], LOW, threshold_s, snr)
+    set_end(cells[count], HIGH, high_s, snr_at(nat_s, high_s))
+    return count + 1
 
 
 @kernel
@@ -101,19 +88,17 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
     if not (broadcast_unit_cost - columns[-1, A]) * snr_at(nat_s, high_s) >= columns[0, BETA_Q]:
         return best_s, math.nan  # The cut needs every relay to be cheaper than broadcast.
 
-    tried, count, gap = Tried(snr_at(nat_s, x), sender), 0, _MIN_GAP
+    tried, gap = Tried(snr_at(nat_s, x), sender), _MIN_GAP
     low_s, high_s = narrowed(relays, tried, low_s, high_s, best_cost)
     queue = queued(relays, low_s, high_s)
     cells = np.empty((len(queue.row) - queue.early + 1 + max_tries, COLUMNS))
-    for tries in range(max_tries):
+    count = _first_cells(nat_s, queue, low_s, high_s, cells)
+    for _ in range(max_tries):
         # An expensive marginal sender makes the cut's terms large, and their rounding with them.
         rounding = 8 * CANCELLATION * without_relays(relays, tried).M * tried.snr * x
         gap = min(max(gap, rounding / cost), _MAX_GAP)
         cutoff = best_cost * (1 - gap)
-        if tries == 0:
-            count = _first_cells(relays, queue, tried, low_s, high_s, cells, cutoff)
-        else:
-            count = _cut_cells(relays, queue, tried, cells[:count], cutoff)
+        count = _cut_cells(relays, queue, tried, cells[:count], cutoff)
         if count == 0:
             return best_s, cutoff
         k = _lowest(cells[:count])
@@ -124,33 +109,3 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
         tried = Tried(snr_at(nat_s, x), sender)
         count = mark_tried(cells, count, k, x, tried.snr)
     return best_s, math.nan
-
-
-@allocating_kernel
-def solve_rows(
-    settings: Floats,
-    gains: Floats,
-    devices: Floats,
-    duration_s: Floats,
-    relay_s: Floats,
-    lower_bound: Floats,
-) -> int:
-    """Solve each scenario that has a NaN bound, and return how many the cuts do not settle.
-
-    Those keep their NaN, and get the best duration found.
-    """
-    unsolved = 0
-    for k in range(len(gains)):
-        if not math.isnan(lower_bound[k]):
-            continue
-        relays = helpful_relays(
-            settings[min(k, len(settings) - 1)], gains[k], devices[min(k, len(devices) - 1)]
-        )
-        x, bound = best_duration(relays, _MAX_TRIES)
-        duration_s[k] = x
-        if math.isnan(bound):
-            unsolved += 1
-            continue
-        cost, _ = fill(relays, x, x, np.arange(len(relays.device)), relay_s[k])
-        lower_bound[k] = safe_bound(min(bound, cost), gains.shape[2])
-    return unsolved

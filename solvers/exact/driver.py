@@ -1,18 +1,23 @@
 """Running the kernels of `exact` on one scenario, or on a batch across threads."""
 
+import math
 from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
 from ...basics.errors import whole_number
 from ...basics.executors import usable_cores
+from ...basics.kernels import allocating_kernel
 from ...formulations.plans.judge import costs_of, judge_into, judge_proposal
 from ...formulations.plans.judge_kernel import TOTALS
 from ...formulations.plans.plan import Proposal
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Batch, Packed, Scenario, packed_of
-from . import branch, cutting, single_relay
-from .problem import TABLE_ROWS
+from . import single_relay
+from .branch import TARGET_GAP, search
+from .cutting import MAX_TRIES, best_duration
+from .problem import TABLE_ROWS, safe_bound
+from .relays import fill, helpful_relays
 
 MAX_NODES = 100_000  # Only a safeguard: hard scenarios need a few thousand at most.
 # Small enough to stay in cache for the judge; large enough that threads seldom wait for the GIL.
@@ -20,15 +25,32 @@ _VALUES_PER_PART = 100_000
 _MIN_PART_SIZE = 500  # A smaller part takes less time than handing it to a thread.
 
 
+@allocating_kernel
+def _solve_remaining_rows(
+    packed: Packed, duration_s: Floats, relay_s: Floats, lower_bound: Floats, max_nodes: int
+) -> bool:
+    """Solve each scenario that has a NaN duration. Returns whether any needed branch and bound."""
+    (settings, gains, devices), has_branched = packed, False
+    for k in range(len(gains)):
+        if not math.isnan(duration_s[k]):
+            continue
+        relays = helpful_relays(
+            settings[min(k, len(settings) - 1)], gains[k], devices[min(k, len(devices) - 1)]
+        )
+        x, bound = best_duration(relays, MAX_TRIES)
+        if math.isnan(bound):
+            x, nodes = search(relays, x, max_nodes)
+            bound, has_branched = nodes[0].bound, True
+        cost, _ = fill(relays, x, x, np.arange(len(relays.device)), relay_s[k])
+        duration_s[k], lower_bound[k] = x, safe_bound(min(bound, cost), gains.shape[2])
+    return has_branched
+
+
 def _solve_into(packed: Packed, x: Floats, relay_s: Floats, bound: Floats, max_nodes: int) -> bool:
     """Try the methods in turn. Returns whether it came to branch and bound."""
-    rows = (*packed, x, relay_s, bound)
-    unsolved = single_relay.solve_rows(*rows, np.empty((TABLE_ROWS, relay_s.shape[1])))
-    if unsolved:
-        unsolved = cutting.solve_rows(*rows)
-    if unsolved:
-        branch.solve_rows(*rows, max_nodes)
-    return unsolved > 0
+    table = np.empty((TABLE_ROWS, relay_s.shape[1]))
+    unsolved = single_relay.solve_rows(*packed, x, relay_s, bound, table)
+    return unsolved > 0 and _solve_remaining_rows(packed, x, relay_s, bound, max_nodes)
 
 
 def solve(scenario: Scenario, *, max_nodes: int = MAX_NODES) -> Proposal:
@@ -38,7 +60,7 @@ def solve(scenario: Scenario, *, max_nodes: int = MAX_NODES) -> Proposal:
     x, bound, relay_s = np.empty(1), np.empty(1), np.zeros((1, scenario.devices))
     is_open = False
     if _solve_into(packed, x, relay_s, bound, max_nodes):
-        is_open = bound[0] < costs_of(scenario, x, relay_s)[0] * (1 - 10 * branch.TARGET_GAP)
+        is_open = bound[0] < costs_of(scenario, x, relay_s)[0] * (1 - 10 * TARGET_GAP)
     return Proposal(x.item(), relay_s[0], "node_limit" if is_open else "optimal", bound.item())
 
 

@@ -110,7 +110,7 @@ def solve_rows(
 ) -> int:
     """Solve the scenarios that one sender can serve; `relay_s` arrives as zeros.
 
-    The others get a NaN duration and bound. Returns how many those are.
+    The others get a NaN duration. Returns how many those are.
     """
     unsolved, terms = 0, (0.0, 0.0)
     for k in range(len(gains)):
@@ -124,7 +124,7 @@ def solve_rows(
             if drawn_w * x <= device[BUDGET, i]:
                 relay_s[k, i] = x
             else:
-                x = cost = math.nan
+                x = math.nan
         duration_s[k], lower_bound[k] = x, safe_bound(cost, gains.shape[2])
         unsolved += math.isnan(x)
     return unsolved

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jotrd
-from jotrd.scenarios.input_warnings import caution, forget
+from jotrd.scenarios.input_warnings import forget, warn_once
 from jotrd.studies.definition import Part
 from jotrd.studies.study_file import load_study
 
@@ -157,7 +157,7 @@ def test_a_study_takes_the_channel_and_warns_once(write, caplog):
 
 
 def test_a_worker_does_not_repeat_the_warning(capfd):
-    worker = multiprocessing.get_context("spawn").Process(target=caution, args=["too near"])
+    worker = multiprocessing.get_context("spawn").Process(target=warn_once, args=["too near"])
     worker.start()
     worker.join()
     assert (worker.exitcode, capfd.readouterr().err) == (0, "")

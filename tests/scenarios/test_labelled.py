@@ -31,9 +31,9 @@ def test_values_come_in_the_order_of_the_names(value):
         (np.ma.array([1, 2, 3], mask=[0, 1, 0]), r"the entry at \[1\] is masked"),
         ([1, 2, np.ma.masked], r"the entry at \[2\] is masked"),
         ({"a": 1, "b": 2}, "it has no value for device 'c'"),
-        (pd.Series({"a": 1, "b": 2, "x": 3}), "its label 'x' is none of the devices"),
+        (pd.Series({"a": 1, "b": 2, "x": 3}), "its label 'x' is not one of the devices"),
         (pd.Series([1, 2, 3, 4], index=list("abca")), "it has the label 'a' more than once"),
-        (pd.Series([3, 1, 2]).sort_values(), "its label '1' is none"),
+        (pd.Series([3, 1, 2]).sort_values(), "its label '1' is not one"),
         ([1, [2, 3]], "its rows have unequal lengths"),
     ],
 )
@@ -61,7 +61,7 @@ def test_series_follow_the_names_or_else_the_gains():
     assert Scenario(**mixed, noise_w=1e-6, name=list("cab")) == plain(
         FRAME.loc[list("cab")], name=list("cab")
     )
-    with pytest.raises(InputError, match=r"devices\.bs_gain: its label 'a' is none"):
+    with pytest.raises(InputError, match=r"devices\.bs_gain: its label 'a' is not one"):
         Scenario(**FRAME, noise_w=1e-6, name=list("xyz"))
 
 
@@ -119,7 +119,7 @@ def test_a_batch_is_aligned_along_both_axes():
         bs_gain=gains.add_prefix("bs_"), worst_d2d_gain=gains.add_prefix("d2d_"), noise_w=1
     )
     assert np.array_equal(titled.worst_d2d_gain, gains)
-    with pytest.raises(InputError, match="its label 'dusk' is none of the scenarios"):
+    with pytest.raises(InputError, match="its label 'dusk' is not one of the scenarios"):
         batch.replace(noise_w=noise.rename({"day": "dusk"}))
 
 
