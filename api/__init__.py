@@ -14,8 +14,9 @@ from typing import TYPE_CHECKING, Any
 _HOMES = {
     "basics.errors": ["InputError", "SolverError"],
     "scenarios.scenario": ["Batch", "Scenario"],
-    "scenarios.files": ["load", "save"],
-    "scenarios.random.draws": ["draw", "draw_network"],
+    "workflows.instances": ["draw", "load", "save"],
+    "formulations.own_solutions": ["Solution"],
+    "scenarios.random.draws": ["draw_network"],
     "scenarios.surveys.importing": ["import_links"],
     "formulations.plans.plan": ["Plan"],
     "formulations.plans.batch_plans": ["Plans"],
@@ -38,13 +39,11 @@ if TYPE_CHECKING:
     from jotrd.basics.errors import SolverError as SolverError
     from jotrd.formulations.engine.model import Model as Model
     from jotrd.formulations.export import export as export
+    from jotrd.formulations.own_solutions import Solution as Solution
     from jotrd.formulations.plans.batch_plans import Plans as Plans
     from jotrd.formulations.plans.plan import Plan as Plan
     from jotrd.formulations.stacked.in_cvxpy import cvxpy_model as cvxpy_model
     from jotrd.formulations.stacked.in_pyomo import pyomo_model as pyomo_model
-    from jotrd.scenarios.files import load as load
-    from jotrd.scenarios.files import save as save
-    from jotrd.scenarios.random.draws import draw as draw
     from jotrd.scenarios.random.draws import draw_network as draw_network
     from jotrd.scenarios.scenario import Batch as Batch
     from jotrd.scenarios.scenario import Scenario as Scenario
@@ -55,6 +54,9 @@ if TYPE_CHECKING:
     from jotrd.workflows.comparing import check as check
     from jotrd.workflows.comparing import compare as compare
     from jotrd.workflows.comparing import cross_validate as cross_validate
+    from jotrd.workflows.instances import draw as draw
+    from jotrd.workflows.instances import load as load
+    from jotrd.workflows.instances import save as save
     from jotrd.workflows.plotting import cost_curve as cost_curve
     from jotrd.workflows.solving import judge as judge
     from jotrd.workflows.solving import solve as solve

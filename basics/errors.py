@@ -11,23 +11,39 @@ _place = ContextVar("place", default="")
 
 
 class InputError(ValueError):
-    """Bad input. The message names the file, the place and the cause."""
+    """Bad input. The message names the file, the place and the cause.
+
+    Examples:
+        >>> try:
+        ...     jotrd.draw(devices=0)
+        ... except jotrd.InputError as error:
+        ...     print(error)
+        devices must be at least 1, not 0
+    """
 
 
 class SolverError(RuntimeError):
-    """A solver gave no usable plan."""
+    """A solver gave no usable answer, or a model has no feasible one.
+
+    Examples:
+        >>> try:
+        ...     jotrd.solve(jotrd.draw()[0], lambda scenario: 1 / 0)
+        ... except jotrd.SolverError as error:
+        ...     print(error)
+        it raised ZeroDivisionError: division by zero
+    """
 
 
 class TimeLimitError(SolverError):
-    """A solver had no plan when its time ran out."""
+    """A solver had no answer when its time ran out."""
 
 
 class NoPlanError(SolverError):
-    """A solver has no plan to offer, as a user's says by returning None."""
+    """A solver has no answer to offer, as a user's says by returning None."""
 
 
 class InfeasibleError(NoPlanError):
-    """A search found no feasible plan under a model."""
+    """A search found nothing feasible under a model."""
 
 
 @contextmanager

@@ -16,7 +16,7 @@ from .errors import InputError, whole_number
 
 _CONNECT_TIMEOUT_S = 10
 _WATCH_EVERY_S = 5
-_LEAST_CLUSTER_WIDTH = 32  # Workers may join later, or be started only on demand.
+_MIN_CLUSTER_WIDTH = 32  # Workers may join later, or be started only on demand.
 
 
 def usable_cores() -> int:
@@ -87,7 +87,7 @@ def executor(
 
 
 def _follow(parent: int) -> None:
-    """End this worker when the study's process is killed."""
+    """End this worker when the process that started it is killed."""
 
     def watch() -> None:
         while os.getppid() == parent:
@@ -115,7 +115,7 @@ def _cluster(address: str) -> Iterator[tuple[Executor, int]]:
         watcher = threading.Thread(target=_watch, args=(client, address, finished), daemon=True)
         watcher.start()
         try:
-            yield client.get_executor(pure=False), max(threads, _LEAST_CLUSTER_WIDTH)
+            yield client.get_executor(pure=False), max(threads, _MIN_CLUSTER_WIDTH)
         finally:
             finished.set()
             watcher.join(1)

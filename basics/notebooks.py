@@ -6,7 +6,7 @@ from itertools import islice
 
 import numpy as np
 
-_MOST_ROWS = 50
+_MAX_ROWS = 50
 
 
 def _cell(value: object) -> str:
@@ -29,12 +29,14 @@ def html_table(
     caption: str, headers: Sequence[str], rows: Iterable[Sequence[object]], count: int
 ) -> str:
     """The first rows of `count`, under a caption."""
-    shown = list(islice(rows, _MOST_ROWS))
+    shown = list(islice(rows, _MAX_ROWS))
+    if not shown:
+        return f"<p>{_text(caption)}</p>" if caption else ""
     columns = zip(headers, shown[0], strict=True)
     head = "".join(f"<th{_alignment(first)}>{_text(header)}</th>" for header, first in columns)
     body = "".join(f"<tr>{''.join(map(_cell, row))}</tr>" for row in shown)
-    rest = f"<p>... and {count - _MOST_ROWS:,} more rows.</p>" * (count > _MOST_ROWS)
-    return (
-        f"<p>{_text(caption)}</p>"
-        f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>{rest}"
-    )
+    page = f"<p>{_text(caption)}</p>" if caption else ""
+    page += f"<table><thead><tr>{head}</tr></thead><tbody>{body}</tbody></table>"
+    if count > _MAX_ROWS:
+        page += f"<p>... and {count - _MAX_ROWS:,} more rows.</p>"
+    return page

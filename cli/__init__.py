@@ -17,7 +17,8 @@ from .streams import guarded_stdout, messages_on_stderr
 
 app = typer.Typer(
     cls=Commands,
-    help="Find, prove and cross-check the cheapest plan for device-to-device offloading.",
+    help="Find the cheapest plan for device-to-device offloading, and check your own closed forms "
+    "against general solvers.",
     no_args_is_help=True,
     add_completion=False,
     pretty_exceptions_enable=False,

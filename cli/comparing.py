@@ -13,7 +13,7 @@ from ..basics.atomic import make_folder
 from ..basics.errors import InputError
 from ..basics.trials import Trial
 from ..scenarios.random.families import FAMILIES
-from .modelling import Assignments, ModelName, chosen_model
+from .modelling import Assignments, ModelName, Size, chosen_problem
 from .options import (
     AsJson,
     Duration,
@@ -30,103 +30,109 @@ from .output import print_json, progress_bar
 
 if TYPE_CHECKING:
     from ..problems.interface import Problem
-    from ..problems.running import Task
     from ..validation.bulk.cross_validation import Validation
 
 _log = logging.getLogger("jotrd")
+_FLAG_OF_OPTION = {"time_limit_s": "--time-limit", "step_s": "--step", "duration_s": "--duration"}
 
 
 @with_file_flags
 def compare(
     settings: Settings,
-    files: Annotated[list[Path] | None, typer.Argument(help="Scenarios or device tables.")] = None,
+    files: Annotated[
+        list[Path] | None,
+        typer.Argument(help="Scenarios, device tables, or data for a model that has its own."),
+    ] = None,
     solver: Annotated[
         list[str] | None,
-        typer.Option(help="A name or my_file.py:my_function; repeat it for more. By default all."),
+        typer.Option(
+            help="A name from `jotrd solvers`, or your own as my_file.py:my_function. Repeat the "
+            "flag for more solvers. The default is all that suit the problem."
+        ),
     ] = None,
-    random: Annotated[int | None, typer.Option(help="Test on this many random scenarios.")] = None,
+    random: Annotated[
+        int | None, typer.Option(help="Compare on this many random instances, in place of files.")
+    ] = None,
     seed: Annotated[int, typer.Option(help="The seed of --random.")] = 0,
     family: Annotated[
-        list[str] | None, typer.Option(help=f"Limit --random to: {', '.join(FAMILIES)}.")
+        list[str] | None,
+        typer.Option(help=f"Draw only these families of scenarios: {', '.join(FAMILIES)}."),
     ] = None,
     save: Annotated[
-        Path | None, typer.Option(help="Write the disagreements to this folder, shrunk.")
+        Path | None,
+        typer.Option(
+            help="Save counterexamples in this folder, each made as small and simple as possible."
+        ),
     ] = None,
-    max_saved: Annotated[int, typer.Option(min=1, help="The most to save for each solver.")] = 20,
-    strict: Annotated[bool, typer.Option("--strict", help="Exit 1 on any disagreement.")] = False,
+    max_saved: Annotated[
+        int, typer.Option(min=1, help="The largest number of counterexamples for each solver.")
+    ] = 20,
+    strict: Annotated[
+        bool,
+        typer.Option(
+            "--strict", help="Exit with status 1 if a solver disagrees or a result is inconclusive."
+        ),
+    ] = False,
     tolerance: Tolerance = 1e-6,
     plot: Plot = None,
     report: Annotated[Path | None, typer.Option(help="Write a report page to this folder.")] = None,
     time_limit: TimeLimit = None,
     step: Step = None,
     duration: Duration = None,
-    workers: Annotated[int | None, typer.Option(help="Cores to use; by default all.")] = None,
+    workers: Annotated[
+        int | None, typer.Option(help="The number of cores to use. The default is all.")
+    ] = None,
     as_json: AsJson = False,
     model_name: ModelName = None,
     assignments: Assignments = None,
+    size: Size = None,
 ) -> None:
-    """Judge solvers on files or on random scenarios."""
+    """Compare solvers with a reference, on files or on random instances."""
     from ..basics.parallel import Workers
-    from ..problems.choosing import problem_of
-    from ..problems.gaps import TOLERANCE
-    from ..reports.terminal.solvers import show_comparison, show_validation
     from ..validation.bulk.cross_validation import Validation, validate
     from ..validation.comparing import Comparer
 
     files = files or []
-    is_single = len(files) == 1
-    if plot and not is_single:
+    if plot and len(files) != 1:
         raise InputError("--plot draws one scenario; give exactly one file")
     protect_inputs(files, plot)
-    problem = problem_of(chosen_model(model_name, assignments))
-    trials, total = _trials(problem, files, random, seed, _split(family), settings)
+    flags = given(family=family, size=size, plot=plot, step=step, duration=duration)
+    problem = chosen_problem(model_name, assignments, [*flags, *settings], tolerance)
+    trials = _trials(
+        problem, files, random, seed, given(families=_split(family), size=size), settings
+    )
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
     comparer = Comparer(problem, _split(solver), tolerance, options)
     if save:
         make_folder(save)
-    with ExitStack() as held:
-        pool = held.enter_context(Workers(workers, includes_caller=True))
-        if report:
-            from ..reports.pages.comparison_page import write_comparison_page
-            from ..studies.storage.folder import claimed
 
-            held.enter_context(claimed(report, "comparison", {}))
-        with progress_bar("Comparing") as advance:
-            progress = None if is_single else lambda done: advance(done, total)
-            findings = validate(
-                comparer, trials, pool, keep_solutions=bool(files), progress=progress
-            )
-        validation = Validation(comparer, findings)
-        if report:
-            write_comparison_page(report, validation, None if files else seed)
-            _log.info("Report: %s", report / "index.html")
+    with Workers(workers, includes_caller=True) as pool:
+        with ExitStack() as held:
+            if report:
+                from ..reports.pages.comparison_page import write_comparison_page
+                from ..studies.storage.folder import claimed
 
-        if as_json:
-            print_json(validation.to_dict(with_results=bool(files), with_summaries=not is_single))
-        elif is_single:
-            show_comparison(validation)
-        else:
-            show_validation(validation)
-        sys.stdout.flush()  # The summary must not wait in a pipe's buffer while shrinking runs.
+                held.enter_context(claimed(report, "comparison", {}))
+            with progress_bar("Comparing") as advance:
+                total = random or len(files)
+                progress = None if len(files) == 1 else lambda done: advance(done, total)
+                found = validate(
+                    comparer, trials, pool, keep_solutions=bool(files), progress=progress
+                )
+            validation = Validation(comparer, found)
+            _print(validation, len(files), as_json)
+            if report:
+                write_comparison_page(report, validation, None if files else seed)
+                _log.info("Report: %s", report / "index.html")
         if save:
             from ..workflows.saving import save_counterexamples
 
-            shared = ["--model", model_name] if model_name else []
-            shared += [word for each in assignments or () for word in ("--set", each)]
-            if tolerance != TOLERANCE:
-                shared += ["--tolerance", repr(tolerance)]
-            flags = [_flags(task, shared) for task in comparer.tasks]
-            save_counterexamples(validation, save, max_saved, flags, pool)
+            again = _flags_to_repeat(validation, model_name, assignments)
+            save_counterexamples(validation, save, max_saved, again, pool)
     if plot:
         _plot(validation, plot)
-    if strict and not any(summary.scenarios for summary in validation.summaries()):
-        is_void = any(summary.no_plan for summary in validation.summaries())
-        cause = (
-            "no scenario has a feasible plan"
-            if is_void
-            else "every solver was skipped on every scenario"
-        )
-        raise InputError(f"{cause}, so --strict checked nothing")
+    if strict:
+        _refuse_an_empty_test(validation)
     raise typer.Exit(1 if strict and not validation.agrees else 0)
 
 
@@ -139,41 +145,73 @@ def _trials(
     files: list[Path],
     random: int | None,
     seed: int,
-    families: list[str] | None,
+    of_draws: Settings,
     settings: Settings,
-) -> tuple[Iterable[Trial], int]:
+) -> Iterable[Trial]:
     if bool(files) == (random is not None):
-        raise InputError("give either scenario files or --random COUNT")
+        raise InputError("give either files or --random COUNT")
     if random is None:
-        if families:
-            raise InputError("--family goes with --random")
-        return [Trial(str(file), "files", problem.load(file, **settings)) for file in files], len(
-            files
-        )
+        if of_draws:
+            raise InputError(f"{'--size' if 'size' in of_draws else '--family'} goes with --random")
+        return [Trial(str(file), "files", problem.load(file, **settings)) for file in files]
     for key in settings.keys() & {"encoding", "sheet"}:
         raise InputError(f"--{key} is for files, not for --random")
-    return problem.trials(random, seed=seed, families=families, **settings), random
+    return problem.trials(random, seed=seed, **of_draws, **settings)
 
 
-def _flags(task: "Task", shared: list[str]) -> list[str]:
-    """The flags that make `compare` run a solver in the same way again."""
-    own = [(f"--{key[:-2].replace('_', '-')}", repr(value)) for key, value in task.options.items()]
-    return [*shared, *(word for pair in own for word in pair)]
+def _print(validation: "Validation", file_count: int, as_json: bool) -> None:
+    from ..reports.terminal.solvers import show_comparison, show_validation
+
+    if as_json:
+        print_json(validation.to_dict(with_results=file_count > 0, with_summaries=file_count != 1))
+    elif file_count == 1:
+        show_comparison(validation)
+    else:
+        show_validation(validation)
+    sys.stdout.flush()  # It must not wait in a pipe's buffer while counterexamples are shrunk.
+
+
+def _flags_to_repeat(
+    validation: "Validation", model_name: str | None, assignments: list[str] | None
+) -> list[list[str]]:
+    """For each solver, the flags that make `compare` run it in the same way again."""
+    from ..problems.gaps import TOLERANCE
+
+    shared = ["--model", model_name] if model_name else []
+    for assignment in assignments or ():
+        shared += ["--set", assignment]
+    if validation.comparer.tolerance != TOLERANCE:
+        shared += ["--tolerance", repr(validation.comparer.tolerance)]
+    return [
+        shared
+        + [word for key, v in task.options.items() for word in (_FLAG_OF_OPTION[key], repr(v))]
+        for task in validation.comparer.tasks
+    ]
+
+
+def _refuse_an_empty_test(validation: "Validation") -> None:
+    summaries, words = validation.summaries(), validation.comparer.problem.words
+    if any(summary.scenarios for summary in summaries):
+        return
+    cause = f"every solver was skipped on every {words.instance}"
+    if any(summary.no_plan for summary in summaries):
+        cause = f"no {words.instance} has a feasible {words.solution}"
+    raise InputError(f"{cause}, so --strict checked nothing")
 
 
 def _plot(validation: "Validation", path: Path) -> None:
     from ..workflows.plotting import draw_comparison
 
-    findings = [own[0] for own in validation.findings]
-    if (reference := findings[0].reference) is None:
-        _log.warning("%s is not drawn, as no feasible plan was found.", path)
+    trial, _, reference = validation.findings[0][0]
+    if reference is None:
+        _log.warning("%s is not drawn, as nothing feasible was found.", path)
         return
-    plans = [finding.result.plan for finding in findings if finding.result.plan]
-    draw_comparison(validation.comparer.problem, findings[0].trial.scenario, reference, plans, path)
+    solutions = [own[0].result.solution for own in validation.findings if own[0].result.solution]
+    draw_comparison(validation.comparer.problem, trial.scenario, reference, solutions, path)
 
 
 def solvers(as_json: AsJson = False) -> None:
-    """List the solvers, and what each supports."""
+    """List the solvers of the paper's problem, and what each one supports."""
     from ..reports.terminal.solvers import show_solvers
     from ..solvers.registry import registered
 

@@ -1,4 +1,4 @@
-"""The command that writes a random scenario: draw."""
+"""The command that writes a random instance: draw."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -6,11 +6,12 @@ from typing import Annotated, Any
 import typer
 
 from ..scenarios.parameters import canonical
-from ..scenarios.random import draws
 from ..scenarios.random.channels import DEFAULT_CARRIER_HZ, DEFAULT_NOISE_FIGURE_DB, POWER_LAW
 from ..scenarios.random.draws import DEFAULT_EXPONENT, GEOMETRY_KEYS
-from .options import Settings, protect_inputs, with_file_flags
-from .output import Output, write_scenario
+from ..scenarios.scenario import Scenario
+from .modelling import Assignments, ModelName, Size, chosen_problem
+from .options import Settings, given, protect_inputs, with_file_flags
+from .output import Output, write_instance
 
 
 def _of_links(meaning: str, group: str = "Channel") -> Any:
@@ -26,34 +27,51 @@ def draw(
     context: typer.Context,
     settings: Settings,
     output: Output = None,
-    devices: Annotated[int, typer.Option(help="The group size I.")] = 10,
-    distance_m: Annotated[float, typer.Option(help="D, from the base station to the group.")] = 50,
-    radius_m: Annotated[float, typer.Option(help="R, of the group.")] = 5,
-    layout: Annotated[str, typer.Option(help="disc: at random; circle: evenly spaced.")] = "disc",
+    devices: Annotated[int, typer.Option(help="The number of devices, I.")] = 10,
+    distance_m: Annotated[
+        float, typer.Option(help="The distance D from the base station to the group's centre.")
+    ] = 50,
+    radius_m: Annotated[float, typer.Option(help="The radius R of the group.")] = 5,
+    layout: Annotated[
+        str, typer.Option(help="disc places the devices at random, and circle spaces them evenly.")
+    ] = "disc",
     positions: Annotated[
         Path | None,
-        typer.Option(help="Instead, a table of name, x_m and y_m; the base station is at (0, 0)."),
+        typer.Option(
+            help="Take the devices' places from this table of name, x_m and y_m. The base station "
+            "is at (0, 0)."
+        ),
     ] = None,
     seed: Annotated[int, typer.Option(help="The random seed.")] = 0,
-    index: Annotated[int, typer.Option(min=0, help="Which draw of that seed.")] = 0,
+    index: Annotated[int, typer.Option(min=0, help="Which draw of that seed to write.")] = 0,
     channel: Annotated[str, _of_links("power-law, uma, umi or indoor-office.")] = POWER_LAW,
     fading: Annotated[bool, _of_links("Exponential fading on every link.")] = True,
-    path_loss_exponent: Annotated[float, _of_links("For power-law: kappa.")] = DEFAULT_EXPONENT,
-    carrier_hz: Annotated[float, _of_standard("The frequency.")] = DEFAULT_CARRIER_HZ,
+    path_loss_exponent: Annotated[
+        float, _of_links("The exponent kappa of the power-law channel.")
+    ] = DEFAULT_EXPONENT,
+    carrier_hz: Annotated[float, _of_standard("The carrier frequency.")] = DEFAULT_CARRIER_HZ,
     line_of_sight: Annotated[str, _of_standard("random, always or never.")] = "random",
     shadowing: Annotated[bool, _of_standard("Log-normal shadowing on every link.")] = True,
     noise_figure_db: Annotated[
-        float, _of_standard("Added to thermal noise, unless the noise is given.")
+        float, _of_standard("This is added to the thermal noise, unless you give the noise.")
     ] = DEFAULT_NOISE_FIGURE_DB,
+    model_name: ModelName = None,
+    assignments: Assignments = None,
+    size: Size = None,
 ) -> None:
-    """Write a random scenario, drawn as in the paper or on a 3GPP channel."""
+    """Write a random scenario, or random data for your own model."""
     protect_inputs([positions] if positions else [], output)
     typed = {
         key: value
         for key, value in context.params.items()
         if key in GEOMETRY_KEYS and _is_typed(context, key)
     }
-    batch = draws.draw(seed=seed, start=index, **(typed | settings))
+    settings |= typed | given(size=size)
+    problem = chosen_problem(model_name, assignments, settings)
+    (instance,) = problem.sample(1, seed=seed, start=index, **settings)
+    if not isinstance(instance, Scenario):
+        write_instance(problem, instance, output, f"Draw {index} of seed {seed}, for {model_name}.")
+        return
 
     site = f"{layout}, D = {distance_m:g} m, R = {radius_m:g} m"
     if positions:
@@ -68,7 +86,7 @@ def draw(
     comment = f"Draw {index} of seed {seed}: {site}{links}, {'with' if fading else 'no'} fading."
     if channel != POWER_LAW and "noise_w" not in map(canonical, settings):
         comment += f"\nThe noise is thermal, with a noise figure of {noise_figure_db:g} dB."
-    write_scenario(batch[0], output, comment)
+    write_instance(problem, instance, output, comment)
 
 
 def _is_typed(context: typer.Context, key: str) -> bool:

@@ -66,7 +66,9 @@ def _is_argument(parameter: Any) -> bool:
 
 
 def _argument(parameter: Any) -> str:
-    name = (parameter.metavar or parameter.name.upper()) + "..." * (parameter.nargs == -1)
+    name = parameter.metavar or parameter.name.upper()
+    if parameter.nargs == -1:
+        name += "..."
     return str(name if parameter.required else f"[{name}]")
 
 

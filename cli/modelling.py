@@ -2,6 +2,7 @@
 
 import ast
 import logging
+from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -15,14 +16,16 @@ from .output import print_json
 
 if TYPE_CHECKING:
     from ..formulations.engine.model import Model
+    from ..problems.interface import Problem
 
-_GROUP = "A variant of the problem"
+_GROUP = "Your own model"
 ModelName = Annotated[
     str | None,
     typer.Option(
         "--model",
         metavar="MODEL",
-        help="A name from `jotrd models`, or your own .py file.",
+        help="A variant of the paper's problem, or a problem with its own data: a name from "
+        "`jotrd models`, or your own .py file.",
         rich_help_panel=_GROUP,
     ),
 ]
@@ -31,10 +34,30 @@ Assignments = Annotated[
     typer.Option(
         "--set",
         metavar="NAME=VALUE",
-        help="A parameter of the model; repeat it for more. 1,2,3 is a number for each device.",
+        help="Set a parameter of the model. Repeat the flag for more. A value such as 1,2,3 is a "
+        "list, with a number for each device.",
         rich_help_panel=_GROUP,
     ),
 ]
+Size = Annotated[
+    int | None,
+    typer.Option(
+        help="For a model with its own data: the size of a random instance. By default it varies "
+        "from 2 to 10.",
+        rich_help_panel=_GROUP,
+    ),
+]
+
+
+def chosen_problem(
+    name: str | None, assignments: list[str] | None, flags: Iterable[str], tolerance: float = 1e-6
+) -> "Problem":
+    """The problem that `--model` and `--set` describe, if it has all the other flags given."""
+    from ..problems.choosing import problem_of
+
+    problem = problem_of(chosen_model(name, assignments), tolerance)
+    problem.refuse_foreign(flags, lambda flag: f"--{flag.replace('_', '-')}")
+    return problem
 
 
 def chosen_model(name: str | None, assignments: list[str] | None) -> "Model | None":
@@ -71,7 +94,7 @@ def _value(text: str) -> Any:
 
 
 def models(as_json: AsJson = False) -> None:
-    """List the shipped models, with their parameters."""
+    """List the models that come with jotrd, and their parameters."""
     from ..formulations.engine.copying import source_of
     from ..formulations.engine.model import Model
     from ..reports.terminal.console import show_table
@@ -81,7 +104,9 @@ def models(as_json: AsJson = False) -> None:
             "name": model.name,
             "languages": list(model.languages),
             "parameters": model.parameters,
-            "summary": ast.get_docstring(ast.parse(source_of(model.name))),
+            "summary": (ast.get_docstring(ast.parse(source_of(model.name))) or "").partition("\n")[
+                0
+            ],
         }
         for model in map(Model, SHIPPED)
     ]
@@ -106,13 +131,13 @@ def new_model(
     file: Annotated[Path, typer.Argument(help="The new .py file.")],
     language: Annotated[
         str | None,
-        typer.Option(help="cvxpy, pyomo or both; by default cvxpy, if the model has it."),
+        typer.Option(help="cvxpy, pyomo or both. The default is cvxpy, if the model has it."),
     ] = None,
     source: Annotated[
-        str, typer.Option("--from", help="The shipped model to start from.")
+        str, typer.Option("--from", help="The model to copy, from `jotrd models`.")
     ] = "paper",
 ) -> None:
-    """Write a copy of a shipped model, for you to edit."""
+    """Copy a model that comes with jotrd to a file, for you to edit."""
     from ..formulations.engine.copying import self_contained
 
     if file.suffix != ".py":

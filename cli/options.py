@@ -4,50 +4,60 @@ import functools
 import inspect
 from collections.abc import Callable
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
 from ..basics.errors import InputError
 from ..scenarios.parameters import DEVICE_SETTINGS, LIMIT_FLAG, SETTINGS
 
-if TYPE_CHECKING:
-    from ..problems.interface import Problem
-
 Command = Callable[..., None]
 Settings = dict[str, Any]
 
-ScenarioFile = Annotated[
+InstanceFile = Annotated[
     Path,
     typer.Argument(
-        help="A scenario (TOML, JSON) or a device table (CSV, TSV, xlsx). Flags override it."
+        help="A scenario (TOML, JSON) or a device table (CSV, TSV, xlsx); flags override its "
+        "values. For a model with its own data: TOML, JSON, .npz or .mat."
     ),
 ]
-AsJson = Annotated[bool, typer.Option("--json", help="Print JSON, for programs.")]
-Tolerance = Annotated[float, typer.Option(help="The relative gap that counts as optimal.")]
-Plot = Annotated[Path | None, typer.Option(help="Draw the cost curve to a PNG, SVG or PDF file.")]
+AsJson = Annotated[bool, typer.Option("--json", help="Print the result as JSON, for programs.")]
+Tolerance = Annotated[
+    float,
+    typer.Option(
+        help="The largest relative gap that counts as optimal. For a model with its own data, it "
+        "is also the largest relative violation that counts as feasible."
+    ),
+]
+Plot = Annotated[
+    Path | None,
+    typer.Option(
+        help="Plot the cost against the duration (or your model's objective against its outer "
+        "scalar) in this PNG, SVG or PDF file."
+    ),
+]
 TimeLimit = Annotated[
     float | None,
-    typer.Option(help="Seconds for each solve. By default 60 for conic and scip, 30 for your own."),
+    typer.Option(
+        help="The time limit of each solve in seconds, the reference's included. The default is 60 "
+        "for conic and scip, 30 for your own solver, and no limit for the others."
+    ),
 ]
 Step = Annotated[
-    float | None, typer.Option(help="For *-grid: the paper's plain uniform step, in seconds.")
+    float | None,
+    typer.Option(
+        help="For the *-grid solvers: try only the multiples of this duration, in seconds, as the "
+        "paper's exhaustive search does."
+    ),
 ]
 Duration = Annotated[
-    float | None, typer.Option(help="For fixed-duration: the duration in seconds.")
+    float | None, typer.Option(help="For the fixed-duration solver: the duration in seconds.")
 ]
 
 
 def given(**values: Any) -> dict[str, Any]:
     """The options that the user set."""
     return {name: value for name, value in values.items() if value is not None}
-
-
-def check_flags(problem: "Problem", **flags: Any) -> None:
-    """Refuse by name any flag that was set, and that does not apply to the problem."""
-    for flag in given(**flags):
-        if refusal := problem.flag_refusal(flag):
-            raise InputError(f"--{flag.replace('_', '-')} {refusal}")
 
 
 def _flag(
@@ -64,11 +74,11 @@ _SCENARIO_FLAGS = [
     _flag("noise_dbm", float, "Noise power n, in dBm"),
     *(_flag(key, float, each.meaning) for key, each in (SETTINGS | DEVICE_SETTINGS).items()),
     _flag("max_power_dbm", float, f"{DEVICE_SETTINGS['max_power_w'].meaning}, in dBm"),
-    _flag(LIMIT_FLAG, bool, "Count q_i against the power limit"),
+    _flag(LIMIT_FLAG, bool, "Count a device's circuit power q_i against its power limit"),
 ]
 _READING_FLAGS = [
     _flag("encoding", str, "The encoding of a text file, such as cp1250", "Reading files"),
-    _flag("sheet", str, "The sheet of a workbook", "Reading files"),
+    _flag("sheet", str, "The name of the sheet to read from a workbook", "Reading files"),
 ]
 
 

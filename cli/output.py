@@ -8,28 +8,39 @@ import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ..scenarios.scenario import Scenario
 
+if TYPE_CHECKING:
+    from ..problems.interface import Problem
+
 Output = Annotated[
-    Path | None, typer.Option("--output", "-o", help="A .toml or .json file; by default stdout.")
+    Path | None,
+    typer.Option(
+        "--output", "-o", help="Write to this .toml or .json file, and not to the screen."
+    ),
 ]
 
 _log = logging.getLogger("jotrd")
 
 
-def write_scenario(scenario: Scenario, output: Path | None, comment: str) -> None:
+def write_instance(problem: "Problem", instance: Any, output: Path | None, comment: str) -> None:
     """To the file, or else to stdout."""
-    from ..scenarios.files import save, to_toml
-
     if output is None:
-        print(_portable(to_toml(scenario, comment)), end="")
+        print(_portable(problem.to_toml(instance, comment)), end="")
     else:
-        save(scenario, output, comment=comment)
-        _log.info("Wrote %s: %d device%s.", output, scenario.devices, "s" * (scenario.devices > 1))
+        problem.save(instance, output, comment)
+        _log.info("Wrote %s: %s.", output, problem.size_in_words(instance))
+
+
+def write_scenario(scenario: Scenario, output: Path | None, comment: str) -> None:
+    """The same for a scenario."""
+    from ..problems.offloading.paper import PAPER
+
+    write_instance(PAPER, scenario, output, comment)
 
 
 def _portable(toml: str) -> str:

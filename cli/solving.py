@@ -1,25 +1,24 @@
-"""The commands on one scenario: solve, check and export."""
+"""The commands on one instance: solve, check and export."""
 
 import json
 import logging
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 from ..basics.atomic import write_text
 from ..basics.errors import located
-from .modelling import Assignments, ModelName, chosen_model
+from .modelling import Assignments, ModelName, chosen_model, chosen_problem
 from .options import (
     AsJson,
     Duration,
+    InstanceFile,
     Plot,
-    ScenarioFile,
     Settings,
     Step,
     TimeLimit,
     Tolerance,
-    check_flags,
     given,
     protect_inputs,
     with_file_flags,
@@ -29,20 +28,21 @@ from .output import print_json
 
 @with_file_flags
 def solve(
-    file: ScenarioFile,
+    file: InstanceFile,
     settings: Settings,
     solver: Annotated[
         str | None,
         typer.Option(
-            help="A name from `jotrd solvers`, or my_file.py:my_function. By default exact or, "
-            "under a model, a search."
+            help="A name from `jotrd solvers`, or your own as my_file.py:my_function. The default "
+            "is exact or, with --model, a general solver."
         ),
     ] = None,
     explain: Annotated[
-        bool, typer.Option("--explain", help="Add the marginal value of each limit.")
+        bool, typer.Option("--explain", help="Also show how much the cost changes with each limit.")
     ] = False,
     certificate: Annotated[
-        Path | None, typer.Option(help="Write the plan with its proof of optimality, as JSON.")
+        Path | None,
+        typer.Option(help="Write the plan and a proof that it is optimal to this JSON file."),
     ] = None,
     plot: Plot = None,
     time_limit: TimeLimit = None,
@@ -52,95 +52,114 @@ def solve(
     model_name: ModelName = None,
     assignments: Assignments = None,
 ) -> None:
-    """Find the cheapest plan: who relays, for how long, and what binds."""
-    from ..problems.choosing import problem_of
-    from ..reports.terminal.plans import show_marginal_values, show_model_plan, show_plan
-    from ..solvers.exact.driver import broadcast_only_cost
-    from ..validation.certificates.issuing import certify
-    from ..validation.marginal_values import marginal_values
+    """Find the best plan for a scenario, or the optimum of your own model."""
     from ..workflows.solving import solve_problem
 
     protect_inputs([file], certificate, plot)
-    model = chosen_model(model_name, assignments)
-    problem = problem_of(model)
-    check_flags(problem, certificate=certificate, explain=explain or None)
-    scenario = problem.load(file, **settings)
+    flags = given(certificate=certificate, plot=plot, step=step, duration=duration)
+    problem = chosen_problem(
+        model_name, assignments, [*flags, *settings, *given(explain=explain or None)]
+    )
+    instance = problem.load(file, **settings)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
-    plan = solve_problem(problem, scenario, solver, options)
-    marginals = marginal_values(scenario) if explain else None
+    solution = solve_problem(problem, instance, solver, options)
     if certificate:
-        write_text(certificate, json.dumps(certify(plan), indent=2) + "\n")
+        from ..validation.certificates.issuing import certify
+
+        write_text(certificate, json.dumps(certify(solution), indent=2) + "\n")
     if plot:
         from ..workflows.plotting import draw_solution
 
-        draw_solution(
-            problem,
-            scenario,
-            plan if model else solve_problem(problem, scenario, None, {}),
-            plan,
-            plot,
-        )
+        best = solve_problem(problem, instance, None, {}) if problem.is_proven else solution
+        draw_solution(problem, instance, best, solution, plot)
+    _print(solution, explain, as_json)
 
-    broadcast_cost = None if model else broadcast_only_cost(scenario)
+
+def _print(solution: Any, explain: bool, as_json: bool) -> None:
+    from ..formulations.plans.plan import Plan
+    from ..reports.terminal.plans import show_marginal_values, show_model_plan, show_plan
+    from ..reports.terminal.variables import show_solution
+    from ..solvers.exact.driver import broadcast_only_cost
+    from ..validation.marginal_values import marginal_values
+
+    is_the_papers = isinstance(solution, Plan) and not solution.model
+    broadcast_cost = broadcast_only_cost(solution.scenario) if is_the_papers else None
+    marginals = marginal_values(solution.scenario) if explain else None
     if as_json:
-        extra = {"marginal_values": marginals.to_dict()} if marginals else {}
-        print_json(plan.to_dict() | {"broadcast_only_cost": broadcast_cost} | extra)
-    elif broadcast_cost is None:
-        show_model_plan(plan)
-    else:
-        show_plan(plan, broadcast_cost)
+        extra = {"broadcast_only_cost": broadcast_cost} if isinstance(solution, Plan) else {}
+        print_json(
+            solution.to_dict() | extra | given(marginal_values=marginals and marginals.to_dict())
+        )
+    elif broadcast_cost is not None:
+        show_plan(solution, broadcast_cost)
         if marginals:
-            show_marginal_values(marginals, scenario.name)
+            show_marginal_values(marginals, solution.name)
+    elif isinstance(solution, Plan):
+        show_model_plan(solution)
+    else:
+        show_solution(solution)
 
 
 @with_file_flags
 def check(
-    file: ScenarioFile,
+    file: InstanceFile,
     claim: Annotated[
-        Path, typer.Argument(help="A certificate, or a JSON plan with duration_s and relay_s.")
+        Path,
+        typer.Argument(
+            help="A certificate, or an answer in JSON: duration_s and relay_s for a scenario, or "
+            "the variables by name for a model with its own data."
+        ),
     ],
     settings: Settings,
     tolerance: Tolerance = 1e-6,
     decimals: Annotated[
-        int | None, typer.Option(help="Allow for a plan that was rounded to this many decimals.")
+        int | None, typer.Option(help="Allow for an answer that was rounded to this many decimals.")
     ] = None,
+    time_limit: TimeLimit = None,
     as_json: AsJson = False,
     model_name: ModelName = None,
     assignments: Assignments = None,
 ) -> None:
-    """Verify a certificate, or measure a plan. Exits 1 unless it is feasible and optimal."""
-    from ..reports.terminal.plans import show_check
-    from ..scenarios.files import load
-    from ..workflows import comparing
+    """Check that an answer is feasible and optimal, or verify a certificate.
 
-    model, scenario = chosen_model(model_name, assignments), load(file, **settings)
-    found = comparing.check(scenario, claim, tolerance=tolerance, decimals=decimals, model=model)
+    The exit status is 1 if it is not, and also if the reference solver is in doubt.
+    """
+    from ..reports.terminal.plans import show_check
+    from ..workflows.comparing import check_claim
+
+    problem = chosen_problem(model_name, assignments, settings, tolerance)
+    instance = problem.load(file, **settings)
+    found = check_claim(problem, instance, claim, tolerance, decimals, time_limit)
     if as_json:
         print_json(found.to_dict())
     else:
-        show_check(found)
+        show_check(found, problem)
     raise typer.Exit(0 if found.ok else 1)
 
 
 @with_file_flags
 def export(
-    file: ScenarioFile,
+    file: InstanceFile,
     output: Annotated[Path, typer.Option("--output", "-o", help="A .lp or .mps file.")],
     settings: Settings,
     duration: Annotated[
-        float | None, typer.Option(help="The duration x in seconds; by default the best one.")
+        float | None, typer.Option(help="The duration x in seconds. The default is the best one.")
     ] = None,
     model_name: ModelName = None,
     assignments: Assignments = None,
 ) -> None:
-    """Write the bottom LP at one duration, for any other solver."""
+    """Write a scenario's linear program at one duration, for any other solver to read."""
     from ..formulations.export import export as write_lp
-    from ..scenarios.files import load
-    from ..workflows import solving
+    from ..problems.choosing import problem_of
+    from ..workflows.solving import solve_problem
 
     protect_inputs([file], output)
-    model, scenario = chosen_model(model_name, assignments), load(file, **settings)
-    duration = solving.solve(scenario, model=model).duration_s if duration is None else duration
+    model = chosen_model(model_name, assignments)
+    problem = problem_of(model)
+    problem.refuse_foreign(["export"])
+    scenario = problem.load(file, **settings)
+    if duration is None:
+        duration = float(solve_problem(problem, scenario, None, {}).duration_s)
     with located(file):
         write_lp(scenario, duration, output, model=model)
     logging.getLogger("jotrd").info("Wrote %s: the problem at x = %.9g s.", output, duration)

@@ -7,6 +7,8 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from .entries import Entry
+
 FEASIBILITY_TOLERANCE = 1e-9  # Relative; well above the rounding of a sum of doubles.
 
 # The statuses that put a solution in doubt, each with its cause and what to try.
@@ -42,6 +44,7 @@ class Solved(Protocol):
     def status(self) -> str: ...
     @property
     def warning(self) -> str | None: ...
+    def entries(self) -> list[Entry]: ...
     def to_dict(self) -> dict[str, Any]: ...
 
 
@@ -78,13 +81,15 @@ class SolvedMany(Protocol):
 
 
 def plain(value: Any) -> Any:
-    """`value` in types that JSON has; JSON has no infinity, so that becomes None."""
+    """`value` in types that JSON has. Infinity becomes None, and a complex value its two parts."""
+    if isinstance(value, np.ndarray | np.generic | complex) and np.iscomplexobj(value):
+        value = {"real": value.real, "imag": value.imag}
     if hasattr(value, "_asdict"):
         value = value._asdict()
     if isinstance(value, np.ndarray | np.generic):
         value = value.tolist()
     if isinstance(value, dict):
-        return {key: plain(item) for key, item in value.items()}
+        return {str(key): plain(item) for key, item in value.items()}
     if isinstance(value, list | tuple):
         return [plain(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value

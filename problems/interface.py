@@ -5,7 +5,7 @@ that answer into a *solution*, which has an objective and violations.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -13,6 +13,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..basics.atomic import PathLike
+from ..basics.errors import InputError
 from ..basics.trials import Trial
 from ..formulations.solution import Solved, SolvedMany
 from ..solvers.solver import Solver, SolverLike
@@ -25,12 +26,16 @@ Settings = Mapping[str, Any]
 
 
 class Words(NamedTuple):
-    """What messages call a problem's instance, solution, objective and reference."""
+    """What messages call a problem's instance, solution, objective and reference.
+
+    `fields` are the keys of a solution's JSON.
+    """
 
     instance: str
     solution: str
     objective: str
     reference: str
+    fields: tuple[str, ...]
 
 
 class Step(NamedTuple):
@@ -40,11 +45,13 @@ class Step(NamedTuple):
         key: names the step, so that it is not tried again after other steps have succeeded.
         changes: for `Problem.replace`.
         is_smaller: whether it lowers the size. The optimum may then move far.
+        is_fresh: whether it replaces the whole instance, so that a second try would be the same.
     """
 
     key: Hashable
     changes: dict[str, Any]
     is_smaller: bool = False
+    is_fresh: bool = False
 
 
 class Problem(ABC):
@@ -55,7 +62,6 @@ class Problem(ABC):
         parameters: the values of its model's parameters.
         reference_solver: the default solver, which the others are compared with.
         is_proven: whether that solver proves its optimum. If not, a better solution replaces it.
-        solution_fields: the keys of a solution's `to_dict()`.
         instances_per_job: how many instances a worker is given at once.
         max_shrinking_tries: how many simpler instances shrinking can afford to try.
         sample_keys: the settings that `sample` takes.
@@ -68,7 +74,6 @@ class Problem(ABC):
     words: Words
     reference_solver: str
     is_proven = False
-    solution_fields: tuple[str, ...]
     instances_per_job: int
     max_shrinking_tries: int
     sample_keys: Collection[str]
@@ -127,7 +132,13 @@ class Problem(ABC):
 
     @abstractmethod
     def flag_refusal(self, flag: str) -> str | None:
-        """Why a flag of the command line, named as in Python, does not apply, if it does not."""
+        """Why a setting, or a flag that only some problems have, does not apply to this one."""
+
+    def refuse_foreign(self, flags: Iterable[str], spelled: Callable[[str], str] = str) -> None:
+        """Refuse by name the first flag or setting that belongs to another problem."""
+        for flag in sorted(flags):
+            if refusal := self.flag_refusal(flag):
+                raise InputError(f"{spelled(flag)} {refusal}")
 
     # Solvers
 

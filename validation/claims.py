@@ -14,6 +14,7 @@ from ..problems.running import Task
 from ..solvers.solver import options_for
 from .certificates import verifying as stored
 from .comparing import Reference, choose_reference
+from .comparison import witness_of
 from .rounding import likely_decimals, unrounded
 from .verdicts import inconclusive
 
@@ -67,7 +68,8 @@ class Check:
         """The findings as `jotrd check --json` prints them."""
         own = ("ok", "inconclusive", "reasons", "certified", "cost", "lower_bound", "gap", "note")
         solution = self.plan.to_dict() if self.plan else {}
-        return solution | {name: plain(getattr(self, name)) for name in own}
+        found = solution | {name: plain(getattr(self, name)) for name in own}
+        return found | {"reference": None if self.ok else witness_of(self.reference)}
 
 
 def check_document(
@@ -80,10 +82,11 @@ def check_document(
 ) -> Check:
     """Verify a certificate, or compare a bare answer with the reference solver's."""
     check_format(document.get("format", 1), stored.FORMAT)
-    if not stored.is_certificate(document):
-        return _check_answer(problem, instance, document, tolerance, decimals, options)
-    if refusal := problem.flag_refusal("certificate"):
+    refusal = problem.flag_refusal("certificate")
+    if refusal and "scenario_sha256" in document:
         raise InputError(f"a certificate {refusal}; check a bare {problem.words.solution} instead")
+    if refusal or not stored.is_certificate(document):
+        return _check_answer(problem, instance, document, tolerance, decimals, options)
     if decimals is not None:
         raise InputError("--decimals is for a bare plan; a certificate must be exact")
     certificate = validated(stored.Certificate, {"intervals": []} | document)

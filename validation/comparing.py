@@ -124,7 +124,7 @@ class Comparer:
     def result(self, solver: Solver, run: Run, reference: Reference) -> Result:
         """One solver's row."""
         solution, (best, searched, doubt) = run.solution, reference
-        row: dict[str, Any] = {"reference": best, "_fields": self.problem.solution_fields}
+        row: dict[str, Any] = {"reference": best, "_words": self.problem.words}
         if isinstance(solution, Exception) or not (best or doubt):
             return Result(solver.name, *self._without_solution(solver, solution, reference), **row)
 

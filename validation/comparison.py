@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ..basics.notebooks import html_table
 from ..formulations.solution import Solved, plain
 from ..problems.interface import Words
+from .differences import difference_lines, difference_table
 from .verdicts import DISAGREEMENTS, Outcome
 
 if TYPE_CHECKING:
@@ -36,7 +37,7 @@ class Result:
     feasible: bool | None = None
     beats_search: bool = False
     reference: Any = field(default=None, repr=False)
-    _fields: tuple[str, ...] = field(default=(), repr=False)
+    _words: Words = field(repr=False, kw_only=True)
 
     @property
     def solution(self) -> Any:
@@ -58,11 +59,30 @@ class Result:
         """Whether the solver is not at fault, and the reference is not in doubt either."""
         return not self.disagrees and self.outcome != "inconclusive"
 
+    @property
+    def is_refuted(self) -> bool:
+        """Whether the solver is at fault with a solution that can be set beside the reference."""
+        return bool(self.disagrees and self.plan and self.reference)
+
+    def difference_lines(self) -> list[str]:
+        """A refuted solver's values beside the reference's, as lines of text."""
+        if not self.is_refuted:
+            return []
+        return difference_lines(self.plan, self.reference, self._words.objective)
+
     def to_dict(self) -> dict[str, Any]:
-        """The solution's fields and the row's, in plain types."""
+        """The solution's fields and the row's, in plain types. A refutation has its `reference`."""
         own = ("solver", "outcome", "verdict", "gap", "seconds", "beats_search")
-        solution = self.plan.to_dict() if self.plan else dict.fromkeys(self._fields)
-        return solution | {name: plain(getattr(self, name)) for name in own}
+        row = self.plan.to_dict() if self.plan else dict.fromkeys(self._words.fields)
+        row |= {name: plain(getattr(self, name)) for name in own}
+        return row | {"reference": witness_of(self.reference) if self.disagrees else None}
+
+
+def witness_of(reference: Solved | None) -> dict[str, Any] | None:
+    """What a refutation's JSON shows of the reference."""
+    if reference is None:
+        return None
+    return {name: plain(getattr(reference, name)) for name in ("solver", "objective", "variables")}
 
 
 def frame_of(results: Sequence[Result], words: Words) -> "pd.DataFrame":
@@ -115,7 +135,12 @@ class Comparison:
     def _repr_html_(self) -> str:
         shown = ("solver", self._words.objective, "gap", "seconds", "verdict")
         rows = ([getattr(result, name) for name in shown] for result in self.results)
-        return html_table(reference_in_words(self.optimum, self._words), shown, rows, len(self))
+        page = html_table(reference_in_words(self.optimum, self._words), shown, rows, len(self))
+        for result in self.results:
+            if result.is_refuted:
+                headers, values = difference_table(result.plan, self.optimum, self._words.objective)
+                page += html_table("", headers, values, len(values))
+        return page
 
 
 def reference_in_words(reference: Solved | None, words: Words) -> str:

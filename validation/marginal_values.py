@@ -1,9 +1,10 @@
 """What each limit is worth at the optimum, from the optimality conditions.
 
-Let lambda price a second of content. A relay whose budget is spent earns (lambda - c_i) / p_i for
-each joule, where c_i is its cost and p_i its draw for a second. The Lagrangian's slope in x must be
-zero, unless a threshold or X_up holds x back and takes up the rest. At a kink a range of lambda
-meets these conditions, and its two ends give the two one-sided derivatives.
+Let lambda be the dual of a second of content. A relay whose budget is spent earns
+(lambda - c_i) / p_i for each joule, where c_i is its cost and p_i its draw for a second. The
+Lagrangian's slope in x must be zero, unless a threshold or X_up holds x back and takes up the rest.
+At a kink a range of lambda meets these conditions, and its two ends give the two one-sided
+derivatives.
 """
 
 import math
@@ -47,23 +48,42 @@ class MarginalValues:
 
 @np.errstate(all="ignore")  # Devices that cannot relay have infinite rates.
 def marginal_values(scenario: Scenario) -> MarginalValues:
-    """How the optimal cost moves with each budget, each power limit and the deadline."""
+    """How the optimal cost changes with each energy budget, each power limit and the deadline.
+
+    Args:
+        scenario: the instance, of the paper's problem. Under a model, see a plan's `duals`.
+
+    Returns:
+        `.energy_budget_j`, `.max_power_w` and `.deadline_s`. Each has the derivative of the optimal
+        cost as that limit is `.rising` and as it is `.falling`, with an entry for each device if
+        the limit is a device's. The two differ at a kink; minus infinity means that the cost jumps.
+
+    Raises:
+        TypeError: `scenario` is not one `Scenario`.
+
+    Examples:
+        >>> scenario = jotrd.Scenario(
+        ...     bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30, deadline_s=0.2
+        ... )
+        >>> bool(jotrd.marginal_values(scenario).deadline_s.rising < 0)
+        True
+    """
     optimum = _Optimum(PAPER.evaluate(scenario, solve(one_scenario(scenario)), "exact"))
-    prices = optimum.time_prices()
-    earnings = np.array([optimum.earnings(price) for price in prices])
-    slopes = np.array([optimum.slope(price) for price in prices])
-    pull_longer = np.maximum(-slopes, 0)[:, None] * optimum.is_capped
-    pull_shorter = np.maximum(slopes, 0)[:, None] * optimum.is_held
+    duals = optimum.time_duals()
+    earnings = np.array([optimum.earnings(dual) for dual in duals])
+    slopes = np.array([optimum.slope(dual) for dual in duals])
+    dual_of_cap = np.maximum(-slopes, 0)[:, None] * optimum.is_capped
+    dual_of_threshold = np.maximum(slopes, 0)[:, None] * optimum.is_held
 
     # Lifting a cap helps only if no other binds too; lowering any of them hurts.
     seconds = np.where(optimum.caps, 1 / np.append(scenario.receive_power_w, 1), 0)
-    earnings = np.column_stack([earnings, np.zeros(len(prices))])
-    rising = (earnings + pull_longer * seconds * (optimum.caps.sum() == 1)).min(axis=0)
-    falling = (earnings + pull_longer * seconds).max(axis=0)
+    earnings = np.column_stack([earnings, np.zeros(len(duals))])
+    rising = (earnings + dual_of_cap * seconds * (optimum.caps.sum() == 1)).min(axis=0)
+    falling = (earnings + dual_of_cap * seconds).max(axis=0)
 
     suffices, is_needed = optimum.threshold_roles()
-    power_rising = pull_shorter.min() * optimum.threshold_speed() * suffices
-    power_falling = pull_shorter.max() * optimum.threshold_speed() * is_needed
+    power_rising = dual_of_threshold.min() * optimum.threshold_speed() * suffices
+    power_falling = dual_of_threshold.max() * optimum.threshold_speed() * is_needed
     if optimum.is_held and optimum.is_capped:  # Squeezed from both sides, a relay is lost.
         falling[optimum.caps], power_falling[is_needed] = math.inf, math.inf
     return MarginalValues(
@@ -93,23 +113,23 @@ class _Optimum:
         self.caps = np.append(by_listening, binds.deadline)  # The limits that set X_up = x.
         self.at_threshold = self.eligible & (self.model.threshold_s >= near * x)
         self.is_capped = bool(self.caps.any())
-        self.is_held = self._is_dearer_without(self.at_threshold)
+        self.is_held = self._costs_more_without(self.at_threshold)
 
-    def earnings(self, price: float) -> Floats:
+    def earnings(self, dual: float) -> Floats:
         """What a joule more saves for each device, at a fixed duration."""
-        return np.where(self.is_spent, np.maximum(price - self.cost_rate, 0) / self.draw_w, 0)
+        return np.where(self.is_spent, np.maximum(dual - self.cost_rate, 0) / self.draw_w, 0)
 
-    def slope(self, price: float) -> float:
+    def slope(self, dual: float) -> float:
         """The Lagrangian's derivative in x."""
-        plan, model, earnings = self.plan, self.model, self.earnings(price)
+        plan, model, earnings = self.plan, self.model, self.earnings(dual)
         used = plan.relay_s > 0
         per_snr = model.relay_unit_cost[used] + earnings[used] * model.relay_power_w[used]
         per_snr_s = per_snr @ plan.relay_s[used] + model.broadcast_unit_cost * plan.broadcast_s
         snr_slope = -(self.snr + 1) * model.nat_s / plan.duration_s / plan.duration_s
         listening = earnings @ plan.scenario.receive_power_w
-        return float(snr_slope * per_snr_s + model.cost_per_s + price + listening)
+        return float(snr_slope * per_snr_s + model.cost_per_s + dual + listening)
 
-    def time_prices(self) -> list[float]:
+    def time_duals(self) -> list[float]:
         """The ends of the range of lambda that meets the conditions."""
         plan, noticeable_s = self.plan, ON_THE_LIMIT * self.plan.duration_s
         high = float(
@@ -120,8 +140,8 @@ class _Optimum:
             return [high]
         at_low, at_high = self.slope(low), self.slope(high)
         allowed = [
-            price
-            for price, slope in ((low, at_low), (high, at_high))
+            dual
+            for dual, slope in ((low, at_low), (high, at_high))
             if (self.is_held if slope > 0 else self.is_capped)
         ]
         if at_low * at_high < 0:
@@ -139,11 +159,11 @@ class _Optimum:
         suffices, is_needed = np.zeros((2, len(self.eligible)), dtype=bool)
         for i in np.flatnonzero(self.at_threshold & self.is_held):
             only = np.arange(len(self.eligible)) == i
-            suffices[i] = not self._is_dearer_without(self.at_threshold & ~only)
-            is_needed[i] = self._is_dearer_without(only)
+            suffices[i] = not self._costs_more_without(self.at_threshold & ~only)
+            is_needed[i] = self._costs_more_without(only)
         return suffices, is_needed
 
-    def _is_dearer_without(self, barred: Flags) -> bool:
+    def _costs_more_without(self, barred: Flags) -> bool:
         def cost(allowed: Flags) -> float:
             helpful = np.flatnonzero(allowed & (self.cost_rate < self.broadcast_rate))
             order = helpful[self.cost_rate[helpful].argsort()]

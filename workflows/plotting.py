@@ -1,13 +1,12 @@
 """The cost curve of an instance, as a figure."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from matplotlib.figure import Figure
 
 from ..basics.atomic import PathLike
 from ..formulations.engine.model import ModelLike
-from ..formulations.plans.plan import Plan
 from ..formulations.solution import Solved
 from ..problems.choosing import problem_of
 from ..problems.cost_curve import Curve, curve_round
@@ -19,13 +18,32 @@ from .solving import solve_problem
 
 
 def cost_curve(
-    scenario: Scenario,
-    plans: Plan | Iterable[Plan | Result] | None = None,
+    scenario: Scenario | Mapping[str, Any],
+    plans: Solved | Iterable[Solved | Result] | None = None,
     *,
     model: ModelLike | None = None,
 ) -> Figure:
-    """The best cost at each duration, as a Matplotlib figure."""
+    """Plot the best objective against the duration, or against a model's own outer scalar.
+
+    Args:
+        scenario: a `Scenario`, or a dict for a model that has its own data.
+        plans: what to mark on the curve: a plan or a solution, a list of them, or a comparison.
+            Each is evaluated again on this instance. By default the best one is marked.
+        model: as for `solve`.
+
+    Returns:
+        A Matplotlib figure. With the default `plans`, a scenario's also shows who sends when.
+
+    Raises:
+        InputError: the model has no outer scalar, or is faulty.
+        SolverError: the model has no feasible solution.
+
+    Examples:
+        >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
+        >>> jotrd.cost_curve(scenario).savefig("curve.png")
+    """
     problem = problem_of(model)
+    problem.refuse_foreign(["plot"], lambda _: "cost_curve")
     instance = problem.checked(scenario)
     best = solve_problem(problem, instance, None, {})
     if plans is None:

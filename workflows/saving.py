@@ -30,7 +30,7 @@ def save_counterexamples(
             for each in places_to_rerun(comparer, place, finding):
                 command += ["--solver", comparer.solvers[each].name]
             lines = [f"Shrunk from {origin}.", f"{result.solver}: {result.verdict}"]
-            lines.append(shlex.join(command + flags[place]))
+            lines += [shlex.join(command + flags[place]), *result.difference_lines()]
             problem.save(instance, path, "\n".join(lines))
         _log.info("Saved %s (%s)", path, problem.size_in_words(instance))
     for summary in validation.summaries():

@@ -30,11 +30,21 @@ _COLUMNS = (
 
 @dataclass(frozen=True, eq=False)
 class Plans:
-    """The judged plans of a batch. Arrays are (scenarios,), and `relay_s` (scenarios, devices).
+    """The plans of a batch, from `solve_batch`. Where the solver failed, the numbers are NaN.
 
-    Where the solver failed, the numbers are NaN and `errors` maps the row to the reason.
-    `no_plan` lists those of its rows for which a model has no feasible plan. `seconds` is the time
-    that each solve took, or an even share where the solver takes many scenarios at once.
+    Arrays have an entry for each scenario, and `relay_s` has shape (scenarios, devices).
+
+    Attributes:
+        seconds: the time of each solve, or an even share where the solver takes many at once.
+        errors: the reason for each row that failed.
+        no_plan: those of the failed rows for which a model has no feasible plan.
+        warnings: for each row that is in doubt, the cause and what to try.
+        broken: for each infeasible row, the names of its broken constraints.
+
+    Examples:
+        >>> plans = jotrd.solve_batch(jotrd.draw(5, devices=3))
+        >>> len(plans), plans.errors
+        (5, {})
     """
 
     solver: str

@@ -7,7 +7,7 @@ import numpy as np
 from ...scenarios.parameters import Flags, Floats, Ints
 from .plan import Plan
 
-ON_THE_LIMIT = 1e-7  # Relative.
+ON_THE_LIMIT = 1e-7  # Relative; the searches come this close to a limit that binds.
 
 
 class Binding(NamedTuple):
@@ -38,7 +38,9 @@ def binding(plan: Plan) -> Binding:
 def counted_power_w(plan: Plan) -> Floats:
     """The power that counts against each relay's limit, under the scenario's reading."""
     scenario = plan.scenario
-    return plan.relay_power_w + scenario.limit_includes_circuit_power * scenario.circuit_power_w
+    if scenario.limit_includes_circuit_power:
+        return plan.relay_power_w + scenario.circuit_power_w
+    return plan.relay_power_w
 
 
 def relays_by_time(plan: Plan) -> Ints:

@@ -28,7 +28,7 @@ COST, BROADCAST_S, VIOLATION, BS_ENERGY, DEVICE_ENERGY, TOTALS = range(6)
 POWER, ENERGY, OVER_POWER, OVER_BUDGET, NEGATIVE, OVER_DEADLINE, OVERLAP, DETAILS = range(8)
 
 _EPSILON = 2.0**-52
-_NEGLIGIBLE_SHARE = 1e-12  # Interior-point solvers leave such crumbs where they mean zero.
+_NEGLIGIBLE_SHARE = 1e-12  # Interior-point solvers leave such noise where they mean zero.
 
 
 @inlined
@@ -53,10 +53,10 @@ def _judge_one(
     received_w = math.expm1(efficiency * math.log(2)) * settings[NOISE]
     bs_energy = settings[BS_CIRCUIT] * duration_s
     relayed_s = device_energy = device_cost = violation = 0.0
-    least_gain, relays = math.inf, 0
+    min_gain, relays = math.inf, 0
 
     for i in range(len(relay_s)):
-        least_gain = min(least_gain, gains[BS_GAIN, i])
+        min_gain = min(min_gain, gains[BS_GAIN, i])
         energy = devices[RECEIVE, i] * duration_s  # (4)
         power = over_power = negative = over_budget = 0.0
         if relay_s[i] != 0 or energy > devices[BUDGET, i]:  # Most devices only listen.
@@ -82,7 +82,7 @@ def _judge_one(
     # The rounding of the sum is no broadcast: at a broadcast's power it could swamp the cost.
     broadcast_s = duration_s - relayed_s
     if broadcast_s > (relays + 2) * _EPSILON * duration_s:
-        bs_energy += received_w / least_gain * broadcast_s  # (2)
+        bs_energy += received_w / min_gain * broadcast_s  # (2)
     else:
         broadcast_s = 0.0
     over_deadline = _excess(duration_s, settings[DEADLINE])  # (8)

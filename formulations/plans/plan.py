@@ -10,6 +10,7 @@ from ...basics.errors import listed, percent
 from ...basics.notebooks import html_table
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario, packed_of
+from ..entries import Entry, entries_of
 from ..solution import DOUBTS, FEASIBILITY_TOLERANCE, plain
 from . import judge_kernel as row
 
@@ -47,17 +48,30 @@ class Violation(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Plan:
-    """A duration and relay times, judged under a scenario. Arrays are in the input's order.
+    """A duration and relay times, evaluated on a scenario. Arrays are in the scenario's order.
+
+    `solve`, `judge` and `compare` make plans. Every figure is that of the plan as it was evaluated,
+    whatever is done to `relay_s` afterwards.
 
     Attributes:
+        solver: the name of the solver that gave the plan.
         cost: the objective of (P1); `bs_cost`, `device_cost` and `link_cost` are its parts.
+        duration_s: the duration x.
+        relay_s: each device's relay time z_i.
+        broadcast_s: the time for which the base station broadcasts.
         violation: the largest relative excess over any constraint.
-        lower_bound: no feasible plan costs less; None where the solver proves none.
+        lower_bound: no feasible plan costs less; None where the solver proves no bound.
         status: why the solver stopped.
         case: the winning case of the published algorithm, such as `(2, 1)` or `(0, B)`.
-        model: the name of the model that judged it; None for the paper's problem.
+        bs_energy_j: the base station's energy. Like the other energies, it is NaN under a model.
+        scenario: the instance.
+        model: the name of the model that evaluated it; None for the paper's problem.
 
-    Every figure is that of the plan as judged, whatever is done to `relay_s` afterwards.
+    Examples:
+        >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
+        >>> plan = jotrd.solve(scenario)
+        >>> plan.relay_s.round(3).tolist(), plan.status
+        ([0.223, 0.0], 'optimal')
     """
 
     solver: str
@@ -108,6 +122,11 @@ class Plan:
     def variables(self) -> dict[str, Any]:
         """The duration and the relay times, and under a model all its named variables."""
         return {"duration_s": self.duration_s, "relay_s": self.relay_s}
+
+    @property
+    def duals(self) -> dict[str, Any]:
+        """Under a model, the multiplier of each labelled constraint. See also `marginal_values`."""
+        return {}
 
     @property
     def warning(self) -> str | None:
@@ -162,6 +181,10 @@ class Plan:
         broken = [each for each in found if each.excess > FEASIBILITY_TOLERANCE]
         return sorted(broken, key=lambda each: -each.excess)
 
+    def entries(self) -> list[Entry]:
+        """Each number of the variables, with a label such as `relay_s[a]` for the device `a`."""
+        return entries_of(self.variables, self.name)
+
     def to_dict(self) -> dict[str, Any]:
         """The plan in plain types, as `jotrd solve --json` prints it."""
         values = {name: getattr(self, name) for name in PLAN_FIELDS}
@@ -173,35 +196,23 @@ class Plan:
         return self.scenario.name
 
     def _repr_html_(self) -> str:
+        source = f"{self.solver} under {self.model}" if self.model else self.solver
         caption = (
-            f"Cost {self.cost:#.7g} by {self.solver}{f' under {self.model}' * bool(self.model)}, "
+            f"Cost {self.cost:#.7g} by {source}, "
             f"in {self.duration_s:.6g} s, of which {self.broadcast_s:.6g} s is broadcast."
         )
-        caption += "" if self.feasible else f" Infeasible: {listed(self.violations)}."
+        if not self.feasible:
+            caption += f" Infeasible: {listed(self.violations)}."
+        if self.warning:
+            caption += f" {self.warning}"
         own = ["relay_s"] if self.model else ["relay_s", "relay_power_w", "device_energy_j"]
         rows = zip(self.name, *(getattr(self, name) for name in own), strict=True)
         return html_table(caption, ["device", *own], rows, len(self.name))
 
 
 PLAN_FIELDS = (
-    "solver",
-    "status",
-    "case",
-    "cost",
-    "lower_bound",
-    "duration_s",
-    "rate_bps",
-    "name",
-    "relay_s",
-    "broadcast_s",
-    "feasible",
-    "violation",
-    "violations",
-    "relay_power_w",
-    "bs_energy_j",
-    "device_energy_j",
-    "bs_cost",
-    "device_cost",
-    "link_cost",
-    "model",
+    *("solver", "status", "case", "cost", "lower_bound", "duration_s", "rate_bps", "name"),
+    *("relay_s", "broadcast_s", "feasible", "violation", "violations", "relay_power_w"),
+    *("bs_energy_j", "device_energy_j", "bs_cost", "device_cost", "link_cost", "model"),
+    *("warning", "variables", "duals"),
 )

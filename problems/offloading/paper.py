@@ -7,7 +7,7 @@ from ...basics.errors import listed
 from ...formulations.plans.batch_plans import Plans
 from ...formulations.plans.binding import binding, names_where
 from ...formulations.plans.judge import judge_batch, judge_proposal, read_plan
-from ...formulations.plans.plan import Plan, Proposal
+from ...formulations.plans.plan import PLAN_FIELDS, Plan, Proposal
 from ...scenarios.scenario import Batch, Scenario
 from ...solvers.hosting.calling import Question
 from ...solvers.registry import BUILT_IN, find, registered
@@ -24,7 +24,7 @@ _SCENARIOS_PER_BATCH_JOB = 1000  # The stacked LP is fastest with about this man
 class Paper(Offloading):
     """Problem (P1), evaluated by equations (1)-(11). `exact` proves its optimum."""
 
-    words = Words("scenario", "plan", "cost", "optimum")
+    words = Words("scenario", "plan", "cost", "optimum", PLAN_FIELDS)
     reference_solver = "exact"
     is_proven = True
     instances_per_job = 100  # Enough to fill a stacked LP, and few enough to share out.

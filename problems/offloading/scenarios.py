@@ -12,7 +12,7 @@ from ...basics.file_text import decode, read_bytes
 from ...basics.trials import Trial
 from ...formulations.plans.batch_plans import Plans
 from ...formulations.plans.judge import checked_proposal
-from ...formulations.plans.plan import PLAN_FIELDS, Plan
+from ...formulations.plans.plan import Plan
 from ...scenarios.parameters import KEYS, Floats
 from ...scenarios.random.draws import DRAW_KEYS, draw
 from ...scenarios.scenario import Batch, Scenario, as_batch, one_scenario
@@ -30,7 +30,6 @@ NOTHING_PROVEN = "rests on the paper's own equations, so it does not hold under 
 class Offloading(Problem):
     """A problem whose instance is a `Scenario`, and whose solution is a `Plan`."""
 
-    solution_fields = PLAN_FIELDS
     sample_keys = DRAW_KEYS
     switches = (IGNORE_CIRCUIT_POWER,)
 

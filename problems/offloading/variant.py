@@ -22,7 +22,7 @@ from ...solvers.hosting.calling import Question
 from ...solvers.registry import find, registered
 from ...solvers.solver import Solver, SolverLike, imported
 from ..cost_curve import Axis, Sampler, Samples
-from ..interface import Settings, Words
+from ..interface import Settings
 from .paper import PAPER
 from .scenarios import NOTHING_PROVEN, Offloading
 
@@ -32,7 +32,7 @@ _NEARBY = np.array([1, 1.03, 0.97, 1.2, 0.8])
 class Variant(Offloading):
     """The model evaluates each plan. The reference is only the best plan that anyone found."""
 
-    words = Words("scenario", "plan", "cost", "best plan found")
+    words = PAPER.words._replace(reference="best plan found")
     instances_per_job = 1
     max_shrinking_tries = 150
     base = PAPER

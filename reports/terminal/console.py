@@ -14,8 +14,8 @@ from rich.text import Text
 if TYPE_CHECKING:
     from ..tables import Table as ReportTable
 
-MOST_ROWS = 50
-_LEAST_PROSE = 22
+MAX_ROWS = 50
+_MIN_PROSE_WIDTH = 22  # A column of text is never wrapped to fewer characters.
 
 
 def _console() -> Console:
@@ -44,17 +44,17 @@ def show_table(
     """Print a table. The columns in `words` hold text; the rest are numbers, set to the right."""
     table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False, collapse_padding=True)
     body = [[styled(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
-    least_width = 0
+    min_width = 0
     for place, header in enumerate(map(styled, headers)):
         width = max([header.cell_len, *(row[place].cell_len for row in body if place < len(row))])
-        wraps = place in words and width > _LEAST_PROSE
+        wraps = place in words and width > _MIN_PROSE_WIDTH
         justify: JustifyMethod = "left" if place in words else "right"
         table.add_column(header, justify=justify, no_wrap=not wraps, overflow="fold")
-        least_width += (_LEAST_PROSE if wraps else width) + 2
+        min_width += (_MIN_PROSE_WIDTH if wraps else width) + 2
     for row in body:
         table.add_row(*row)
     console = _console()
-    console.width = max(console.width, least_width)  # A long line is better than a cropped number.
+    console.width = max(console.width, min_width)  # A long line is better than a cropped number.
     for line in console.render_lines(table, pad=False):
         text = Text.assemble(*((part.text, part.style or "") for part in line))
         text.rstrip()
@@ -80,7 +80,7 @@ def show_report(table: "ReportTable", page: Path) -> None:
     """The main table of a report, and where the rest is."""
     words = [place for place, is_text in enumerate(table.is_text) if is_text]
     if len(table.frame):
-        show_table(table.headers, table.cells(MOST_ROWS), words)
-    if len(table.frame) > MOST_ROWS:
-        say(f"... and {len(table.frame) - MOST_ROWS:,} more rows.")
+        show_table(table.headers, table.cells(MAX_ROWS), words)
+    if len(table.frame) > MAX_ROWS:
+        say(f"... and {len(table.frame) - MAX_ROWS:,} more rows.")
     say(f"Report: {page}", "bold")

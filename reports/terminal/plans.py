@@ -7,13 +7,18 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...basics.errors import listed, percent
+from ...formulations.entries import entries_of
 from ...formulations.plans.binding import binding, counted_power_w, names_where, relays_by_time
 from ...formulations.plans.plan import Plan
-from .console import MOST_ROWS, say, show_table
+from .console import MAX_ROWS, say, show_table
+from .variables import show_differences, show_duals, show_entries, show_violations
 
 if TYPE_CHECKING:
+    from ...problems.interface import Problem
     from ...validation.claims import Check
     from ...validation.marginal_values import MarginalValues, Slopes
+
+_SAME_COST = 1e-9  # Relative; the solvers are no more accurate.
 
 
 def show_plan(plan: Plan, broadcast_cost: float) -> None:
@@ -27,14 +32,17 @@ def show_plan(plan: Plan, broadcast_cost: float) -> None:
         f"+ link {plan.link_cost:.4g}"
     )
     saving = 1 - plan.cost / broadcast_cost
-    change = f"saves {percent(saving)} over" if saving >= 0 else f"{percent(-saving)} dearer than"
-    change = change if abs(saving) > 1e-9 else "the same as"
+    if abs(saving) <= _SAME_COST:
+        change = "the same as"
+    elif saving > 0:
+        change = f"saves {percent(saving)} over"
+    else:
+        change = f"{percent(-saving)} more than"
     say(f"  {change} broadcast only, which costs {broadcast_cost:#.7g}")
     _show_senders(plan, ["power (W)", "of limit", "energy (J)", "of budget"])
     say("")
     say(f"Binding: {'; '.join(_binding_words(plan)) or 'no limit'}.")
-    if not plan.feasible:
-        say(f"Infeasible: {listed(plan.violations)}.", "bold red")
+    show_violations(plan)
 
 
 def show_model_plan(plan: Plan) -> None:
@@ -42,9 +50,11 @@ def show_model_plan(plan: Plan) -> None:
     notes = f"{plan.solver}, {plan.status.replace('_', ' ')}; not proven optimal"
     say(f"Cost {plan.cost:#.7g} under {plan.model} ({notes})", "bold")
     _show_senders(plan, [])
-    if not plan.feasible:
-        say("")
-        say(f"Infeasible: {listed(plan.violations)}.", "bold red")
+    in_the_table = ("duration_s", "relay_s", "broadcast_s")
+    others = [entry for entry in plan.entries() if entry.variable not in in_the_table]
+    show_entries("variable", "value", others)
+    show_duals(entries_of(plan.duals, plan.name))
+    show_violations(plan)
 
 
 def _show_senders(plan: Plan, more_columns: list[str]) -> None:
@@ -55,8 +65,8 @@ def _show_senders(plan: Plan, more_columns: list[str]) -> None:
     )
     say("")
     relays, headers = relays_by_time(plan), ["sender", "time (s)", "share", *more_columns]
-    rows = [_relay_row(plan, int(i))[: len(headers)] for i in relays[:MOST_ROWS]]
-    if len(rest := relays[MOST_ROWS:]):
+    rows = [_relay_row(plan, int(i))[: len(headers)] for i in relays[:MAX_ROWS]]
+    if len(rest := relays[MAX_ROWS:]):
         rows.append(_sender_row(f"{len(rest)} more", plan.relay_s[rest].sum(), x))
     show_table(headers, [*rows, _sender_row("broadcast", plan.broadcast_s, x)])
 
@@ -114,27 +124,32 @@ def show_marginal_values(values: "MarginalValues", names: Sequence[str]) -> None
     )
     say("")
     if found:
-        show_table(["marginal value at the optimum", "more saves", "less costs"], found[:MOST_ROWS])
-    rest = f"{len(found) - MOST_ROWS} more are in --json; every" if found[MOST_ROWS:] else "Every"
-    say(f"{rest} {'other ' * bool(found)}limit has a marginal value of 0.")
+        show_table(["marginal value at the optimum", "more saves", "less costs"], found[:MAX_ROWS])
+    if len(found) > MAX_ROWS:
+        say(f"... and {len(found) - MAX_ROWS:,} more, which --json shows.")
+    say(f"Every {'other limit' if found else 'limit'} has a marginal value of 0.")
 
 
-def show_check(check: "Check") -> None:
-    """Whether a certificate or a plan passed, and why not."""
-    subject = "certificate" if check.certified else "plan"
-    is_searched = bool(check.plan and check.plan.model)
-    if check.ok and is_searched:
-        say("The plan is feasible, and the search found none cheaper.", "bold green")
-    elif check.ok:
+def show_check(check: "Check", problem: "Problem") -> None:
+    """Whether a certificate or a bare answer passed, and why not."""
+    words = problem.words
+    subject = "certificate" if check.certified else words.solution
+    if check.ok and problem.is_proven:
         say(f"The {subject} is verified: feasible and globally optimal.", "bold green")
+    elif check.ok:
+        say(f"The {subject} is feasible, and the reference solver found none better.", "bold green")
+    elif check.inconclusive:
+        say(f"The {subject} is neither confirmed nor rejected:", "bold yellow")
     else:
         say(f"The {subject} is rejected:", "bold red")
-    for reason in check.reasons[:MOST_ROWS]:
+    for reason in check.reasons[:MAX_ROWS]:
         say(f"  - {reason}")
     if math.isfinite(check.gap):
-        bound = "" if is_searched else f" lower bound {check.lower_bound:.9g},"
-        say(f"Cost {check.cost:.9g},{bound} gap {check.gap:.2e}.")
-    if check.plan and check.plan.feasible:
+        bound = f" lower bound {check.lower_bound:.9g}," if problem.is_proven else ""
+        say(f"{words.objective.capitalize()} {check.objective:.9g},{bound} gap {check.gap:.2e}.")
+    if check.solution and check.solution.feasible:
         say("No constraint is violated.")
     if check.note:
         say(check.note, "bold")
+    if check.reference and not (check.ok or check.inconclusive):
+        show_differences(check.solution, check.reference, words.objective)

@@ -5,48 +5,53 @@ from typing import TYPE_CHECKING
 
 from rich.text import Text
 
+from ...basics.errors import counted
 from ...validation.comparison import reference_in_words
 from .console import duration_text, number_text, say, show_table, styled
+from .variables import show_differences
 
 if TYPE_CHECKING:
     from ...solvers.solver import Solver
     from ...validation.bulk.cross_validation import Validation
+    from ...validation.bulk.summaries import Summary
 
-_COLOURS = {"optimal": "green", "baseline": "", "blind": "", "skipped": "dim", "no_plan": "dim"}
+_COLOURS = {"optimal": "green", "baseline": "", "blind": "", "inconclusive": "yellow"}
+_COLOURS |= {"skipped": "dim", "no_plan": "dim"}
+_ROUNDING = 1e-13  # A gap or a violation below this is shown as 0.
+_MAX_VERDICTS = 5  # For each solver; --json and --report have them all.
 
 
 def _small(value: float | None) -> str:
-    """A gap or a violation; anything at the level of rounding is 0."""
-    return "0" if value is not None and abs(value) < 1e-13 else number_text(value, ".1e")
+    return "0" if value is not None and abs(value) < _ROUNDING else number_text(value, ".1e")
 
 
 def show_comparison(validation: "Validation") -> None:
-    """One row for each solver, on one scenario."""
-    results = [own[0].result for own in validation.findings]
+    """One row for each solver on one instance, then the values of any refuted solver of yours."""
+    problem, results = validation.comparer.problem, [own[0].result for own in validation.findings]
     rows: list[list[str | Text]] = [
         [
             result.solver,
-            number_text(result.cost, "#.7g"),
+            number_text(result.objective, "#.7g"),
             _small(result.gap),
-            _small(result.plan.violation if result.plan else None),
+            _small(result.solution.violation if result.solution else None),
             duration_text(result.seconds),
             styled(result.verdict, _COLOURS.get(result.outcome, "red")),
         ]
         for result in results
     ]
-    show_table(["solver", "cost", "gap", "violation", "time", "verdict"], rows, words=(0, 5))
-    if not validation.comparer.problem.is_proven:
+    headers = ["solver", problem.words.objective, "gap", "violation", "time", "verdict"]
+    show_table(headers, rows, words=(0, 5))
+    if not problem.is_proven:
         say("")
-        say(
-            reference_in_words(
-                validation.findings[0][0].reference, validation.comparer.problem.words
-            )
-        )
+        say(reference_in_words(results[0].reference, problem.words))
+    for solver, result in zip(validation.solvers, results, strict=True):
+        if solver.role == "user" and result.is_refuted:
+            show_differences(result.solution, result.reference, problem.words.objective)
 
 
 def show_validation(validation: "Validation") -> None:
-    """One row for each solver over many scenarios, then where each disagrees."""
-    summaries = validation.summaries()
+    """One row for each solver over many instances, then where each disagrees."""
+    problem, summaries = validation.comparer.problem, validation.summaries()
     headers = ["solver", "ran", "optimal", "infeasible", "failed"]
     rows = [
         [
@@ -58,42 +63,64 @@ def show_validation(validation: "Validation") -> None:
         ]
         for s in summaries
     ]
-    show_table([*headers, "gap p50", "p90", "p99", "max", "time"], rows)
+    show_table([*headers, "median gap", "p90", "p99", "max", "time"], rows)
     say("")
-    if model := validation.comparer.problem.name:
-        say(f"Gaps are from the best feasible plan found under {model}; nothing is proven.")
-        if blind := [solver.name for solver in validation.solvers if solver.role == "blind"]:
-            say(f"These ignore the model, which is no fault: {', '.join(blind)}.", "dim")
+    noun = problem.words.solution
+    if not problem.is_proven:
+        say(f"Gaps are measured from the best feasible {noun} found under {problem.name}.")
+    if blind := [solver.name for solver in validation.solvers if solver.role == "blind"]:
+        say(f"These solvers ignore the model, which is not a fault: {', '.join(blind)}.", "dim")
     if apart := max(summary.no_plan for summary in summaries):
-        say(f"Nobody found a feasible plan for {apart:,} more, which are counted apart.")
-    for solver, summary, own in zip(
-        validation.solvers, summaries, validation.findings, strict=True
-    ):
-        if summary.skipped:
-            reason = next(f.result.verdict for f in own if f.result.outcome == "skipped")
-            say(f"{solver.name} left out {summary.skipped:,}; {reason}.", "dim")
-        if summary.beats_search:
-            say(f"{solver.name} is the reference on {summary.beats_search:,}: it beats the search.")
-        if summary.disagreements:
-            families = ", ".join(f"{k} {n}" for k, n in summary.disagreements_by_family.items())
-            say(f"{solver.name} disagrees on {summary.disagreements:,} ({families}):", "red")
-            for trial, result, _ in validation.disagreements(solver)[:5]:
-                say(f"  {trial.label}: {result.verdict}")
+        instances = counted(apart, f"more {problem.words.instance}")
+        say(f"No solver found a feasible {noun} for {instances}; the table leaves those out.")
+    for place, summary in enumerate(summaries):
+        _show_exceptions(validation, place, summary)
     if validation.agrees:
         say("No disagreement.", "green")
 
 
+def _show_exceptions(validation: "Validation", place: int, summary: "Summary") -> None:
+    """Where one solver was skipped, beat the search, was inconclusive or disagreed."""
+    solver, words = validation.solvers[place], validation.comparer.problem.words
+
+    def first(outcome: str) -> tuple[str, str]:
+        findings = (each for each in validation.findings[place] if each.result.outcome == outcome)
+        trial, result, _ = next(findings)
+        return trial.label, result.verdict
+
+    if summary.skipped:
+        instances = counted(summary.skipped, words.instance)
+        say(f"{solver.name} left out {instances}; {first('skipped')[1]}.", "dim")
+    if summary.beats_search:
+        say(f"{solver.name} is the reference on {summary.beats_search:,}: it beats the search.")
+    if summary.inconclusive:
+        instances = counted(summary.inconclusive, words.instance)
+        say(f"{solver.name} is neither confirmed nor refuted on {instances}, such as:", "yellow")
+        say("  {}: {}".format(*first("inconclusive")))
+    if not summary.disagreements:
+        return
+    families = ", ".join(f"{name}: {n}" for name, n in summary.disagreements_by_family.items())
+    say(f"{solver.name} disagrees on {summary.disagreements:,} ({families}). The worst are:", "red")
+    worst = validation.disagreements(solver)[:_MAX_VERDICTS]
+    for trial, result, _ in worst:
+        say(f"  {trial.label}: {result.verdict}")
+    refuted = [finding for finding in worst if finding.result.is_refuted]
+    if solver.role == "user" and refuted:
+        trial, result, _ = min(refuted, key=lambda each: len(each.result.solution.entries()))
+        say("")
+        say(f"Its values on {trial.label}, beside those of the reference:")
+        show_differences(result.solution, result.reference, words.objective)
+        say("")
+
+
 def show_solvers(solvers: Sequence["Solver"]) -> None:
     """The registry."""
-    rows = [
-        [
-            s.name,
-            s.circuit_power,
-            f"{s.max_devices:,}" if s.max_devices else "any",
-            "baseline: " * (s.role == "baseline")
-            + s.summary
-            + (f"; {s.missing}" if s.missing else ""),
-        ]
-        for s in solvers
-    ]
-    show_table(["solver", "q_i", "compared up to", "what it is"], rows, words=(0, 1, 3))
+    rows = []
+    for solver in solvers:
+        about = f"baseline: {solver.summary}" if solver.role == "baseline" else solver.summary
+        if solver.missing:
+            about += f"; {solver.missing}"
+        devices = f"{solver.max_devices:,}" if solver.max_devices else "any"
+        rows.append([solver.name, solver.circuit_power, devices, about])
+    headers = ["solver", "circuit power q_i", "compared up to (devices)", "what it is"]
+    show_table(headers, rows, words=(0, 1, 3))

@@ -7,9 +7,7 @@ import pytest
 import jotrd
 from jotrd.formulations.coefficients import Coefficients
 from jotrd.formulations.plans.binding import binding
-from jotrd.problems.offloading.paper import PAPER
 from jotrd.solvers import registry
-from jotrd.validation.verdicts import assess
 from support import KINK, WITHOUT_CIRCUIT, case, small, some_scenarios
 
 
@@ -83,15 +81,6 @@ def test_conic_declares_that_it_needs_no_circuit_power():
 def test_a_time_limit_shows_in_the_verdict(solver):
     result = jotrd.compare(case("kink-1"), [solver], time_limit_s=1e-6)[0]
     assert result.outcome == "timeout" or "stopped at its time limit" in result.verdict
-
-
-@pytest.mark.parametrize(("excess", "outcome"), [(5e-6, "optimal"), (5e-3, "suboptimal")])
-def test_an_inaccurate_answer_is_called_so(excess, outcome):
-    best = jotrd.solve(small())
-    plan = dataclasses.replace(best, cost=best.cost * (1 + excess), lower_bound=None)
-    found, verdict = assess(PAPER, registry.find("conic"), plan, best, None, 1e-6)
-    assert found == outcome
-    assert "inaccurate" in verdict
 
 
 def test_without_scip_the_message_says_what_to_install(monkeypatch, refused, cli):

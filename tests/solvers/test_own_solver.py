@@ -1,5 +1,4 @@
 import json
-import os
 import subprocess
 import sys
 
@@ -87,7 +86,7 @@ def test_an_entry_point(write, tmp_path):
     write("own-1.dist-info/entry_points.txt", "[jotrd.solvers]\nmine = own:broadcast\n")
     write("own.py", OWN)
     command = [sys.executable, "-m", "jotrd", "solve", KINK, "--solver", "mine", "--json"]
-    out = subprocess.check_output(command, env=os.environ | {"PYTHONPATH": str(tmp_path)})
+    out = subprocess.check_output(command, cwd=tmp_path)
     assert json.loads(out)["duration_s"] == 0.5
 
 

@@ -1,6 +1,7 @@
 """Greedy shrinking: take any step that simplifies an instance and keeps its failure."""
 
 import contextlib
+import math
 import time
 from collections.abc import Callable, Hashable
 
@@ -22,7 +23,7 @@ def shrink(
     """
     current, successes, tries = start, 0, 0
     stop_at = time.monotonic() + _TIME_LIMIT_S
-    successes_when_tried: dict[Hashable, int] = {}
+    successes_when_tried: dict[Hashable, float] = {}
     successes_before_round = 0
     while True:
         for step in problem.simplify(current, origin):
@@ -30,7 +31,7 @@ def shrink(
                 continue
             if tries >= problem.max_shrinking_tries or time.monotonic() > stop_at:
                 return current
-            successes_when_tried[step.key] = successes
+            successes_when_tried[step.key] = math.inf if step.is_fresh else successes
             with contextlib.suppress(InputError):  # The problem or its model refuses the change.
                 candidate = problem.replace(current, step.changes)
                 tries += 1

@@ -134,7 +134,7 @@ def test_check_under_a_model(cli, write):
     model = ["--model", "lte-rates"]
     plan = write("plan.json", cli("solve", KINK, *model, "--json").out)
     done = cli("check", KINK, plan, *model)
-    assert (done.status, "found none cheaper" in done.out) == (0, True)
+    assert (done.status, "found none better" in done.out) == (0, True)
     slow = jotrd.check(small(), {"duration_s": LTE_S, "relay_s": [0, 0, 0]}, model="lte-rates")
     assert "more than the best plan found" in slow.reasons[0]
 

@@ -1,0 +1,55 @@
+"""A model's variables and duals, and a solution beside the reference, for a terminal."""
+
+from collections.abc import Sequence
+
+from ...basics.errors import listed, percent
+from ...formulations.entries import Entry, entries_of
+from ...formulations.own_solutions import Solution
+from ...formulations.solution import Solved
+from ...validation.differences import difference_table
+from .console import MAX_ROWS, say, show_table
+
+
+def show_solution(solution: Solution) -> None:
+    """The objective, the variables and the duals of a problem with its own data."""
+    sense = "maximised" if solution.is_maximised else "minimised"
+    notes = f"{solution.solver}, {solution.status.replace('_', ' ')}"
+    say(f"Objective {solution.objective:#.7g}, {sense}, under {solution.model} ({notes})", "bold")
+    if solution.warning and solution.gap is not None:
+        say(f"  No solution can beat {solution.bound:#.7g}, a gap of {percent(solution.gap)}.")
+    show_entries("variable", "value", solution.entries())
+    show_duals(entries_of(solution.duals))
+    show_violations(solution)
+
+
+def show_entries(kind: str, figure: str, entries: Sequence[Entry]) -> None:
+    """A table of labelled numbers after a blank line, if there are any."""
+    if not entries:
+        return
+    say("")
+    show_table(
+        [kind, figure], [[label, f"{value + 0:.7g}"] for _, label, value in entries[:MAX_ROWS]]
+    )
+    if len(entries) > MAX_ROWS:
+        say(f"... and {len(entries) - MAX_ROWS:,} more, which --json shows.")
+
+
+def show_duals(entries: Sequence[Entry]) -> None:
+    """The multipliers that are not zero."""
+    binding = [entry for entry in entries if entry.value]
+    show_entries("constraint", "dual", binding)
+    if len(binding) < len(entries):
+        say("Every other dual is 0." if binding else "Every dual is 0.")
+
+
+def show_violations(solution: Solved) -> None:
+    """The broken constraints, if there are any."""
+    if not solution.feasible:
+        say("")
+        say(f"Infeasible: {listed(solution.violations)}.", "bold red")
+
+
+def show_differences(solution: Solved, reference: Solved, objective_name: str) -> None:
+    """A refuted solution's values beside the reference's."""
+    say("")
+    show_table(*difference_table(solution, reference, objective_name), words=(0, 3))
