@@ -30,7 +30,8 @@ _HOMES = {
     "validation.certificates.issuing": ["certify"],
     "validation.marginal_values": ["marginal_values"],
     "studies.storage.store": ["load_results"],
-    "workflows.studying": ["reproduce", "study"],
+    "workflows.studying": ["study"],
+    "workflows.reproducing": ["reproduce"],
 }
 _HOME_OF = {name: home for home, names in _HOMES.items() for name in names}
 
@@ -58,10 +59,10 @@ if TYPE_CHECKING:
     from jotrd.workflows.instances import load as load
     from jotrd.workflows.instances import save as save
     from jotrd.workflows.plotting import cost_curve as cost_curve
+    from jotrd.workflows.reproducing import reproduce as reproduce
     from jotrd.workflows.solving import judge as judge
     from jotrd.workflows.solving import solve as solve
     from jotrd.workflows.solving import solve_batch as solve_batch
-    from jotrd.workflows.studying import reproduce as reproduce
     from jotrd.workflows.studying import study as study
 else:
     __all__ = sorted(_HOME_OF)

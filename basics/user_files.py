@@ -4,7 +4,7 @@ import importlib
 import importlib.util
 import sys
 import threading
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from types import ModuleType
@@ -17,6 +17,7 @@ _lock = threading.RLock()
 # What earlier calls put in `sys.modules` and `sys.path`; nothing else is ever displaced.
 _modules: dict[str, ModuleType] = {}
 _folders: set[str] = set()
+_sources: dict[Path, bytes] = {}  # Of helper modules, as `forget_if_edited` last saw them.
 
 
 def import_file(path: PathLike) -> ModuleType:
@@ -50,6 +51,16 @@ def import_file(path: PathLike) -> ModuleType:
             if own:
                 sys.modules[name] = own
     return module
+
+
+def forget_if_edited(helpers: Mapping[str, Path]) -> None:
+    """Have these modules imported again if any was edited. A cluster's worker outlives a run."""
+    with _lock:
+        sources = {file: file.read_bytes() for file in helpers.values() if file.is_file()}
+        if any(_sources.get(file, source) != source for file, source in sources.items()):
+            for name in helpers:
+                sys.modules.pop(name, None)
+        _sources.update(sources)
 
 
 def _forget_namesakes(folder: Path) -> None:

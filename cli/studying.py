@@ -8,11 +8,21 @@ import typer
 from .options import AsJson
 from .output import print_json, progress_bar
 
-Out = Annotated[Path, typer.Option("--out", "-o", help="A new folder, or one to resume or grow.")]
-Workers = Annotated[int | None, typer.Option(help="Local workers; by default one for each core.")]
-Scheduler = Annotated[str | None, typer.Option(help="Run on the Dask scheduler at this address.")]
+Out = Annotated[
+    Path,
+    typer.Option("--out", "-o", help="The output folder: a new one, or one from an earlier run."),
+]
+Workers = Annotated[
+    int | None, typer.Option(help="The number of workers; by default one for each core.")
+]
+Scheduler = Annotated[
+    str | None, typer.Option(help="Run on the Dask cluster whose scheduler has this address.")
+]
 Restart = Annotated[
-    bool, typer.Option("--restart", help="First remove the results and report that jotrd stored.")
+    bool,
+    typer.Option(
+        "--restart", help="First remove the results and the report that jotrd stored in the folder."
+    ),
 ]
 
 
@@ -22,20 +32,23 @@ def study(
     workers: Workers = None,
     scheduler: Scheduler = None,
     restart: Restart = False,
-    encoding: Annotated[str | None, typer.Option(help="The file's encoding.")] = None,
+    encoding: Annotated[
+        str | None, typer.Option(help="The study file's encoding, such as cp1250.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
-    """Sweep parameters by solvers by seeded draws, and write a report.
+    """Run solvers on random draws over a grid of parameters, and write a report.
 
-    Run it again to resume, or after adding solvers, cells or draws: stored rows are kept.
+    Run it again to resume it, or after you add solvers, parameter values or draws. Only the
+    missing rows are solved.
     """
     from ..formulations.solution import plain
-    from ..reports.pages.study_page import brief
+    from ..reports.pages.study_page import main_tables
     from ..reports.terminal.console import show_report
     from ..workflows.studying import run_study
 
     with progress_bar("Solving") as progress:
-        summary = run_study(
+        definition, summary = run_study(
             file,
             out,
             workers=workers,
@@ -47,7 +60,7 @@ def study(
     if as_json:
         print_json({"summary": plain(summary.to_dict("records"))})
     else:
-        show_report(brief(summary), out / "index.html")
+        show_report(main_tables(definition, summary), out / "index.html")
 
 
 def reproduce(
@@ -55,12 +68,15 @@ def reproduce(
     names: Annotated[
         list[str] | None,
         typer.Argument(
-            help="table1, fig4 to fig12, jotrd-misses, assumptions, real-radios; by default all."
+            help="The experiments to run: table1, fig4 to fig12, jotrd-misses, assumptions or "
+            "real-radios. By default all of them run."
         ),
     ] = None,
-    solver: Annotated[str, typer.Option(help="The solver for the whole of Table 1.")] = "exact",
-    draws: Annotated[int, typer.Option(min=2, help="Draws for each point.")] = 200,
-    seed: Annotated[int, typer.Option(help="The random seed.")] = 0,
+    solver: Annotated[str, typer.Option(help="The solver for Table 1.")] = "exact",
+    draws: Annotated[
+        int, typer.Option(min=2, help="The number of random draws for each point.")
+    ] = 200,
+    seed: Annotated[int, typer.Option(help="The seed of the random draws.")] = 0,
     workers: Workers = None,
     scheduler: Scheduler = None,
     restart: Restart = False,
@@ -69,10 +85,10 @@ def reproduce(
     """Run the paper's experiments, and write a page that tests its claims."""
     from ..reports.paper import claims_table
     from ..reports.terminal.console import show_report
-    from ..workflows import studying
+    from ..workflows import reproducing
 
     with progress_bar("Solving") as progress:
-        claims = studying.reproduce(
+        claims = reproducing.reproduce(
             out,
             names or (),
             draws=draws,
@@ -86,4 +102,4 @@ def reproduce(
     if as_json:
         print_json({"claims": claims.to_dict("records")})
     else:
-        show_report(claims_table(claims), out / "index.html")
+        show_report([claims_table(claims)], out / "index.html")

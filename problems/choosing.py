@@ -4,6 +4,7 @@ from ..formulations.engine.model import ModelLike, as_model
 from .gaps import TOLERANCE
 from .interface import Problem
 from .offloading.paper import PAPER
+from .sweeping import Sweeping
 
 
 def problem_of(model: ModelLike | None, tolerance: float = TOLERANCE) -> Problem:
@@ -13,3 +14,8 @@ def problem_of(model: ModelLike | None, tolerance: float = TOLERANCE) -> Problem
     from .offloading.variant import Variant
 
     return Variant(stated)
+
+
+def sweeping_of(kind: str | None) -> Sweeping:
+    """By the kind that a stored study names. The first formats knew only one, and named none."""
+    return Problem.sweeping if kind == Sweeping.kind else PAPER.sweeping

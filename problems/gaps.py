@@ -25,9 +25,9 @@ def relative_gap(objective: Any, reference: Any, is_maximised: bool = False) -> 
         return np.where(reference == 0, np.sign(worse_by), worse_by / np.abs(reference))
 
 
-def is_optimal(gap: Any, tolerance: float = TOLERANCE, accuracy: float = 0.0) -> Any:
+def is_optimal(gap: Any, tolerance: float = TOLERANCE, accuracy: Any = 0.0) -> Any:
     """Whether a feasible solution's gap is within the tolerance, or the solver's own accuracy."""
-    return gap <= max(tolerance, accuracy)
+    return (gap <= tolerance) | (gap <= accuracy)
 
 
 def replaces_reference(objective: Any, reference: Any, is_maximised: bool = False) -> Any:

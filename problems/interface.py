@@ -17,6 +17,7 @@ from ..basics.errors import InputError
 from ..basics.trials import Trial
 from ..formulations.solution import Solved, SolvedMany
 from ..solvers.solver import Solver, SolverLike
+from .sweeping import Sweeping
 
 if TYPE_CHECKING:
     from .cost_curve import Sampler
@@ -67,6 +68,7 @@ class Problem(ABC):
         sample_keys: the settings that `sample` takes.
         switches: a study's true-or-false keys that change what the solvers are shown.
         base: the problem that this one is a variant of, if any.
+        sweeping: what else a study needs to know about this kind of problem.
     """
 
     name: str | None = None
@@ -79,6 +81,11 @@ class Problem(ABC):
     sample_keys: Collection[str]
     switches: tuple[str, ...] = ()
     base: "Problem | None" = None
+    sweeping = Sweeping()
+
+    def with_parameters(self, changes: Settings) -> "Problem":
+        """The same problem with some of its `parameters` changed."""
+        return self
 
     # Instances
 

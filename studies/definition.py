@@ -1,4 +1,4 @@
-"""What a study is: cells of parameters, by solvers, by seeded draws."""
+"""What a study is: some solvers, run on seeded draws, in each cell of a grid of parameters."""
 
 import functools
 import hashlib
@@ -11,34 +11,17 @@ from typing import Any, NamedTuple
 
 from ..basics.errors import InputError, located
 from ..basics.file_text import read_bytes
-from ..formulations.engine.model import Model
+from ..basics.user_imports import helper_files
 from ..formulations.models import SHIPPED
 from ..problems.choosing import problem_of
-from ..scenarios.files import to_toml
-from ..scenarios.parameters import overridden
-from ..scenarios.random.draws import draw
-from ..scenarios.scenario import Batch, Scenario, as_batch
+from ..problems.interface import Instance, Problem
 from ..solvers.solver import Solver, options_for
 
-MAX_CELLS = 10_000
-
-# A study's name for each solver option; `duration_s` is taken by a column of the results.
-OPTIONS = {
-    "fixed_duration_s": "duration_s",
-    "step_s": "step_s",
-    "points": "points",
-    "time_limit_s": "time_limit_s",
-}
-# If true, solvers are told that q_i = 0, and their plans are judged with the true q_i.
-BLIND = "ignore_circuit_power"
-
-# Those that take a second or a few for 200 draws.
-_QUICK_SOLVERS = {
-    *("exact", "jotrd", "exhaustive", "bs-only", "equal-division", "fixed-duration"),
-    *("pyomo-grid", "pyomo-bounded", "cvxpy-grid", "cvxpy-bounded"),
-}
+MAX_CELLS = 10_000  # Far above real use, so that a mistyped sweep is refused at once.
+MODEL = "model"  # Stands for the model among the names of solvers.
 
 Cell = dict[str, Any]
+Helpers = dict[str, dict[str, Path]]
 
 
 class Part(NamedTuple):
@@ -60,9 +43,10 @@ class Study:
     """A sweep. Each cell gives a value for every axis, and takes the rest from `fixed`.
 
     Attributes:
-        scenario: if given, the cells vary this scenario instead of drawing at random.
+        instance: if given, the cells change this instance instead of drawing at random.
         home: the folder in which the files that the study names are looked for.
-        model: a shipped model's name or a file; its parameters stand among the others.
+        model: a shipped model's name or a file. Its parameters are keys like the others.
+        known_helpers: `helpers` as another process found them, as this one has another path.
     """
 
     name: str
@@ -71,13 +55,14 @@ class Study:
     draws: int = 200
     seed: int = 0
     fixed: Cell = field(default_factory=dict)
-    scenario: Scenario | None = None
+    instance: Instance | None = None
     home: Path = field(default_factory=Path.cwd)
     model: str | None = None
+    known_helpers: Helpers | None = None
 
     @property
     def axes(self) -> list[str]:
-        """The parameters that differ between cells."""
+        """The keys that differ between cells."""
         return list(self.cells[0])
 
     @property
@@ -86,100 +71,136 @@ class Study:
         return len(self.cells) * self.draws * len(self.solvers)
 
     @property
-    def is_exact_only(self) -> bool:
-        """Whether `exact` is the only solver."""
-        return list(self.solvers) == ["exact"]
-
-    def parameters(self, cell: int) -> Cell:
-        """Everything that is set for one cell."""
-        return overridden(self.fixed, self.cells[cell])
+    def is_drawn(self) -> bool:
+        """Whether its instances are random."""
+        return self.instance is None
 
     @functools.cached_property
-    def _loaded_model(self) -> Model | None:
-        if self.model is None:
-            return None
-        is_name = self.model in SHIPPED or not Path(self.model).suffix
-        return Model(self.model if is_name else self.home / self.model)
+    def problem(self) -> Problem:
+        """The problem, with its model's default parameters."""
+        return problem_of(model_source(self.model, self.home))
 
     @property
-    def model_keys(self) -> dict[str, str]:
-        """The model's parameters, by their keys in a study file, which are in lower case."""
-        model = self._loaded_model
-        return {name.lower(): name for name in model.parameters} if model else {}
+    def instance_keys(self) -> list[str]:
+        """The names of the settings that shape an instance."""
+        problem = self.problem
+        return [*(problem.sample_keys if self.is_drawn else problem.instance_keys(self.instance))]
 
-    def model_of(self, cell: int) -> Model | None:
-        """The model with one cell's parameters."""
-        given, model = self.parameters(cell), self._loaded_model
-        keys = self.model_keys
-        return model and model.replace(**{keys[key]: given[key] for key in given if key in keys})
+    def settings(self, cell: int) -> Cell:
+        """Everything that is set for one cell."""
+        return self.fixed | self.cells[cell]
 
-    def batch(self, part: Part) -> Batch:
-        """A part's scenarios. They depend on neither the solver nor the way work is divided."""
-        given = self.parameters(part.cell)
-        values = {
-            key: given[key] for key in given if key not in (*OPTIONS, BLIND, *self.model_keys)
-        }
-        if self.scenario:
-            return as_batch(self.scenario.replace(**values))
-        if isinstance(values.get("positions"), str):
-            values["positions"] = self.home / values["positions"]
-        return draw(part.draws, seed=self.seed, start=part.start, **values)
+    def _settings_named(self, cell: int, names: Sequence[str]) -> Cell:
+        """A study file's keys are in lower case, and a model's own names need not be."""
+        given = self.settings(cell)
+        return {name: given[name.lower()] for name in names if name.lower() in given}
+
+    def problem_in(self, cell: int) -> Problem:
+        """The problem with one cell's parameters."""
+        return self.problem.with_parameters(self._settings_named(cell, [*self.problem.parameters]))
+
+    def switches(self, cell: int) -> Cell:
+        """Those of a cell's settings that change what the solvers are shown."""
+        return self._settings_named(cell, self.problem.switches)
+
+    def instances(self, cell: int, start: int = 0, draws: int = 1) -> Any:
+        """Some draws of a cell. They depend on neither the solver nor the way work is divided."""
+        problem, values = self.problem_in(cell), self._settings_named(cell, self.instance_keys)
+        if not self.is_drawn:
+            return problem.batch_of(problem.replace(self.instance, values))
+        for key in problem.sweeping.file_keys:
+            if isinstance(values.get(key), str):
+                values[key] = self.home / values[key]
+        return problem.sample(draws, seed=self.seed, start=start, **values)
 
     def solver(self, name: str, cell: int = 0) -> Solver:
-        """The solver that an entry of `solvers` names, under that cell's model if there is one."""
+        """The solver that an entry of `solvers` names, as it works on that cell's problem."""
         source = source_file(name)
         target = f"{self.home / source}{name.removeprefix(source)}" if source else name
-        return problem_of(self.model_of(cell)).solver(target)
+        return self.problem_in(cell).solver(target)
 
     def options(self, cell: int, solver: Solver) -> dict[str, Any]:
         """Those of a cell's options that the solver takes, by the solver's names for them."""
-        given = self.parameters(cell)
-        return options_for(solver, {OPTIONS[key]: given[key] for key in given if key in OPTIONS})
+        names, given = self.problem.sweeping.options, self.settings(cell)
+        return options_for(solver, {names[key]: given[key] for key in given if key in names})
 
     def part_size(self, cell: int, solvers: Sequence[str]) -> int:
-        """How many draws make a second or a few of work. Stored rows do not rely on it."""
-        if self.model:
-            return 5
-        if list(solvers) == ["exact"]:
-            return min(50_000, 1_000_000 // self.batch(Part(cell, 0, 1)).devices)
-        return 200 if _QUICK_SOLVERS.issuperset(solvers) else 20
+        """How many draws to solve and store at once. Stored rows do not rely on it."""
+        found, problem = [self.solver(name) for name in solvers], self.problem
+        return problem.sweeping.draws_per_part(self.instances(cell), found, problem.solver())
 
     def narrowed_to(self, part: Part) -> "Study":
         """Only the part's cell and solvers, as a worker needs no more."""
-        return replace(self, cells=[self.cells[part.cell]], solvers=part.solvers)
+        helpers = {key: own for key, own in self.helpers.items() if key in (MODEL, *part.solvers)}
+        cells = [self.cells[part.cell]]
+        return replace(self, cells=cells, solvers=part.solvers, known_helpers=helpers)
 
-    def files(self) -> dict[str, bytes]:
-        """The content of each file that decides the numbers, by the name that the study uses."""
-        positions = (table.get("positions") for table in (self.fixed, *self.cells))
-        files = {}
-        for name in dict.fromkeys(filter(None, [*map(source_file, self.solvers), *positions])):
-            with located(name):
-                files[name] = read_bytes(self.home / name)
-        if self.scenario:
-            files["scenario"] = to_toml(self.scenario).encode()
-        return files
+    @property
+    def code(self) -> dict[str, Path | str]:
+        """The file or module of the user's model, and of each of the user's solvers."""
+        found: dict[str, Path | str] = {}
+        if isinstance(model := model_source(self.model, self.home), Path):
+            found[MODEL] = model
+        for name in self.solvers:
+            if source := name.rpartition(":")[0]:
+                found[name] = self.home / source if source_file(name) else source
+        return found
+
+    @functools.cached_property
+    def helpers(self) -> Helpers:
+        """For each entry of `code`, the user's own modules that it imports, if there are any."""
+        if self.known_helpers is not None:
+            return self.known_helpers
+        _ = self.problem  # Loading a model may add the folder of its helpers to the path.
+        return {key: own for key, source in self.code.items() if (own := helper_files(source))}
 
     def identity(self) -> dict[str, Any]:
         """All that decides the numbers, as JSON. `storage/request.py` says what decides which."""
-        options = [key for key in OPTIONS if key in self.fixed or key in self.axes]
-        return {
+        sweeping, given = self.problem.sweeping, self.settings(0)
+        options = {key: option for key, option in sweeping.options.items() if key in given}
+        identity = {
             "seed": int(self.seed),
             "draws": int(self.draws),
             "solvers": list(self.solvers),
             "fixed": self.fixed,
             "cells": self.cells,
-            "files": {n: hashlib.sha256(data).hexdigest() for n, data in self.files().items()},
+            "files": self._file_hashes(),
             "options": {
-                name: [key for key in options if OPTIONS[key] in self.solver(name).options]
+                name: [key for key in options if options[key] in self.solver(name).options]
                 for name in self.solvers
             },
-        } | self._model_identity()
+            "problem": sweeping.kind,
+            "helpers": {
+                key: {module: _hash_of(file) for module, file in own.items()}
+                for key, own in self.helpers.items()
+            },
+        }
+        if model := model_source(self.model, self.home):
+            identity["model"] = _hash_of(model) if isinstance(model, Path) else model
+        return identity
 
-    def _model_identity(self) -> dict[str, Any]:
-        if self.model is None or self.model in SHIPPED:
-            return {"model": self.model} if self.model else {}
-        with located(self.model):
-            return {"model": hashlib.sha256(read_bytes(self.home / self.model)).hexdigest()}
+    def _file_hashes(self) -> dict[str, str]:
+        """Of the solvers' files and the input files, by the names that the study uses."""
+        keys = self.problem.sweeping.file_keys
+        inputs = (table.get(key) for table in (self.fixed, *self.cells) for key in keys)
+        names = dict.fromkeys(filter(None, [*map(source_file, self.solvers), *inputs]))
+        hashes = {name: _hash_of(self.home / name) for name in names}
+        if not self.is_drawn:
+            text = self.problem.to_toml(self.instance)
+            hashes["scenario"] = hashlib.sha256(text.encode()).hexdigest()
+        return hashes
+
+
+def _hash_of(file: Path) -> str:
+    with located(file):
+        return hashlib.sha256(read_bytes(file)).hexdigest()
+
+
+def model_source(model: str | None, home: Path) -> Path | str | None:
+    """The path of a study's model, unless that is a name, which may be mistyped."""
+    if model is None or model in SHIPPED:
+        return model
+    return home / model if Path(model).suffix or (home / model).is_file() else model
 
 
 def source_file(solver: str) -> str:
@@ -189,7 +210,7 @@ def source_file(solver: str) -> str:
 
 
 def spelled(values: Cell) -> str:
-    """Parameters as a message names them."""
+    """Settings as a message names them."""
     return ", ".join(f"{key} = {value!r}" for key, value in values.items())
 
 

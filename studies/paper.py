@@ -11,8 +11,9 @@ from typing import Any
 import pandas as pd
 
 from ..basics.errors import unknown
+from ..problems.offloading.sweeping import IGNORE_CIRCUIT_POWER
 from ..scenarios.parameters import LIMIT_FLAG
-from .definition import BLIND, Cell, Study, grid
+from .definition import Cell, Study, grid
 
 # The studies that each experiment reads.
 EXPERIMENTS = {
@@ -84,7 +85,7 @@ def paper_studies(draws: int, seed: int, table1_solver: str) -> dict[str, Study]
     add("table1", table1, [table1_solver])
     add("table1-check", table1, CHECKERS, min(draws, 30), points=30)
     circuit_w = [0.0, 0.001, 0.002, 0.005, 0.01, 0.02, 0.05, 0.1, 0.2]
-    readings: dict[str, Any] = {LIMIT_FLAG: [False, True], BLIND: [False, True]}
+    readings: dict[str, Any] = {LIMIT_FLAG: [False, True], IGNORE_CIRCUIT_POWER: [False, True]}
     add(
         "circuit-power",
         grid(energy_budget_j=[0.1, 0.01], circuit_power_w=circuit_w, **readings),

@@ -1,99 +1,128 @@
-"""Solving one part of a study into tidy rows. This is what a worker runs."""
+"""Solving one part of a study into rows. This is what a worker runs."""
 
 import contextlib
 import threading
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pyarrow as pa
 
 from ..basics.kernels import always_compile
-from ..formulations.plans.batch_plans import Plans
-from ..problems.choosing import problem_of
-from ..problems.gaps import TIE
-from ..problems.offloading.paper import PAPER
-from ..scenarios.scenario import Batch
+from ..basics.user_files import forget_if_edited
+from ..formulations.solution import SolvedMany
+from ..problems.gaps import relative_gap, replaces_reference
+from ..problems.interface import Problem, Settings
 from ..solvers.solver import Solver
-from .definition import BLIND, Part, Study
+from .definition import Study
 from .storage.parts import encoded
 
-COLUMNS = (
-    *("seed", "draw", "solver", "cost", "optimal_cost", "gap", "duration_s", "rate_bps"),
-    *("relayed_share", "energy_j", "link_cost", "feasible", "violation", "broken", "seconds"),
-    *("error", "reference", "no_plan", "search_cost", "paper_cost"),
-)
 # Pyomo and SCIP are not safe across the threads of a Dask worker.
 _ONE_AT_A_TIME = threading.Lock()
+_WARM_UP_DRAWS = 64  # Enough to reach every compiled kernel that such draws need.
+
+
+def column_names(problem: Problem) -> list[str]:
+    """The names that a row may have, besides the axes."""
+    objective = problem.sweeping.objective
+    return [
+        *("seed", "draw", "solver", objective, f"optimal_{objective}", "gap"),
+        *problem.sweeping.columns,
+        *("feasible", "violation", "broken", "seconds", "error"),
+        *("reference", "no_plan", f"search_{objective}", f"paper_{objective}"),
+        *("status", "reference_status", "reference_warning", "maximised"),
+    ]
 
 
 def solve_part(study: Study, start: int, draws: int) -> bytes:
     """The stored form of some draws of a study of one cell: a row for each solver and draw."""
-    batch, model = study.batch(Part(0, start, draws)), study.model_of(0)
-    if "exact" in study.solvers and not model:
+    forget_if_edited({name: file for own in study.helpers.values() for name, file in own.items()})
+    problem, instances = study.problem_in(0), study.instances(0, start, draws)
+    solvers = {name: study.solver(name) for name in study.solvers}
+    if compiled := next((each for each in solvers.values() if each.load_compiled), None):
         always_compile()  # Its rows have times, which must not depend on the size of a part.
-    problem: Any = problem_of(model)
-    PAPER.solve_many(batch[:64], PAPER.solver(), {}, 1)  # Loads the kernels before any timing.
-    optimum = reference = PAPER.solve_many(batch, PAPER.solver(), {}, 1)
-    if model:
-        with _ONE_AT_A_TIME:
-            reference = problem.solve_many(batch, problem.solver(), {}, 1)
+        _solve(problem, instances[:_WARM_UP_DRAWS], compiled)
+
+    objective, switches = problem.sweeping.objective, study.switches(0)
+    reference = _solve(problem, instances, problem.solver())
+    shared = {
+        "reference_status": _texts(reference.status, draws),
+        "reference_warning": _texts(reference.warnings, draws),
+    }
+    if problem.base:
+        without_model = _solve(problem.base, instances, problem.base.solver())
+        shared[f"paper_{objective}"] = without_model.objective
 
     tables = []
-    for name in study.solvers:
-        solver = study.solver(name)
-        is_same = name == reference.solver and not study.options(0, solver)
-        is_same &= not study.parameters(0).get(BLIND)
-        plans = reference if is_same else _plans(study, problem, solver, batch)
+    for name, solver in solvers.items():
+        options = study.options(0, solver)
+        is_repeat = name == problem.reference_solver and not options and not any(switches.values())
+        found = reference if is_repeat else _solve(problem, instances, solver, options, switches)
         columns = {"draw": np.arange(start, start + draws), "solver": pa.repeat(name, draws)}
-        columns |= _measures(plans, reference, problem)
-        if model:
-            columns |= _against_search(name, plans, reference) | {"paper_cost": optimum.cost}
-        tables.append(pa.table(columns))
+        columns |= (
+            _own_columns(problem, found) | _compared(problem, name, found, reference) | shared
+        )
+        tables.append(pa.table({k: columns[k] for k in column_names(problem) if k in columns}))
     # Files are hashed after solving, so that an edit during the run is noticed.
     return encoded(pa.concat_tables(tables), study.identity(), start, draws)
 
 
-def _plans(study: Study, problem: Any, solver: Solver, batch: Batch) -> Any:
+def _solve(
+    problem: Problem,
+    instances: Any,
+    solver: Solver,
+    options: Settings | None = None,
+    switches: Settings | None = None,
+) -> SolvedMany:
     with contextlib.nullcontext() if solver.load_compiled else _ONE_AT_A_TIME:
-        return problem.solve_many(batch, solver, study.options(0, solver), 1, study.parameters(0))
+        return problem.solve_many(instances, solver, options or {}, workers=1, switches=switches)
 
 
-def _against_search(name: str, plans: Plans, search: Plans) -> dict[str, Any]:
-    """A row's columns under a model. Its reference is the better of its plan and the search's."""
-    rows = range(len(plans))
-    no_plan = np.isin(rows, search.no_plan)
-    beats = plans.feasible & (no_plan | (plans.cost < search.cost - TIE * np.abs(search.cost)))
-    best = np.where(beats, plans.cost, search.cost)
-    holders = {k: name if beats[k] else search.solver for k in rows if not np.isnan(best[k])}
+def _own_columns(problem: Problem, found: SolvedMany) -> dict[str, Any]:
+    return {
+        problem.sweeping.objective: found.objective,
+        **problem.measures(found),
+        "feasible": found.feasible,
+        "violation": found.violation,
+        "broken": _texts(found.broken, len(found)),
+        "seconds": np.array(found.seconds),
+        "status": _texts(found.status, len(found)),
+    }
+
+
+def _compared(problem: Problem, name: str, found: SolvedMany, search: SolvedMany) -> dict[str, Any]:
+    """The columns that depend on the reference. Unless that is proven, `found` may replace it."""
+    objective, count = problem.sweeping.objective, len(found)
+    is_maximised = found.is_maximised or search.is_maximised  # One of them may have no solution.
+    best, columns = search.objective, {}
+    no_plan = np.zeros(count, bool)
+    no_plan[list(search.no_plan)] = True
     lost = {
         k: f"there is no reference: {why}" for k, why in search.errors.items() if not no_plan[k]
     }
-    return {
-        "optimal_cost": best,
-        "gap": (plans.cost - best) / np.abs(best),
-        "error": _sparse(lost | plans.errors, len(plans)),
-        "reference": _sparse(holders, len(plans)),
-        "no_plan": no_plan,
-        "search_cost": search.cost,
+
+    if not problem.is_proven:
+        is_better = found.feasible & replaces_reference(found.objective, best, is_maximised)
+        is_better[list(lost)] = False  # After a failed search, nothing shows that it is good.
+        best = np.where(is_better, found.objective, best)
+        holders = np.where(is_better, name, search.solver)
+        columns = {
+            "reference": pa.array(holders, pa.string(), mask=np.isnan(best)),
+            "no_plan": no_plan,
+            f"search_{objective}": search.objective,
+            "maximised": np.full(count, is_maximised),
+        }
+    return columns | {
+        f"optimal_{objective}": best,
+        "gap": relative_gap(found.objective, best, is_maximised),
+        "error": _texts({**lost, **found.errors}, count),
     }
 
 
-def _sparse(texts: dict[int, str], count: int) -> Any:
+def _texts(texts: Mapping[int, str] | Sequence[str | None], count: int) -> Any:
+    """A column of text, from a value for every row or from those of some rows."""
+    if not isinstance(texts, Mapping):
+        return pa.array(texts, pa.string())
     if not texts:
         return pa.nulls(count, pa.string())
     return pa.array(map(texts.get, range(count)), pa.string())
-
-
-def _measures(plans: Plans, optimum: Plans, problem: Any) -> dict[str, Any]:
-    count, broken = len(plans), plans.broken
-    return {
-        "cost": plans.cost,
-        "optimal_cost": optimum.cost,
-        "gap": (plans.cost - optimum.cost) / optimum.cost,
-        **problem.measures(plans),
-        "feasible": plans.feasible,
-        "violation": plans.violation,
-        "broken": _sparse(broken, count),
-        "seconds": np.array(plans.seconds),
-        "error": _sparse(plans.errors, count),
-    }

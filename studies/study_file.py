@@ -8,9 +8,9 @@ from pydantic import Field
 from ..basics.atomic import PathLike
 from ..basics.documents import Section, read_document, validated
 from ..basics.errors import InputError, located
-from ..scenarios.files import load
+from ..problems.choosing import problem_of
 from .checking import check_study
-from .definition import Study, grid
+from .definition import Study, grid, model_source
 
 FORMAT = 1
 
@@ -18,7 +18,7 @@ FORMAT = 1
 class _StudyFile(Section):
     format: int = FORMAT
     name: str | None = None
-    solvers: list[str] = Field(default=["exact"])
+    solvers: list[str] | None = None
     draws: int | None = None
     seed: int = 0
     scenario: str | None = None
@@ -32,16 +32,18 @@ def load_study(path: PathLike, encoding: str | None = None) -> Study:
     home = Path(path).resolve().parent
     with located(path):
         file = validated(_StudyFile, read_document(path, FORMAT, encoding))
-        scenario = load(home / file.scenario) if file.scenario else None
-        default_draws = 1 if scenario else 200
+        problem = problem_of(model_source(file.model, home))
+        default_draws = 1 if file.scenario else Study.draws
         study = Study(
             name=file.name or Path(path).stem,
             cells=grid(**{key: _axis(key, values) for key, values in file.sweep.items()}),
-            solvers=file.solvers,
+            solvers=[(problem.base or problem).reference_solver]
+            if file.solvers is None
+            else file.solvers,
             draws=default_draws if file.draws is None else file.draws,
             seed=file.seed,
             fixed=file.fixed,
-            scenario=scenario,
+            instance=problem.load(home / file.scenario) if file.scenario else None,
             home=home,
             model=file.model,
         )

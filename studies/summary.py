@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 from scipy.special import stdtrit
 
-from ..problems.gaps import TOLERANCE
-from ..scenarios.parameters import Floats
+from ..problems.gaps import is_optimal, relative_gap
+from ..problems.interface import Problem
 from .storage.store import Store
 
-MEASURES = ("cost", "duration_s", "rate_bps", "relayed_share", "energy_j", "gap", "seconds")
 # Draws are independent, so the first of them are a fair sample of the rest.
 MEDIAN_DRAWS = 500_000
-_MOST_REASONS = 100  # A reason may quote a number, and so differ in every row.
+_MAX_REASONS = 100  # A reason may quote a number, and so differ in every row.
 
 
 class Tally:
@@ -23,7 +23,7 @@ class Tally:
 
     def __init__(self, values: Any = ()) -> None:
         self.count, self._mean, self._squares = 0, 0.0, 0.0
-        self._kept: list[Floats] = []
+        self._kept: list[NDArray[np.float64]] = []
         self.add(values)
 
     @np.errstate(all="ignore")
@@ -60,55 +60,85 @@ class Tally:
 
 
 class _SolverTally:
-    """One solver in one cell. Measures are over its feasible plans."""
+    """One solver in one cell. Measures are over its feasible solutions with a sure reference."""
 
-    def __init__(self) -> None:
-        self.counts = dict.fromkeys(("draws", "failed", "infeasible", "optimal"), 0)
-        self.tallies = {name: Tally() for name in (*MEASURES, "saving", "optimal_cost")}
-        self.effect: Tally | None = None
+    def __init__(self, problem: Problem, accuracy: float = 0.0) -> None:
+        self._problem, self._accuracy = problem, accuracy
+        self._objective = problem.sweeping.objective
+        self._measures = [self._objective, *problem.sweeping.summarised, "gap", "seconds"]
+        self._counts = dict.fromkeys(["draws", "failed", "infeasible", "optimal", "in_doubt"], 0)
+        if not problem.is_proven:
+            self._counts |= dict.fromkeys(["no_plan", "beats_search"], 0)
+        self._tallies: dict[str, Tally] = defaultdict(Tally)
+        self._is_maximised = False
 
     def add(self, rows: pd.DataFrame) -> None:
-        self.counts["draws"] += len(rows)
-        if "no_plan" in rows:
-            rows = self._under_model(rows)
-        failed = rows["error"].notna()
-        feasible = rows[rows["feasible"] & ~failed]
-        self.counts["failed"] += int(failed.sum())
-        self.counts["infeasible"] += int((~rows["feasible"] & ~failed).sum())
-        self.counts["optimal"] += int((feasible["gap"] <= TOLERANCE).sum())
-        feasible = feasible.assign(saving=1 - feasible["optimal_cost"] / feasible["cost"])
-        for name, tally in self.tallies.items():
-            tally.add(feasible[name])
+        self._count("draws", np.ones(len(rows), bool))
+        if not self._problem.is_proven:
+            self._is_maximised |= bool(rows["maximised"].any())
+            self._count("no_plan", rows["no_plan"])
+            self._count("beats_search", self._beats_search(rows))
+            rows = rows[~rows["no_plan"]]
+        has_failed = rows["error"].notna()
+        self._count("failed", has_failed)
+        self._count("infeasible", ~rows["feasible"] & ~has_failed)
 
-    def _under_model(self, rows: pd.DataFrame) -> pd.DataFrame:
-        """Tally what only a model brings, and set apart the draws that have no plan."""
-        is_ahead = ~(rows["cost"] >= rows["search_cost"] - TOLERANCE * rows["search_cost"].abs())
-        beats = is_ahead & (rows["reference"] == rows["solver"])
-        for name, flags in (("no_plan", rows["no_plan"]), ("beats_search", beats)):
-            self.counts[name] = self.counts.get(name, 0) + int(flags.sum())
-        self.effect = self.effect or Tally()
-        self.effect.add(1 - rows["paper_cost"] / rows["optimal_cost"])
-        return rows[~rows["no_plan"]]
+        is_sure = ~is_in_doubt(rows)
+        self._count("in_doubt", ~is_sure)
+        best = rows[f"optimal_{self._objective}"].to_numpy()
+        if self._problem.base:
+            without_model = rows[f"paper_{self._objective}"].to_numpy()
+            self._tallies["effect"].add(self._improvement(without_model, best)[is_sure])
+
+        is_counted = (rows["feasible"] & ~has_failed).to_numpy() & is_sure
+        self._count("optimal", is_counted & is_optimal(rows["gap"], accuracy=self._accuracy))
+        columns = {name: rows[name].to_numpy() for name in self._measures}
+        columns |= {"best": best, "saving": self._improvement(best, columns[self._objective])}
+        for name, values in columns.items():
+            self._tallies[name].add(values[is_counted])
+
+    def _count(self, name: str, flags: Any) -> None:
+        self._counts[name] += int(flags.sum())
+
+    def _improvement(self, objective: Any, over: Any) -> Any:
+        """How much better `objective` is, relative to `over`; for a cost, 1 - objective / over."""
+        return 0.0 - relative_gap(objective, over, self._is_maximised)
+
+    def _beats_search(self, rows: pd.DataFrame) -> Any:
+        own, search = (rows[f"{k}{self._objective}"].to_numpy() for k in ("", "search_"))
+        is_search_as_good = is_optimal(relative_gap(search, own, self._is_maximised))
+        return (rows["reference"] == rows["solver"]) & ~is_search_as_good
 
     def row(self) -> dict[str, float]:
-        row: dict[str, float] = dict(self.counts)
-        measures = {name: self.tallies[name] for name in MEASURES}
-        for name, tally in (measures | ({"effect": self.effect} if self.effect else {})).items():
+        row: dict[str, float] = dict(self._counts)
+        for name in [*self._measures, "effect"] if self._problem.base else self._measures:
+            tally = self._tallies[name]
             row |= {f"{name}_{kind}": getattr(tally, kind) for kind in ("mean", "ci95", "median")}
-        saving, cost, optimum = (self.tallies[name] for name in ("saving", "cost", "optimal_cost"))
+        saving, best, own = (self._tallies[name] for name in ("saving", "best", self._objective))
         return row | {
             "saving_mean_of_ratios": saving.mean,
             "saving_ci95": saving.ci95,
             "saving_median": saving.median,
-            "saving_ratio_of_means": 1 - optimum.mean / cost.mean,
+            "saving_ratio_of_means": self._improvement(best.mean, own.mean),
         }
+
+
+def is_in_doubt(rows: pd.DataFrame) -> NDArray[np.bool_]:
+    """For each row, whether the search for its reference was inaccurate or stopped early."""
+    return rows["reference_warning"].notna().to_numpy()
+
+
+def summary_names(problem: Problem) -> list[str]:
+    """The columns of a summary, after the axes and the solver."""
+    return list(_SolverTally(problem).row())
 
 
 def summarise(store: Store) -> pd.DataFrame:
     """One row for each cell and solver. A saving is the optimum's, over that solver."""
-    rows = []
-    for index, cell in enumerate(store.study.cells):
-        tallies: dict[str, _SolverTally] = defaultdict(_SolverTally)
+    study, rows = store.study, []
+    accuracies = {name: study.solver(name).accuracy for name in study.solvers}
+    for index, cell in enumerate(study.cells):
+        tallies = {name: _SolverTally(study.problem, each) for name, each in accuracies.items()}
         for frame in store.frames(index):
             for solver, own in frame.groupby("solver", sort=False):
                 tallies[str(solver)].add(own)
@@ -116,9 +146,9 @@ def summarise(store: Store) -> pd.DataFrame:
     return pd.DataFrame(rows)
 
 
-def first_rows(store: Store, most_draws: int) -> pd.DataFrame:
-    """The first draws of every cell, about `most_draws` in all, with a `problem` number each."""
-    per_cell, frames = max(most_draws // len(store.study.cells), 1), []
+def first_rows(store: Store, max_draws: int) -> pd.DataFrame:
+    """The first draws of every cell, about `max_draws` in all, with a `problem` number each."""
+    per_cell, frames = max(max_draws // len(store.study.cells), 1), []
     for cell in range(len(store.study.cells)):
         for frame in store.frames(cell):
             kept = frame[frame["draw"] < per_cell]
@@ -131,9 +161,11 @@ def first_rows(store: Store, most_draws: int) -> pd.DataFrame:
 def failures(store: Store) -> dict[str, Counter[str]]:
     """For each solver that ever failed, how often for each reason."""
     found: dict[str, Counter[str]] = defaultdict(Counter)
-    for cell in filter(store.coverage.may_have_failures, range(len(store.study.cells))):
+    for cell in range(len(store.study.cells)):
+        if not any(part.has_failures for part in store.coverage.parts(cell)):
+            continue
         for frame in store.frames(cell):
             for solver, reason in frame[["solver", "error"]].dropna().itertuples(index=False):
-                has_room = reason in found[solver] or len(found[solver]) < _MOST_REASONS
+                has_room = reason in found[solver] or len(found[solver]) < _MAX_REASONS
                 found[solver][reason if has_room else "other reasons"] += 1
     return found

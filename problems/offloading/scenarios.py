@@ -21,9 +21,8 @@ from ..interface import Problem, Settings, Step
 from ..running import Run, Task, run_task
 from .batches import checked_batch, plans_of
 from .simplifying import simplifying_steps
+from .sweeping import IGNORE_CIRCUIT_POWER, OffloadingSweeping
 
-# If true, solvers are told that q_i = 0, and their plans are evaluated with the true q_i.
-IGNORE_CIRCUIT_POWER = "ignore_circuit_power"
 NOTHING_PROVEN = "rests on the paper's own equations, so it does not hold under a model"
 
 
@@ -32,6 +31,7 @@ class Offloading(Problem):
 
     sample_keys = DRAW_KEYS
     switches = (IGNORE_CIRCUIT_POWER,)
+    sweeping = OffloadingSweeping()
 
     def checked(self, instance: Any) -> Scenario:
         return one_scenario(instance)

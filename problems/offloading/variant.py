@@ -41,6 +41,9 @@ class Variant(Offloading):
         self.model, self.name, self.parameters = model, model.name, model.parameters
         self.reference_solver = f"{model.languages[0]}-grid"
 
+    def with_parameters(self, changes: Settings) -> "Variant":
+        return Variant(self.model.replace(**changes))
+
     def flag_refusal(self, flag: str) -> str | None:
         return NOTHING_PROVEN if flag in ("certificate", "explain") else super().flag_refusal(flag)
 

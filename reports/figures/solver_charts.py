@@ -3,25 +3,29 @@
 import numpy as np
 import pandas as pd
 
+from ...problems.gaps import is_optimal
 from .charts import Chart, Panel
 
-_STEPS = 200
+_STEPS = 200  # About one for each point of a panel's width.
+_MIN_GAP = 1e-12  # Smaller gaps are rounding errors, and a logarithmic scale cannot show zero.
 
 
 def solver_chart(rows: pd.DataFrame, tolerance: float, note: str = "") -> Chart:
-    """`rows` has `problem`, `solver`, `feasible`, `gap` and `seconds`."""
+    """`rows` has `problem`, `solver`, `feasible`, `gap`, `seconds` and perhaps `accuracy`."""
     caption = (
-        "First, each solver's mean gap over its feasible plans, floored at 1e-12, against "
-        "its median time. Second, Dolan-More profiles: the share of problems that a solver solves "
-        f"to a gap of {tolerance:g} within a factor of the fastest solver that does. {note}"
+        "The first panel shows each solver's mean gap, where it is feasible, against its median "
+        f"time. Gaps below {_MIN_GAP:g} are drawn at that value. The second panel shows Dolan-Moré "
+        "performance profiles: the share of the problems that a solver solves within a given "
+        f"multiple of the fastest solver's time. Solved means a gap of at most {tolerance:g}, or "
+        f"the solver's own stated accuracy. {note}"
     )
     panels = [_accuracy(rows), _profiles(rows, tolerance)]
     return Chart("solvers", "Accuracy and speed", caption.strip(), panels)
 
 
 def _accuracy(rows: pd.DataFrame) -> Panel:
-    floored = rows.assign(gap=rows["gap"].clip(lower=1e-12).where(rows["feasible"]))
-    points = floored.groupby("solver", sort=False).agg(x=("seconds", "median"), y=("gap", "mean"))
+    shown = rows.assign(gap=rows["gap"].clip(lower=_MIN_GAP).where(rows["feasible"]))
+    points = shown.groupby("solver", sort=False).agg(x=("seconds", "median"), y=("gap", "mean"))
     return Panel(
         "Accuracy against time",
         "median time (s)",
@@ -33,7 +37,8 @@ def _accuracy(rows: pd.DataFrame) -> Panel:
 
 
 def _profiles(rows: pd.DataFrame, tolerance: float) -> Panel:
-    seconds = rows["seconds"].where(rows["feasible"] & (rows["gap"] <= tolerance))
+    is_solved = rows["feasible"] & is_optimal(rows["gap"], tolerance, rows.get("accuracy", 0.0))
+    seconds = rows["seconds"].where(is_solved)
     ratio = seconds / seconds.groupby(rows["problem"]).transform("min")
     factors = np.geomspace(1, 2 * ratio.fillna(1).max(), _STEPS)
     lines = [

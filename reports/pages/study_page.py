@@ -3,91 +3,139 @@
 import pandas as pd
 
 from ...basics.atomic import write_text
+from ...basics.errors import counted
 from ...problems.gaps import TOLERANCE
-from ...scenarios.random.channels import POWER_LAW
-from ...studies.storage.store import Store
-from ...studies.summary import first_rows, summarise
+from ...studies.definition import Study, spelled
+from ...studies.storage.store import NO_STATUSES, Store
+from ...studies.summary import first_rows, is_in_doubt, summarise
 from ..figures.solver_charts import solver_chart
-from ..figures.sweep_charts import MEASURES, sweep_chart
+from ..figures.sweep_charts import sweep_chart
 from ..tables import Table, to_csv
-from .ignoring import ignoring_section, ignoring_table
+from .model_effect import effect_section, effect_tables
 from .page import Section, write_page
 
-_PROFILED_DRAWS = 20_000
+_PROFILED_DRAWS = 20_000  # More would not change a profile that the eye can read.
+# The counts of a summary that its table shows unless they are all zero, and what they mean.
+_COUNTS = {
+    "infeasible": "",
+    "failed": "",
+    "no_plan": 'Draws for which nothing feasible was found are counted apart, as "no_plan".',
+    "in_doubt": "If the search for a draw's reference was inaccurate or stopped early, the draw is "
+    'counted as "in_doubt". It is never counted as optimal, and it is left out of the means.',
+    "beats_search": '"beats_search" counts the draws on which a solver did better than the search.',
+}
 
 
 def write_study_page(store: Store) -> pd.DataFrame:
     """Write `summary.csv` and the page from the stored rows. Returns the summary."""
     study, summary = store.study, summarise(store)
+    problem, sweeping = study.problem, study.problem.sweeping
     write_text(store.folder / "summary.csv", to_csv(summary))
-    sections = [ignoring_section(study, summary)] if study.model else []
-    # The few feasible plans of solvers that ignore the model are no fair sample to draw.
-    is_all_blind = all(study.solver(name).role == "blind" for name in study.solvers)
-    if summary["cost_mean"].notna().any() and not is_all_blind:
-        sections.append(
-            Section("Results", [sweep_chart(study, summary, each) for each in MEASURES])
-        )
-    sections.append(Section("Summary", [_costs(summary)]))
-    if not study.is_exact_only:
-        sections.append(_solvers(store, summary))
 
-    source = (
-        "one scenario file" if study.scenario else f"{study.draws:,} draws of seed {study.seed}"
-    )
-    fixed = ", ".join(f"{key} = {value}" for key, value in study.fixed.items())
-    lead = f"Cells: {len(study.cells):,}, each of {source}, which every solver sees alike."
-    lead += f" Fixed: {fixed}." if fixed else ""
-    if study.model:
-        lead += (
-            f" The model is {study.model}. The reference is the best feasible plan that a search "
-            "or any solver found; it is not proven optimal."
-        )
-    channels = {
-        study.parameters(cell).get("channel", POWER_LAW) for cell in range(len(study.cells))
-    }
-    if not study.scenario and POWER_LAW in channels:
-        lead += (
-            " The default noise power and path-loss exponent were fitted to the paper's results."
-        )
-    write_page(store.folder, study.name, lead, sections)
+    sections = [effect_section(study, summary)] if problem.base else []
+    # Solvers that ignore the model have few feasible solutions, which are not a fair sample.
+    is_all_blind = all(study.solver(name).role == "blind" for name in study.solvers)
+    if summary[f"{sweeping.objective}_mean"].notna().any() and not is_all_blind:
+        charts = (sweep_chart(study, summary, *measure) for measure in sweeping.charted.items())
+        sections.append(Section("Results", list(charts)))
+    sections.append(Section("Summary", [_overview(study, summary)]))
+    if list(study.solvers) != [problem.reference_solver]:
+        sections.append(_solvers(store, summary))
+    write_page(store.folder, study.name, _introduction(store, summary), sections)
     return summary
 
 
-def brief(summary: pd.DataFrame) -> Table:
-    """The main table of a summary."""
-    return ignoring_table(summary) if "effect_mean" in summary else _costs(summary)
+def main_tables(study: Study, summary: pd.DataFrame) -> list[Table]:
+    """What the terminal shows of a summary."""
+    return effect_tables(study, summary) if study.problem.base else [_overview(study, summary)]
 
 
-def _costs(summary: pd.DataFrame) -> Table:
-    kinds = summary.filter(["optimal", "infeasible", "failed", "no_plan", "beats_search"])
-    counts = [name for name in kinds if summary[name].any()]
-    costs = {"cost_mean": "mean cost", "cost_ci95": "± 95%", "cost_median": "median cost"}
-    frame = summary[[*summary.loc[:, :"solver"], *counts, *costs]].rename(columns=costs)
-    caption = "Counts of draws, and the cost of the feasible plans. summary.csv has every measure."
-    return Table("summary", "Cost in each cell", caption, frame, {"± 95%": ".2g"})
+def _introduction(store: Store, summary: pd.DataFrame) -> str:
+    study, problem = store.study, store.study.problem
+    cells = range(len(study.cells))
+    sentences = [f"The study has {counted(len(cells), 'cell')}, one for each set of parameters."]
+    if study.is_drawn:
+        draws = counted(study.draws, "random draw")
+        sentences.append(
+            f"In each cell, every solver is given the same {draws} (seed {study.seed})."
+        )
+    else:
+        sentences.append("Each cell starts from the same file.")
+    if study.fixed:
+        sentences.append(f"The fixed settings are {spelled(study.fixed)}.")
+    if study.model:
+        sentences.append(f"The model is {study.model}.")
+    if not problem.is_proven:
+        sentences.append(
+            f"The reference of a draw is the best feasible {problem.words.solution} that the "
+            f"search ({problem.reference_solver}) or any solver found. It is not proven optimal."
+        )
+    sentences += [meaning for name, meaning in _COUNTS.items() if _occurs(summary, name)]
+    if store.lacks_statuses():
+        sentences.append(NO_STATUSES)
+    if study.is_drawn:
+        sentences.append(problem.sweeping.note([study.settings(cell) for cell in cells]))
+    return " ".join(filter(None, sentences))
+
+
+def _occurs(summary: pd.DataFrame, count: str) -> bool:
+    return count in summary and bool(summary[count].any())
+
+
+def _overview(study: Study, summary: pd.DataFrame) -> Table:
+    objective, words = study.problem.sweeping.objective, study.problem.words
+    counts = ["optimal", *(name for name in _COUNTS if _occurs(summary, name))]
+    headers = {
+        f"{objective}_mean": f"mean {objective}",
+        f"{objective}_ci95": "± 95%",
+        f"{objective}_median": f"median {objective}",
+        "gap_mean": "mean gap",
+    }
+    caption = (
+        f"The counts are numbers of draws. The {objective} and the gap are those of the feasible "
+        f"{words.solution}s. The gap is relative to the {words.reference}, and is positive if "
+        "worse. The file summary.csv has more measures."
+    )
+    frame = summary[[*study.axes, "solver", *counts, *headers]].rename(columns=headers)
+    formats = {"± 95%": ".2g", "mean gap": "z.2g"}
+    return Table("summary", f"{objective.capitalize()} in each cell", caption, frame, formats)
 
 
 def _solvers(store: Store, summary: pd.DataFrame) -> Section:
-    savings = {
+    study, rows = store.study, first_rows(store, _PROFILED_DRAWS)
+    section = Section("Solvers", [_savings(study, summary)])
+    sure = rows[~is_in_doubt(rows)]
+    if sure["feasible"].any():
+        solvers = {name: study.solver(name) for name in study.solvers}
+        accuracy = sure["solver"].map({name: each.accuracy for name, each in solvers.items()})
+        note = f"The figure covers {counted(sure['problem'].nunique(), 'problem')}."
+        if any(solver.load_compiled or solver.load_many for solver in solvers.values()):
+            note += " A solver that takes many problems at once is given its mean time."
+        section.content.insert(0, solver_chart(sure.assign(accuracy=accuracy), TOLERANCE, note))
+    if rows["error"].notna().any():
+        failures = rows.groupby(["solver", "error"]).size().rename("rows").reset_index()
+        caption = (
+            f"These are the failures in the first {counted(rows['problem'].nunique(), 'problem')}. "
+            'The column "error" of the stored rows has every failure.'
+        )
+        section.content.append(Table("failures", "Failures", caption, failures))
+    return section
+
+
+def _savings(study: Study, summary: pd.DataFrame) -> Table:
+    problem = study.problem
+    headers = {
         "saving_mean_of_ratios": "mean of ratios",
         "saving_ratio_of_means": "ratio of means",
         "saving_median": "median of ratios",
     }
-    is_other = (summary["solver"] != "exact") | bool(store.study.model)
-    others = summary.loc[is_other, [*store.study.axes, "solver", *savings]]
-    table = Table(
+    if problem.is_proven:
+        summary = summary[summary["solver"] != problem.reference_solver]
+    return Table(
         "savings",
-        f"What the {'best plan found' if store.study.model else 'optimum'} saves over each solver",
-        "Over the draws on which that solver's plan is feasible.",
-        others.rename(columns=savings),
-        dict.fromkeys(savings.values(), "z.2%"),
+        f"How much the {problem.words.reference} improves on each solver",
+        f"The improvement is relative to the solver's {problem.sweeping.objective}. It covers the "
+        f"draws on which the solver's {problem.words.solution} is feasible.",
+        summary[[*study.axes, "solver", *headers]].rename(columns=headers),
+        dict.fromkeys(headers.values(), "z.2%"),
     )
-    section, rows = Section("Solvers", [table]), first_rows(store, _PROFILED_DRAWS)
-    if rows["feasible"].any():
-        note = f"From {rows['problem'].nunique():,} problems; exact is timed in batches."
-        section.content.insert(0, solver_chart(rows, TOLERANCE, note))
-    if rows["error"].notna().any():
-        failures = rows.groupby(["solver", "error"]).size().rename("rows").reset_index()
-        caption = "Among the same problems; the stored rows have them all."
-        section.content.append(Table("failures", "Failures", caption, failures))
-    return section

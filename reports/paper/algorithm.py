@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...problems.gaps import TOLERANCE
+from ...problems.gaps import is_optimal
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table
@@ -15,12 +15,12 @@ def accuracy(rows: pd.DataFrame) -> Findings:
     distances = [20, 40, 60]
     shown = rows[rows["distance_m"].isin(distances)]
     jotrd, search = (shown[shown["solver"] == name] for name in ("jotrd", "exhaustive"))
-    is_optimal = jotrd["feasible"] & (jotrd["gap"] <= TOLERANCE)
+    is_solved = jotrd["feasible"] & is_optimal(jotrd["gap"])
     claim = Claim(
         "Fig. 4",
         "At a budget of 0.1 J, JOTRD finds the optimum",
-        f"on {is_optimal.sum():,} of {len(jotrd):,} draws",
-        verdict(is_optimal),
+        f"on {is_solved.sum():,} of {len(jotrd):,} draws",
+        verdict(is_solved),
     )
     caption = (
         f"The exhaustive search has 10,000 points, and is on average "
@@ -41,7 +41,7 @@ def accuracy(rows: pd.DataFrame) -> Findings:
 
 def misses(rows: pd.DataFrame) -> Findings:
     """The share and size of JOTRD's misses."""
-    missed = rows["gap"] > TOLERANCE
+    missed = ~is_optimal(rows["gap"])
     rows = rows.assign(missed=100.0 * missed, excess=100 * rows["gap"].where(missed))
     cells = rows.groupby(["devices", "energy_budget_j"]).agg(
         share=("missed", "mean"), median=("excess", "median"), worst=("excess", "max")

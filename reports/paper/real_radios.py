@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ...problems.gaps import TOLERANCE
+from ...problems.gaps import is_optimal
 from ...studies.paper import REAL_RADIO, REAL_SITES, TABLE1_CIRCUIT_W
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
@@ -21,7 +21,7 @@ _POINT = [*_CURVE, "circuit_power_w"]
 def findings(rows: pd.DataFrame, budgets: pd.DataFrame) -> Findings:
     """The error of ignoring q_i, the saving from cooperation, and JOTRD's misses."""
     draws = _by_draw(rows)
-    budgets = budgets.assign(missed=100.0 * (budgets["gap"] > TOLERANCE))
+    budgets = budgets.assign(missed=100.0 * ~is_optimal(budgets["gap"]))
     sites = ", ".join(f"{site['channel']} at D = {site['distance_m']} m" for site in REAL_SITES)
     intro = (
         "The paper did not study these settings, and no parameter here is fitted. The 3GPP "

@@ -5,6 +5,7 @@ import pandas as pd
 from ...problems.gaps import TOLERANCE
 from ...scenarios.random.draws import draw
 from ...solvers.paper.published import count_cases
+from ...solvers.registry import find
 from ...studies.paper import PLAIN_SEARCH
 from ..figures.charts import Chart, Panel, means
 from ..figures.solver_charts import solver_chart
@@ -20,6 +21,7 @@ _LONGEST_MS = 10_000  # X_up of the default draws, which the search divides even
 def findings(routes: pd.DataFrame, timed: pd.DataFrame | None) -> Findings:
     """The two methods in plain Python, and then every solver side by side."""
     problems = routes.assign(problem=routes.groupby(["energy_budget_j", "draw"]).ngroup())
+    problems["accuracy"] = routes["solver"].map(lambda name: find(name).accuracy)
     note = (
         f"There are {problems['problem'].nunique()} problems, with 20 devices and budgets from "
         '0.01 to 0.1 J. These times compare programs, not algorithms: "exact" is compiled and '

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
+from ...problems.offloading.sweeping import IGNORE_CIRCUIT_POWER
 from ...scenarios.parameters import LIMIT_FLAG
-from ...studies.definition import BLIND
 from ...studies.paper import TABLE1_CIRCUIT_W, published_table1
 from ...studies.summary import Tally
 from ..figures.charts import Chart, Panel, means
@@ -180,7 +180,7 @@ def _by_budget(rows: pd.DataFrame, y: str, label: str, log: bool = False) -> lis
 
 
 def _growth_chart(sweep: pd.DataFrame) -> Chart:
-    paired = errors(sweep[~sweep[BLIND]], ["energy_budget_j"])
+    paired = errors(sweep[~sweep[IGNORE_CIRCUIT_POWER]], ["energy_budget_j"])
     caption = (
         "The group has 15 devices. From q_i / q_B = 10% on, q_i alone reaches the power limit of "
         '0.1 W, so no device can relay in the reading "energy-and-limit". '
@@ -191,7 +191,7 @@ def _growth_chart(sweep: pd.DataFrame) -> Chart:
 
 
 def _blind_plans(sweep: pd.DataFrame) -> pd.DataFrame:
-    blind = sweep[sweep[BLIND] & (sweep["circuit_power_w"] > 0)]
+    blind = sweep[sweep[IGNORE_CIRCUIT_POWER] & (sweep["circuit_power_w"] > 0)]
     broken = blind["broken"].fillna("")
     return blind.assign(
         reading=blind[LIMIT_FLAG].map(READINGS),

@@ -76,11 +76,15 @@ def duration_text(seconds: float | None) -> str:
     return f"{float(f'{seconds * scale:.3g}'):g} {unit}"
 
 
-def show_report(table: "ReportTable", page: Path) -> None:
-    """The main table of a report, and where the rest is."""
-    words = [place for place, is_text in enumerate(table.is_text) if is_text]
-    if len(table.frame):
-        show_table(table.headers, table.cells(MAX_ROWS), words)
-    if len(table.frame) > MAX_ROWS:
-        say(f"... and {len(table.frame) - MAX_ROWS:,} more rows.")
+def show_report(tables: Sequence["ReportTable"], page: Path) -> None:
+    """The main tables of a report, and where the rest is."""
+    for table in tables:
+        if len(tables) > 1:
+            say(f"{table.title}:", "bold")
+        words = [place for place, is_text in enumerate(table.is_text) if is_text]
+        if len(table.frame):
+            show_table(table.headers, table.cells(MAX_ROWS), words)
+        if len(table.frame) > MAX_ROWS:
+            say(f"... and {len(table.frame) - MAX_ROWS:,} more rows.")
+        say("")
     say(f"Report: {page}", "bold")

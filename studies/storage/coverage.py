@@ -13,7 +13,7 @@ from .parts import Contents, StoredPart, labelled, read_rows
 from .references import with_shared_reference
 from .request import Request
 
-_ROWS_AT_ONCE = 50_000
+_ROWS_AT_ONCE = 50_000  # A few MB, and enough to hide the cost of making a data frame.
 
 
 class _Piece(NamedTuple):
@@ -39,21 +39,22 @@ class Coverage:
 
     def gaps(self, cell: int) -> Iterator[tuple[int, int, tuple[str, ...]]]:
         """The runs of draws that are not stored, as (start, stop, the solvers that lack them)."""
-        changes: dict[int, set[str]] = defaultdict(set, {0: set(), self.request.draws: set()})
+        # At each draw, the solvers whose stored rows start or stop there. If both, that cancels.
+        changes: dict[int, set[str]] = defaultdict(set)
         for solver, pieces in self._pieces(cell).items():
-            for piece in pieces:  # Where one piece ends and the next starts, nothing changes.
+            for piece in pieces:
                 changes[piece.start] ^= {solver}
                 changes[piece.stop] ^= {solver}
-        ends = sorted(draw for draw in changes if changes[draw] or draw in (0, self.request.draws))
+        ends = sorted({0, self.request.draws, *filter(changes.get, changes)})
         stored: set[str] = set()
         for start, stop in itertools.pairwise(ends):
             stored ^= changes[start]
             if lacking := tuple(name for name in self.request.solvers if name not in stored):
                 yield start, stop, lacking
 
-    def may_have_failures(self, cell: int) -> bool:
-        """False if the parts' footers show that no solve failed."""
-        return any(piece.part.has_failures for own in self._pieces(cell).values() for piece in own)
+    def parts(self, cell: int) -> list[StoredPart]:
+        """The parts that hold the cell's rows."""
+        return [piece.part for own in self._pieces(cell).values() for piece in own]
 
     def tables(self, cell: int) -> Iterator[pa.Table]:
         """A cell's rows in tables of bounded size, each with every solver's rows for its draws.
@@ -80,7 +81,7 @@ class Coverage:
             if len(pieces) > 1:
                 rows = rows.take((rows["draw"].to_numpy() // block).argsort(kind="stable"))
             if "model" in request.identity:
-                rows = with_shared_reference(rows)
+                rows = with_shared_reference(rows, request.sweeping.objective)
             yield labelled(rows, request.identity["cells"][cell], request.identity["seed"])
 
     def _pieces(self, cell: int) -> dict[str, list[_Piece]]:

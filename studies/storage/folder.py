@@ -18,9 +18,10 @@ from ...basics.atomic import (
     write_error,
 )
 from ...basics.errors import InputError, listed
+from ..definition import MODEL
 from . import format_1
 from .manifest import FORMAT, MANIFEST, Manifest, read_manifest
-from .parts import RESULTS, survey
+from .parts import RESULTS, scan
 from .provenance import provenance
 from .report_files import REPORT_FOLDERS, ReportFiles, digest
 
@@ -47,21 +48,21 @@ def claimed(
     Args:
         restart: first remove the results and the report that we wrote there.
         studies: the folders of this work's own studies, which `restart` removes too.
-        inner: this is one of those. The outer manifest has vouched for the work.
+        inner: this is one of those. The outer manifest has been checked, so this one is not.
     """
     identity = json.loads(json.dumps(identity))
     refuse_if_foreign(folder, kind, inner=inner)
     make_folder(folder)
     with _locked(folder):
-        manifest = _migrated(folder)
+        manifest = _migrated(folder, identity)
         if manifest and restart:
-            # Old results go before the manifest changes, so a kill here cannot disown them.
+            # Old results go before the manifest changes, or a kill would leave them unlisted.
             _clear(folder, manifest)
             for study in studies:
                 _discard_study(study)
         elif manifest and not inner:
             _refuse_if_changed(folder, manifest, identity)
-        _sweep(folder)
+        _remove_partial_files(folder)
         if not manifest or restart or kind not in _MAY_GROW:
             written = manifest.written if manifest else {}
             manifest = Manifest(kind=kind, **provenance(), identity=identity, written=written)
@@ -110,15 +111,15 @@ def refuse_if_foreign(folder: Path, kind: str, *, inner: bool = False) -> None:
 
 
 def _refuse_if_changed(folder: Path, manifest: Manifest, identity: dict[str, Any]) -> None:
-    """Stored rows cannot be taken for others, but a wrong folder would lose its report."""
-    stored, free = manifest.identity, _MAY_GROW.get(manifest.kind, set())
-    changed = [k for k in stored | identity if k not in free and stored.get(k) != identity.get(k)]
+    """Stored rows are never mistaken for others, but a wrong folder would lose its report."""
+    stored, may_grow = manifest.identity, _MAY_GROW.get(manifest.kind, set())
+    changed = [key for key in stored | identity if stored.get(key) != identity.get(key)]
+    changed = [key for key in changed if key not in may_grow]
     if changed and manifest.kind == "study" and stored:
-        files, known = identity["files"], stored["files"]
-        lasting = {"scenario"} | (files.keys() & known.keys())
-        if changed == ["files"] and all(files.get(name) == known.get(name) for name in lasting):
-            return  # Files only came or went, with their solvers.
-        series = {key for part in survey(folder, manifest).parts for key in part.series}
+        changed = [key for key in changed if key not in ("files", "helpers")]
+        if edited := _edited_files(stored, identity):
+            changed.append(f"files ({listed(edited)})")
+        series = {key for part in scan(folder, manifest).parts for key in part.series}
         series |= format_1.request_of(stored).all_series()
         if series & format_1.request_of(identity).all_series():
             return
@@ -129,18 +130,31 @@ def _refuse_if_changed(folder: Path, manifest: Manifest, identity: dict[str, Any
         )
 
 
-def _migrated(folder: Path) -> Manifest | None:
+def _edited_files(before: dict[str, Any], now: dict[str, Any]) -> list[str]:
+    """Files and helper modules that differ, but not those that came or went with a solver."""
+    lasting = {"scenario"} | (before["files"].keys() & now["files"].keys())
+    edited = {name for name in lasting if before["files"].get(name) != now["files"].get(name)}
+    for user in {MODEL} | (set(before["solvers"]) & set(now["solvers"])):
+        old, new = (identity["helpers"].get(user, {}) for identity in (before, now))
+        edited |= {f"the module {name}" for name in old | new if old.get(name) != new.get(name)}
+    return sorted(edited)
+
+
+def _migrated(folder: Path, identity: dict[str, Any]) -> Manifest | None:
     """The manifest in today's format. The folder is migrated when that is saved."""
     manifest = read_manifest(folder)
-    if manifest and manifest.format == 1:
+    if not manifest:
+        return None
+    if manifest.format == 1:
         names = format_1.report_files(folder, manifest.kind, manifest.identity)
         manifest.written = {name: [found] for name in names if (found := digest(folder / name))}
-        manifest.format = FORMAT
+    manifest.assume_helpers(identity)
+    manifest.format = FORMAT
     return manifest
 
 
 def _clear(folder: Path, manifest: Manifest) -> None:
-    contents = survey(folder, manifest) if manifest.kind == "study" else None
+    contents = scan(folder, manifest) if manifest.kind == "study" else None
     names = [*(part.name for part in contents.parts), *contents.damaged] if contents else []
     for path in (folder / MANIFEST, *(folder / RESULTS / name for name in names)):
         refuse_read_only(path)
@@ -153,17 +167,17 @@ def _clear(folder: Path, manifest: Manifest) -> None:
 
 
 def _discard_study(folder: Path) -> None:
-    manifest = _migrated(folder)
+    manifest = _migrated(folder, {})
     if manifest and manifest.kind == "study":
         with _locked(folder):
             _clear(folder, manifest)
-            _sweep(folder)
+            _remove_partial_files(folder)
             remove(folder / MANIFEST)
         remove(folder / _LOCK)
         remove_if_empty(folder)
 
 
-def _sweep(folder: Path) -> None:
+def _remove_partial_files(folder: Path) -> None:
     """Remove what a killed run left half written."""
     for place in ("", RESULTS, *REPORT_FOLDERS):
         with suppress(OSError):

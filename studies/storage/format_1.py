@@ -47,7 +47,7 @@ _MARKS = {
 
 
 def request_of(identity: dict[str, Any]) -> Request:
-    """The request of a stored identity of either format."""
+    """The request of a stored identity of any format."""
     if "options" in identity:
         return Request(identity)
     given, options = [*identity["fixed"], *identity["cells"][0]], {}
@@ -60,7 +60,7 @@ def request_of(identity: dict[str, Any]) -> Request:
 def part_size(request: Request, cell: int) -> int:
     """The draws in a part. Rows still come in that order: so many draws of each solver in turn."""
     if request.solvers == ["exact"]:
-        return min(50_000, 1_000_000 // int(request.parameters(cell).get("devices", 10)))
+        return min(50_000, 1_000_000 // int(request.settings(cell).get("devices", 10)))
     return 200 if _QUICK.issuperset(request.solvers) else 20
 
 
@@ -83,10 +83,12 @@ def _report_names(folder: Path, kind: str, identity: dict[str, Any]) -> Iterator
     if kind == "study":
         yield "summary.csv"
         names = [("cost duration_s relayed_share", "summary")]
-        names += [("solvers", "savings failures")] * (identity["solvers"] != ["exact"])
+        if identity["solvers"] != ["exact"]:
+            names.append(("solvers", "savings failures"))
     elif kind == "reproduction":
         held = [name for name in EXPERIMENTS if (folder / "experiments" / name).is_dir()]
-        yield from ["table1.csv"] * ("table1" in held)
+        if "table1" in held:
+            yield "table1.csv"
         names = [("", "claims"), *(EXPERIMENTS[name] for name in held)]
     else:
         names = [("solvers", "solvers verdicts")]

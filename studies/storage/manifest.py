@@ -11,7 +11,7 @@ from ...basics.documents import Section, check_format, validated
 from ...basics.errors import InputError, located
 from ...basics.file_text import read_bytes
 
-FORMAT = 2
+FORMAT = 3
 MANIFEST = "jotrd.json"
 
 
@@ -35,10 +35,12 @@ class _StudyIdentity(Section):
     files: dict[str, str]
     options: dict[str, list[str]] = Field(default={})
     model: str | None = None  # A shipped name, or the SHA-256 of a file.
+    problem: str | None = None
+    helpers: dict[str, dict[str, str]] = Field(default={})
 
 
 class Manifest(Section):
-    """The manifest, in either format.
+    """The manifest, in any format.
 
     Attributes:
         versions, machine: of the first run.
@@ -46,6 +48,8 @@ class Manifest(Section):
         resumed_with: the versions and machines of later runs that solved something, where new.
         written: for each report file, the SHA-256 of what we put there.
         format_1: the identity that the folder had in format 1, which explains its parts' names.
+        assumed_helpers: parts before format 3 do not say which helper modules they were solved
+            with. These are taken for them: the hashes at the first run in format 3.
     """
 
     format: int = FORMAT
@@ -56,6 +60,7 @@ class Manifest(Section):
     resumed_with: list[_Provenance] = Field(default=[])
     written: dict[str, list[str]] = Field(default={})
     format_1: dict[str, Any] | None = None
+    assumed_helpers: dict[str, dict[str, str]] = Field(default={})
 
     @property
     def provenances(self) -> list[dict[str, Any]]:
@@ -63,8 +68,14 @@ class Manifest(Section):
         first = self.model_dump(include={"versions", "machine"})
         return [first, *(later.model_dump() for later in self.resumed_with)]
 
+    def assume_helpers(self, identity: dict[str, Any]) -> None:
+        """If the folder is older than format 3, take its helpers to be those of this study."""
+        if self.format < 3 and "helpers" in identity:
+            self.assumed_helpers = identity["helpers"]
+            self.identity = self.identity | {key: identity[key] for key in ("helpers", "problem")}
+
     def add_provenance(self, record: dict[str, Any]) -> None:
-        """Note a run, unless an earlier one was alike."""
+        """Record a run, unless an earlier one had the same versions and machine."""
         if record not in self.provenances:
             self.resumed_with.append(_Provenance(**record))
 

@@ -23,6 +23,7 @@ from .request import Request
 RESULTS = "results"
 
 _NAME = re.compile(r"cell-[0-9a-f]{20}-from-\d{10}\.parquet")
+_STATUS_COLUMNS = ("status", "reference_status", "reference_warning")
 _DAMAGE = (OSError, ValueError, KeyError, TypeError, pa.ArrowException)
 
 
@@ -35,6 +36,7 @@ class StoredPart(NamedTuple):
     start: int
     stop: int
     has_failures: bool
+    has_statuses: bool
 
 
 @dataclass
@@ -60,14 +62,17 @@ def encoded(rows: pa.Table, identity: dict[str, Any], start: int, draws: int) ->
     part = {"start": start, "identity": identity | {"draws": draws}}
     record = {"format": FORMAT, "seed": seed, **provenance(), **part}
     table = labelled(rows, cell, seed).replace_schema_metadata({"jotrd": json.dumps(record)})
-    file, repeating = pa.BufferOutputStream(), [*cell, "seed", "solver", "broken", "error"]
+    file, repeating = (
+        pa.BufferOutputStream(),
+        [*cell, "seed", "solver", "broken", "error", "reference", *_STATUS_COLUMNS],
+    )
     pq.write_table(table, file, use_dictionary=repeating, write_page_checksum=True)
     return bytes(file.getvalue())
 
 
 def described(parquet: bytes) -> StoredPart:
     """What `encoded` made, with the name that it must be stored under."""
-    return _from_footer(pq.read_metadata(pa.BufferReader(parquet)))
+    return _from_footer(pq.read_metadata(pa.BufferReader(parquet)), {})
 
 
 def read_rows(folder: Path, part: StoredPart) -> pa.Table:
@@ -76,18 +81,29 @@ def read_rows(folder: Path, part: StoredPart) -> pa.Table:
     try:
         file = pq.ParquetFile(pa.BufferReader(path.read_bytes()), page_checksum_verification=True)
         names = file.schema_arrow.names
-        return file.read(names[names.index("draw") :], use_threads=False).replace_schema_metadata()
+        rows = file.read(names[names.index("draw") :], use_threads=False).replace_schema_metadata()
     except _DAMAGE as error:
         raise InputError(
             f"{path}: it is damaged ({' '.join(str(error).split())}); "
             "remove it, and run the study again to solve those rows"
         ) from None
+    return rows if part.has_statuses else _in_format_3(rows)
 
 
-def survey(folder: Path, manifest: Manifest | None) -> Contents:
+def _in_format_3(rows: pa.Table) -> pa.Table:
+    """Formats 1 and 2 did not record the statuses, and every objective was minimised."""
+    for name in _STATUS_COLUMNS:
+        rows = rows.append_column(name, pa.nulls(len(rows), pa.string()))
+    if "reference" in rows.schema.names:
+        rows = rows.append_column("maximised", pa.repeat(False, len(rows)))
+    return rows
+
+
+def scan(folder: Path, manifest: Manifest | None) -> Contents:
     """Sort the files of a study's `results/`, by their names and footers."""
     identity = manifest.format_1 if manifest and manifest.kind == "study" else None
-    old = format_1.request_of(identity) if identity else None
+    helpers = manifest.assumed_helpers if manifest else {}
+    old = format_1.request_of(identity | {"helpers": helpers}) if identity else None
     contents = Contents()
     for path in sorted((folder / RESULTS).glob("*.parquet*")):
         if path.name.startswith(".") or not path.is_file():
@@ -106,7 +122,7 @@ def survey(folder: Path, manifest: Manifest | None) -> Contents:
             if old and place:
                 part = _old_part(path.name, footer, old, *place)
             else:
-                part = _from_footer(footer)
+                part = _from_footer(footer, helpers)
         except _DAMAGE:
             contents.damaged.append(path.name)
             continue
@@ -117,10 +133,11 @@ def survey(folder: Path, manifest: Manifest | None) -> Contents:
     return contents
 
 
-def _from_footer(footer: Any) -> StoredPart:
+def _from_footer(footer: Any, assumed_helpers: dict[str, Any]) -> StoredPart:
     record = json.loads(footer.metadata[b"jotrd"])
-    request, start = Request(record["identity"]), record["start"]
-    whose = json.dumps(request.identity | {"draws": None}, sort_keys=True).encode()
+    identity, start = record["identity"], record["start"]
+    request = Request({"helpers": assumed_helpers} | identity)
+    whose = json.dumps(identity | {"draws": None}, sort_keys=True).encode()
     name = f"cell-{hashlib.sha256(whose).hexdigest()[:20]}-from-{start:010}.parquet"
     return _part(name, footer, request, 0, start, start + request.draws)
 
@@ -128,7 +145,8 @@ def _from_footer(footer: Any) -> StoredPart:
 def _part(name: str, footer: Any, request: Request, cell: int, start: int, stop: int) -> StoredPart:
     series, errors = tuple(request.series(cell).values()), _statistics(footer, "error")
     has_failures = not errors or errors.null_count < footer.num_rows
-    return StoredPart(name, series, request.options(cell), start, stop, has_failures)
+    has_statuses = "reference_status" in footer.schema.names
+    return StoredPart(name, series, request.options(cell), start, stop, has_failures, has_statuses)
 
 
 def _statistics(footer: Any, column: str) -> Any:
@@ -149,8 +167,8 @@ def _old_place(name: str, old: Request) -> tuple[int, int] | None:
 def _old_part(name: str, footer: Any, old: Request, cell: int, start: int) -> StoredPart | None:
     """None if its rows are not those that its name promises."""
     stop = min(start + format_1.part_size(old, cell), old.draws)
-    least = old.identity["cells"][cell] | {"seed": old.identity["seed"], "draw": start}
-    for column, value in least.items():
+    lowest = old.identity["cells"][cell] | {"seed": old.identity["seed"], "draw": start}
+    for column, value in lowest.items():
         found = _statistics(footer, column)
         if not found or found.min != value:
             return None

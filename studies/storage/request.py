@@ -5,24 +5,14 @@ numbers and nothing else, so the rows serve any later study that asks for the sa
 """
 
 import functools
-import inspect
 import json
 import sys
 from dataclasses import dataclass
 from typing import Any
 
-from ...scenarios.parameters import KEYS, LIMIT_FLAG, PARAMETERS, overridden
-from ...scenarios.random.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W, draw
-from ..definition import BLIND, OPTIONS, Cell, source_file
-
-_DRAW_DEFAULTS = {
-    **{key: each.default for key, each in inspect.signature(draw).parameters.items()},
-    **{key: each.default for key, each in PARAMETERS.items()},
-    LIMIT_FLAG: False,
-}
-# These are the defaults only while no key outside `_PAPER_KEYS` chooses another channel.
-_FITTED = {"noise_w": DEFAULT_NOISE_W, "path_loss_exponent": DEFAULT_EXPONENT}
-_PAPER_KEYS = {*KEYS, *_FITTED, "devices", "distance_m", "radius_m", "layout", "fading", BLIND}
+from ...problems.choosing import sweeping_of
+from ...problems.sweeping import Sweeping
+from ..definition import MODEL, Cell, source_file
 
 
 @dataclass(frozen=True)
@@ -46,36 +36,42 @@ class Request:
         """The draws in each cell."""
         return int(self.identity["draws"])
 
-    def parameters(self, cell: int) -> Cell:
+    @property
+    def sweeping(self) -> Sweeping:
+        """What is known of its kind of problem."""
+        return sweeping_of(self.identity.get("problem"))
+
+    def settings(self, cell: int) -> Cell:
         """Everything that is set for one cell."""
-        return overridden(self.identity["fixed"], self.identity["cells"][cell])
+        return {**self.identity["fixed"], **self.identity["cells"][cell]}
 
     def options(self, cell: int) -> str:
         """A key for a cell's solver options. Cells that differ only in these can share a series."""
-        return _key({k: v for k, v in self.parameters(cell).items() if k in OPTIONS})
+        return _key({k: v for k, v in self.settings(cell).items() if k in self.sweeping.options})
 
     def series(self, cell: int) -> dict[str, str]:
         """For each solver, the key of its series in that cell.
 
-        A file counts for the solvers or cells that name it, and everywhere if none does.
+        A file counts for the solvers or cells that name it, and everywhere if none does. A setting
+        at its default is left out, so that a new axis finds the rows that were solved there.
         """
-        given, files = self.parameters(cell), self.identity["files"]
-        settings = self._without_defaults({k: v for k, v in given.items() if k not in OPTIONS})
+        given, files, sweeping = self.settings(cell), self.identity["files"], self.sweeping
+        helpers = self.identity.get("helpers", {})
+        settings = {key: value for key, value in given.items() if key not in sweeping.options}
         named = [value for value in given.values() if isinstance(value, str)]
-        inputs = {n: files[n] for n in files if n in named or n not in self._named_in_some}
-        return {
-            name: _key(
-                {
-                    "seed": self.identity["seed"],
-                    "settings": settings,
-                    "files": inputs,
-                    "solver": [name, files.get(source_file(name))],
-                    "options": {key: given[key] for key in self.identity["options"][name]},
-                }
-                | {key: value for key, value in self.identity.items() if key == "model"}
-            )
-            for name in self.solvers
+        shared = {
+            "seed": self.identity["seed"],
+            "settings": sweeping.without_defaults(settings, is_drawn="scenario" not in files),
+            "files": {n: files[n] for n in files if n in named or n not in self._named_in_some},
+            "model": [self.identity.get("model"), helpers.get(MODEL)],
         }
+
+        def key_of(solver: str) -> str:
+            code = [solver, files.get(source_file(solver)), helpers.get(solver)]
+            options = {key: given[key] for key in self.identity["options"][solver]}
+            return _key(shared | {"solver": code, "options": options})
+
+        return {solver: key_of(solver) for solver in self.solvers}
 
     def all_series(self) -> set[str]:
         """The keys of every series."""
@@ -86,15 +82,6 @@ class Request:
         tables = [self.identity["fixed"], *self.cells]
         texts = {value for table in tables for value in table.values() if isinstance(value, str)}
         return texts | set(map(source_file, self.solvers))
-
-    def _without_defaults(self, settings: Cell) -> Cell:
-        """So that a new axis finds the rows that were solved at its default."""
-        defaults: Cell = {BLIND: False}
-        if "scenario" not in self.identity["files"]:
-            defaults |= {k: v for k, v in _DRAW_DEFAULTS.items() if k not in _FITTED}
-            chosen = {key for key, value in settings.items() if value != defaults.get(key)}
-            defaults |= _FITTED if chosen <= _PAPER_KEYS else {}
-        return {key: value for key, value in settings.items() if value != defaults.get(key)}
 
 
 def _key(value: Any) -> str:

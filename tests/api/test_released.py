@@ -188,9 +188,7 @@ def assert_holds(rows, stored, rtol):
     keys = list(stored.loc[:, :"solver"])
     rows = stored[keys].merge(rows, how="left")
     flat = ["duration_s", "rate_bps", "relayed_share", "violation"]
-    others = stored.columns.drop(["seconds", *flat]).difference(
-        stored.filter(like="status").columns
-    )
+    others = stored.columns.drop(["seconds", "status", "reference_status", *flat])
     pd.testing.assert_frame_equal(rows[others], stored[others], rtol=rtol, atol=rtol)
     pd.testing.assert_frame_equal(rows[flat], stored[flat], rtol=1e3 * rtol, atol=rtol)
 

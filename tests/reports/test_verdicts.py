@@ -11,7 +11,7 @@ from jotrd.basics.parallel import Workers
 from jotrd.reports.paper import geography, real_radios, speed, write_paper_page
 from jotrd.reports.paper.claims import span
 from jotrd.reports.paper.verdicts import counted, falls, rise, side, verdict, verdict_of_sides
-from jotrd.studies import engine
+from jotrd.studies import running
 from jotrd.studies.paper import REAL_RADIO, paper_studies
 from jotrd.studies.storage.store import Store
 
@@ -19,14 +19,14 @@ from jotrd.studies.storage.store import Store
 @pytest.fixture
 def stored(tmp_path, monkeypatch):
     """Runs a study for the cells that have the given values, without starting a process."""
-    monkeypatch.setattr(engine, "Workers", lambda *given, **_: Workers(*given, releases_gil=True))
+    monkeypatch.setattr(running, "Workers", lambda *given, **_: Workers(*given, releases_gil=True))
 
     def run(name, draws, **only):
         study = paper_studies(draws, 0, "exact")[name]
         cells = [cell for cell in study.cells if all(cell[key] in only[key] for key in only)]
         store = Store(dataclasses.replace(study, cells=cells), tmp_path / name)
         store.folder.mkdir()
-        engine.complete([store], workers=1)
+        running.complete([store], workers=1)
         return store
 
     return run

@@ -6,7 +6,7 @@ from jotrd.basics.atomic import make_folder, write_text
 from jotrd.basics.parallel import Workers
 from jotrd.reports.pages.page import write_page
 from jotrd.reports.tables import to_csv
-from jotrd.studies import engine
+from jotrd.studies import running
 from jotrd.studies.summary import summarise
 from jotrd.workflows import studying
 from support import DATA
@@ -15,7 +15,7 @@ from support import DATA
 @pytest.fixture
 def solved(monkeypatch, tmp_path):
     """Makes studies quick, with one thread and no figures. Lists each solve of each run."""
-    solves, solve_part = [], engine.solve_part
+    solves, solve_part = [], running.solve_part
 
     def noting(study, start, draws):
         cell = tuple(study.cells[0].values())
@@ -31,8 +31,8 @@ def solved(monkeypatch, tmp_path):
         return summary
 
     monkeypatch.chdir(tmp_path)
-    monkeypatch.setattr(engine, "solve_part", noting)
-    monkeypatch.setattr(engine, "Workers", lambda *_, **__: Workers(1, releases_gil=True))
+    monkeypatch.setattr(running, "solve_part", noting)
+    monkeypatch.setattr(running, "Workers", lambda *_, **__: Workers(1, releases_gil=True))
     monkeypatch.setattr(studying, "write_study_page", plain_report)
     return solves
 

@@ -79,7 +79,7 @@ def test_a_folder_that_holds_something_else_is_left_alone(refused, write, tmp_pa
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 2', '"format": 3', "newer"),
+        ('"format": 3', '"format": 4', "newer"),
         ('"kind"', '"sort"', "did not write this file"),
         ('"draws": 4', '"draws": "4"', "identity: draws: expected a whole number"),
         ("{", "[", "not valid JSON"),
@@ -115,7 +115,7 @@ def test_missing_damaged_and_stray_parts_are_named(solved, caplog):
     rows = jotrd.load_results("out")
     assert (len(rows), rows.attrs["missing_rows"]) == (4, 8)
     assert "unfinished, with 4 of its 12 rows" in caplog.text
-    assert f"damaged, so not read: {damaged.name}" in caplog.text
+    assert f"damaged, so they are not read: {damaged.name}" in caplog.text
     solved.clear()
     assert_same_numbers(run(**THREE_PARTS), whole)
     assert len(solved) == 8

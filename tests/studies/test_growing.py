@@ -8,11 +8,11 @@ import pandas as pd
 import pytest
 
 import jotrd
-from jotrd.studies import engine
+from jotrd.studies import running
 from jotrd.studies.definition import Study
 from jotrd.studies.storage.store import Store
 from jotrd.studies.summary import summarise
-from jotrd.workflows import studying
+from jotrd.workflows import reproducing
 from stored import assert_same_numbers, files_in, run
 
 FIRST = {"solvers": ["exact", "jotrd"], "fixed": {"devices": 3}, "sweep": {"distance_m": [40, 60]}}
@@ -145,14 +145,14 @@ def test_a_reproduction_grows(solved, monkeypatch, caplog):
         solved.clear()
         return jotrd.reproduce(out, names, draws=draws)
 
-    def small_studies(draws, seed, solver, studies=studying.paper_studies):
+    def small_studies(draws, seed, solver, studies=reproducing.paper_studies):
         return {
             name: dataclasses.replace(study, cells=study.cells[:cells], solvers=solvers)
             for name, study in studies(draws, seed, solver).items()
         }
 
-    monkeypatch.setattr(studying, "paper_studies", small_studies)
-    monkeypatch.setattr(studying, "write_paper_page", lambda _, stores: list(stores))
+    monkeypatch.setattr(reproducing, "paper_studies", small_studies)
+    monkeypatch.setattr(reproducing, "write_paper_page", lambda _, stores: list(stores))
     cells, solvers = 1, ["exact"]
     assert reproduce("out", ["fig9", "fig12"], 2) == ["fig9", "fig12"]
     assert reproduce("out", ["fig12"], 3) == ["fig12"]
@@ -170,7 +170,7 @@ def test_a_reproduction_grows(solved, monkeypatch, caplog):
 def test_a_summary_holds_no_more_as_draws_grow(solved, tmp_path, monkeypatch):
     def peak(draws):
         store = Store(Study("", [{"devices": 2}], draws=draws), tmp_path)
-        engine.complete([store])
+        running.complete([store])
         tracemalloc.start()
         assert summarise(store)["draws"].item() == draws
         _, most = tracemalloc.get_traced_memory()

@@ -10,7 +10,7 @@ import pandas as pd
 import pytest
 
 import jotrd
-from jotrd.workflows import studying
+from jotrd.workflows import reproducing
 from stored import assert_same_numbers, files_in, plant, run
 from support import RELEASE_1
 
@@ -66,7 +66,7 @@ def test_it_grows_whenever_it_is_killed(solved, monkeypatch):
         assert len(jotrd.load_results(out)) >= 24
         rows = run(out, **study)
         assert len(set(solved)) == 52 - 24
-        numbers = rows.columns.drop("seconds")
+        numbers = rows.columns.drop(["seconds", "status", "reference_status"])
         pd.testing.assert_frame_equal(rows[numbers], fresh[numbers], rtol=1e-9, atol=1e-12)
         assert files_in(out).items() >= old.items()
         assert not files_in(out, ".partial-*")
@@ -75,7 +75,7 @@ def test_it_grows_whenever_it_is_killed(solved, monkeypatch):
         assert len({page.partition("<footer>")[0] for page in pages}) == 1
         assert len(pd.read_csv(Path(out, "summary.csv"))) == 4
     assert last_step > 10
-    assert json.loads(Path(out, "jotrd.json").read_text())["format"] == 2
+    assert json.loads(Path(out, "jotrd.json").read_text())["format"] == 3
 
 
 def test_restart_takes_only_what_that_release_wrote():
@@ -93,13 +93,13 @@ def test_restart_takes_only_what_that_release_wrote():
 
 
 def test_so_does_that_of_a_reproduction(monkeypatch):
-    monkeypatch.setattr(studying, "write_paper_page", lambda *_: None)
+    monkeypatch.setattr(reproducing, "write_paper_page", lambda *_: None)
     mine = plant("paper", "table1.csv", "summary.csv", "experiments/fig12/notes.txt")
     run("paper/experiments/mine")
     mine |= {
         f"experiments/mine/{n}": data for n, data in files_in("paper/experiments/mine").items()
     }
-    monkeypatch.setattr(studying.Run, "solve", lambda *_: None)
+    monkeypatch.setattr(reproducing.StudyRun, "solve", lambda *_: None)
     jotrd.reproduce("paper", ["fig12"], draws=2, seed=1, restart=True)
     left = files_in("paper")
     assert left.keys() - mine.keys() == {"jotrd.json", "experiments/fig12/jotrd.json"}
@@ -119,6 +119,6 @@ def test_old_draws_of_a_large_seed_are_never_mixed_with_new_ones(caplog):
         with pytest.raises(jotrd.InputError, match=r"2\^32 .* no row can be added"):
             run("large-seed", **study | {"draws": 4})
         pd.testing.assert_frame_equal(run("large-seed", **study), old)
-    assert (len(old), caplog.text.count("These are the old ones")) == (3, 2)
+    assert (len(old), caplog.text.count("those of the old draws")) == (3, 2)
     run("large-seed", restart=True, **study)
     assert_same_numbers(run("large-seed", seed=2**32), run("fresh", seed=2**32))

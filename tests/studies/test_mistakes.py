@@ -4,7 +4,7 @@ import pytest
 
 import jotrd
 from jotrd.studies.definition import Study
-from jotrd.workflows import studying
+from jotrd.workflows import reproducing
 from stored import files_in, run
 
 
@@ -57,8 +57,8 @@ def test_reproduce_refuses_a_mistyped_function(refused, write, tmp_path):
 def test_a_solver_that_suits_some_cells_fails_aloud_in_the_others(solved, monkeypatch, caplog):
     study = Study("fig9", [{"deadline_s": 1}, {"deadline_s": 5}], ["fixed-duration"], 2)
     study.fixed["fixed_duration_s"] = 2
-    monkeypatch.setattr(studying, "paper_studies", lambda *_: {"fig9": study})
-    monkeypatch.setattr(studying, "write_paper_page", lambda *_: None)
+    monkeypatch.setattr(reproducing, "paper_studies", lambda *_: {"fig9": study})
+    monkeypatch.setattr(reproducing, "write_paper_page", lambda *_: None)
     for _ in range(2):  # Stored failures are shown too.
         caplog.clear()
         jotrd.reproduce("out", ["fig9"])

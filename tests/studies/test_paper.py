@@ -5,17 +5,18 @@ import pandas as pd
 import pytest
 
 import jotrd
+from jotrd.reports.figures.charts import Chart
 from jotrd.reports.paper import table1
-from jotrd.studies import engine
+from jotrd.studies import running
 from jotrd.studies.paper import paper_studies
 from jotrd.studies.storage.folder import claimed
 from jotrd.studies.storage.store import Store
-from jotrd.workflows import studying as workflows
+from jotrd.workflows import reproducing
 
 
 def test_table_1_at_the_papers_200_draws(tmp_path):
     store = Store(paper_studies(200, 0, "exact")["table1"], tmp_path)
-    engine.complete([store])
+    running.complete([store])
     cells = table1.cells(store.frame())
     columns = "reading distance_m radius_m devices error_percent ci95_percent paper_percent"
     assert (list(cells), len(cells)) == (columns.split(), 120)
@@ -41,7 +42,9 @@ def test_every_experiment_reaches_the_page(cli, tmp_path, monkeypatch):
             "fig5-plain": dataclasses.replace(timed, cells=coarse),
         }
 
-    monkeypatch.setattr(workflows, "paper_studies", with_the_slow_studies_cut_short)
+    monkeypatch.setattr(reproducing, "paper_studies", with_the_slow_studies_cut_short)
+    # The page still draws every panel, but the files of each chart are left empty.
+    monkeypatch.setattr(Chart, "save", lambda _, *paths: [path.touch() for path in paths])
     done = cli("reproduce", "--out", "paper", "--draws", "2", "--json")
     assert done.status == 0
     sources = {claim["source"] for claim in done.json["claims"]}
@@ -62,7 +65,7 @@ def test_every_experiment_reaches_the_page(cli, tmp_path, monkeypatch):
     assert len(pd.read_csv(folder / "table1.csv")) == 120
 
 
-def test_later_experiments_join_earlier_ones(tmp_path):
+def test_later_experiments_join_earlier_ones(tmp_path, no_figures):
     jotrd.reproduce(tmp_path, ["fig12"], draws=2)
     assert set(jotrd.reproduce(tmp_path, ["fig11"], draws=2)["source"]) == {"Fig. 11", "Fig. 12"}
     with pytest.raises(jotrd.InputError, match="changed: seed"):
@@ -78,7 +81,7 @@ def test_a_smaller_stored_cross_check_keeps_table_1_on_the_page(tmp_path):
     check = paper_studies(5, 0, "exact")["table1-check"]
     few = dataclasses.replace(check, cells=check.cells[:1], draws=2)
     with claimed(tmp_path, "study", few.identity()):
-        engine.complete([Store(few, tmp_path)], workers=1)
+        running.complete([Store(few, tmp_path)], workers=1)
     more = Store(dataclasses.replace(few, draws=5), tmp_path)
     assert more.missing()
-    assert list(workflows._finished({"table1-check": more, "table1": more})) == ["table1-check"]
+    assert list(reproducing._finished({"table1-check": more, "table1": more})) == ["table1-check"]

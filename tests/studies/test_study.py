@@ -1,3 +1,4 @@
+import dataclasses
 import json
 import os
 import signal
@@ -14,7 +15,8 @@ import pytest
 import scipy.stats
 
 import jotrd
-from jotrd.studies import engine
+from jotrd.solvers.registry import BUILT_IN, find
+from jotrd.studies import running
 from jotrd.studies.storage.folder import claimed
 from jotrd.studies.storage.store import Store
 from jotrd.studies.study_file import load_study
@@ -31,14 +33,14 @@ devices = 6
 [sweep]
 energy_budget_j = [0.01, 1]
 """
-LONG = 'draws = 400\nsolvers = ["exact", "greedy-bounded"]\n[fixed]\ndevices = 4\n'
+LONG = 'draws = 400\nsolvers = ["exact", "exhaustive-plain"]\n[fixed]\npoints = 4000\n'
 
 
 def stored(path, folder, **options):
     """Solve without the report."""
     store = Store(load_study(path), folder)
     with claimed(folder, "study", store.study.identity()):
-        engine.complete([store], **options)
+        running.complete([store], **options)
     return store.frame()
 
 
@@ -50,7 +52,7 @@ def is_running(process):
 
 
 def wait_for_parts(folder, count, pattern="results/*.parquet"):
-    give_up = time.monotonic() + 200
+    give_up = time.monotonic() + 100
     while len(list(folder.glob(pattern))) < count:
         assert time.monotonic() < give_up
         time.sleep(0.02)
@@ -66,9 +68,9 @@ def test_a_study_from_end_to_end(write, tmp_path, monkeypatch):
     assert (rows.groupby(["energy_budget_j", "draw"])["optimal_cost"].nunique() == 1).all()
 
     record = json.loads(pq.read_schema(next(out.glob("results/*"))).metadata[b"jotrd"])
-    assert (
-        (record["format"], record["seed"]) == (rows.attrs["format"], rows.attrs["seed"]) == (2, 4)
-    )
+    assert record["format"] == rows.attrs["format"] == 3
+    assert record["seed"] == rows.attrs["seed"] == 4
+    assert set(exact["status"]) == set(rows["reference_status"]) == {"optimal"}
     assert record["versions"]["numpy"] == np.__version__
     assert record["machine"]["cores"] == os.cpu_count()
     summary = pd.read_csv(out / "summary.csv").iloc[0]
@@ -76,7 +78,7 @@ def test_a_study_from_end_to_end(write, tmp_path, monkeypatch):
     assert summary["cost_median"] == pytest.approx(exact["cost"].median())
 
     (out / "index.html").unlink()
-    monkeypatch.delattr(engine, "Workers")  # Rendering again must solve nothing.
+    monkeypatch.delattr(running, "Workers")  # Rendering again must solve nothing.
     pd.testing.assert_frame_equal(jotrd.study(path, out), rows)
     assert "Performance profiles" in (out / "index.html").read_text()
     assert {p.suffix for p in out.glob("figures/cost.*")} == {".pdf", ".svg", ".csv"}
@@ -179,6 +181,16 @@ def test_any_seed_works(solved, seed):
 
 def test_an_axis_may_outgrow_an_int64(solved):
     assert list(run(draws=1, sweep={"max_power_w": [1, 2**64]})["max_power_w"]) == [1, 2.0**64]
+
+
+def test_a_solver_is_optimal_within_its_own_accuracy(solved, monkeypatch):
+    coarse = {"solvers": ["exhaustive"], "fixed": {"points": 50}}
+    gaps = run(**coarse)["gap"]
+    assert pd.read_csv("out/summary.csv")["optimal"].item() == 0
+    stated = dataclasses.replace(find("exhaustive"), accuracy=gaps.median())
+    monkeypatch.setitem(BUILT_IN, "exhaustive", stated)
+    run(**coarse)
+    assert pd.read_csv("out/summary.csv")["optimal"].item() == 2
 
 
 def test_a_tally_in_parts_equals_the_whole():

@@ -1,10 +1,19 @@
+import dataclasses
+import shutil
+from pathlib import Path
+
 import pandas as pd
 import pyarrow as pa
 import pytest
 
 import jotrd
-from jotrd.studies.rows import COLUMNS
+from jotrd.basics.parallel import Workers
+from jotrd.problems.offloading.variant import Variant
+from jotrd.studies import running
 from jotrd.studies.storage.references import with_shared_reference
+from jotrd.studies.storage.store import NO_STATUSES
+from stored import run
+from support import RELEASE_2
 
 MODEL = """
 from jotrd.formulations.models import paper
@@ -21,6 +30,11 @@ def pyomo_model(s, x, *, Slow=1.0):
 def at_slow(s, *, Slow):
     return Slow, [0] * s.devices
 """
+COLUMNS = """
+seed draw solver cost optimal_cost gap duration_s rate_bps relayed_share energy_j link_cost feasible
+violation broken seconds error reference no_plan search_cost paper_cost status reference_status
+reference_warning maximised
+"""
 STUDY = """
 model = "m.py"
 draws = 3
@@ -33,14 +47,14 @@ deadline_s = [0.1, 5]
 """
 
 
-def test_table_1_for_any_effect(cli, refused, write, tmp_path):
+def test_table_1_for_any_effect(cli, refused, write, tmp_path, no_figures):
     write("m.py", MODEL)
     done = cli("study", write("s.toml", STUDY), "--out", "out", "--workers", 1)
-    assert (done.status, "infeasible (%)" in done.out, "failed" in done.err) == (0, True, False), (
-        done.err
-    )
+    assert done.status == 0, done.err
+    assert "failed" not in done.err
+    assert "infeasible (%)" in done.out
     rows = jotrd.load_results("out")
-    assert list(rows) == ["deadline_s", *COLUMNS]
+    assert list(rows) == ["deadline_s", *COLUMNS.split()]
     void, rows = rows[rows["deadline_s"] == 0.1], rows[rows["deadline_s"] == 5]
     assert void["no_plan"].all()
     assert set(rows.loc[rows["solver"] == "exact", "broken"]) == {"durations"}
@@ -54,25 +68,74 @@ def test_table_1_for_any_effect(cli, refused, write, tmp_path):
     assert summary.loc[(5, "exact"), "infeasible"] == 3
     error = (1 - jotrd.solve_batch(batch).cost / best).mean()
     assert summary.loc[(5, "exact"), "effect_mean"] == pytest.approx(error)
+    effect, solvers = (pd.read_csv(f"out/tables/{name}.csv") for name in ("effect", "ignoring"))
+    assert "solver" not in effect
+    assert effect["effect of the model (%)"][1] == pytest.approx(100 * error)
+    assert list(solvers)[1:] == ["solver", "optimal", "infeasible (%)", "mean gap if feasible (%)"]
 
     write("m.py", MODEL.replace("1.25", "1.5"))
     assert "model" in refused("study", "s.toml", "--out", "out").partition("changed:")[2]
 
 
-def test_the_rows_of_a_draw_share_the_best_reference():
+def test_an_optimum_of_zero_is_no_error(solved, write):
+    write("m.py", MODEL.replace("m.cost.expr *= 1.25", "m.cost.expr = 0 * m.broadcast_s + x - 0.4"))
+    rows = run(model="m.py", draws=2, solvers=["pyomo-grid", "m.py:at_slow"], fixed={"slow": 0.9})
+    assert list(rows["optimal_cost"]) == [0] * 4
+    assert list(rows["gap"]) == [0, 0, 1, 1]
+    assert list(pd.read_csv("out/summary.csv")["optimal"]) == [2, 0]
 
+
+def test_a_reference_in_doubt_is_counted_apart(cli, write, monkeypatch, no_figures):
+    def doubting(problem, scenario, answer, solver, evaluate=Variant.evaluate):
+        plan = evaluate(problem, scenario, answer, solver)
+        is_doubted = solver == "pyomo-grid" and scenario.bs_gain[0] == doubted
+        return dataclasses.replace(plan, status="inaccurate", cost=145_953) if is_doubted else plan
+
+    doubted = jotrd.draw(3, devices=3)[1].bs_gain[0]
+    monkeypatch.setattr(Variant, "evaluate", doubting)
+    monkeypatch.setattr(running, "Workers", lambda *_, **__: Workers(1, releases_gil=True))
+    write("m.py", MODEL)
+    study = (
+        'model = "m.py"\ndraws = 3\nsolvers = ["pyomo-grid", "pyomo-bounded"]\nfixed.devices = 3'
+    )
+    done = cli("study", write("s.toml", study), "--out", "out")
+    assert "the reference of 2 of the 6 rows is in doubt" in done.err
+    assert "never counted as optimal" in Path("out/index.html").read_text()
+
+    rows = jotrd.load_results("out")
+    assert list(rows["status"] == "inaccurate") == [False, True] + [False] * 4
+    assert list(rows["reference_status"] == "inaccurate") == [False, True, False] * 2
+    summary, sure = pd.read_csv("out/summary.csv"), rows.query("draw != 1")
+    assert list(summary["in_doubt"]) == [1, 1]
+    assert list(summary["optimal"]) == [2, 2]
+    assert list(summary["cost_mean"]) == pytest.approx([sure["cost"].mean()] * 2)
+    effect = (1 - sure["paper_cost"] / sure["cost"]).mean()
+    assert list(summary["effect_mean"]) == pytest.approx([effect] * 2)
+
+
+def test_released_rows_have_no_status_and_the_user_is_told(solved, caplog):
+    shutil.copytree(RELEASE_2 / "shipped-model-study", "out")
+    rows = jotrd.study(RELEASE_2 / "shipped-model-study.toml", "out")
+    assert rows["reference_status"].isna().all()
+    assert NO_STATUSES in caplog.text
+
+
+@pytest.mark.parametrize("sign", [1, -1])
+def test_the_rows_of_a_draw_share_the_best_reference(sign):
     nan = float("nan")
     columns = {
         "draw": [0, 1, 2, 0, 1, 2],
-        "cost": [3, nan, nan, 1, 4, nan],
-        "optimal_cost": [2, nan, nan, 1, 4, nan],
+        "cost": [sign * cost for cost in (3, nan, nan, 1, 4, nan)],
+        "optimal_cost": [sign * cost for cost in (2, nan, nan, 1, 4, nan)],
+        "maximised": [sign < 0] * 6,
         "gap": [nan] * 6,
         "reference": ["search", None, None, "b", "b", None],
         "no_plan": [False, True, True] * 2,
         "error": [None, "none found", "none found", None, None, "none found"],
     }
-    rows = with_shared_reference(pa.table(columns)).to_pydict()
-    assert (rows["gap"][0], rows["reference"]) == (2, ["b", "b", None] * 2)
+    rows = with_shared_reference(pa.table(columns), "cost").to_pydict()
+    assert rows["gap"][0] == 2
+    assert rows["reference"] == ["b", "b", None] * 2
     assert rows["no_plan"] == [False, False, True] * 2
     assert rows["error"] == [None, "none found", None, None, None, None]
 
@@ -83,7 +146,7 @@ def test_the_rows_of_a_draw_share_the_best_reference():
         ('model = "fair-shar"', "did you mean 'fair-share'"),
         ('model = "fair-share"\n[sweep]\nmax_shar = [1]', "did you mean 'max_share'"),
         ('model = "few-relays"\n[sweep]\nmax_relays = [1, 1.5]', "whole number"),
-        ('model = "amplifiers"\n[sweep]\nbs_efficiency = [1, 2]', "an efficiency is"),
+        ('model = "amplifiers"\n[sweep]\nbs_efficiency = [1, 2]', "bs_efficiency = 2: amplifiers"),
         ('model = "few-relays"\nsolvers = ["cvxpy-grid"]', "has no cvxpy_model"),
     ],
 )

@@ -1,9 +1,8 @@
 """Running studies: solve the parts that are missing, and store each as it arrives."""
 
 import shutil
-from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Future
-from contextlib import contextmanager
+from collections.abc import Callable, Generator, Iterable, Sequence
+from contextlib import closing
 from typing import NamedTuple, TypeVar
 
 from ..basics.errors import InputError, SolverError, describe
@@ -13,9 +12,16 @@ from .rows import solve_part
 from .storage.store import Store
 
 Progress = Callable[[int, int], None]
+Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 _BYTES_PER_ROW = 60  # On the low side, so that only a hopeless run is refused.
+
+
+class _Job(NamedTuple):
+    store_index: int
+    part: Part
+    study: Study
 
 
 def complete(
@@ -25,56 +31,44 @@ def complete(
     scheduler: str | None = None,
     progress: Progress | None = None,
 ) -> None:
-    """Fill the stores. Only a few parts are in flight at once, which keeps memory flat."""
-    waiting = [(store, part) for store in stores for part in store.missing()]
-    if not waiting:
+    """Fill the stores. Only a few parts are being solved at once, which keeps memory flat."""
+    missing = [(k, part) for k, store in enumerate(stores) for part in store.missing()]
+    if not missing:
         return
     total = sum(store.study.rows for store in stores)
-    done = total - sum(part.rows for _, part in waiting)
+    done = total - sum(part.rows for _, part in missing)
     _check_space(stores[0], total - done)
 
-    only_exact = all(
-        part.solvers == ("exact",) and not store.study.model for store, part in waiting
-    )
-    jobs = (_Job(k, store.study.narrowed_to(part), part) for k, (store, part) in enumerate(waiting))
-    with Workers(workers, scheduler, releases_gil=only_exact) as pool:
-        for job, rows in _lost_as_error(pool.as_finished(_solve, jobs)):
-            waiting[job.place][0].write(job.part, rows)
+    needed = {(k, name) for k, part in missing for name in part.solvers}
+    is_compiled = all(stores[k].study.solver(name).load_compiled for k, name in needed)
+    jobs = (_Job(k, part, stores[k].study.narrowed_to(part)) for k, part in missing)
+    with (
+        Workers(workers, scheduler, releases_gil=is_compiled) as pool,
+        closing(on_workers(pool, _solve, jobs)) as finished,
+    ):
+        for job, parquet in finished:
+            stores[job.store_index].write(job.part, parquet)
             done += job.part.rows
             if progress:
                 progress(done, total)
-
-
-class _Job(NamedTuple):
-    place: int
-    study: Study
-    part: Part
 
 
 def _solve(job: _Job) -> bytes:
     return solve_part(job.study, job.part.start, job.part.draws)
 
 
-def _lost_as_error(results: Iterator[Result]) -> Iterator[Result]:
-    with _watching_for_loss():
-        yield from results
-
-
-def result_of(future: Future[Result]) -> Result:
-    """What a worker returned; its loss is a `SolverError`."""
-    with _watching_for_loss():
-        return future.result()
-
-
-@contextmanager
-def _watching_for_loss() -> Iterator[None]:
+def on_workers(
+    pool: Workers, function: Callable[[Item], Result], items: Iterable[Item]
+) -> Generator[tuple[Item, Result], None, None]:
+    """Each item with its result, as soon as it is ready. A lost worker is a `SolverError`."""
     try:
-        yield
+        yield from pool.as_finished(function, items)
     except InputError:
         raise
     except Exception as error:
         raise SolverError(
-            f"a worker was lost ({describe(error)}); finished parts are kept, so run it again"
+            f"a worker was lost ({describe(error)}); the finished rows are stored, so run the "
+            "same command again"
         ) from error
 
 

@@ -1,0 +1,50 @@
+"""What a study needs to know about a kind of problem, beyond how to draw and solve it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ..solvers.solver import Solver
+
+# A part should take some seconds: it pays for loading the user's files, and a kill loses it.
+_DRAWS_PER_PART = 25
+
+
+class Sweeping:
+    """It needs no model, so stored rows can be read without one. As it is, it suits any problem.
+
+    Attributes:
+        kind: its name in stored studies.
+        objective: the name of the objective's column.
+        options: the solver option that each of these keys sets.
+        file_keys: the keys whose text names a file.
+        columns: the problem's own columns in a row, from `Problem.measures`.
+        summarised: those of them that a summary covers.
+        charted: the columns that a report draws, with their labels.
+    """
+
+    kind = "own-data"
+    objective = "objective"
+    options: Mapping[str, str] = {key: key for key in ("step_s", "points", "time_limit_s")}
+    file_keys: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    summarised: tuple[str, ...] = ()
+    charted: Mapping[str, str] = {"objective": "objective"}
+
+    def canonical(self, key: str) -> str:
+        """The quantity that a key sets. Two keys may set one quantity, in different units."""
+        return key
+
+    def without_defaults(self, settings: Mapping[str, Any], is_drawn: bool) -> dict[str, Any]:
+        """The settings that differ from their defaults, as far as those are known."""
+        return dict(settings)
+
+    def check_size(self, settings: Mapping[str, Any], instances: Any = None) -> None:
+        """Refuse what is too large for a study, before the instances are made and again after."""
+
+    def draws_per_part(self, instances: Any, solvers: Sequence[Solver], reference: Solver) -> int:
+        """How many draws like these make a few seconds of work."""
+        return _DRAWS_PER_PART
+
+    def note(self, cells: Sequence[Mapping[str, Any]]) -> str:
+        """What a report should say about random draws with these settings."""
+        return ""

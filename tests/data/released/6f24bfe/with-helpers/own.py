@@ -1,0 +1,4 @@
+def f(s):
+    import pace
+
+    return pace.DURATION_S, [0] * s.devices

@@ -1,0 +1,1 @@
+DURATION_S = 0.9
