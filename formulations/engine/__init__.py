@@ -1,1 +1,1 @@
-"""What stands behind a model: loading it, reading it as matrices, and judging a plan by it."""
+"""The engine behind a model: it loads and builds the model, solves it, and evaluates answers."""

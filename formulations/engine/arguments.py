@@ -29,19 +29,21 @@ class Arguments:
             name: None if each.default is _NONE else each.default for name, each in known.items()
         } | self.given
 
-    def of(self, function: Callable[..., Any], scenario: Scenario) -> dict[str, Any]:
+    def of(self, function: Callable[..., Any], instance: object) -> dict[str, Any]:
         """The keywords for one function. It keeps its own defaults."""
         own = self._declared[id(function)]
         for name in own.keys() - self.given.keys():
             if own[name].default is _NONE:
                 raise InputError(f"the parameter {name} has no default, so it must be set")
-        return {k: for_scenario(k, value, scenario) for k, value in self.given.items() if k in own}
+        return {k: for_instance(k, value, instance) for k, value in self.given.items() if k in own}
 
 
-def for_scenario(name: str, value: Any, scenario: Scenario) -> Any:
-    """The value, or a new array in the devices' order if it has a number for each."""
+def for_instance(name: str, value: Any, scenario: object) -> Any:
+    """The value as a function gets it. Under a scenario, an array is in the devices' order."""
     if not np.ndim(value):
         return value
+    if not isinstance(scenario, Scenario):
+        return np.array(value)
     numbers = np.array(per_device(name, value, scenario.name), dtype=np.float64)
     if len(numbers) != scenario.devices:
         raise InputError(
@@ -65,7 +67,7 @@ def _kind(value: Any) -> str | None:
     except ValueError:
         return None
     is_fit = numbers.dtype.kind in "iuf" and numbers.ndim < 2 and not np.isnan(numbers).any()
-    return "a number, or one for each device" if is_fit else None
+    return "a number or a list of numbers" if is_fit else None
 
 
 def _checked(parameter: inspect.Parameter, value: Any) -> Any:
@@ -75,7 +77,7 @@ def _checked(parameter: inspect.Parameter, value: Any) -> Any:
         return None
     refuse_masked(name, value)
     if _kind(value) is None or wanted not in (None, _kind(value)):
-        wanted = wanted or "a number, one for each device, text, or true or false"
+        wanted = wanted or "a number, a list of numbers, text, or true or false"
         raise InputError(f"{name} must be {wanted}, not {shown(value)}")
     if parameter.annotation in (int, "int"):
         if np.ndim(value) or isinstance(value, str) or value % 1:

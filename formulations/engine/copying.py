@@ -5,7 +5,7 @@ import importlib.resources
 import re
 
 from ...basics.errors import InputError, listed, unknown
-from ..models import LANGUAGES, SHIPPED
+from ..models import LANGUAGES, OWN_DATA_PROBLEMS, SHIPPED
 
 _GUIDE = """
 
@@ -33,6 +33,8 @@ def self_contained(name: str, language: str | None, file: str) -> str:
     if not set(wanted) <= set(offered):
         raise InputError(f"{name} is written only in {listed(offered)}")
 
+    if name in OWN_DATA_PROBLEMS:  # These import nothing of ours.
+        return source
     parts = _definitions(source, wanted)
     if name != "paper":
         base = [re.sub(r"^def (\w+_model)", r"def paper_\1", part) for part in _paper(wanted)]

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...basics.errors import InputError
+from ..languages.errors import MisstatedError, UndefinedError
 from ..models import SHIPPED
 
 Function = Callable[..., Any]
@@ -21,13 +22,16 @@ class ModelError(InputError):
     """A fault in a model itself. It ends a run, where a solver's failure is only a row."""
 
 
-class MisstatedError(Exception):
-    """A model that the engine cannot take. `Model` adds the file and the line."""
-
-
 @contextlib.contextmanager
-def running(name: str, function: Function, when: str) -> Iterator[None]:
-    """Run the user's code quietly. An overflow ends the block; any other failure is one message."""
+def running(
+    name: str, function: Function, when: str = "", *, may_overflow: bool = False
+) -> Iterator[list[str]]:
+    """Run the user's code quietly. The list gains an item whenever a number overflows.
+
+    Raises:
+        UndefinedError: the code failed after an overflow, and `may_overflow` allows that.
+        ModelError: it failed in any other way.
+    """
     overflows: list[str] = []
     noisy = logging.getLogger("pyomo.core")  # It logs each error before raising it.
     was_disabled, noisy.disabled = noisy.disabled, True
@@ -37,13 +41,16 @@ def running(name: str, function: Function, when: str) -> Iterator[None]:
             warnings.catch_warnings(action="ignore"),
             np.errstate(all="ignore", over="call", call=lambda kind, _: overflows.append(kind)),
         ):
-            yield
+            yield overflows
+    except UndefinedError:
+        raise
     except (MisstatedError, InputError) as error:
         raise ModelError(f"{place_of(name, function)}: {error}") from None
     except (Exception, SystemExit) as error:
-        if not overflows and not isinstance(error, OverflowError):
-            file = getattr(getattr(function, "__code__", None), "co_filename", "")
-            raise raised(name, file, error, when, place_of(name, function)) from None
+        if may_overflow and (overflows or isinstance(error, OverflowError)):
+            raise UndefinedError("its numbers overflow") from None
+        file = getattr(getattr(function, "__code__", None), "co_filename", "")
+        raise raised(name, file, error, when, place_of(name, function)) from None
     finally:
         noisy.disabled = was_disabled
 
@@ -63,10 +70,15 @@ def _shown(name: str, file: str) -> str:
 
 def raised(name: str, file: str, error: BaseException, when: str, place: str = "") -> ModelError:
     """What the user's code raised, at the last line of theirs that ran."""
-    lines = [f.lineno for f in traceback.extract_tb(error.__traceback__) if f.filename == file]
-    cause = str(error)
+    frames = [each for each in traceback.extract_tb(error.__traceback__) if each.filename == file]
+    cause, place = str(error), place or name
     if isinstance(error, SyntaxError) and error.filename == file:
-        lines, cause = [error.lineno], error.msg
-    place = f"{_shown(name, file)}, line {lines[-1]}" if lines else place or name
-    cause = " ".join(cause.split())[:300]
-    return ModelError(f"{place}: {type(error).__name__}: {cause}" + f" ({when})" * bool(when))
+        place, cause = f"{_shown(name, file)}, line {error.lineno}", error.msg
+    elif frames:
+        place = f"{_shown(name, file)}, line {frames[-1].lineno}"
+        if not frames[0].name.startswith("<"):
+            when = f"in {frames[0].name} {when}".strip()
+    if type(error) is KeyError:
+        cause = f"there is no key {cause}"
+    message = f"{place}: {type(error).__name__}: {' '.join(cause.split())[:300]}"
+    return ModelError(f"{message} ({when})" if when else message)

@@ -4,7 +4,7 @@ import importlib
 from types import ModuleType
 
 LANGUAGES = ("pyomo", "cvxpy")  # Pyomo builds a small model faster, so it is the default.
-SHIPPED = (
+VARIANTS = (
     "paper",
     "fair-share",
     "few-relays",
@@ -15,6 +15,7 @@ SHIPPED = (
 )
 # These have their own data, and each has a `closed_form(data)`.
 OWN_DATA_PROBLEMS = ("water-filling", "cpu-frequencies", "max-min-sinr", "wireless-power")
+SHIPPED = VARIANTS + OWN_DATA_PROBLEMS
 
 
 def shipped_module(name: str) -> ModuleType:

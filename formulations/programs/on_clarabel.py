@@ -1,68 +1,108 @@
-"""A convex program that is not linear, on Clarabel."""
+"""A conic program on Clarabel."""
 
+import time
 from typing import Any
 
 import clarabel
 import numpy as np
 from scipy import sparse
 
-from .program import Answer, Cone, Curved, Program
+from ...scenarios.parameters import Floats, Ints
+from .cones import EXPONENTIAL, POWER, SEMIDEFINITE, matrix_order
+from .program import Claim, Program
+from .rotation import sum_and_difference
 
 _STATUSES: dict[str, Any] = {
     "PrimalInfeasible": "infeasible",
     "AlmostPrimalInfeasible": "infeasible",
     "DualInfeasible": "unbounded",
+    "MaxTime": "time_limit",
 }
-_FAR = 1e15  # A limit beyond this is none, and would swamp the solver's residuals.
+_TOLERANCE = 1e-12  # Often out of reach. Clarabel then returns its best point, which we check.
+_SHORT_STEP = 0.8  # Of the way to the boundary. Clarabel's 0.99 can stall in an exponential cone.
 
 
-def _cone(cone: Cone) -> Any:
-    if cone.kind == "second-order":
-        return clarabel.SecondOrderConeT(cone.rows)
-    if cone.kind == "power":
-        return clarabel.PowerConeT(cone.exponent)
-    return clarabel.ExponentialConeT()
+def claim(program: Program, deadline: float, *, is_cautious: bool = False) -> Claim:
+    """What Clarabel returns by the deadline. `is_cautious` takes shorter steps."""
+    p, cones = program, program.cones
+    is_used = p.is_linear & (p.row_lengths > 0)
+    equalities = np.flatnonzero(is_used & p.is_equality)
+    inequalities = np.flatnonzero(is_used & ~p.is_equality)
+    is_free = p.lower < p.upper
+    bound_column, bound_value, bound_offset = _bounds_as_rows(p)
 
+    # Clarabel wants the equalities first, then the inequalities, and then the cones.
+    bound_rows = len(p.offset) + np.arange(len(bound_column))
+    order = np.concatenate([equalities, inequalities, bound_rows, cones.rows])
+    place = np.zeros(len(p.offset) + len(bound_rows), dtype=np.int64)
+    place[order] = np.arange(len(order))
+    u_rows = place[cones.start[(cones.kind == POWER) & (cones.exponent == 0.5)]]
+    row, column, value = _unrotated(
+        u_rows,
+        place[np.append(p.row, bound_rows)],
+        (np.cumsum(is_free) - 1)[np.append(p.column, bound_column)],
+        np.append(p.value, bound_value),
+    )
 
-def answer(program: Program, curved: Curved) -> Answer:
-    """What Clarabel claims. Even where it gave up, its last point may pass the check."""
-    p, size, rows = program, len(program.cost), len(program.row_lower)
-    # Bounds become rows, and each side of a row one of the form sum <= limit.
-    lower, upper = np.append(p.row_lower, p.lower), np.append(p.row_upper, p.upper)
-    is_used = np.append(p.row_lengths > 0, np.ones(size, dtype=bool))
-    is_equal = is_used & (lower == upper)
-    below, above = (is_used & ~is_equal & (np.abs(side) < _FAR) for side in (upper, lower))
-    picked = np.concatenate([np.flatnonzero(each) for each in (is_equal, below, above)])
-    sign = np.where(np.arange(len(picked)) < len(picked) - above.sum(), 1.0, -1.0)
-    every = np.arange(size)
-    entries = np.append(p.row, rows + every), np.append(p.column, every)
-    linear = sparse.csr_array((np.append(p.value, np.ones(size)), entries), (rows + size, size))
-
-    settings = clarabel.DefaultSettings()
-    settings.verbose = False
-    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = 1e-12
+    settings, size = clarabel.DefaultSettings(), int(is_free.sum())
+    settings.verbose, settings.max_threads = False, 1
+    settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
+    settings.time_limit = max(deadline - time.monotonic(), 0)
+    settings.chordal_decomposition_enable = False
+    if is_cautious:
+        settings.max_step_fraction = _SHORT_STEP
     solution = clarabel.DefaultSolver(
-        sparse.triu(curved.hessian, format="csc"),
-        p.cost,
-        sparse.vstack([linear[picked] * sign[:, None], curved.matrix], format="csc"),
-        np.append(np.where(sign > 0, upper[picked], -lower[picked]), curved.offset),
+        sparse.csc_array((size, size)),
+        p.cost[is_free],
+        sparse.csc_array((-value, (row, column)), shape=(len(order), size)),
+        sum_and_difference(np.append(p.offset, bound_offset)[order], u_rows, 0.5),
         [
-            clarabel.ZeroConeT(int(is_equal.sum())),
-            clarabel.NonnegativeConeT(int(below.sum() + above.sum())),
-            *map(_cone, curved.cones),
+            clarabel.ZeroConeT(len(equalities)),
+            clarabel.NonnegativeConeT(len(inequalities) + len(bound_rows)),
+            *map(_cone, cones.kind.tolist(), cones.size.tolist(), cones.exponent.tolist()),
         ],
         settings,
     ).solve()
-    values, duals = np.array(solution.x), np.array(solution.z)
     if status := _STATUSES.get(str(solution.status)):
-        return Answer(status)
-    if not np.isfinite(values).all():
-        return Answer("failed")
+        return Claim(status)
 
-    prices = np.zeros(rows + size)
-    np.subtract.at(prices, picked, sign * duals[: len(picked)])
-    cone_duals, inside = duals[len(picked) :], np.array(solution.s)[len(picked) :]
-    point = curved.offset - curved.matrix @ values
-    outside = np.abs(point - inside).max(initial=0) / np.abs(point).max(initial=1)
-    error = abs(float(cone_duals @ point)), float(outside)
-    return Answer("solved", values, prices[:rows], curved.matrix.T @ cone_duals, error)
+    values, duals = np.zeros(len(p.cost)), np.zeros(len(place))
+    values[is_free], duals[order] = (
+        solution.x,
+        sum_and_difference(np.array(solution.z), u_rows, 0.5),
+    )
+    cone_point = sum_and_difference(np.array(solution.s), u_rows)[place[cones.rows]]
+    if not np.isfinite(np.concatenate([values, duals, cone_point])).all():
+        return Claim("failed")
+    return Claim("solved", values, duals[: len(p.offset)], cone_point)
+
+
+def _bounds_as_rows(p: Program) -> tuple[Ints, Floats, Floats]:
+    """The column, coefficient and offset of a row for each finite bound, scaled to at most 1."""
+    has_lower, has_upper = ((p.lower < p.upper) & np.isfinite(each) for each in (p.lower, p.upper))
+    column = np.append(np.flatnonzero(has_lower), np.flatnonzero(has_upper))
+    sign = np.append(np.ones(has_lower.sum()), -np.ones(has_upper.sum()))
+    offset = np.append(-p.lower[has_lower], p.upper[has_upper])
+    factor = np.maximum(np.abs(offset), 1)
+    return column, sign / factor, offset / factor
+
+
+def _cone(kind: int, size: int, exponent: float) -> Any:
+    if kind == EXPONENTIAL:
+        return clarabel.ExponentialConeT()
+    if kind == SEMIDEFINITE:
+        return clarabel.PSDTriangleConeT(matrix_order(size))
+    if kind == POWER and exponent != 0.5:
+        return clarabel.PowerConeT(exponent)
+    return clarabel.SecondOrderConeT(size)
+
+
+def _unrotated(u_rows: Ints, row: Ints, column: Ints, value: Floats) -> tuple[Ints, Ints, Floats]:
+    """The entries with each (u, v) as ((u + v) / 2, (u - v) / 2), for a second-order cone."""
+    sign = np.isin(row, u_rows).astype(np.int64) - np.isin(row, u_rows + 1)
+    is_rotated = sign != 0
+    return (
+        np.append(row, (row + sign)[is_rotated]),
+        np.append(column, column[is_rotated]),
+        np.append(np.where(is_rotated, sign * value / 2, value), value[is_rotated] / 2),
+    )

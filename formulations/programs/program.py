@@ -1,166 +1,185 @@
-"""One optimisation problem as matrices, whichever language stated it."""
+"""A conic program in standard form, and what a solver can say about it."""
 
+import functools
 from dataclasses import dataclass, replace
-from typing import Any, Literal, NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ...scenarios.parameters import Flags, Floats, Ints
+from .cones import NO_CONES, Cones
 
 _EPSILON = 2.0**-52
 
 
-class Cone(NamedTuple):
-    """Some consecutive rows of `Curved`. `exponent` is a power cone's."""
-
-    kind: Literal["second-order", "exponential", "power"]
-    rows: int
-    exponent: float = 0.0
-
-
-class Curved(NamedTuple):
-    """What is not linear: v' hessian v / 2 in the cost, and offset - matrix v in the cones."""
-
-    hessian: Any
-    matrix: Any
-    offset: Floats
-    cones: list[Cone]
-
-
 @dataclass(frozen=True, eq=False)
 class Program:
-    """Minimise cost @ v + constant, with row_lower <= A v <= row_upper and lower <= v <= upper.
+    """Minimise cost @ v + constant, subject to A v + offset in K and lower <= v <= upper.
 
-    A is held as its entries, (row, column, value), none of them zero.
+    A is held as its nonzero entries, (row, column, value). The slack A v + offset of a row must
+    be zero if `is_equality`, must lie in its cone if it has one, and must otherwise be at least
+    zero. Rows and columns are never renumbered: one that is removed only loses its entries.
     """
 
     cost: Floats
     constant: float
     lower: Floats
     upper: Floats
-    integer: Flags
+    is_integer: Flags
     row: Ints
     column: Ints
     value: Floats
-    row_lower: Floats
-    row_upper: Floats
-    curved: Curved | None = None
+    offset: Floats
+    is_equality: Flags
+    cones: Cones = NO_CONES
 
     def row_sums(self, terms: Floats) -> Floats:
         """For each row, the sum of `terms`, which has a number for each entry."""
-        return np.bincount(self.row, terms, len(self.row_lower)).astype(np.float64, copy=False)
+        return np.bincount(self.row, terms, len(self.offset)).astype(np.float64, copy=False)
 
-    def row_maxima(self, terms: Floats) -> Floats:
-        """For each row, the largest of `terms` in size; 0 for a row with no entry."""
-        largest = np.zeros(len(self.row_lower))
-        np.maximum.at(largest, self.row, np.abs(terms))
+    def column_sums(self, terms: Floats) -> Floats:
+        """For each column, the sum of `terms`, which has a number for each entry."""
+        return np.bincount(self.column, terms, len(self.cost)).astype(np.float64, copy=False)
+
+    def largest_terms(self, v: Floats) -> Floats:
+        """For each row, the largest of its |a_j v_j|; 0 for a row with no entry."""
+        largest = np.zeros(len(self.offset))
+        np.maximum.at(largest, self.row, np.abs(self.value * v[self.column]))
         return largest
 
-    @property
+    def row_magnitudes(self, v: Floats) -> Floats:
+        """|A| |v| + |offset|, the size to which the rounding of each slack is relative."""
+        return self.row_sums(np.abs(self.value * v[self.column])) + np.abs(self.offset)
+
+    @functools.cached_property
     def row_lengths(self) -> Ints:
         """The number of entries in each row."""
-        return np.bincount(self.row, minlength=len(self.row_lower))
+        return np.bincount(self.row, minlength=len(self.offset))
 
-    @property
-    def row_limits(self) -> Floats:
-        """The size of each row's finite limit."""
-        sides = np.abs([self.row_lower, self.row_upper])
-        largest: Floats = np.where(sides < np.inf, sides, 0).max(axis=0)
-        return largest
+    @functools.cached_property
+    def is_linear(self) -> Flags:
+        """The rows that lie in no cone."""
+        is_linear = np.ones(len(self.offset), dtype=bool)
+        is_linear[self.cones.rows] = False
+        return is_linear
 
-    def activity(self, v: Floats) -> Floats:
-        """A v."""
-        return self.row_sums(self.value * v[self.column])
+    def slack(self, v: Floats) -> Floats:
+        """A v + offset."""
+        return self.row_sums(self.value * v[self.column]) + self.offset
 
-    def overshoot(self, v: Floats) -> Floats:
-        """How far each row is beyond its limits, in its own unit."""
-        used = self.activity(v)
-        return np.maximum(np.maximum(used - self.row_upper, self.row_lower - used), 0)
+    def violations(self, v: Floats) -> Floats:
+        """How far each linear row is from holding, in its own units; 0 for a row in a cone."""
+        slack = self.slack(v)
+        return np.where(self.is_equality, np.abs(slack), np.maximum(-slack, 0)) * self.is_linear
 
-    def cost_of(self, v: Floats) -> float:
-        """The objective."""
-        bend = v @ (self.curved.hessian @ v) / 2 if self.curved else 0
-        return float(self.constant + self.cost @ v + bend)
+    def objective(self, v: Floats) -> float:
+        """cost @ v + constant."""
+        return float(self.constant + self.cost @ v)
 
-    def slope_at(self, v: Floats) -> Floats:
-        """The objective's gradient."""
-        return self.cost + self.curved.hessian @ v if self.curved else self.cost
+    def objective_magnitude(self, v: Floats) -> float:
+        """|cost| @ |v| + |constant|, the size to which the objective's rounding is relative."""
+        return float(abs(self.constant) + np.abs(self.cost) @ np.abs(v))
+
+    def reduced_costs(self, duals: Floats) -> Floats:
+        """cost - A' y."""
+        return self.cost - self.column_sums(self.value * duals[self.row])
+
+    def with_fixed(self, is_fixed: Flags, values: Floats) -> "Program":
+        """The program with the marked variables held at `values`, which has one for each column."""
+        lower, upper = (np.where(is_fixed, values, bound) for bound in (self.lower, self.upper))
+        return replace(self, lower=lower, upper=upper, is_integer=self.is_integer & ~is_fixed)
+
+    def without_entries(self, is_dropped: Flags) -> "Program":
+        """The program without the marked entries of A."""
+        kept = ~is_dropped
+        return replace(self, row=self.row[kept], column=self.column[kept], value=self.value[kept])
 
     def substituted(self, origin: Floats, scale: Floats) -> "Program":
-        """The same problem in w, where v = origin + scale * w. A scale of 0 fixes a variable."""
-        row_lower, row_upper = self.row_lower, self.row_upper
+        """The same problem in w, where v = origin + scale * w. A scale of 0 removes a variable."""
+        offset = self.offset
         if origin.any():
-            terms = self.value * origin[self.column]
-            used = self.row_sums(terms)
-            # What rounding leaves of a sum is no remainder: a dear sender would be billed for it.
-            rounding = (self.row_lengths + 2) * _EPSILON * self.row_sums(np.abs(terms))
-            row_lower, row_upper = (
-                np.where(np.abs(side - used) <= rounding, 0, side - used)
-                for side in (row_lower, row_upper)
-            )
+            # A remainder that is only rounding counts as zero. Left as it is, it could be charged
+            # to a variable whose cost is large enough to swamp the objective.
+            offset = self.slack(origin)
+            rounding = (self.row_lengths + 2) * _EPSILON / 2 * self.row_magnitudes(origin)
+            offset[np.abs(offset) <= rounding] = 0
         value = self.value * scale[self.column]
         kept, is_free = value != 0, scale > 0
         lower, upper = (
             np.divide(bound - origin, scale, out=np.zeros(len(scale)), where=is_free)
             for bound in (self.lower, self.upper)
         )
-        curved = self.curved
-        if curved:
-            stretch = sparse.diags_array(scale)
-            curved = curved._replace(
-                hessian=stretch @ curved.hessian @ stretch,
-                matrix=curved.matrix @ stretch,
-                offset=curved.offset - curved.matrix @ origin,
-            )
         return Program(
-            cost=self.slope_at(origin) * scale,
-            constant=self.cost_of(origin),
+            cost=self.cost * scale,
+            constant=self.objective(origin),
             lower=lower,
             upper=upper,
-            integer=self.integer & is_free,
+            is_integer=self.is_integer & is_free,
             row=self.row[kept],
             column=self.column[kept],
             value=value[kept],
-            row_lower=row_lower,
-            row_upper=row_upper,
-            curved=curved,
+            offset=offset,
+            is_equality=self.is_equality,
+            cones=self.cones,
         )
 
-    def divided(self, row_units: Floats, cost_unit: float) -> "Program":
-        """The same problem with each row, and the cost, in other units."""
+    def divided(self, row_factors: Floats, cost_factor: float) -> "Program":
+        """The program with each row, and the objective, divided by a positive factor."""
         return replace(
             self,
-            cost=self.cost / cost_unit,
-            constant=self.constant / cost_unit,
-            value=self.value / row_units[self.row],
-            row_lower=self.row_lower / row_units,
-            row_upper=self.row_upper / row_units,
-            curved=self.curved and self.curved._replace(hessian=self.curved.hessian / cost_unit),
-        )
-
-    def widened(self, v: Floats, rows: Flags | bool = True) -> "Program":
-        """The problem with the limits of some rows moved just far enough to admit v."""
-        used = self.activity(v)
-        return replace(
-            self,
-            row_lower=np.where(rows, np.minimum(self.row_lower, used), self.row_lower),
-            row_upper=np.where(rows, np.maximum(self.row_upper, used), self.row_upper),
+            cost=self.cost / cost_factor,
+            constant=self.constant / cost_factor,
+            value=self.value / row_factors[self.row],
+            offset=self.offset / row_factors,
         )
 
 
-class Answer(NamedTuple):
-    """What a solver claims, unchecked.
+class Claim(NamedTuple):
+    """What a solver returns, not yet checked.
 
     Attributes:
-        pull: the cones' part of the dual, as a price on each variable.
-        cone_error: what the cones add to the duality gap, and how far v is outside them.
+        duals: y, in the Lagrangian cost @ v - y @ (A v + offset).
+        cone_point: for the rows in cones, the point inside them that the slack should equal.
         bound: a mixed-integer solver's lower bound.
     """
 
-    status: Literal["solved", "infeasible", "unbounded", "failed"]
+    status: Literal["solved", "infeasible", "unbounded", "time_limit", "failed"]
     values: Floats = np.empty(0)
-    row_prices: Floats = np.empty(0)
-    pull: Floats | float = 0.0
-    cone_error: tuple[float, float] = (0.0, 0.0)
+    duals: Floats = np.empty(0)
+    cone_point: Floats = np.empty(0)
     bound: float = -np.inf
+
+
+class Optimum(NamedTuple):
+    """A checked solution, in the program's own units.
+
+    Attributes:
+        error: the larger of the relative duality gap and the relative primal residual.
+        bound: a lower bound on the optimal objective.
+        is_timed_out: the time limit came before the gap to `bound` was closed.
+    """
+
+    values: Floats
+    duals: Floats
+    objective: float
+    error: float
+    bound: float
+    is_timed_out: bool = False
+
+
+class Infeasibility(NamedTuple):
+    """The result for a program with no feasible point.
+
+    Attributes:
+        amount: the least weighted sum of violations, which falls to 0 as feasibility comes near.
+        nearest: the values that reach it; None if even the variables' bounds contradict.
+        relaxed: the program with its rows moved just far enough to admit `nearest`.
+    """
+
+    amount: float
+    nearest: Floats | None = None
+    relaxed: Program | None = None
+
+
+class UnboundedError(Exception):
+    """The objective has no minimum."""

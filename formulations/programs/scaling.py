@@ -1,141 +1,177 @@
-"""Units in which a program's numbers are near 1, as HiGHS silently drops those that are not."""
+"""Units in which a program's numbers are near 1, whatever units its author chose.
 
+Solvers have absolute tolerances, and drop very small coefficients without a word. Every scale here
+is worked out from the program itself, so a change of the author's units changes nothing.
+"""
+
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 
-from ...scenarios.parameters import Flags, Floats
+from ...scenarios.parameters import Floats
+from .cones import EXPONENTIAL
+from .presolve import Bounds, implied_bounds, with_cutoff
 from .program import Program
 
-_MOST_PASSES = 5  # Each carries a bound through one more of the model's own definitions.
+# A value near zero says little about a variable's size, so a unit falls by at most this factor.
+MAX_SHRINKAGE = 100.0
+# The same for the objective. It also keeps costs this far apart within a solver's tolerance.
+MAX_COST_RATIO = 1e6
+# The objective's coefficients may differ widely for good reason, so they only break ties.
+_OBJECTIVE_WEIGHT = 1e-2
+_RIDGE = 1e-10  # Makes the fit unique where nothing in the program sets a scale.
 
 
-class Extent(NamedTuple):
-    """What the rows imply about each variable.
+class Units(NamedTuple):
+    """A unit for each variable and row, and the objective's; 0 leaves the last to `Scaled`.
 
-    Attributes:
-        unit: the size that it can reach, if no row holds it at zero.
+    Only the leading rows of cones use theirs. A linear row is divided by its largest term.
     """
 
-    lower: Floats
-    upper: Floats
-    unit: Floats
-
-    @property
-    def is_off(self) -> Flags:
-        """The variables that can only be zero, such as the time of a device that may not relay."""
-        return np.asarray((self.lower == 0) & (self.upper == 0))
+    column: Floats
+    row: Floats
+    objective: float = 0.0
 
 
-@np.errstate(all="ignore")
-def extent_of(program: Program, typical: Floats | None = None) -> Extent:
-    """Pass bounds through the rows. `typical` sizes the variables that they leave unbounded."""
-    p = program
-    # Each side of a row is a row of its own, of the form sum <= limit.
-    limit = np.concatenate([p.row_upper, -p.row_lower])
-    row = np.concatenate([p.row, p.row + len(p.row_upper)])
-    kept = limit[row] < np.inf
-    row, column = row[kept], np.concatenate([p.column, p.column])[kept]
-    value = np.concatenate([p.value, -p.value])[kept]
-    rises = value > 0
+def first_units(program: Program, bounds: Bounds) -> Iterator[Units]:
+    """The units to start from, the most promising first.
 
-    lower, upper = p.lower.copy(), p.upper.copy()
-    reach = np.where(upper > 0, upper, np.inf)
-    for _ in range(_MOST_PASSES):
-        before = np.concatenate([lower, upper])
-        least = value * np.where(rises, lower[column], upper[column])
-        is_open = ~np.isfinite(least)
-        least[is_open] = 0
-        others = np.bincount(row, least, len(limit))[row] - least
-        is_bounded = np.bincount(row, is_open, len(limit))[row] == is_open
-        implied = (limit[row] - others) / value
-        np.minimum.at(upper, column[is_bounded & rises], implied[is_bounded & rises])
-        sized = is_bounded & rises & (implied > 0)
-        np.minimum.at(reach, column[sized], implied[sized])
-        # Raising a bound above zero would shrink the others' units to what rounding leaves.
-        floored = is_bounded & ~rises & (p.lower[column] < 0)
-        np.maximum.at(lower, column[floored], implied[floored])
-        upper[p.integer] = np.floor(upper[p.integer] + 1e-9)
-        if np.array_equal(before, np.concatenate([lower, upper])):
-            break
-
-    unit = np.maximum(np.where((reach == np.inf) & (upper <= 0), 0, reach), -lower)
-    unit[p.integer] = 1
-    is_known = (unit > 0) & (unit < np.inf)
-    if not is_known.all():
-        unit = np.where(
-            is_known, unit, _balancing(p, unit, is_known) if typical is None else typical
-        )
-    return Extent(lower, upper, unit)
-
-
-def _balancing(program: Program, unit: Floats, is_known: Flags) -> Floats:
-    """For an unbounded variable, the size at which it matches the other terms of its rows."""
-    unit = np.where(is_known, unit, 0)
-    for _ in range(_MOST_PASSES):
-        sizes = np.maximum(
-            program.row_maxima(program.value * unit[program.column]), program.row_limits
-        )
-        matching = np.zeros(len(unit))
-        np.maximum.at(matching, program.column, sizes[program.row] / np.abs(program.value))
-        unit = np.where(unit > 0, unit, matching)
-    return np.where((unit > 0) & (unit < np.inf), unit, 1)
-
-
-@np.errstate(all="ignore")
-def scaled(program: Program, extent: Extent, known_cost: float | None) -> tuple[Program, Floats]:
-    """The program in units of order one, and each variable's unit; 0 for one that is off.
-
-    With the cost of an earlier answer, the units fit that cost and what can be afforded at it.
+    Implied bounds are cheap, and are the right size for the vertices of an LP. A bound can be far
+    too loose, though, and cones imply few. A least-squares fit needs none.
     """
-    unit = extent.unit
-    if known_cost is not None:
-        unit = np.minimum(unit, extent_of(_within(program, known_cost), unit).unit)
-    unit = np.where(extent.is_off, 0, unit)
-    if program.integer.any():
-        program = _without_big_m(program, extent)
-    # With free variables HiGHS can end in "unknown". The margin is for the rounding of the bound.
-    implied = extent.lower - 1e-3 * np.abs(extent.lower)
-    program = replace(program, lower=np.maximum(program.lower, implied))
-    program = program.substituted(np.zeros(len(unit)), unit)
-    row_units = program.row_maxima(program.value)
-    row_units = np.where(row_units > 0, row_units, program.row_limits)
-    dearest = float(np.abs(program.cost).max(initial=0))
-    cost_unit = abs(known_cost or 0) or max(abs(program.constant) or dearest, 1e-6 * dearest)
-    return program.divided(np.where(row_units > 0, row_units, 1), cost_unit or 1), unit
+    is_absent = np.bincount(program.column, minlength=len(program.cost)) == 0
+    is_removed = is_absent & (program.lower == program.upper)
+    known = np.where(program.is_integer | is_removed, 1.0, np.inf)
+    reach = np.where(known == 1, 1.0, bounds.reach)
+    is_lp = not len(program.cones)
+    if is_lp:
+        yield fitted_units(program, reach)
+    fitted = fitted_units(program, known)
+    yield fitted._replace(column=np.minimum(fitted.column, reach))
+    if not is_lp:
+        yield fitted_units(program, reach)
 
 
-def _within(program: Program, known_cost: float) -> Program:
-    """The program with one more row: no cost far above the known one."""
-    priced = np.flatnonzero(program.cost)
-    return replace(
-        program,
-        row=np.append(program.row, np.full(len(priced), len(program.row_lower))),
-        column=np.append(program.column, priced),
-        value=np.append(program.value, program.cost[priced]),
-        row_lower=np.append(program.row_lower, -np.inf),
-        row_upper=np.append(program.row_upper, known_cost + abs(known_cost) - program.constant),
+def fitted_units(program: Program, known: Floats) -> Units:
+    """The scaling of Curtis and Reid (1972), for the variables whose `known` unit is infinite.
+
+    It minimises the sum over nonzeros of (log |a_ij| + log c_j - log r_i)^2, where c and r are the
+    units of columns and rows. Offsets and bounds are entries of a column whose unit is 1, and the
+    rows of a cone are tied together as `Cones` describes.
+    """
+    p, columns, rows = program, len(program.cost), len(program.offset)
+    is_known = known < np.inf
+    if is_known.all() and not len(p.cones):
+        return Units(known, np.ones(rows))
+    from scipy.sparse.linalg import splu
+
+    # Two more rows stand for the objective and for the bounds, and one more column for constants.
+    objective_row, bound_row, one = rows, rows + 1, columns
+    both_bounds, every = np.concatenate([p.lower, p.upper]), np.arange(columns)
+    with np.errstate(divide="ignore"):
+        value = np.concatenate([p.value, p.offset, p.cost, 1 / both_bounds])
+    row = np.concatenate(
+        [p.row, np.arange(rows), np.full(columns, objective_row), np.full(2 * columns, bound_row)]
     )
+    column = np.concatenate([p.column, np.full(rows, one), every, every, every])
+    kept = np.isfinite(value) & (value != 0)
+    row, column, value = row[kept], column[kept], value[kept]
 
+    first, second, share = np.arange(rows + 2), np.arange(rows + 2), np.ones(rows + 2)
+    first[p.cones.rows], second[p.cones.rows], share[p.cones.rows] = p.cones.ties
+    log_known = np.log(np.append(np.where(is_known, known, 1), 1))
+    is_column_free, is_row_free = np.append(~is_known, False)[column], row != bound_row
+    weight = np.where(row == objective_row, _OBJECTIVE_WEIGHT, 1)
+    factors = np.array([is_column_free, -share[row] * is_row_free, share[row] - 1]) * weight
+    unknowns = np.array([column, one + 1 + first[row], one + 1 + second[row]])
+    target = -(np.log(np.abs(value)) + log_known[column]) * weight
 
-def _without_big_m(program: Program, extent: Extent) -> Program:
-    """Cut each binary's coefficient to the least that still switches its row off.
-
-    In `z <= 1e6 * on`, a solver's tolerance on `on` would otherwise let all of z through.
-    """
-    p = program
-    side = np.isinf(p.row_lower) * 1.0 - np.isinf(p.row_upper)  # 0 unless it is one-sided.
-    value, limit = p.value * side[p.row], np.where(side > 0, p.row_upper, -p.row_lower)
-    most = p.row_sums(value * np.where(value > 0, extent.upper[p.column], extent.lower[p.column]))
-    needed = ((most - limit) * (1 + 1e-14) + 1e-15 * np.abs(limit))[p.row]
-    is_binary = p.integer & (extent.lower == 0) & (extent.upper == 1)
-    is_loose = is_binary[p.column] & (needed > 0) & (np.abs(value) > 2 * needed)
-    cut = np.where(is_loose, np.sign(value) * needed, value)
-    shift = side * p.row_sums(np.where(is_loose & (value > 0), value - cut, 0))
-    return replace(
-        p,
-        value=np.where(is_loose, cut * side[p.row], p.value),
-        row_lower=p.row_lower - shift,
-        row_upper=p.row_upper - shift,
+    size, pairs = columns + rows + 3, (factors[:, None] * factors[None]).ravel()
+    left, right = (each.ravel() for each in np.broadcast_arrays(unknowns[:, None], unknowns[None]))
+    diagonal = np.arange(size)
+    normal = sparse.csc_array(
+        (
+            np.append(pairs, np.full(size, _RIDGE)),
+            (np.append(left, diagonal), np.append(right, diagonal)),
+        )
     )
+    moments = np.bincount(unknowns.ravel(), (factors * target).ravel(), size).astype(np.float64)
+    logs = splu(normal, diag_pivot_thresh=0, options={"SymmetricMode": True}).solve(moments)
+    units = np.exp(logs.clip(-690, 690))
+    return Units(np.where(is_known, known, units[:columns]), units[one + 1 : one + 1 + rows])
+
+
+def units_at(program: Program, values: Floats, last: Units) -> Units:
+    """Units that fit an approximate solution, for the next solve.
+
+    In a conic program each variable and each leading row takes its own value. The simplex method
+    has no need of that. In both, no unit exceeds what the solution's objective can pay for.
+    """
+    objective = program.objective(values)
+    column, row = np.maximum(np.abs(values), last.column), last.row
+    if len(program.cones):
+        column = np.maximum(np.abs(values), last.column / MAX_SHRINKAGE)
+        row = np.maximum(np.abs(program.slack(values)), last.row / MAX_SHRINKAGE)
+    affordable = implied_bounds(with_cutoff(program, objective)).reach
+    column = np.where(
+        program.is_integer, 1, np.minimum(column, np.maximum(affordable, abs(values)))
+    )
+    magnitude = max(abs(objective), program.objective_magnitude(values) / MAX_COST_RATIO)
+    return Units(column, row, magnitude or last.objective / MAX_COST_RATIO)
+
+
+class Scaled:
+    """A program in the given units, and the way back to its own."""
+
+    @np.errstate(all="ignore")
+    def __init__(self, program: Program, units: Units) -> None:
+        p = program.substituted(np.zeros(len(units.column)), units.column)
+        row = p.largest_terms(np.ones(len(p.cost)))
+        if len(p.cones):  # A distant limit would dominate an interior-point method's residuals.
+            row = np.maximum(row, np.abs(p.offset))
+            first, second, share = p.cones.ties
+            row[p.cones.rows] = units.row[first] ** share * units.row[second] ** (1 - share)
+        row = np.where(row > 0, row, np.where(p.offset == 0, 1, np.abs(p.offset)))
+        self.units = Units(units.column, row, units.objective or _objective_unit(p))
+        self.program = p.divided(row, self.units.objective)
+
+        self._y_rows = p.cones.start[p.cones.kind == EXPONENTIAL] + 1
+        self._shift = np.log(row[self._y_rows] / row[self._y_rows + 1])
+        if len(self._y_rows):
+            self.program = self._with_shifted_exponents(self.program)
+
+    def values(self, scaled: Floats) -> Floats:
+        """The variables in the original units."""
+        return scaled * self.units.column
+
+    def duals(self, scaled: Floats) -> Floats:
+        """The duals in the original units."""
+        duals = scaled.copy()
+        duals[self._y_rows] += self._shift * scaled[self._y_rows - 1]
+        return duals * self.units.objective / self.units.row
+
+    def _with_shifted_exponents(self, p: Program) -> Program:
+        """Add y ln(a / b) to the x of each exponential cone, which makes up for z's factor."""
+        shift = np.zeros(len(p.offset))
+        shift[self._y_rows] = self._shift
+        copied, offset = shift[p.row] != 0, p.offset.copy()
+        offset[self._y_rows - 1] += self._shift * p.offset[self._y_rows]
+        return replace(
+            p,
+            row=np.append(p.row, p.row[copied] - 1),
+            column=np.append(p.column, p.column[copied]),
+            value=np.append(p.value, (p.value * shift[p.row])[copied]),
+            offset=offset,
+        )
+
+
+def _objective_unit(p: Program) -> float:
+    """A guess at the optimal objective's size, before anything is solved."""
+    largest = float(np.abs(p.cost).max(initial=0))
+    if len(p.cones) or not p.constant:
+        return largest or 1.0
+    # In an LP the largest costs often belong to variables that stay at zero.
+    return max(abs(p.constant), largest / MAX_COST_RATIO)

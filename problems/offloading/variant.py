@@ -10,12 +10,14 @@ from typing import Any
 import numpy as np
 
 from ...basics.errors import SolverError
-from ...formulations.engine.arguments import for_scenario
-from ...formulations.engine.model import Model, allowed_durations
+from ...formulations.engine.answers import Answer
+from ...formulations.engine.model import Model, solver_parameters
+from ...formulations.engine.outer_scalar import allowed_durations
 from ...formulations.plans.batch_plans import Plans
 from ...formulations.plans.judge import read_plan
+from ...formulations.plans.model_plan import ModelPlan
 from ...formulations.plans.plan import Plan, Proposal
-from ...formulations.solution import Solved
+from ...formulations.solution import FEASIBILITY_TOLERANCE, Solved
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario
 from ...solvers.hosting.calling import Question
@@ -75,13 +77,34 @@ class Variant(Offloading):
     def propose(self, solver: Solver, instance: Scenario, options: Settings) -> Any:
         if solver.role != "user":
             return solver.function(instance, **options)
-        parameters = {key: for_scenario(key, v, instance) for key, v in self.parameters.items()}
+        parameters = solver_parameters(self.model, instance)
         return solver.function(Question(instance, read_plan), **options, parameters=parameters)
 
-    def evaluate(self, instance: Scenario, answer: Proposal, solver: str) -> Plan:
-        from ...formulations.engine.judging import judge_by
+    def evaluate(self, instance: Scenario, answer: Proposal | Answer, solver: str) -> Plan:
+        from ...formulations.engine.evaluating import evaluate
 
-        return judge_by(self.model, instance, answer, solver)
+        case = answer.case if isinstance(answer, Proposal) else None
+        if isinstance(answer, Proposal):
+            values = {"duration_s": answer.duration_s, "relay_s": answer.relay_s}
+            answer = Answer(values, answer.status)
+        found = evaluate(self.model, instance, answer.values)
+        x, z = found.variables["duration_s"], found.variables["relay_s"]
+        left_s = x - float(z.sum())
+        return ModelPlan(
+            solver=solver,
+            cost=found.objective,
+            duration_s=x,
+            relay_s=z,
+            broadcast_s=left_s if left_s > 1e-12 * x else 0.0,
+            violation=found.violation,
+            lower_bound=None,
+            status="finished" if answer.status == "optimal" else answer.status,
+            case=case,
+            bs_energy_j=math.nan,
+            scenario=instance,
+            model=self.name,
+            broken=tuple(v for v in found.violations if v.excess > FEASIBILITY_TOLERANCE),
+        )
 
     def measures(self, solutions: Plans) -> dict[str, Floats]:
         return super().measures(solutions) | {"link_cost": np.full(len(solutions), math.nan)}
@@ -99,17 +122,12 @@ class Variant(Offloading):
             yield self.evaluate(instance, proposal, self.reference_solver)
 
     def best_within(self, instance: Scenario, values: Settings, distance: float) -> Plan:
-        from ...solvers.model_search.searches import best_plan, new_sampling
+        from ...solvers.model_search.searches import within
 
-        x, z, language = values["duration_s"], values["relay_s"], self.model.languages[0]
-        low_s, high_s = max(x - distance, x / 10), min(x + distance, instance.deadline_s)
-        sampling = new_sampling(self.model, language, instance, None, (z - distance, z + distance))
-        if (allowed_s := allowed_durations(self.model, instance)) is not None:
-            sampling.add(allowed_s[(allowed_s >= low_s) & (allowed_s <= high_s)])
-        elif low_s <= high_s:
-            sampling.add(np.linspace(low_s, high_s, 9))
-            sampling.refine()
-        return self.evaluate(instance, best_plan(sampling, self.model, language, instance), "given")
+        x, z = values["duration_s"], values["relay_s"]
+        lower = {"duration_s": max(x - distance, x / 10), "relay_s": z - distance}
+        upper = {"duration_s": x + distance, "relay_s": z + distance}
+        return self.evaluate(instance, within(self.model, instance, lower, upper), "given")
 
     def curve_sampler(self, instance: Scenario) -> Sampler:
         return _ModelSampler(self.model, instance)
@@ -117,9 +135,9 @@ class Variant(Offloading):
 
 class _ModelSampler:
     def __init__(self, model: Model, scenario: Scenario) -> None:
-        from ...solvers.model_search.searches import new_sampling
+        from ...solvers.model_search.searches import sampled
 
-        self._sampling = new_sampling(model, model.languages[0], scenario, None)
+        self._sampling = sampled(model, scenario)
         listed = allowed_durations(model, scenario)
         from .curve_sampler import LABELS
 
@@ -131,6 +149,6 @@ class _ModelSampler:
     def add(self, x: Floats) -> Samples:
         self._sampling.add(x)
         is_feasible = np.isfinite(self._sampling.costs)
-        has_jump = self._sampling.is_broken & is_feasible[:-1] & is_feasible[1:]
-        x = np.array(self._sampling.durations_s)
+        has_jump = self._sampling.is_switched & is_feasible[:-1] & is_feasible[1:]
+        x = np.array(self._sampling.x)
         return Samples(x, self._sampling.costs, has_jump, np.zeros_like(has_jump))

@@ -1,1 +1,1 @@
-"""The search over the duration for any model. It knows no thresholds, and proves nothing."""
+"""The search over the outer scalar of any model, such as the duration. It proves nothing."""

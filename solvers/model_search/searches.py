@@ -1,8 +1,8 @@
-"""The two searches over the duration under a model, and the plan that they end with."""
+"""The searches under a model, and the answer that they end with."""
 
-import functools
 import math
-from collections.abc import Iterator
+import time
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -12,161 +12,246 @@ from ...basics.errors import (
     InputError,
     SolverError,
     TimeLimitError,
+    percent,
     positive_number,
     whole_number,
 )
-from ...formulations.coefficients import Coefficients
-from ...formulations.engine.at_duration import best_at
-from ...formulations.engine.judging import judge_by
-from ...formulations.engine.model import Model, allowed_durations, fault
-from ...formulations.plans.plan import Proposal
+from ...formulations.engine.answers import Answer
+from ...formulations.engine.confirming import MAX_ERROR, confirmed, in_doubt, second_opinion
+from ...formulations.engine.formulation import Formulation
+from ...formulations.engine.inner_problem import Box, Sample, sample_at
+from ...formulations.engine.model import Instance, Model
 from ...scenarios.parameters import Floats
-from ...scenarios.scenario import Scenario
-from .sampling import WIDE, Sampling
+from .ranges import range_of
+from .refining import MAX_SAMPLES, RESOLUTION, refine
+from .sampling import Sampling
 
-_FIRST_POINTS = 24
-_MOST_POINTS = 100_000
-# The first points span these spectral efficiencies, in nats; the search may go beyond either.
-_MOST_NATS, _LEAST_NATS = 40.0, 1e-5
-_PAST_THE_DEADLINE = 1 + 1e-12  # So that rounding loses no threshold that falls on it.
-_CRUMB = 1e-7
+FIRST_POINTS = 16
+MAX_POINTS = 100_000
+_BRENT_TOLERANCE = 1e-5  # In x. At a smooth minimum the cost is then right to about 1e-10.
 
 
 def grid(
     model: Model,
     language: str,
-    scenario: Scenario,
+    instance: Instance,
     *,
-    points: int = _FIRST_POINTS,
+    points: int = FIRST_POINTS,
     step_s: float | None = None,
     time_limit_s: float | None = None,
-) -> Proposal:
-    """Sample `points` durations, then halve each cell that may hide a lower cost.
+) -> Answer:
+    """Sample `points` values of the outer scalar, then split each cell that may hide a better one.
 
     With `step_s` it is the paper's exhaustive search: the multiples of that step, and no more.
     """
-    sampling = new_sampling(model, language, scenario, time_limit_s)
-    if step_s is not None and allowed_durations(model, scenario) is None:
-        sampling.add(_multiples(positive_number("step_s", step_s), scenario.deadline_s))
-    elif _survey(sampling, model, scenario, whole_number("points", points, 2, _MOST_POINTS)):
-        sampling.refine()
-    return best_plan(sampling, model, language, scenario)
+    search = _Search(model, language, instance, time_limit_s)
+    if search.is_continuous and step_s is not None:
+        search.sampling.add(_multiples(positive_number("step_s", step_s), search.range.high))
+    elif search.is_continuous:
+        search.range.survey(search.sampling, whole_number("points", points, 2, MAX_POINTS))
+        search.refine()
+    return search.answer()
 
 
 def bounded(
-    model: Model, language: str, scenario: Scenario, *, time_limit_s: float | None = None
-) -> Proposal:
-    """Survey as `grid` does, then run SciPy's bounded search round the best smooth minimum.
+    model: Model, language: str, instance: Instance, *, time_limit_s: float | None = None
+) -> Answer:
+    """Survey as `grid` does, then run SciPy's bounded minimiser round the best smooth minimum.
 
-    That search cannot see a jump or an edge, so halving finishes whatever it leaves open.
+    That method cannot see a jump or an edge, so splitting finishes whatever it leaves open.
     """
+    search = _Search(model, language, instance, time_limit_s)
+    if search.is_continuous:
+        search.range.survey(search.sampling, FIRST_POINTS)
+        refine(search.sampling, search.range.guesses, RESOLUTION)
+        minimise_locally(search.sampling)
+        search.refine()
+    return search.answer()
+
+
+def minimise_locally(sampling: Sampling) -> None:
+    """Brent's method between the best sample's neighbours, if the cost is continuous there."""
     from scipy.optimize import minimize_scalar
 
-    sampling = new_sampling(model, language, scenario, time_limit_s)
-    if _survey(sampling, model, scenario, _FIRST_POINTS):
-        sampling.refine(WIDE)
-        if bracket_s := _smooth_bracket_s(sampling):
-            options: Any = {"xatol": 1e-5 * bracket_s[1]}
-            with np.errstate(all="ignore"):
-                minimize_scalar(sampling.cost_at, bounds=bracket_s, options=options)
-        sampling.refine()
-    return best_plan(sampling, model, language, scenario)
-
-
-def among(model: Model, scenario: Scenario, durations_s: Floats) -> Proposal:
-    """The best plan at any of a few durations."""
-    sampling = new_sampling(model, model.languages[0], scenario, None)
-    sampling.add(durations_s[durations_s <= scenario.deadline_s])
-    return best_plan(sampling, model, model.languages[0], scenario)
-
-
-def new_sampling(
-    model: Model,
-    language: str,
-    scenario: Scenario,
-    limit_s: float | None,
-    relay_range_s: tuple[Floats, Floats] | None = None,
-) -> Sampling:
-    """An empty sampling of the model's cost. `relay_range_s` confines each relay time."""
-    paper = Coefficients(scenario)  # Its thresholds and X_up are likely places of a jump, no more.
-    point_at = functools.partial(best_at, model, language, scenario, relay_range_s=relay_range_s)
-    return Sampling(point_at, np.append(paper.threshold_s, paper.longest_s), limit_s)
-
-
-def _smooth_bracket_s(sampling: Sampling) -> tuple[float, float] | None:
-    """The best sample's two neighbours, unless there is an edge or a jump between them."""
     cost = sampling.costs
     k = int(cost.argmin()) if len(cost) else 0
     is_inside = 0 < k < len(cost) - 1 and np.isfinite(cost[k - 1 : k + 2]).all()
-    if not is_inside or sampling.is_broken[k - 1 : k + 1].any():
-        return None
-    return sampling.durations_s[k - 1], sampling.durations_s[k + 1]
+    if is_inside and not sampling.is_discontinuous[k - 1 : k + 1].any():
+        low, high = sampling.x[k - 1], sampling.x[k + 1]
+        options: Any = {"xatol": _BRENT_TOLERANCE * high}
+        with np.errstate(all="ignore"):
+            minimize_scalar(sampling.cost_at, bounds=(low, high), options=options)
+
+
+def among(model: Model, instance: Instance, scalars: Floats) -> Answer:
+    """The best answer at a few values of the outer scalar. It serves as a witness, and no more."""
+    search = _Search(model, model.languages[0], instance, None)
+    if search.is_continuous:
+        x = search.range.x(np.asarray(scalars, dtype=np.float64))
+        search.sampling.add(x[(x >= search.range.low) & (x <= search.range.high)])
+    return search.answer(with_second_opinion=False)
+
+
+def within(
+    model: Model, instance: Instance, lower: Mapping[str, Any], upper: Mapping[str, Any]
+) -> Answer:
+    """The best answer whose named variables, and outer scalar, lie between the given limits."""
+    search = _Search(model, model.languages[0], instance, None, (lower, upper))
+    if search.is_continuous and (name := model.outer_scalar):
+        low, high = search.range.x(np.array([lower[name], upper[name]], dtype=np.float64))
+        low, high = max(low, search.range.low), min(high, search.range.high)
+        search.sampling.add(np.linspace(low, high, 9) if low <= high else ())
+        search.refine()
+    return search.answer(with_second_opinion=False)
+
+
+def sampled(model: Model, instance: Instance) -> Sampling:
+    """An empty sampling of the true cost against the outer scalar, for a plot."""
+    formulation = Formulation(model, model.languages[0], instance)
+    return Sampling(lambda x, neighbours, **_: sample_at(formulation, x, neighbours=neighbours))
+
+
+class _Search:
+    """One search. If there is no outer scalar, or only a list of values, it is done when made."""
+
+    def __init__(
+        self,
+        model: Model,
+        language: str,
+        instance: Instance,
+        time_limit_s: float | None,
+        box: Box | None = None,
+    ) -> None:
+        self._formulation, self._box = Formulation(model, language, instance), box
+        self._started, deadline = time.monotonic(), math.inf
+        if time_limit_s is not None:
+            deadline = self._started + positive_number("time_limit_s", time_limit_s)
+        self._name, self._hidden_saving = model.outer_scalar, 0.0
+        self.is_continuous = False
+        if self._name is None:
+            self.sampling = Sampling(
+                lambda *_, **__: sample_at(self._formulation, None, deadline, box)
+            )
+            self.sampling.cost_at(1.0)
+            self.sampling.deadline = deadline
+            return
+        self.range, self.sampling = range_of(model, instance), Sampling(self._sample, deadline)
+        if (listed := self.range.listed) is None:
+            self.is_continuous = True
+        else:
+            low, high = (box[0][self._name], box[1][self._name]) if box else (0, math.inf)
+            self.sampling.add(listed[(listed >= low) & (listed <= min(high, self.range.high))])
+
+    def _sample(self, x: float, **limits: Any) -> Sample:
+        return sample_at(self._formulation, self.range.scalar(x), box=self._box, **limits)
+
+    def refine(self) -> None:
+        """Finish the search, and note how much it may have missed."""
+        sampling = self.sampling
+        self._hidden_saving = refine(sampling, self.range.guesses)
+        best = int(sampling.costs.argmin()) if sampling.best else None
+        # The best sample may be an outermost one only because the solver failed beyond it.
+        if (best == 0 and min(sampling.failures, default=math.inf) < sampling.x[0]) or (
+            best == len(sampling.x) - 1 and max(sampling.failures, default=0) > sampling.x[-1]
+        ):
+            self._hidden_saving = math.inf
+
+    def answer(self, with_second_opinion: bool = True) -> Answer:
+        """The best sample that the model itself accepts, with any doubt about the search."""
+        sampling, refusal = self.sampling, None
+        seconds = (time.monotonic() - self._started) / max(len(sampling.x), 1)
+        deadline = sampling.deadline if with_second_opinion else -math.inf
+        for sample in sampling.best:
+            assert sample.build is not None
+            assert sample.optimum is not None
+            try:
+                answer = confirmed(sample.build, sample.optimum, seconds, deadline)
+            except SolverError as error:
+                refusal = refusal or error
+                continue
+            least = sampling.best[0].cost
+            if sample.cost - least > MAX_ERROR * abs(least):
+                answer = in_doubt(answer, f"A better answer was dropped, because {refusal}.")
+            return self._with_doubts(self._as_reported(answer), sample)
+        if refusal:
+            raise refusal
+        if self._name is None and with_second_opinion and not sampling.is_timed_out:
+            return self._without_an_answer()
+        raise self._failure()
+
+    def _as_reported(self, answer: Answer) -> Answer:
+        if self._name is None:
+            return answer
+        status = "finished" if answer.status == "optimal" else answer.status
+        values, scenario = dict(answer.values), self._formulation.scenario
+        if scenario:  # A plan is these two, and the search may end a rounding past the deadline.
+            factor = min(scenario.deadline_s / values["duration_s"], 1)
+            values = {
+                "duration_s": min(values["duration_s"], scenario.deadline_s),
+                "relay_s": factor * values["relay_s"],
+            }
+        return answer._replace(values=values, status=status, bound=None)
+
+    def _with_doubts(self, answer: Answer, sample: Sample) -> Answer:
+        sampling, saving = self.sampling, self._hidden_saving
+        if sampling.is_timed_out:
+            gap = "."
+            if self._name is None and math.isfinite(sample.error):
+                gap = f", and the optimum may be up to {percent(sample.error)} better."
+            warning = f"The time limit ended the search{gap} Give it a longer time limit."
+            return in_doubt(answer, warning, "time_limit")
+        if saving <= MAX_ERROR:
+            return answer
+        amount = f"up to {percent(saving)} better" if saving < 1 else "better"
+        doubt = f"An answer that is {amount} may lie at another {self._name}"
+        if len(sampling.x) + len(sampling.failures) >= MAX_SAMPLES:
+            remedy = "list the values in `durations`" if self._formulation.scenario else (
+                "narrow `search_range`"
+            )  # fmt: skip
+            return in_doubt(
+                answer,
+                f"{doubt}: the objective has too many jumps for {MAX_SAMPLES:,} samples. If you "
+                f"know where the optimum can lie, {remedy}.",
+            )
+        x = min(sampling.failures, key=lambda x: abs(x - sampling.x[sampling.costs.argmin()]))
+        return in_doubt(
+            answer,
+            f"{doubt}: the solver failed {self._formulation.where(self.range.scalar(x))}. Look for "
+            "constants that become very large or very small there.",
+        )
+
+    def _without_an_answer(self) -> Answer:
+        """Before we call a model infeasible or give up, the language has its say."""
+        if not any(sample.undefined for sample in self.sampling.samples):
+            limit_s = max(time.monotonic() - self._started, 1.0)
+            if theirs := second_opinion(self._formulation.build(None), limit_s):
+                cause = (
+                    "Our solver found no answer, so this is the one that the modelling language "
+                    "found by itself. It is feasible, but may not be optimal."
+                )
+                return in_doubt(Answer(theirs.variables), cause)
+        raise self._failure()
+
+    def _failure(self) -> Exception:
+        """Why there is no answer."""
+        sampling, formulation, name = self.sampling, self._formulation, self._name
+        if sampling.is_timed_out:
+            return TimeLimitError("the search had no feasible answer when its time ran out")
+        for x, failure in sampling.failures.items():
+            where = formulation.where(self.range.scalar(x)) if name else ""
+            return SolverError(f"{where}, {failure}") if where else failure
+        if sampling.samples and all(sample.undefined for sample in sampling.samples):
+            cause = sampling.samples[-1].undefined
+            return formulation.fault(f"{cause} at every {name} tried" if name else str(cause))
+        subject = "plan" if formulation.scenario else "answer"
+        tried = f", at any of the {len(sampling.x)} values of {name} tried" if name else ""
+        return InfeasibleError(f"no feasible {subject} under {formulation.model.name}{tried}")
 
 
 def _multiples(step_s: float, deadline_s: float) -> Floats:
-    if not deadline_s / _MOST_POINTS <= step_s <= deadline_s:
+    if not deadline_s / MAX_POINTS <= step_s <= deadline_s:
         raise InputError(
-            f"step_s must be between {deadline_s / _MOST_POINTS:g} and {deadline_s:g} s for this "
+            f"step_s must be between {deadline_s / MAX_POINTS:g} and {deadline_s:g} s for this "
             f"scenario and model, not {step_s:g}"
         )
-    return step_s * np.arange(1.0, int(deadline_s / step_s * _PAST_THE_DEADLINE) + 1)
-
-
-def _survey(sampling: Sampling, model: Model, scenario: Scenario, points: int) -> bool:
-    """Take the first samples. Returns whether durations between them are allowed too."""
-    top_s = scenario.deadline_s * _PAST_THE_DEADLINE
-    if (allowed_s := allowed_durations(model, scenario)) is not None:
-        sampling.add(allowed_s[allowed_s <= top_s])
-        return False
-    nat_s = scenario.content_bits * math.log(2) / scenario.bandwidth_hz
-    high_s = min(top_s, nat_s / _LEAST_NATS)
-    low_s = min(nat_s / _MOST_NATS, high_s / 8)
-    sampling.add(np.geomspace(high_s, low_s, points))
-    if high_s < top_s:
-        sampling.add(np.geomspace(high_s, min(top_s, 1e300), 6))
-    for _ in range(12):  # An edit, such as a wider band, may favour still shorter durations.
-        cost = sampling.costs
-        if len(cost) < 2 or cost[0] > 10 * abs(cost.min()) or sampling.points[0].pattern is None:
-            break
-        if cost.min() == np.inf and low_s < nat_s / (2 * _MOST_NATS):
-            break  # Nothing points further, and the numbers are about to overflow.
-        sampling.cost_at(low_s := low_s / 4)
-    return True
-
-
-def best_plan(sampling: Sampling, model: Model, language: str, scenario: Scenario) -> Proposal:
-    """The cheapest sample that the judge accepts."""
-    cost = sampling.costs
-    for k in cost.argsort(kind="stable")[: min(np.isfinite(cost).sum(), 5)]:
-        sampled_s, relay_s = sampling.durations_s[k], sampling.points[k].relay_s
-        assert relay_s is not None
-        x = min(sampled_s, scenario.deadline_s)
-        judged: list[tuple[float, Proposal]] = []
-        for times_s in _tidied(x, relay_s * (x / sampled_s)):
-            proposal = Proposal(x, times_s, sampling.status)
-            if (plan := judge_by(model, scenario, proposal, "")).feasible:
-                judged.append((plan.cost, proposal))
-        if judged:
-            least = min(at for at, _ in judged)
-            return next(each for at, each in judged if at <= least + 1e-9 * abs(least))
-    if np.isfinite(cost).any():
-        raise SolverError("the judge refused the best plans of the search")
-    if sampling.status == "time_limit":
-        raise TimeLimitError("the search had no plan when its time ran out")
-    for duration_s, failure in sampling.failures.items():
-        raise SolverError(f"at x = {duration_s:.6g} s, {failure}")
-    if sampling.points and all(point.pattern is None for point in sampling.points):
-        raise fault(model, language, "its numbers are infinite or NaN at every duration tried")
-    raise InfeasibleError(
-        f"no feasible plan under {model.name}, at any of the {len(cost)} durations tried"
-    )
-
-
-def _tidied(duration_s: float, relay_s: Floats) -> Iterator[Floats]:
-    """The times without an interior-point solver's crumbs and slivers, and then as they are."""
-    tidy_s = np.where(np.abs(relay_s) > _CRUMB * duration_s, relay_s, 0)
-    if 1e-14 < abs(tidy_s.sum() / duration_s - 1) < 10 * _CRUMB:
-        tidy_s *= duration_s / tidy_s.sum()
-    if not np.array_equal(tidy_s, relay_s):
-        yield tidy_s
-    yield relay_s
+    return step_s * np.arange(1.0, int(deadline_s / step_s) + 1)

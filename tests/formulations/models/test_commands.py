@@ -5,7 +5,7 @@ import highspy
 import pytest
 
 import jotrd
-from jotrd.formulations.models import SHIPPED
+from jotrd.formulations.models import SHIPPED, VARIANTS
 from jotrd.testing import assert_optimal
 from support import EXAMPLES, KINK, small
 
@@ -18,7 +18,7 @@ def test_the_shipped_models_are_listed(cli):
     assert [row["name"] for row in listed] == list(SHIPPED)
 
 
-@pytest.mark.parametrize("name", SHIPPED)
+@pytest.mark.parametrize("name", VARIANTS)
 def test_a_copy_stands_alone_and_is_the_same_model(cli, tmp_path, name):
     shipped = jotrd.Model(name)
     for language in shipped.languages:

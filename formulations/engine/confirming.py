@@ -1,0 +1,117 @@
+"""The checks on an answer that we report, which do not rely on our reading of the model.
+
+The language evaluates the answer in the user's own expressions, and then solves the model itself.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from ...basics.errors import SolverError, percent
+from ...scenarios.parameters import Floats
+from ..programs.postsolve import complete_duals, polished
+from ..programs.program import Optimum
+from .answers import Answer, Evaluation
+from .evaluating import FEASIBLE
+from .formulation import Build
+from .violations import evaluation_at, usual_sizes
+
+MAX_ERROR = 5e-7  # Half the default tolerance. An answer that may be further off is in doubt.
+# The language gets this long for its own solve, or as long as ours took if that is more.
+_MIN_SECOND_OPINION_S = 1.0
+_ADVICE = "Look for very large or very small constants in the model, such as a big M."
+
+
+@np.errstate(all="ignore")
+def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -> Answer:
+    """The optimum as an answer, with a warning if any check casts doubt on it.
+
+    Args:
+        seconds: how long it took to find.
+
+    Raises:
+        SolverError: the answer breaks a constraint of the user's model.
+    """
+    form, own = build.form, len(build.model.limits.lower)
+    program, points = form.program, [optimum.values]
+    if len(program.cones):
+        sizes = usual_sizes(build, program, optimum.values[:own])
+        points.insert(0, polished(program, optimum.values, sizes))
+    evaluations = [evaluation_at(build, point[:own], lambda: form) for point in points]
+    scale = max(abs(optimum.objective), 1e-6 * program.objective_magnitude(optimum.values))
+    feasible = [each for each in evaluations if each.violation <= FEASIBLE]
+    if not feasible:
+        raise SolverError(
+            f"the solver's answer fails in the model itself: {evaluations[-1].violations[0]}"
+        )
+    least = min(each.cost for each in feasible)
+    ours = next(each for each in feasible if each.cost <= least + FEASIBLE * scale)
+
+    sense = -1 if ours.is_maximised else 1
+    has_integers = bool(program.is_integer.any())
+    answer = Answer(
+        ours.variables,
+        "optimal",
+        {} if has_integers else form.duals_by_label(complete_duals(program, optimum)),
+        sense * optimum.bound if has_integers else None,
+    )
+    if optimum.is_timed_out:
+        return answer._replace(status="time_limit")
+    if optimum.error > MAX_ERROR:
+        cause = f"The solver reached a relative accuracy of only {optimum.error:.0e}."
+        answer = in_doubt(answer, f"{cause} {_ADVICE}")
+    elif abs(ours.cost - optimum.objective) > MAX_ERROR * scale:
+        cause = (
+            f"The solver found the objective {sense * optimum.objective:.9g}, but the model itself "
+            f"gives {ours.objective:.9g} for that answer."
+        )
+        answer = in_doubt(answer, f"{cause} {_ADVICE}")
+
+    time_limit_s = min(max(seconds, _MIN_SECOND_OPINION_S), deadline - time.monotonic())
+    theirs = second_opinion(build, time_limit_s, optimum.duals)
+    if theirs and theirs.cost < ours.cost - 2 * MAX_ERROR * scale:
+        language = {"cvxpy": "CVXPY", "pyomo": "Pyomo"}[build.formulation.language]
+        gain = percent((ours.cost - theirs.cost) / scale)
+        cause = (
+            f"{language} by itself found an answer that is {gain} better than ours, so that one "
+            "is given. This is a fault in jotrd; please report it."
+        )
+        return in_doubt(Answer(theirs.variables), cause)
+    return answer
+
+
+def in_doubt(answer: Answer, warning: str, status: str = "inaccurate") -> Answer:
+    """The answer with one more warning. A time limit stays the status."""
+    warnings = " ".join(filter(None, [answer.warning, warning]))
+    is_timed_out = answer.status == "time_limit"
+    return answer._replace(status="time_limit" if is_timed_out else status, warning=warnings)
+
+
+@np.errstate(all="ignore")
+def second_opinion(
+    build: Build, time_limit_s: float, duals: Floats | None = None
+) -> Evaluation | None:
+    """What the language finds by itself, if that is feasible. That it often is not means nothing.
+
+    Its objective is charged for what it gains by its small violations, at our `duals`.
+    """
+    model, form = build.model, build.form
+    if time_limit_s <= 0 or not model.is_finite:
+        return None
+    with build.formulation.running(build.scalar):
+        point = model.own_solution(time_limit_s)
+    if point is None:
+        return None
+    lower, upper, is_integer = model.limits
+    point = np.where(is_integer, point.round(), point).clip(lower, upper)
+    evaluation = evaluation_at(build, point, lambda: form)
+    if evaluation.violation > FEASIBLE or not math.isfinite(evaluation.objective):
+        return None
+    gain = 0.0
+    for comparison in model.evaluate(point)[1]:
+        rows = None if comparison.key is None else form.rows_of(comparison.key)
+        if rows is not None and duals is not None:
+            gain += float(np.abs(duals[rows]) @ comparison.violations)
+    sense = -1 if evaluation.is_maximised else 1
+    return evaluation._replace(objective=evaluation.objective + sense * 2 * gain)

@@ -1,0 +1,122 @@
+"""A point's objective and violations. The language works them out, and we say how large they are.
+
+A violation is relative to its constraint's limit. Where that is 0, it is relative to the largest
+term that the constraint has when its variables are of their usual size.
+"""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from ...scenarios.parameters import Flags, Floats
+from ..languages.built import CanonicalForm, Comparison, Label
+from ..programs.continuous import SIMPLEX_RESIDUAL
+from ..programs.presolve import implied_bounds
+from ..programs.program import Program
+from .answers import BrokenConstraint, Evaluation
+from .formulation import Build
+
+# An interior-point method cannot place a variable that we chose for the user more closely.
+CONE_ACCURACY = 1e-7
+# A limit far below the terms beside it, as noise is below interference, is no fair yardstick.
+_MIN_SHARE_OF_TERMS = 1e-2
+# An implied bound is a variable's usual size, unless all its entries stay this far below it...
+_LOOSE_BOUND = 1e3
+# ...though entries this far below it are only noise round zero, and say nothing.
+_NOISE = 1e-8
+
+
+@np.errstate(all="ignore")
+def evaluation_at(
+    build: Build,
+    point: Floats,
+    form_of: Callable[[], CanonicalForm],
+    is_inexact: Flags | None = None,
+) -> Evaluation:
+    """Evaluate the model at a point. The canonical form is asked for only if something fails.
+
+    `is_inexact` marks the form's rows that hold variables chosen by an interior-point method.
+    """
+    model = build.model
+    with build.formulation.running(build.scalar):
+        objective, comparisons = model.evaluate(point)
+    failing = [each for each in comparisons if _is_beyond_rounding(each).any()]
+    lower, upper, is_integer = model.limits
+    is_within = np.all((point >= lower) & (point <= upper) & ~(is_integer & (point % 1 != 0)))
+
+    violations = []
+    if failing or not is_within or not model.is_finite:
+        form = form_of()
+        usual = usual_sizes(build, form.program, point)
+        for comparison in failing:
+            excess = _relative_violations(comparison, form, point, usual, is_inexact)
+            violations += _named(excess, comparison.label)
+        outside = _outside_bounds(form.program, point, usual[: len(point)])
+        violations += _named(outside, model.column_label, "bounds of ")
+    if not math.isfinite(objective):
+        objective = -math.inf if model.is_maximised else math.inf
+    violations.sort(key=lambda each: -each.excess)
+    return Evaluation(objective, model.is_maximised, build.values_at(point), violations)
+
+
+def usual_sizes(build: Build, program: Program, point: Floats) -> Floats:
+    """For each of the program's columns, the size of its variable; 0 if the language added it."""
+    reach, sizes = implied_bounds(program).reach, np.zeros(len(program.cost))
+    for variable in build.model.variables:
+        columns = variable.all_columns
+        largest, bound = np.abs(point[columns]).max(initial=0), reach[columns]
+        is_fitting = (bound <= _LOOSE_BOUND * largest) | (largest <= _NOISE * bound)
+        sizes[columns] = np.where(is_fitting & (bound < np.inf), bound, largest)
+    return sizes
+
+
+def _is_beyond_rounding(comparison: Comparison) -> Flags:
+    smaller = np.fmin(np.abs(comparison.left), np.abs(comparison.right))
+    return np.asarray(comparison.violations > SIMPLEX_RESIDUAL * np.nan_to_num(smaller, posinf=0))
+
+
+def _relative_violations(
+    comparison: Comparison,
+    form: CanonicalForm,
+    point: Floats,
+    usual: Floats,
+    is_inexact: Flags | None,
+) -> Floats:
+    p, violations = form.program, comparison.violations
+    sides = np.nan_to_num(np.abs([comparison.left, comparison.right]), posinf=0)
+    size, terms = sides.min(axis=0), sides.max(axis=0)
+    rows = None if comparison.key is None else form.rows_of(comparison.key)
+    if rows is None:
+        size = np.maximum(size, _MIN_SHARE_OF_TERMS * terms.max())
+    else:
+        padded = np.append(point, np.zeros(len(usual) - len(point)))
+        terms = np.maximum(terms, p.row_magnitudes(padded)[rows])
+        # An integer's coefficient may be a big M, which says nothing about the row's size.
+        usual_terms = p.largest_terms(np.where(p.is_integer, 0, usual))[rows]
+        limit = np.abs(p.offset[rows])
+        size = np.maximum(size, np.where(limit > 0, limit, usual_terms))
+        size = np.maximum(size, _MIN_SHARE_OF_TERMS * terms)
+    excess = violations / np.where(size > 0, size, 1)
+    is_noise = violations <= SIMPLEX_RESIDUAL * np.maximum(size, terms)
+    if is_inexact is not None:
+        is_noise |= (excess < CONE_ACCURACY) & (True if rows is None else is_inexact[rows])
+    return np.where(is_noise, 0, excess)
+
+
+def _outside_bounds(program: Program, point: Floats, usual: Floats) -> Floats:
+    own = slice(len(point))
+    nearest = point.clip(program.lower[own], program.upper[own])
+    outside = np.abs(point - nearest) / np.where(nearest == 0, usual, np.abs(nearest))
+    fraction = np.where(program.is_integer[own], np.abs(point - point.round()), 0)
+    return np.asarray(np.fmax(outside, fraction))
+
+
+def _named(
+    excess: Floats, label_of: Callable[[int], Label], prefix: str = ""
+) -> list[BrokenConstraint]:
+    labels = {entry: label_of(entry) for entry in np.flatnonzero(excess > 0).tolist()}
+    return [
+        BrokenConstraint(prefix + label.name, label.device, float(excess[entry]))
+        for entry, label in labels.items()
+    ]

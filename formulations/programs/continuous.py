@@ -1,0 +1,161 @@
+"""A program without integers: scale it, solve it, check the answer, and rescale until it passes."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ...basics.errors import SolverError, TimeLimitError
+from . import on_highs
+from .optimality import duality_gap, primal_residual
+from .presolve import Bounds, presolved
+from .program import Claim, Optimum, Program, UnboundedError
+from .scaling import MAX_COST_RATIO, Scaled, Units, first_units, units_at
+
+GAP = 1e-9  # The relative duality gap to aim for: a thousandth of the default tolerance.
+SIMPLEX_RESIDUAL = 1e-11  # The relative primal residual of a vertex, with room for rounding.
+MAX_ERROR = 1e-4  # An answer that is further off is a failure, and not only inaccurate.
+_GOOD_ERROR = 1e-7  # Not worth a second start from other units.
+MAX_SIMPLEX_ROUNDS, MAX_CONIC_ROUNDS = 3, 7  # Seven rounds can correct a unit by twelve orders.
+_REFINEMENT_SCALE = 1e-5  # Turns HiGHS's tolerance of 1e-10 into the precision of a double.
+_ARTIFICIAL_BOUNDS = (1e3, 1e6)  # In the variables' units.
+_SIMPLEX_MOVE = 1e3  # How many units away a better vertex is looked for, by the reduced costs.
+_VANISHED = 1e-15  # An objective that rescaling has shrunk by this factor is zero.
+_DIVERGED = 1e24  # A variable that rescaling has grown by this factor has no optimal value.
+
+
+@np.errstate(all="ignore")
+def solve_continuous(program: Program, deadline: float, gap: float = GAP) -> Optimum | None:
+    """The optimum, or None if the solver claims that there is no feasible point.
+
+    Raises:
+        SolverError: no answer passed the check, in any of the units tried.
+        UnboundedError: the objective has no minimum.
+    """
+    reduced, origin, bounds = presolved(program)
+    is_constant = reduced.row_lengths == 0
+    if np.any(program.lower > program.upper) or reduced.violations(origin)[is_constant].any():
+        return None
+    best, is_claimed_infeasible = None, False
+    for units in first_units(reduced, bounds):
+        found = _rescaled_until_accurate(reduced, bounds, units, deadline, gap)
+        if isinstance(found, Optimum):
+            best = found if best is None or found.error < best.error else best
+            if best.error <= max(gap, _GOOD_ERROR):
+                break
+        elif found == "infeasible":
+            is_claimed_infeasible = True
+            break
+    if best is not None and best.error <= MAX_ERROR and not is_claimed_infeasible:
+        return best._replace(values=origin + best.values)
+    if is_claimed_infeasible:
+        return None
+    raise SolverError("no answer of the solver passed the check of its rows and its optimality")
+
+
+def solve_if_possible(program: Program) -> Optimum | None:
+    """The optimum of a program that is only worth a try; None if it is infeasible or fails."""
+    try:
+        return solve_continuous(program, math.inf)
+    except SolverError:
+        return None
+
+
+def _rescaled_until_accurate(
+    program: Program, bounds: Bounds, units: Units, deadline: float, gap: float
+) -> Optimum | str:
+    """The most accurate answer of several rounds, or else the solver's status."""
+    is_conic, first = bool(len(program.cones)), units
+    if not is_conic:
+        # HiGHS can end in "unknown" on free variables. This bound is too low to bind.
+        implied = bounds.lower - 1e-3 * np.maximum(units.column, np.abs(bounds.lower))
+        program = replace(program, lower=np.maximum(program.lower, implied))
+    best: Optimum | None = None
+    setbacks = 0
+    for turn in range(MAX_CONIC_ROUNDS if is_conic else MAX_SIMPLEX_ROUNDS):
+        scaled = Scaled(program, units)
+        first = first if turn else scaled.units
+        claim = _bounded_claim(scaled.program, deadline, is_cautious=setbacks > 0)
+        if claim.status == "solved":
+            move = np.maximum(first.column / units.column, 1) * (1 if is_conic else _SIMPLEX_MOVE)
+            claim, error = _checked(scaled.program, claim, move, deadline, gap)
+        if claim.status == "infeasible" and not (is_conic and best):
+            return claim.status
+        if claim.status != "solved":
+            largest = np.abs(program.cost * units.column).max(initial=0) + abs(program.constant)
+            units = units._replace(objective=largest / MAX_COST_RATIO**setbacks)
+            setbacks += 1
+            continue
+
+        values = scaled.values(claim.values)
+        if np.any(np.abs(values) > _DIVERGED * first.column):
+            raise UnboundedError
+        if program.objective_magnitude(values) < _VANISHED * first.objective and turn > 1:
+            error = primal_residual(scaled.program, claim)
+        if best is None or error < best.error:
+            objective = program.objective(values)
+            bound = objective - error * abs(objective)
+            best = Optimum(values, scaled.duals(claim.duals), objective, error, bound)
+        else:
+            setbacks += 1
+        if best.error <= gap or (best.error <= _GOOD_ERROR and turn > 1):
+            break
+        units = units_at(program, values, scaled.units)
+    return best or "failed"
+
+
+def _claim(program: Program, deadline: float, is_cautious: bool = False) -> Claim:
+    if len(program.cones):
+        from . import on_clarabel
+
+        claim = on_clarabel.claim(program, deadline, is_cautious=is_cautious)
+    else:
+        claim = on_highs.claim(program, deadline)
+    if claim.status == "time_limit":
+        raise TimeLimitError("the solver had no answer when its time ran out")
+    return claim
+
+
+def _bounded_claim(program: Program, deadline: float, is_cautious: bool) -> Claim:
+    """The solver's claim. One of unboundedness is tested between two sets of artificial bounds."""
+    claim = _claim(program, deadline, is_cautious)
+    if claim.status != "unbounded":
+        return claim
+    near, far = (
+        _claim(
+            replace(program, lower=program.lower.clip(-most), upper=program.upper.clip(max=most)),
+            deadline,
+        )
+        for most in _ARTIFICIAL_BOUNDS
+    )
+    if near.status == far.status == "solved" and primal_residual(program, far) <= MAX_ERROR:
+        near_objective, far_objective = (program.objective(each.values) for each in (near, far))
+        if far_objective < near_objective - abs(near_objective) - MAX_ERROR:
+            raise UnboundedError
+    return near if near.status == "solved" else far
+
+
+def _checked(
+    program: Program, claim: Claim, move: np.ndarray, deadline: float, gap: float
+) -> tuple[Claim, float]:
+    """The claim and its error. A vertex that is not accurate gets a step of iterative refinement.
+
+    That step solves for the correction to the vertex, magnified so that HiGHS can see it.
+    """
+    is_conic = bool(len(program.cones))
+    for may_refine in (not is_conic, False):
+        claim = claim._replace(values=claim.values.clip(program.lower, program.upper))
+        residual = primal_residual(program, claim)
+        if not is_conic:
+            residual *= GAP / SIMPLEX_RESIDUAL
+        error = max(residual, duality_gap(program, claim, move))
+        if not may_refine or (error <= gap and residual <= GAP):
+            break
+        magnified = program.substituted(claim.values, np.full(len(move), _REFINEMENT_SCALE))
+        factors = np.full(len(program.offset), _REFINEMENT_SCALE)
+        correction = _claim(magnified.divided(factors, _REFINEMENT_SCALE), deadline)
+        if correction.status == "infeasible":  # It only seemed feasible, within the tolerance.
+            return correction, error
+        if correction.status == "solved":
+            claim = correction._replace(values=claim.values + _REFINEMENT_SCALE * correction.values)
+    return claim, error

@@ -1,0 +1,108 @@
+"""Feasibility relaxation: the values that violate a program least.
+
+A solver's claim that a program is infeasible is only accepted once this confirms it.
+"""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from ...basics.errors import SolverError, TimeLimitError
+from ...scenarios.parameters import Floats
+from .continuous import GAP, SIMPLEX_RESIDUAL
+from .presolve import implied_bounds
+from .program import Infeasibility, Optimum, Program
+from .scaling import Scaled, first_units
+
+Method = Callable[[Program, float, float], Optimum | None]
+
+# Violating a row that only defines a variable costs this much more, so that a limit is named.
+_DEFINITION_WEIGHT = 1e3
+_RELAXATION_GAP = 1e-6  # The violation only has to be shown to be positive, and to guide a search.
+_BASE_OBJECTIVE = 1e-3  # The gap is relative, so the objective must not be 0.
+_CONIC_RESIDUAL = 1e-9  # An interior-point method cannot tell a smaller violation from none.
+
+
+def solve_or_refute(
+    method: Method,
+    program: Program,
+    deadline: float,
+    gap: float = GAP,
+    weights: Floats | None = None,
+) -> Optimum | Infeasibility:
+    """The optimum by `method`, or how far the program is from having one.
+
+    Raises:
+        SolverError: the program is feasible, but the solver found no optimum.
+    """
+    if crossed := float(np.maximum(program.lower - program.upper, 0).sum()):
+        return Infeasibility(crossed)
+    try:
+        if optimum := method(program, deadline, gap):
+            return optimum
+    except TimeLimitError:
+        raise
+    except SolverError:
+        pass  # A solver often fails on a program that is far from feasible, or only just feasible.
+
+    nearest = least_violation(method, program, deadline, weights)
+    if nearest.amount > 0 or nearest.relaxed is None:
+        return nearest
+    if optimum := method(nearest.relaxed, deadline, gap):
+        return optimum
+    raise SolverError("the solver calls the model infeasible, although a feasible point exists")
+
+
+@np.errstate(all="ignore")
+def elastic_weights(program: Program) -> Floats:
+    """What a violation of each row costs for each of the row's own units."""
+    p = program
+    units = next(first_units(p, implied_bounds(p)))
+    size = np.where(p.is_linear, p.largest_terms(units.column), Scaled(p, units).units.row)
+    size = np.where(size > 0, np.maximum(size, np.abs(p.offset) * p.is_linear), 1)
+    is_link = (p.offset == 0) & (p.row_lengths > 1)
+    return np.where(is_link | p.is_equality | ~p.is_linear, _DEFINITION_WEIGHT, 1) / size
+
+
+@np.errstate(all="ignore")
+def least_violation(
+    method: Method, program: Program, deadline: float, weights: Floats | None = None
+) -> Infeasibility:
+    """Give each row an elastic variable, and minimise their weighted sum.
+
+    The `amount` is 0 if what remains is within the solver's accuracy.
+    """
+    p, columns = program, len(program.cost)
+    weights = elastic_weights(p) if weights is None else weights
+    raised = np.append(np.flatnonzero(p.is_linear), p.cones.rows[p.cones.is_leading])
+    rows = np.append(raised, np.flatnonzero(p.is_equality))
+    sign = np.where(np.arange(len(rows)) < len(raised), 1.0, -1.0)
+    elastic = replace(
+        p,
+        cost=np.append(np.zeros(columns), weights[rows]),
+        constant=_BASE_OBJECTIVE,
+        lower=np.append(p.lower, np.zeros(len(rows))),
+        upper=np.append(p.upper, np.full(len(rows), np.inf)),
+        is_integer=np.append(p.is_integer, np.zeros(len(rows), dtype=bool)),
+        row=np.append(p.row, rows),
+        column=np.append(p.column, columns + np.arange(len(rows))),
+        value=np.append(p.value, sign),
+    )
+    optimum = method(elastic, deadline, _RELAXATION_GAP)
+    if optimum is None:
+        return Infeasibility(math.inf)
+    nearest = optimum.values[:columns]
+    shift = np.bincount(rows, sign * optimum.values[columns:], len(p.offset))
+    amount, size = float(weights @ np.abs(shift)), p.row_magnitudes(nearest)
+    if len(p.cones):
+        size = np.maximum(size, 1e-3 / weights)
+        is_violated = np.any(np.abs(shift) > _CONIC_RESIDUAL * size)
+        # The relaxed program needs an interior.
+        shift[raised] += np.where(p.is_equality, 0, _CONIC_RESIDUAL / 10 * size)[raised]
+    else:
+        is_violated = np.any(np.abs(shift) > SIMPLEX_RESIDUAL * size)
+    if is_violated and optimum.is_timed_out:
+        raise TimeLimitError("the solver had no feasible point when its time ran out")
+    return Infeasibility(amount if is_violated else 0, nearest, replace(p, offset=p.offset + shift))

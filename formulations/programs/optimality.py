@@ -1,0 +1,73 @@
+"""How far a solver's claim is from optimal. No solver's own status is believed.
+
+Both measures are relative, and are worked out on the scaled program that the solver was given.
+"""
+
+import numpy as np
+
+from ...scenarios.parameters import Floats
+from .program import Claim, Program
+
+# A row with no offset has no size of its own when its variables are zero. It is then measured
+# against this share of their units.
+_MIN_ROW_SIZE = 1e-4
+# A reduced cost is a real slope, and not the solver's noise, above this share of its terms.
+_SIGNIFICANT = 1e-6
+# What a solver can resolve of a sum whose terms cancel: an interior-point method, and the simplex.
+_CONIC_NOISE, _SIMPLEX_NOISE = 1e-3, 1e-5
+
+
+def residuals(program: Program, claim: Claim) -> Floats:
+    """For each row, the distance of its slack from a point that satisfies it."""
+    residual, rows = program.violations(claim.values), program.cones.rows
+    if len(rows):
+        residual[rows] = np.abs(program.slack(claim.values)[rows] - claim.cone_point)
+    return residual
+
+
+def primal_residual(program: Program, claim: Claim) -> float:
+    """max_i residual_i / (|A| |v| + |offset|)_i."""
+    size = program.row_magnitudes(claim.values)
+    has_own_size = (program.offset != 0) & program.is_linear
+    size = np.where(has_own_size, size, np.maximum(size, _MIN_ROW_SIZE))
+    return float((residuals(program, claim) / size).max(initial=0))
+
+
+def complementarity(program: Program, claim: Claim) -> float:
+    """sum_i |y_i s_i|, in which a cone counts as one term, plus |y| @ residual for the cones."""
+    cones, duals = program.cones, claim.duals
+    total = np.abs(duals * program.slack(claim.values))[program.is_linear].sum()
+    if len(cones):
+        total += np.abs(np.bincount(cones.owner, duals[cones.rows] * claim.cone_point)).sum()
+        total += (np.abs(duals) * residuals(program, claim))[cones.rows].sum()
+    return float(total)
+
+
+def dual_residual(program: Program, claim: Claim, longest_move: Floats) -> float:
+    """sum_j |r_j| d_j: what the reduced costs r = cost - A' y say could still be saved.
+
+    d_j is how far v_j can move downhill before it meets a bound. That can be infinite, so it is
+    limited to `longest_move`, or to the variable's own size where r_j is only noise.
+    """
+    p, v = program, claim.values
+    reduced = p.reduced_costs(claim.duals)
+    terms = np.abs(p.cost) + p.column_sums(np.abs(p.value * claim.duals[p.row]))
+    move = np.abs(v) + np.where(np.abs(reduced) > _SIGNIFICANT * terms, longest_move, 1)
+    room = np.where(reduced > 0, v - p.lower, p.upper - v)
+    return float(np.abs(reduced) @ np.minimum(room, move))
+
+
+def duality_gap(program: Program, claim: Claim, longest_move: Floats) -> float:
+    """(complementarity + dual residual) / |objective|.
+
+    An objective near zero is measured against a share of the terms that cancel in it.
+    """
+    is_inequality = program.is_linear & ~program.is_equality
+    claim = claim._replace(duals=np.where(is_inequality, claim.duals.clip(min=0), claim.duals))
+    gap = complementarity(program, claim) + dual_residual(program, claim, longest_move)
+    terms = program.objective_magnitude(claim.values)
+    terms += float(np.abs(claim.duals) @ program.row_magnitudes(claim.values))
+    noise = _CONIC_NOISE if len(program.cones) else _SIMPLEX_NOISE
+    if not gap or not program.cost.any():
+        return 0.0
+    return gap / (max(abs(program.objective(claim.values)), noise * terms) or 1e-300)
