@@ -18,9 +18,7 @@ def entries_of(values: Mapping[str, Any], names: Sequence[str] = ()) -> list[Ent
     """Every number. A vector as long as `names` is indexed by them, and any other array from 0."""
     entries = []
     for variable, value in values.items():
-        if isinstance(value, Mapping):  # A Pyomo component over a set of labels.
-            indices, numbers = list(map(str, value)), list(value.values())
-        elif np.shape(value) == (len(names),):
+        if np.shape(value) == (len(names),):
             indices, numbers = list(names), np.ravel(value).tolist()
         else:
             indices = [", ".join(map(str, index)) for index in np.ndindex(np.shape(value))]

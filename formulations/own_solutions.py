@@ -1,15 +1,16 @@
 """The evaluated solutions of a problem with its own data, singly and in columns."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..basics.errors import listed
+from ..basics.errors import InputError, NoPlanError, SolverError, listed, shown
 from ..basics.notebooks import html_table
+from .engine.answers import Answer
 from .entries import Entry, entries_of
 from .solution import plain
 
@@ -91,6 +92,29 @@ class Solution:
         return html_table(caption, ["variable", "value"], *_rows(self.variables)) + html_table(
             "", ["constraint", "dual"], *_rows(self.duals)
         )
+
+
+def read_values(instance: object, returned: Any) -> Answer:
+    """What a user's solver returned, as named arrays. The model checks their names and shapes."""
+    if returned is None:
+        raise NoPlanError("it returned None, which says that nothing is feasible")
+    if isinstance(returned, Solution):
+        returned = returned.variables
+    if not isinstance(returned, Mapping):
+        raise SolverError(f"it returned {shown(returned)}, not a dict of the variables by name")
+    return Answer({str(name): _array(str(name), value) for name, value in returned.items()})
+
+
+def _array(name: str, value: Any) -> Any:
+    if np.ma.is_masked(value):
+        raise InputError(f"{name} has masked entries; give them a value, as with .filled()")
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        raise InputError(f"the rows of {name} have unequal lengths") from None
+    if array.dtype.kind not in "biufc":
+        raise InputError(f"{name} must hold numbers, not {shown(value)}")
+    return array
 
 
 def _rows(values: dict[str, Any]) -> tuple[list[tuple[str, Any]], int]:

@@ -1,5 +1,6 @@
 """The one place where a `model` argument becomes a problem."""
 
+from ..basics.errors import positive_number
 from ..formulations.engine.model import ModelLike, as_model
 from .gaps import TOLERANCE
 from .interface import Problem
@@ -8,9 +9,17 @@ from .sweeping import Sweeping
 
 
 def problem_of(model: ModelLike | None, tolerance: float = TOLERANCE) -> Problem:
-    """The paper's problem, or the one that the model states."""
+    """The paper's problem, or the one that the model states.
+
+    A problem with its own data allows a relative violation of `tolerance`, as published bisections
+    stop early.
+    """
     if (stated := as_model(model)) is None:
         return PAPER
+    if stated.has_own_data:
+        from .own_data import OwnData
+
+        return OwnData(stated, positive_number("tolerance", tolerance))
     from .offloading.variant import Variant
 
     return Variant(stated)

@@ -6,6 +6,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ..formulations.solution import Solved
+
 Floats = NDArray[np.float64]
 
 _MAX_MARKS = 40  # More would hide the curve.
@@ -39,10 +41,13 @@ class Axis(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """All the samples so far, in order. The flags are for the cells between neighbours."""
+    """All the samples so far, in order. The flags are for the cells between neighbours.
+
+    `cost` is the objective, or minus the objective if that is maximised.
+    """
 
     x: Floats
-    objective: Floats
+    cost: Floats
     has_jump: NDArray[np.bool_]
     has_kink: NDArray[np.bool_]
 
@@ -67,28 +72,30 @@ class Curve(NamedTuple):
     kink_objective: Floats
 
 
-def curve_round(sampler: Sampler, best: float, others: Sequence[float] = ()) -> Curve:
-    """The curve round the best value of the scalar, wide enough to hold the `others` too."""
-    axis = sampler.axis
-    low, high = _window(axis, best, others)
+def curve_round(sampler: Sampler, best: Solved, others: Sequence[Solved] = ()) -> Curve:
+    """The curve round the best solution, wide enough to hold the `others` too."""
+    axis, sign = sampler.axis, -1 if best.is_maximised else 1
+    best_x = best.variables[axis.name]
+    low, high = _window(axis, best_x, [each.variables[axis.name] for each in others])
 
     def nearest(x: Floats) -> NDArray[np.intp]:
-        return np.sort(np.abs(x - best).argsort()[:_MAX_MARKS])
+        return np.sort(np.abs(x - best_x).argsort()[:_MAX_MARKS])
 
     if axis.listed is not None:
         listed = axis.listed[(axis.listed >= low) & (axis.listed <= high)]
-        x, objective, *_ = sampler.add(listed[nearest(listed)])
-        return Curve(axis, x, objective, x[:0], x[:0], x[:0])
+        x, cost, *_ = sampler.add(listed[nearest(listed)])
+        return Curve(axis, x, sign * cost, x[:0], x[:0], x[:0])
 
     spacing = np.geomspace if low > 0 else np.linspace
-    samples = sampler.add(np.append(spacing(low, high, axis.points).clip(low, high), best))
+    samples = sampler.add(np.append(spacing(low, high, axis.points).clip(low, high), best_x))
     for _ in range(axis.halvings):
-        has_edge = np.diff(np.isfinite(samples.objective))
+        has_edge = np.diff(np.isfinite(samples.cost))
         middles = (samples.x[:-1] + samples.x[1:]) / 2
         middles = middles[samples.has_jump | samples.has_kink | has_edge]
         samples = sampler.add(middles[nearest(middles)])
 
-    x, objective, has_jump, has_kink = samples
+    x, cost, has_jump, has_kink = samples
+    objective = sign * cost
     jump_x, kinks = x[1:][has_jump], np.flatnonzero(has_kink)
     kinks = kinks[nearest(x[kinks])]
     return Curve(axis, x, objective, jump_x[nearest(jump_x)], x[kinks], objective[kinks])

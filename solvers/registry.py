@@ -2,12 +2,13 @@
 
 import functools
 import importlib.metadata
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 from ..basics.errors import InputError, unknown
-from ..formulations.models import LANGUAGES
+from ..formulations.models import LANGUAGES, SHIPPED, shipped_module
 from ..scenarios.scenario import Scenario
 from .solver import Loader, Search, Solver, SolverFunction, SolverLike, imported
 
@@ -145,8 +146,11 @@ def registered() -> dict[str, Solver]:
     return BUILT_IN | {name: plugged[name] for name in sorted(plugged) if name not in BUILT_IN}
 
 
-def find(solver: SolverLike) -> Solver:
-    """A solver from its name, from `file.py:function` or `module:function`, or from a function."""
+def find(solver: SolverLike, choices: Iterable[str] | None = None) -> Solver:
+    """A solver from its name, from `file.py:function` or `module:function`, or from a function.
+
+    A shipped model's name may stand for the file. `choices` are offered for an unknown name.
+    """
     if isinstance(solver, Solver):
         return solver
     if callable(solver):
@@ -163,11 +167,21 @@ def find(solver: SolverLike) -> Solver:
             return unlisted
     if solver in registered():
         return registered()[solver]
-    source, colon, _ = solver.rpartition(":")
+    source, colon, function = solver.rpartition(":")
     if solver.endswith(".py"):
         raise InputError(f"{solver}: name the function too, as in {solver}:my_function")
     if not colon:
-        raise unknown("solver", solver, registered())
+        raise unknown("solver", solver, choices or registered())
+    if source in SHIPPED:
+        return _of_a_shipped_model(source, function)
     if source.endswith(".py") and not Path(source).is_file():
         raise InputError(f"{source}: no such solver file")
     return _isolated(solver, solver)
+
+
+def _of_a_shipped_model(model: str, name: str) -> Solver:
+    """Our own code needs no process of its own."""
+    function = getattr(shipped_module(model), name, None)
+    if not callable(function):
+        raise InputError(f"{model}: it has no function {name!r}")
+    return replace(find(function), name=f"{model}:{name}", is_found_by_name=True)

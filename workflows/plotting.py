@@ -1,6 +1,6 @@
 """The cost curve of an instance, as a figure."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from matplotlib.figure import Figure
@@ -9,7 +9,7 @@ from ..basics.atomic import PathLike
 from ..formulations.engine.model import ModelLike
 from ..formulations.solution import Solved
 from ..problems.choosing import problem_of
-from ..problems.cost_curve import Curve, curve_round
+from ..problems.cost_curve import curve_round
 from ..problems.interface import Instance, Problem
 from ..reports.figures.plan_plot import comparison_figure, solution_figure
 from ..scenarios.scenario import Scenario
@@ -58,17 +58,13 @@ def draw_solution(
     problem: Problem, instance: Instance, best: Solved, solution: Solved, *paths: PathLike
 ) -> Figure:
     """One solution on the curve round the best one."""
-    return solution_figure(_curve(problem, instance, best, [solution]), solution, *paths)
+    curve = curve_round(problem.curve_sampler(instance), best, [solution])
+    return solution_figure(curve, solution, *paths)
 
 
 def draw_comparison(
     problem: Problem, instance: Instance, best: Solved, solutions: list[Solved], *paths: PathLike
 ) -> Figure:
     """Several solutions on the curve round the best one."""
-    return comparison_figure(_curve(problem, instance, best, solutions), best, solutions, *paths)
-
-
-def _curve(problem: Problem, instance: Instance, best: Solved, others: Sequence[Solved]) -> Curve:
-    sampler = problem.curve_sampler(instance)
-    scalar = sampler.axis.name
-    return curve_round(sampler, best.variables[scalar], [s.variables[scalar] for s in others])
+    curve = curve_round(problem.curve_sampler(instance), best, solutions)
+    return comparison_figure(curve, best, solutions, *paths)

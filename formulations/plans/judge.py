@@ -1,5 +1,6 @@
 """The judge: a solver proposes a duration and relay times, and this decides what they are worth."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,8 @@ def read_plan(scenario: Scenario, returned: Any) -> Proposal:
     """What a user's solver returned, as a `Proposal`."""
     if isinstance(returned, Plan):
         returned = returned.duration_s, returned.relay_s
+    if isinstance(returned, Mapping) and returned.keys() == {"duration_s", "relay_s"}:
+        returned = returned["duration_s"], returned["relay_s"]
     if not isinstance(returned, tuple | list) or len(returned) != 2:
         failure = NoPlanError if returned is None else SolverError
         raise failure(f"it returned {shown(returned)}, not (duration_s, relay_s)")

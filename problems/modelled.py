@@ -1,0 +1,146 @@
+"""What the problems that a `Model` states have in common. Every call of the engine starts here."""
+
+import contextlib
+import copy
+import functools
+from abc import abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from typing import Any, Self
+
+import numpy as np
+
+from ..basics.errors import SolverError
+from ..formulations.engine.answers import Answer, AnswerError, Evaluation
+from ..formulations.engine.model import Model, solver_parameters
+from ..formulations.solution import FEASIBILITY_TOLERANCE, Solved
+from ..solvers.hosting.calling import Question
+from ..solvers.solver import Solver, imported
+from .cost_curve import Axis, Floats, Labels, Sampler, Samples
+from .interface import Instance, Problem, Settings
+
+# Where to look for a witness in shrinking, as factors of the last witness's outer scalar, in the
+# order of trying. Most steps move the optimum little or not at all.
+_FACTORS_TO_TRY = ((1.0,), (0.97, 1.03), (0.8, 1.2))
+# A sample costs milliseconds, so the curve has fewer than the paper's, and coarser jumps.
+_CURVE_POINTS, _CURVE_HALVINGS = 125, 5
+
+
+class Modelled(Problem):
+    """The model evaluates each answer. The reference is only the best that anyone found.
+
+    Attributes:
+        tolerance: the relative violation up to which an answer is feasible.
+        read_answer: checks what a user's solver returns; see `Question`.
+    """
+
+    instances_per_job = 1
+    max_shrinking_tries = 200  # About two seconds of work. Most counterexamples need half of them.
+    read_answer: Callable[[Instance, Any], Any]
+    curve_labels: Labels
+
+    def __init__(self, model: Model, tolerance: float = FEASIBILITY_TOLERANCE) -> None:
+        self.model, self.name, self.parameters = model, model.name, model.parameters
+        self.tolerance = tolerance
+
+    def with_parameters(self, changes: Settings) -> Self:
+        changed = copy.copy(self)
+        changed.model = self.model.replace(**changes)
+        changed.parameters = changed.model.parameters
+        return changed
+
+    def _on_the_model(self, solver: Solver) -> Solver:
+        """A solver that declares a `search`, as it works on this model."""
+        assert solver.search is not None
+        language, method = solver.search
+        search = imported("model_search.searches", method)
+        return replace(
+            solver,
+            load=lambda: functools.partial(search(), self.model, language),
+            load_many=None,
+            warm_up=None,
+            is_quick=False,
+        )
+
+    def refusal(self, solver: Solver, instance: Instance) -> str | None:
+        if solver.search and solver.search.language not in self.model.languages:
+            return f"{self.name} has no {solver.search.language}_model"
+        return None
+
+    def propose(self, solver: Solver, instance: Instance, options: Settings) -> Any:
+        if solver.role != "user":
+            return solver.function(instance, **options)
+        question = Question(self._for_a_user(instance), self.read_answer)
+        parameters = solver_parameters(self.model, instance)
+        return solver.function(question, **options, parameters=parameters)
+
+    def _for_a_user(self, instance: Instance) -> Instance:
+        return instance
+
+    def evaluate(self, instance: Instance, answer: Answer, solver: str) -> Any:
+        try:
+            return self._evaluated(instance, answer, solver)
+        except AnswerError as error:
+            raise SolverError(f"in its answer, {error}") from None
+
+    def _evaluated(self, instance: Instance, answer: Answer, solver: str) -> Any:
+        from ..formulations.engine.evaluating import evaluate
+
+        evaluation = evaluate(self.model, instance, answer.values, self.tolerance)
+        return self._solution(instance, answer, evaluation, solver)
+
+    @abstractmethod
+    def _solution(
+        self, instance: Instance, answer: Answer, evaluation: Evaluation, solver: str
+    ) -> Solved:
+        """The result that users get."""
+
+    def explain(self, solver: Solver, solution: Solved, reference: Solved) -> str:
+        if not solution.feasible:
+            return ""
+        if scalar := self.model.outer_scalar:
+            return f", by {reference.solver} at {scalar} = {reference.variables[scalar]:.6g}"
+        return f", by {reference.solver}"
+
+    def witnesses(self, instance: Instance, near: Sequence[Solved]) -> Iterator[Solved] | None:
+        if self.model.outer_scalar is None:
+            return None
+        return self._near(instance, near[0].variables[self.model.outer_scalar])
+
+    def _near(self, instance: Instance, scalar: float) -> Iterator[Solved]:
+        from ..solvers.model_search.searches import among
+
+        for factors in _FACTORS_TO_TRY:
+            with contextlib.suppress(SolverError):
+                answer = among(self.model, instance, scalar * np.array(factors))
+                yield self.evaluate(instance, answer, self.reference_solver)
+
+    def best_within(self, instance: Instance, values: Settings, distance: float) -> Any:
+        from ..solvers.model_search.searches import within
+
+        lower = {name: value - distance for name, value in values.items()}
+        upper = {name: value + distance for name, value in values.items()}
+        return self.evaluate(instance, within(self.model, instance, lower, upper), "given")
+
+    def curve_sampler(self, instance: Instance) -> Sampler:
+        return _ModelSampler(self.model, instance, self.curve_labels)
+
+
+class _ModelSampler:
+    """A jump is wherever the model switches something on or off. Kinks are not looked for."""
+
+    def __init__(self, model: Model, instance: Instance, labels: Labels) -> None:
+        from ..formulations.engine.outer_scalar import allowed_durations, search_range
+        from ..solvers.model_search.searches import sampled
+
+        self._sampling = sampled(model, instance)
+        (low, high), listed = search_range(model, instance), allowed_durations(model, instance)
+        name = str(model.outer_scalar)
+        self.axis = Axis(name, labels, low, high, listed, _CURVE_POINTS, _CURVE_HALVINGS)
+
+    def add(self, x: Floats) -> Samples:
+        self._sampling.add(x)
+        costs = self._sampling.costs
+        is_feasible = np.isfinite(costs)
+        has_jump = self._sampling.is_switched & is_feasible[:-1] & is_feasible[1:]
+        return Samples(np.array(self._sampling.x), costs, has_jump, np.zeros_like(has_jump))
