@@ -38,6 +38,10 @@ class TimeLimitError(SolverError):
     """A solver had no answer when its time ran out."""
 
 
+class EvaluationError(SolverError):
+    """A model could not evaluate an answer, which is no fault of the solver that gave it."""
+
+
 class NoPlanError(SolverError):
     """A solver has no answer to offer, as a user's says by returning None."""
 
@@ -99,6 +103,11 @@ def describe(error: BaseException) -> str:
     """A failure in one line."""
     is_ours = isinstance(error, SolverError | InputError)
     return " ".join((str(error) if is_ours else f"{type(error).__name__}: {error}").split())
+
+
+def seven_digits(number: float) -> str:
+    """An objective for people, with its trailing zeros, so that a column of them lines up."""
+    return f"{number:#.7g}".removesuffix(".")
 
 
 def percent(share: float) -> str:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..basics.errors import InputError, NoPlanError, SolverError, listed, shown
+from ..basics.errors import InputError, NoPlanError, SolverError, listed, seven_digits, shown
 from ..basics.notebooks import html_table
 from .engine.answers import Answer
 from .entries import Entry, entries_of
@@ -84,7 +84,7 @@ class Solution:
         return {name: plain(getattr(self, name)) for name in SOLUTION_FIELDS}
 
     def _repr_html_(self) -> str:
-        caption = f"Objective {self.objective:#.7g} by {self.solver} under {self.model}."
+        caption = f"Objective {seven_digits(self.objective)} by {self.solver} under {self.model}."
         if not self.feasible:
             caption += f" Infeasible: {listed(self.violations)}."
         if self.warning:

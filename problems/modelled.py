@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..basics.errors import SolverError
+from ..basics.errors import EvaluationError, SolverError
 from ..formulations.engine.answers import Answer, AnswerError, Evaluation
 from ..formulations.engine.model import Model, solver_parameters
 from ..formulations.solution import FEASIBILITY_TOLERANCE, Solved
@@ -82,6 +82,8 @@ class Modelled(Problem):
             return self._evaluated(instance, answer, solver)
         except AnswerError as error:
             raise SolverError(f"in its answer, {error}") from None
+        except SolverError as error:
+            raise EvaluationError(f"the answer could not be evaluated: {error}") from None
 
     def _evaluated(self, instance: Instance, answer: Answer, solver: str) -> Any:
         from ..formulations.engine.evaluating import evaluate

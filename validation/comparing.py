@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from ..basics.errors import (
+    EvaluationError,
     InputError,
     NoPlanError,
     TimeLimitError,
@@ -154,6 +155,8 @@ class Comparer:
             return "skipped", str(failure)
         if isinstance(failure, InputError) and not solver.is_registered:
             raise failure  # The function that the user named does not exist.
+        if isinstance(failure, EvaluationError):
+            return "inconclusive", inconclusive(str(failure))
         if not (reference.best or reference.doubt):
             return "no_plan", f"no solver found a feasible {self.problem.words.solution}"
         if isinstance(failure, TimeLimitError):

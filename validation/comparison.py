@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
+from ..basics.errors import seven_digits
 from ..basics.notebooks import html_table
 from ..formulations.solution import Solved, plain
 from ..problems.interface import Words
@@ -151,6 +152,6 @@ def reference_in_words(reference: Solved | None, words: Words) -> str:
     if reference.model:
         kind = f"best feasible {words.solution} found under {reference.model}"
     return (
-        f"The reference is the {kind}: {words.objective} {reference.objective:#.7g}, "
+        f"The reference is the {kind}: {words.objective} {seven_digits(reference.objective)}, "
         f"by {reference.solver}."
     )

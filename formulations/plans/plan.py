@@ -6,7 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ...basics.errors import listed, percent
+from ...basics.errors import listed, percent, seven_digits
 from ...basics.notebooks import html_table
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario, packed_of
@@ -198,7 +198,7 @@ class Plan:
     def _repr_html_(self) -> str:
         source = f"{self.solver} under {self.model}" if self.model else self.solver
         caption = (
-            f"Cost {self.cost:#.7g} by {source}, "
+            f"Cost {seven_digits(self.cost)} by {source}, "
             f"in {self.duration_s:.6g} s, of which {self.broadcast_s:.6g} s is broadcast."
         )
         if not self.feasible:

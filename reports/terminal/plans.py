@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...basics.errors import listed, percent
+from ...basics.errors import listed, percent, seven_digits
 from ...formulations.entries import entries_of
 from ...formulations.plans.binding import binding, counted_power_w, names_where, relays_by_time
 from ...formulations.plans.plan import Plan
@@ -26,7 +26,7 @@ def show_plan(plan: Plan, broadcast_cost: float) -> None:
     notes = [plan.solver, plan.case and f"case {plan.case}", plan.status.replace("_", " ")]
     if plan.lower_bound is not None:
         notes.append(f"gap at most {1 - plan.lower_bound / plan.cost:.0e}")
-    say(f"Cost {plan.cost:#.7g} ({', '.join(filter(None, notes))})", "bold")
+    say(f"Cost {seven_digits(plan.cost)} ({', '.join(filter(None, notes))})", "bold")
     say(
         f"  base station {plan.bs_cost:.4g} + devices {plan.device_cost.sum():.4g} "
         f"+ link {plan.link_cost:.4g}"
@@ -38,7 +38,7 @@ def show_plan(plan: Plan, broadcast_cost: float) -> None:
         change = f"saves {percent(saving)} over"
     else:
         change = f"{percent(-saving)} more than"
-    say(f"  {change} broadcast only, which costs {broadcast_cost:#.7g}")
+    say(f"  {change} broadcast only, which costs {seven_digits(broadcast_cost)}")
     _show_senders(plan, ["power (W)", "of limit", "energy (J)", "of budget"])
     say("")
     say(f"Binding: {'; '.join(_binding_words(plan)) or 'no limit'}.")
@@ -48,7 +48,7 @@ def show_plan(plan: Plan, broadcast_cost: float) -> None:
 def show_model_plan(plan: Plan) -> None:
     """The same under a model, which states neither the cost's parts nor the powers."""
     notes = f"{plan.solver}, {plan.status.replace('_', ' ')}; not proven optimal"
-    say(f"Cost {plan.cost:#.7g} under {plan.model} ({notes})", "bold")
+    say(f"Cost {seven_digits(plan.cost)} under {plan.model} ({notes})", "bold")
     _show_senders(plan, [])
     in_the_table = ("duration_s", "relay_s", "broadcast_s")
     others = [entry for entry in plan.entries() if entry.variable not in in_the_table]

@@ -31,7 +31,7 @@ def show_comparison(validation: "Validation") -> None:
     rows: list[list[str | Text]] = [
         [
             result.solver,
-            number_text(result.objective, "#.7g"),
+            number_text(result.objective, "#.7g").removesuffix("."),
             _small(result.gap),
             _small(result.solution.violation if result.solution else None),
             duration_text(result.seconds),

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from ...basics.errors import listed, percent
+from ...basics.errors import listed, percent, seven_digits
 from ...formulations.entries import Entry, entries_of
 from ...formulations.own_solutions import Solution
 from ...formulations.solution import Solved
@@ -14,9 +14,11 @@ def show_solution(solution: Solution) -> None:
     """The objective, the variables and the duals of a problem with its own data."""
     sense = "maximised" if solution.is_maximised else "minimised"
     notes = f"{solution.solver}, {solution.status.replace('_', ' ')}"
-    say(f"Objective {solution.objective:#.7g}, {sense}, under {solution.model} ({notes})", "bold")
-    if solution.warning and solution.gap is not None:
-        say(f"  No solution can beat {solution.bound:#.7g}, a gap of {percent(solution.gap)}.")
+    objective = seven_digits(solution.objective)
+    say(f"Objective {objective}, {sense}, under {solution.model} ({notes})", "bold")
+    if solution.warning and solution.bound is not None:
+        bound, gap = seven_digits(solution.bound), percent(solution.gap or 0)
+        say(f"  No solution can beat {bound}, which is a gap of {gap}.")
     show_entries("variable", "value", solution.entries())
     show_duals(entries_of(solution.duals))
     show_violations(solution)

@@ -76,7 +76,7 @@ def test_a_plans_names_and_labels_are_followed():
     x, times = best.duration_s, best.relay_s.tolist()
     assert jotrd.check(scenario, {"duration_s": x, "relay_s": times[::-1], "name": NAMES[::-1]})
     assert jotrd.judge(scenario, x, pd.Series(times, NAMES)[::-1]).cost == best.cost
-    with pytest.raises(jotrd.InputError, match="'z' is none of the devices"):
+    with pytest.raises(jotrd.InputError, match="'z' is not one of the devices"):
         jotrd.check(scenario, {"duration_s": x, "relay_s": times, "name": ["a", "b", "z"]})
     with pytest.raises(jotrd.InputError, match="masked"):
         jotrd.judge(scenario, x, np.ma.array(times, mask=[0, 1, 0]))

@@ -6,6 +6,7 @@ import pytest
 
 import jotrd
 from jotrd.basics.errors import SolverError, TimeLimitError
+from jotrd.formulations.engine import evaluating
 from jotrd.problems.offloading.variant import Variant
 from jotrd.testing import assert_optimal
 from support import KINK, small
@@ -70,6 +71,18 @@ def test_giving_up_is_not_refuted_while_nobody_has_a_plan(search_ends):
     comparison = jotrd.compare(small(), lambda s: None, model=MODEL)
     assert comparison[0].outcome == "inconclusive"
     assert not comparison.agrees
+
+
+def test_an_answer_that_the_model_cannot_evaluate_is_no_fault(monkeypatch):
+    def evaluate(model, instance, values, tolerance):
+        if values["duration_s"] == 0.3:
+            raise SolverError("HiGHS stopped")
+        return real(model, instance, values, tolerance)
+
+    real = evaluating.evaluate
+    monkeypatch.setattr(evaluating, "evaluate", evaluate)
+    (row,) = jotrd.compare(small(), lambda s: (0.3, [0, 0, 0]), model=MODEL)
+    assert row.verdict == "inconclusive: the answer could not be evaluated: HiGHS stopped"
 
 
 def test_solve_warns_with_the_cause_and_what_to_try(cli, search_ends):
