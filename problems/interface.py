@@ -5,7 +5,7 @@ that answer into a *solution*, which has an objective and violations.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Hashable, Iterable, Iterator, Mapping
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -45,13 +45,13 @@ class Step(NamedTuple):
     Attributes:
         key: names the step, so that it is not tried again after other steps have succeeded.
         changes: for `Problem.replace`.
-        is_smaller: whether it lowers the size. The optimum may then move far.
+        is_worth_a_search: whether to run the reference solver if no cheap witness is found.
         is_fresh: whether it replaces the whole instance, so that a second try would be the same.
     """
 
     key: Hashable
     changes: dict[str, Any]
-    is_smaller: bool = False
+    is_worth_a_search: bool = False
     is_fresh: bool = False
 
 
@@ -206,8 +206,10 @@ class Problem(ABC):
         """Words to end the verdict on a solution that is infeasible or not optimal."""
         return ""
 
-    def witnesses(self, instance: Instance, near: Sequence[Solved]) -> Iterable[Solved] | None:
-        """Feasible solutions close to those of a similar instance, for shrinking.
+    def witnesses(
+        self, instance: Instance, own: Solved, own_before: Solved, witness_before: Solved
+    ) -> Iterable[Solved] | None:
+        """Solutions that may beat a solver's `own`, given a witness on a similar instance.
 
         They cost far less than the reference solver's. None means that there is no such short cut.
         """

@@ -19,9 +19,9 @@ from ..solvers.solver import Solver, imported
 from .cost_curve import Axis, Floats, Labels, Sampler, Samples
 from .interface import Instance, Problem, Settings
 
-# Where to look for a witness in shrinking, as factors of the last witness's outer scalar, in the
-# order of trying. Most steps move the optimum little or not at all.
-_FACTORS_TO_TRY = ((1.0,), (0.97, 1.03), (0.8, 1.2))
+# Shrinking looks for a witness at these multiples of a solver's own outer scalar. The first finds
+# a wrong inner allocation, and the others a scalar that is wrong by little or by much.
+_FACTORS_TO_TRY = np.array([1.0, 0.998, 1.002, 0.97, 1.03, 0.8, 1.2])
 # A sample costs milliseconds, so the curve has fewer than the paper's, and coarser jumps.
 _CURVE_POINTS, _CURVE_HALVINGS = 125, 5
 
@@ -104,17 +104,22 @@ class Modelled(Problem):
             return f", by {reference.solver} at {scalar} = {reference.variables[scalar]:.6g}"
         return f", by {reference.solver}"
 
-    def witnesses(self, instance: Instance, near: Sequence[Solved]) -> Iterator[Solved] | None:
-        if self.model.outer_scalar is None:
+    def witnesses(
+        self, instance: Instance, own: Solved, own_before: Solved, witness_before: Solved
+    ) -> Iterator[Solved] | None:
+        if (name := self.model.outer_scalar) is None:
             return None
-        return self._near(instance, near[0].variables[self.model.outer_scalar])
+        x, x_before, best_before = (s.variables[name] for s in (own, own_before, witness_before))
+        # Most steps leave the optimum where it was, or move it as they move the solver's answer.
+        likely = {best_before, best_before * (x / x_before if x_before else 1)}
+        return self._best_at(instance, [sorted(likely), x * _FACTORS_TO_TRY])
 
-    def _near(self, instance: Instance, scalar: float) -> Iterator[Solved]:
+    def _best_at(self, instance: Instance, groups_of_scalars: Sequence[Any]) -> Iterator[Solved]:
         from ..solvers.model_search.searches import among
 
-        for factors in _FACTORS_TO_TRY:
+        for scalars in groups_of_scalars:
             with contextlib.suppress(SolverError):
-                answer = among(self.model, instance, scalar * np.array(factors))
+                answer = among(self.model, instance, np.array(scalars))
                 yield self.evaluate(instance, answer, self.reference_solver)
 
     def best_within(self, instance: Instance, values: Settings, distance: float) -> Any:

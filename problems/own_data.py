@@ -33,6 +33,7 @@ from .running import Tally, Task, run_task
 SIZES = range(2, 11)  # Small enough to read, and large enough for most slips to show.
 # A slip that shows on one draw in eight is found at a given size 19 times in 20.
 _DRAWS_PER_SMALLER_SIZE = 24
+_SEARCHED_DRAWS = 4  # With an outer scalar, the others get only a few samples, as a search is slow.
 
 
 class OwnData(Modelled):
@@ -120,7 +121,7 @@ class OwnData(Modelled):
             for index, data in enumerate(_fresh_draws(self.model, origin, size)):
                 if _count_of_numbers(data) < count:
                     changes = dict.fromkeys(instance) | data
-                    yield Step((size, index), changes, is_smaller=True, is_fresh=True)
+                    yield Step((size, index), changes, index < _SEARCHED_DRAWS, is_fresh=True)
         yield from rounding_steps(instance)
 
     def flag_refusal(self, flag: str) -> str | None:

@@ -10,6 +10,8 @@ from ...scenarios.scenario import Scenario
 from ..interface import Step
 from ..rounding_steps import rounding_steps
 
+_READABLE_SIZE = 3  # A group this small is simple enough, unless making it smaller is cheap.
+
 
 def simplifying_steps(scenario: Scenario) -> Iterator[Step]:
     """Every step, the boldest first."""
@@ -27,7 +29,8 @@ def _fewer_devices(scenario: Scenario) -> Iterator[Step]:
         changes: dict[str, Any] = {k: getattr(scenario, k)[kept] for k in GAINS | DEVICE_SETTINGS}
         changes["energy_budget_j"] = budget_growth * changes["energy_budget_j"]
         changes["name"] = names[:start] + names[stop:]
-        return Step((size, start, stop, budget_growth), changes, is_smaller=True)
+        is_worth_a_search = size > _READABLE_SIZE and budget_growth == 1
+        return Step((size, start, stop, budget_growth), changes, is_worth_a_search)
 
     run = size // 2
     while run:

@@ -66,7 +66,7 @@ def test_solve_reads_each_format_and_prints_for_people_and_programs(cli):
         assert found["variables"]["Taken"] == pytest.approx(RIGHT)
     rows = [line.split() for line in cli("solve", "case.toml", *FLAGS).out.splitlines()]
     assert ["Taken[2]", "0.5"] in rows
-    assert ["budget", "3"] in rows
+    assert [row[1] for row in rows if row and row[0].startswith("budget")] == ["3"]
 
 
 def test_a_draw_depends_only_on_its_seed_and_number(cli):
@@ -169,7 +169,7 @@ def test_an_assertion_shows_the_values_and_a_file(write):
     assert_optimal(FUNCTIONS["closed_form"], count=3, model=MODEL, workers=1)
     with pytest.raises(AssertionError, match=r"Taken\[0\] .* differs") as caught:
         assert_optimal(FUNCTIONS["unsorted"], DATA, model=MODEL)
-    data = jotrd.load(write("found.toml", str(caught.value).split("\n\n")[1]), model=MODEL)
+    data = jotrd.load(write("found.toml", str(caught.value).split("\n\n", 1)[1]), model=MODEL)
     assert not jotrd.compare(data, FUNCTIONS["unsorted"], model=MODEL).agrees
 
 

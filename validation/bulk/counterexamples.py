@@ -66,23 +66,23 @@ class _Failure:
         self._min_gap = -math.inf
         if found.outcome == "suboptimal":
             self._min_gap = min(found.gap or 0, _PLAIN_GAP) / 2
-        self._witness: Solved | None = found.reference
+        self._latest = found
         self._shown: list[tuple[Instance, Result, bool]] = []
 
     def shows_on(self, instance: Instance, step: Step) -> bool:
         """Whether the solver fails there too. The reference solver runs only if it has to."""
-        task, problem = self._comparer.tasks[0], self._comparer.problem
+        task, problem, latest = self._comparer.tasks[0], self._comparer.problem, self._latest
         (own,) = task.run([instance])
         if not self._may_show(own):
             return False
-        solved = (self._witness, own.solution)
-        near = [each for each in solved if each and not isinstance(each, Exception)]
-        witnesses = problem.witnesses(instance, near) if self._witness else None
-        for witness in witnesses or ():
+        witnesses = None
+        if latest.is_refuted and not isinstance(own.solution, Exception):
+            witnesses = problem.witnesses(instance, own.solution, latest.solution, latest.reference)
+        for witness in filter(lambda each: each.feasible, witnesses or ()):
             result = self._comparer.result(task.solver, own, Reference(witness, witness, None))
             if self._is_alike(result):
                 return self._keep(instance, result, is_confirmed=False)
-        if witnesses is not None and not step.is_smaller:
+        if witnesses is not None and not step.is_worth_a_search:
             return False
         result = self._in_full(instance, own)
         return self._is_alike(result) and self._keep(instance, result, is_confirmed=True)
@@ -99,9 +99,9 @@ class _Failure:
         """What the solver's own run settles without any reference."""
         if isinstance(own.solution, Exception):
             return self._outcome == "failed"
-        return self._outcome != "failed" and own.solution.feasible == (
-            self._outcome != "infeasible"
-        )
+        if not own.solution.feasible:
+            return self._outcome == "infeasible"
+        return self._outcome in ("suboptimal", "below_bound")
 
     def _in_full(self, instance: Instance, own: Run) -> Result:
         others = (task.run([instance])[0] for task in self._comparer.tasks[1:])
@@ -111,6 +111,6 @@ class _Failure:
         return result.outcome == self._outcome and (result.gap or 0) >= self._min_gap
 
     def _keep(self, instance: Instance, result: Result, *, is_confirmed: bool) -> bool:
-        self._witness = result.reference
+        self._latest = result
         self._shown.append((instance, result, is_confirmed))
         return True
