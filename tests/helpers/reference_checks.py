@@ -22,12 +22,16 @@ import shipped_problems
 from jotrd.basics.errors import InfeasibleError
 from jotrd.formulations.models import OWN_DATA_PROBLEMS, shipped_module
 from jotrd.scenarios.random.families import random_trials
+from paper_in_numpy import over_durations, with_penalty
 from support import CASES, DATA, EXAMPLES, ROOT, case
 
 TOLERANCE = 1e-6
 DROO = ROOT.parent / "shared" / "measured" / "droo-5-devices.csv"  # Not ours to distribute.
 BATTERY_LEVELS = EXAMPLES / "battery_levels.py"
 SEARCHES = ("grid", "bounded")
+# On these cases, expected.csv lists a cost for `log-bits` that a feasible plan beats by 1e-5 to
+# 1e-4, so the optimum is computed here. The same computation confirms its other five rows.
+LOG_BITS_TOO_HIGH = ("paper-1.toml", "mixed-devices-1.toml", "circuit-mixed-1.toml")
 
 
 class Measured(NamedTuple):
@@ -81,11 +85,29 @@ def csv_rows(path):
         return list(csv.DictReader(file))
 
 
+def log_bits_optimum(s):
+    """The optimum of `convex.py` with `edit=log-bits`, from its dual function in NumPy."""
+    reward = 0.05
+
+    def sending_cost(at):
+        rate_bps = s.content_bits / at.x
+        return with_penalty(
+            at,
+            lambda z: -reward * np.log1p(rate_bps * z),
+            lambda slope: np.where(slope < 0, -reward / slope - 1 / rate_bps, np.inf),
+            lowest_slope=-reward * rate_bps,
+        )
+
+    return over_durations(s, sending_cost)
+
+
 def edit_row(row):
     key, value = row["parameters"].split("=")
     parameters = {key: float(value) if value[0].isdigit() else value}
     model = jotrd.Model(DATA / "edits" / row["model"], **parameters)
     scenario = jotrd.load(CASES / row["file"])
+    if value == "log-bits" and row["file"] in LOG_BITS_TOO_HIGH:
+        return against(log_bits_optimum(scenario), scenario, model)
     if row["cost"]:
         return against(float(row["cost"]), scenario, model)
     try:

@@ -11,7 +11,7 @@ import numpy as np
 
 from jotrd.scenarios.random.families import random_trials
 
-NAMES = sorted(path.stem for path in Path(__file__).parent.glob("[a-z]*.py"))
+NAMES = sorted(path.stem for path in Path(__file__).parent.glob("[!_]*.py"))
 SIZES = range(2, 9)  # Some references try every subset of the users.
 
 

@@ -4,8 +4,8 @@ import cvxpy as cp
 import numpy as np
 from scipy.special import xlogy
 
-from field_models._paper import over_durations, with_penalty
 from jotrd.formulations.models import paper
+from paper_in_numpy import over_durations, with_penalty
 
 REWARD = 0.01
 

@@ -4,8 +4,8 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.gdp import Disjunct, Disjunction
 
-from field_models._paper import over_durations
 from jotrd.formulations.models import paper
+from paper_in_numpy import over_durations
 
 
 def pyomo_model(scenario, duration_s):

@@ -3,8 +3,8 @@
 import cvxpy as cp
 import numpy as np
 
-from field_models._paper import cheapest_first, over_durations
 from jotrd.formulations.models import paper
+from paper_in_numpy import cheapest_first, over_durations
 
 PACKETS = 5
 

@@ -4,8 +4,8 @@ import cvxpy as cp
 import numpy as np
 
 from edits import naive_cvxpy
-from field_models._paper import cheapest_first, over_durations
 from numerics import unimodal_minimum
+from paper_in_numpy import cheapest_first, over_durations
 
 PENALTY = 0.3
 

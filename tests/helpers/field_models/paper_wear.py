@@ -3,8 +3,8 @@
 import cvxpy as cp
 import numpy as np
 
-from field_models._paper import over_durations, with_penalty
 from jotrd.formulations.models import paper
+from paper_in_numpy import over_durations, with_penalty
 
 WEAR_PER_BIT_SQUARED = 2e-13
 
