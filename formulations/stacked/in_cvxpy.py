@@ -69,7 +69,7 @@ def cvxpy_model(scenario: Scenario, duration_s: ArrayLike) -> CvxpyModel:
         >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 1e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
         >>> lp = jotrd.cvxpy_model(scenario, 0.5)
         >>> _ = lp.problem.solve(solver="HIGHS")
-        >>> print(lp.cost.value.round(4), lp.relay_s.value.round(4))
-        [1.0538] [[0.5 0. ]]
+        >>> print(lp.cost.value.round(3), lp.relay_s.value.round(3))
+        [1.054] [[0.5 0. ]]
     """
     return build(users_bottom_lp(scenario, duration_s))

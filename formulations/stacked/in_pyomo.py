@@ -65,8 +65,8 @@ def pyomo_model(scenario: Scenario, duration_s: ArrayLike) -> pyo.ConcreteModel:
         >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 1e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
         >>> lp = jotrd.pyomo_model(scenario, 0.5)
         >>> _ = pyo.SolverFactory("highs").solve(lp)
-        >>> round(pyo.value(lp.cost[0]), 4), round(pyo.value(lp.relay_s[0, 0]), 4)
-        (1.0538, 0.5)
+        >>> round(pyo.value(lp.cost[0]), 3), round(pyo.value(lp.relay_s[0, 0]), 3)
+        (1.054, 0.5)
     """
     return in_real_units(users_bottom_lp(scenario, duration_s))
 

@@ -87,7 +87,7 @@ def import_links(
 
     Examples:
         >>> from pathlib import Path
-        >>> links = "src,dst,gain_db\\nbs,a,-80\\nbs,b,-90\\na,b,-60\\nb,a,-60\\n"
+        >>> links = "src,dst,gain_db\\nbs,a,-80\\nbs,b,-90\\na,b,-60\\nb,a,-62\\n"
         >>> _ = Path("survey.csv").write_text(links)
         >>> scenario = jotrd.import_links("survey.csv", base_station="bs", noise_dbm=-100)
         >>> scenario.name

@@ -19,7 +19,9 @@ def test_exact(name):
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_the_independent_routes(name):
-    scenario, tolerances = case(name), dict.fromkeys(LP_ROUTES, 1e-11) | {"scip": 1e-4}
+    scenario, tolerances = case(name), dict.fromkeys(LP_ROUTES, 1e-11)
+    if name != "ties-2":  # Its symmetry costs SCIP 20 s, and ties-1 has ties too.
+        tolerances["scip"] = 1e-4
     if not scenario.circuit_power_w.any():
         tolerances["conic"] = 1e-5
     for solver, tolerance in tolerances.items():

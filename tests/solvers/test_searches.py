@@ -1,5 +1,6 @@
 """The searches in bulk: their accuracy, their independence, and what a failure touches."""
 
+import itertools
 import sys
 import tracemalloc
 import types
@@ -7,12 +8,15 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from scipy.optimize import elementwise
 
 import jotrd
 from jotrd.formulations.coefficients import Coefficients
 from jotrd.formulations.stacked.blocks import Stack
 from jotrd.solvers.paper import greedy
 from jotrd.solvers.search import on_cvxpy, on_highs, on_pyomo, searches
+from jotrd.solvers.search import samples as samples_module
+from jotrd.solvers.search.cells import Cells, refined
 from jotrd.solvers.search.samples import Samples
 from support import small, some_scenarios
 
@@ -33,6 +37,88 @@ def test_the_gap_on_every_family(many):
     for plan in judged(scenarios, many(on_highs.shares, scenarios)):
         assert plan.feasible
         assert plan.cost <= jotrd.solve(plan.scenario).cost * (1 + 1e-11)
+
+
+@pytest.mark.parametrize("solver", ["pyomo-bounded", "cvxpy-bounded", "highs-bounded"])
+def test_scipys_minimiser_itself_finds_a_smooth_minimum(solver, monkeypatch):
+    results, find_minimum = [], elementwise.find_minimum
+
+    def recording(*arguments, **options):
+        results.append(find_minimum(*arguments, **options))
+        return results[-1]
+
+    monkeypatch.setattr(elementwise, "find_minimum", recording)
+    scenario = small(max_power_w=10, energy_budget_j=10)
+    best = jotrd.solve(scenario)
+    jotrd.solve(scenario, solver)
+    (result,) = results
+    assert result.success.all()
+    assert result.f_x.min() == pytest.approx(best.cost, rel=1e-12)
+    assert result.x[result.f_x.argmin()] == pytest.approx(best.duration_s, rel=1e-6)
+
+
+def test_the_bounded_search_needs_no_finer_grid_at_a_smooth_minimum(monkeypatch):
+    monkeypatch.setattr(searches, "_refine", lambda *_: None)
+    batch = jotrd.draw(40, max_power_w=100, energy_budget_j=100)
+    best = jotrd.solve_batch(batch).cost
+
+    def gaps(proposals):
+        return np.array([plan.cost for plan in judged(batch, proposals)]) / best - 1
+
+    assert gaps(searches.bounded_many(on_highs.shares, batch)).max() < 1e-11
+    assert np.median(gaps(searches.grid_many(on_highs.shares, batch, points=64))) > 1e-6
+
+
+def counting(blocks):
+    """The greedy rule, which notes the shape of each stacked LP."""
+    return lambda lp: blocks.append(lp.relay_cost.shape) or greedy.shares(lp)
+
+
+@both_searches
+def test_the_dual_bounds_rule_out_nearly_every_grid_point(many):
+    blocks = []
+    many(counting(blocks), jotrd.draw(20, energy_budget_j=0.02))
+    assert sum(count for count, _ in blocks) < 20 * 30
+
+
+def test_a_small_scenario_is_not_padded_to_the_size_of_a_large_one():
+    blocks = []
+    searches.grid_many(counting(blocks), [small(), jotrd.draw(devices=100)[0]])
+    assert {devices for _, devices in blocks} == {3, 100}
+
+
+def first_cells(scenario):
+    coefficients = [Coefficients(scenario)]
+    samples = Samples(coefficients, Stack(coefficients), greedy.shares, None)
+    return samples, Cells.covering(samples, 8)
+
+
+def test_a_cell_starts_at_each_threshold_and_none_reaches_across():
+    scenario = small(max_power_w=0.02)
+    _, cells = first_cells(scenario)
+    coefficients = Coefficients(scenario)
+    for threshold_s in coefficients.threshold_s[coefficients.is_helpful]:
+        assert threshold_s in cells.low_s
+        assert not ((cells.low_s < threshold_s) & (threshold_s <= cells.high_s)).any()
+
+
+def test_noise_on_a_flat_cost_does_not_keep_every_cell_open(monkeypatch):
+    samples, cells = first_cells(small())
+    rng = np.random.default_rng(0)
+    monkeypatch.setattr(samples, "lower_bound", lambda owner, *_: rng.normal(0.1, 1e-9, len(owner)))
+    assert 0 < len(refined(samples, cells, 16).owner) <= 40 + 2 * 3
+
+
+def test_a_plain_step_skips_durations_at_which_the_power_overflows():
+    plan = jotrd.solve(small(deadline_s=0.5), "highs-grid", step_s=5e-4)
+    assert plan.cost == pytest.approx(jotrd.solve(small()).cost, rel=1e-2)
+
+
+def test_scenarios_that_search_together_pool_their_time_limits(monkeypatch):
+    clock = itertools.chain([0], itertools.repeat(2.5))
+    monkeypatch.setattr(samples_module, "time", types.SimpleNamespace(monotonic=clock.__next__))
+    found = searches.grid_many(greedy.shares, [small()] * 3, time_limit_s=1)
+    assert {proposal.status for proposal in found} == {"finished"}
 
 
 @both_searches

@@ -1,0 +1,104 @@
+"""Each step of the certificate's checker, which must be safe whatever a certificate says."""
+
+import dataclasses
+
+import numpy as np
+import pytest
+
+import jotrd
+from jotrd.formulations.coefficients import Coefficients
+from jotrd.formulations.plans.judge import costs_of
+from jotrd.formulations.stacked.blocks import bottom_lp
+from jotrd.solvers.paper import greedy
+from jotrd.validation.certificates import bounds, verifying
+from support import case, small
+
+SLACK = {"energy_budget_j": 100, "max_power_w": 100}
+COUNTED = {"circuit_power_w": 100, "limit_includes_circuit_power": True}
+
+
+@pytest.mark.parametrize(
+    ("changes", "z"),
+    [
+        ({"deadline_s": 0.25}, [0, 0, 0]),
+        ({}, [0.2, 0.2, 0]),
+        ({}, [-0.03, 0, 0]),
+        ({"max_power_w": 1e-3}, [0.1, 0, 0]),
+        (COUNTED, [0.1, 0, 0]),
+        ({"energy_budget_j": 0.0031}, [0.1, 0, 0]),
+    ],
+    ids=["deadline", "content", "negative", "power", "circuit power", "budget"],
+)
+def test_the_checker_finds_each_broken_constraint_as_the_judge_does(changes, z):
+    scenario = small(**(SLACK | changes))
+    plan = jotrd.judge(scenario, 0.3, z)
+    assert len(plan.violations) == 1
+    _, violation = bounds.cost_and_violation(scenario, 0.3, np.array(z, dtype=float))
+    assert violation == pytest.approx(plan.violation)
+
+
+@pytest.mark.parametrize(
+    ("intervals", "uncovered_s"),
+    [
+        ([(0, 0.4), (0.4, 1), (1, 1)], None),
+        ([], 0),
+        ([(0, 0.4), (0.5, 1), (1, 1)], 0.4),
+        ([(0, 0.4), (0.4, 0.3), (0.3, 1), (1, 1)], 0.4),
+        ([(0, 0.4), (0.4, 0.4)], 0.4),
+        ([(0, 0.4), (0.4, 1)], 1),
+    ],
+)
+def test_the_intervals_must_cover_every_duration_and_end_in_a_point(intervals, uncovered_s):
+    low, high = np.reshape(intervals, (-1, 2)).T
+    assert bounds.first_uncovered_s(small(), low, high) == uncovered_s
+
+
+def bound(scenario, low, high, m, mu=0.0):
+    columns = np.broadcast_arrays(*(np.array(v, dtype=float, ndmin=1) for v in (low, high, m, mu)))
+    return bounds.lower_bounds(scenario, *(column.copy() for column in columns))
+
+
+def test_the_chord_error_keeps_the_bound_safe_where_circuit_power_bends_the_saving():
+    scenario = small(circuit_power_w=0.05, max_power_w=100, energy_budget_j=0.02)
+    coefficients = Coefficients(scenario)
+    for low, high in [(0.1, 0.4), (0.15, 0.6), (0.2, 1)]:
+        lp = bottom_lp(coefficients, np.linspace(low, high, 400))
+        truth = costs_of(scenario, lp.duration_s, lp.relay_times(greedy.shares(lp))).min()
+        assert bound(scenario, low, high, np.geomspace(0.01, 1, 200)).max() <= truth
+
+
+def test_a_relay_that_becomes_eligible_just_past_the_deadline_counts():
+    slack = small(max_power_w=0.02, energy_budget_j=1)
+    scenario = slack.replace(deadline_s=Coefficients(slack).threshold_s[0] * (1 - 5e-14))
+    plan, x = jotrd.solve(scenario), scenario.deadline_s
+    assert plan.relay_s[0] == x
+    assert bound(scenario, x, x, np.geomspace(0.01, 1, 50)).max() <= plan.cost
+    assert jotrd.check(scenario, jotrd.certify(plan), tolerance=1e-9).ok
+
+
+def test_an_interval_in_which_the_power_overflows_holds_no_plan():
+    assert bound(small(), 0, 1e-5, 0.02) == np.inf
+
+
+def test_an_interval_whose_arithmetic_fails_proves_nothing():
+    assert bound(small(circuit_power_w=0.01), 0.2, 0.3, np.nan) == -np.inf
+
+
+def test_a_large_certificate_is_checked_to_its_last_part(monkeypatch):
+    monkeypatch.setattr(verifying, "_VALUES_AT_ONCE", 12)
+    certificate = jotrd.certify(jotrd.solve(small()))
+    assert jotrd.check(small(), certificate).ok
+    certificate["intervals"][-2]["multiplier"] = 1e9
+    assert "not proven" in jotrd.check(small(), certificate).reasons[0]
+
+
+def test_a_certificate_with_no_duration_is_rejected():
+    certificate = jotrd.certify(jotrd.solve(small())) | {"duration_s": 0.0}
+    assert "duration above zero" in jotrd.check(small(), certificate).reasons[0]
+
+
+def test_a_plan_is_judged_again_before_it_is_certified():
+    plan = jotrd.solve(case("kink-1"))
+    assert jotrd.certify(dataclasses.replace(plan, cost=0.0))["cost"] == plan.cost
+    with pytest.raises(jotrd.InputError, match="the plan of exact is infeasible"):
+        jotrd.certify(dataclasses.replace(plan, relay_s=plan.relay_s * 2))
