@@ -14,7 +14,6 @@ from cvxpy.atoms.elementwise.power import Power
 from cvxpy.atoms.geo_mean import GeoMean
 from cvxpy.atoms.pnorm import Pnorm
 from cvxpy.constraints import PowConeND
-from cvxpy.reductions.complex2real import complex2real
 from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 
@@ -67,7 +66,7 @@ class Template:
         copies: list[Any] = []
         for number in range(len(graph.nodes)):
             is_folded = number in folded
-            copies.append(cp.Constant(folded[number]) if is_folded else self._copy(number, copies))
+            copies.append(_constant(folded[number]) if is_folded else self._copy(number, copies))
         self.constraints = [
             constraint.copy([copies[each] for each in arguments])
             for constraint, arguments, _ in graph.constraints
@@ -77,16 +76,17 @@ class Template:
         problem = cp.Problem(objective, [*distinct, *self._definitions])
         if not problem.variables():
             problem = cp.Problem(objective, [*problem.constraints, cp.Variable() == 0])
-        # CVXPY gives the parameters of a complex problem new ids, which we do not follow.
-        self.is_reusable = not varying or (problem.is_dpp() and not complex2real.accepts(problem))
-        if self.is_reusable:
-            self._refuse_unless_convex(problem)
-            options = {"use_quad_obj": keeps_hessian}
-            data, self._chain, self._inverses = problem.get_problem_data(
-                _Target(), solver_opts=options
-            )
-            self.hessian, self._stuffed = data.get("P"), data[cp.settings.PARAM_PROB]
-            self._lay_out(sum(len(each.all_columns) for each in variables))
+        self.is_reusable = not varying or problem.is_dpp()
+        if not self.is_reusable:
+            return
+        self._refuse_unless_convex(problem)
+        options = {"use_quad_obj": keeps_hessian}
+        data, self._chain, self._inverses = problem.get_problem_data(_Target(), solver_opts=options)
+        self.hessian, self._stuffed = data.get("P"), data[cp.settings.PARAM_PROB]
+        # For some problems, such as complex ones, CVXPY replaces parameters in spite of DPP.
+        kept = self._stuffed.param_id_to_col
+        self.is_reusable = not varying or all(each.id in kept for each in problem.parameters())
+        self._lay_out(sum(len(each.all_columns) for each in variables))
 
     def _copy(self, number: int, copies: list[Any]) -> Any:
         expression, arguments, constant = self.graph.nodes[number]
@@ -95,12 +95,10 @@ class Template:
             parameter = self._parameters[number] = cp.Parameter(constant.shape, **sign)
             parameter.value = np.zeros(constant.shape)
             return parameter
-        if isinstance(expression, cp.Constant):
-            return expression
         if isinstance(expression, wraps.Wrap) and constant is not None:
-            return type(expression)(cp.Constant(constant))
+            return type(expression)(_constant(constant))
         if constant is not None:
-            return cp.Constant(constant)
+            return _constant(constant)
         if number in self._variables:
             return self._plain_variable(expression, self._variables[number])
         return expression.copy(self._isolated(expression, [copies[each] for each in arguments]))
@@ -265,6 +263,15 @@ class Templates:
 def constraint_name(graph: Graph, place: int) -> str:
     """A constraint's label, or else its number in the problem's list."""
     return str(graph.constraints[place].expression.label or f"constraint {place + 1}")
+
+
+def _constant(value: Any) -> Any:
+    constant = cp.Constant(value)
+    if constant.is_complex():
+        # CVXPY takes a real part below 1e-5 for zero, which would drop half of a channel's gain.
+        constant._compute_attr()
+        constant._imag = False
+    return constant
 
 
 def _sign(value: Any) -> dict[str, bool]:

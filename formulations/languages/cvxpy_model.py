@@ -100,6 +100,8 @@ class CvxpyModel:
             values = template.dual_values(original_duals(duals))
             for constraint, value in zip(self._problem.constraints, values, strict=False):
                 if constraint.label and value is not None:
+                    if not isinstance(value, list) and np.size(value) == constraint.size:
+                        value = np.reshape(value, constraint.shape, order="F")
                     found.setdefault(constraint.label, []).append(value)
             return {label: _joined(values) for label, values in found.items()}
 

@@ -81,6 +81,9 @@ def _rescaled_until_accurate(
             claim, error = _checked(scaled.program, claim, move, deadline, gap)
         if claim.status == "infeasible" and not (is_conic and best):
             return claim.status
+        is_lost = claim.status != "solved" or error > MAX_ERROR
+        if is_conic and is_lost and not turn and _are_rows_infeasible(program, deadline):
+            return "infeasible"  # An interior-point method drifts where rows only just contradict.
         if claim.status != "solved":
             largest = np.abs(program.cost * units.column).max(initial=0) + abs(program.constant)
             units = units._replace(objective=largest / MAX_COST_RATIO**setbacks)
@@ -88,10 +91,11 @@ def _rescaled_until_accurate(
             continue
 
         values = scaled.values(claim.values)
-        if np.any(np.abs(values) > _DIVERGED * first.column):
+        residual = primal_residual(scaled.program, claim)
+        if residual <= MAX_ERROR and np.any(np.abs(values) > _DIVERGED * first.column):
             raise UnboundedError
         if program.objective_magnitude(values) < _VANISHED * first.objective and turn > 1:
-            error = primal_residual(scaled.program, claim)
+            error = residual
         if best is None or error < best.error:
             objective = program.objective(values)
             bound = objective - error * abs(objective)
@@ -102,6 +106,13 @@ def _rescaled_until_accurate(
             break
         units = units_at(program, values, scaled.units)
     return best or "failed"
+
+
+def _are_rows_infeasible(program: Program, deadline: float) -> bool:
+    try:
+        return solve_continuous(program.linear_part(), deadline) is None
+    except SolverError:
+        return False
 
 
 def _claim(program: Program, deadline: float, is_cautious: bool = False) -> Claim:

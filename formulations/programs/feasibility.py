@@ -47,6 +47,12 @@ def solve_or_refute(
     except SolverError:
         pass  # A solver often fails on a program that is far from feasible, or only just feasible.
 
+    weights = elastic_weights(program) if weights is None else weights
+    if len(program.cones):  # The simplex method settles the linear rows faster, and exactly.
+        nearest = least_violation(method, program.linear_part(), deadline, weights)
+        if nearest.amount > 0 and nearest.relaxed is not None:
+            offset = np.where(program.is_linear, nearest.relaxed.offset, program.offset)
+            return nearest._replace(relaxed=replace(program, offset=offset))
     nearest = least_violation(method, program, deadline, weights)
     if nearest.amount > 0 or nearest.relaxed is None:
         return nearest
@@ -68,14 +74,13 @@ def elastic_weights(program: Program) -> Floats:
 
 @np.errstate(all="ignore")
 def least_violation(
-    method: Method, program: Program, deadline: float, weights: Floats | None = None
+    method: Method, program: Program, deadline: float, weights: Floats
 ) -> Infeasibility:
     """Give each row an elastic variable, and minimise their weighted sum.
 
     The `amount` is 0 if what remains is within the solver's accuracy.
     """
     p, columns = program, len(program.cost)
-    weights = elastic_weights(p) if weights is None else weights
     raised = np.append(np.flatnonzero(p.is_linear), p.cones.rows[p.cones.is_leading])
     rows = np.append(raised, np.flatnonzero(p.is_equality))
     sign = np.where(np.arange(len(rows)) < len(raised), 1.0, -1.0)

@@ -27,11 +27,6 @@ class Bounds(NamedTuple):
     upper: Floats
     reach: Floats
 
-    @property
-    def is_fixed(self) -> Flags:
-        """The variables that can have only one value."""
-        return np.asarray(self.lower == self.upper)
-
 
 class Presolved(NamedTuple):
     """A program without its fixed variables, whose values `origin` has. It is 0 for the others."""
@@ -95,9 +90,11 @@ def presolved(program: Program) -> Presolved:
     while True:
         bounds = implied_bounds(program)
         is_used = (program.cost != 0) | (np.bincount(program.column, minlength=len(origin)) > 0)
-        is_fixed = is_free & (bounds.is_fixed | ~is_used)
+        is_pinned = program.lower == program.upper
+        is_fixed = is_free & (is_pinned | (bounds.lower == bounds.upper) | ~is_used)
         if is_fixed.any():
-            values = np.where(is_fixed, np.clip(0, bounds.lower, bounds.upper), 0)
+            values = np.where(is_pinned, program.lower, np.clip(0, bounds.lower, bounds.upper))
+            values = np.where(is_fixed, values, 0)
             origin, is_free = origin + values, is_free & ~is_fixed
             program = program.substituted(values, is_free.astype(np.float64))
         simpler = _without_collapsed_cones(program) if len(program.cones) else program
@@ -154,10 +151,10 @@ def with_tight_coefficients(program: Program, bounds: Bounds) -> Program:
     In `z <= 1e9 * on`, a solver's tolerance on `on` would otherwise let all of z through. Let d be
     the most by which a row can fail within the bounds. One step of an integer away from its worst
     value adds |a| to the slack, so any |a| > d can be replaced by d without changing which integer
-    points are feasible. This relies on the bounds, so they become part of the program.
+    points are feasible. The bounds that this relies on become part of the program.
     """
     p = program
-    margin = np.where(p.is_integer | bounds.is_fixed, 0, 1e-9)  # For the rounding of the bounds.
+    margin = np.where(p.is_integer, 0, 1e-9)  # For the rounding of the bounds.
     lower = np.maximum(p.lower, bounds.lower - margin * np.abs(np.nan_to_num(bounds.lower)))
     upper = np.minimum(p.upper, bounds.upper + margin * np.abs(np.nan_to_num(bounds.upper)))
     worst = np.where(p.value > 0, lower[p.column], upper[p.column])
@@ -173,5 +170,12 @@ def with_tight_coefficients(program: Program, bounds: Bounds) -> Program:
 
     value = np.where(is_loose, np.sign(p.value) * deficit[p.row], p.value)
     offset = shifted - p.row_sums(np.where(is_integer, value * worst, 0))
-    offset = np.where(p.row_sums(is_loose.astype(np.float64)) > 0, offset, p.offset)
-    return replace(p, lower=lower, upper=upper, value=value, offset=offset)
+    is_changed = p.row_sums(is_loose.astype(np.float64)) > 0
+    is_relied_on = p.is_integer | (p.column_sums(is_changed[p.row].astype(np.float64)) > 0)
+    return replace(
+        p,
+        lower=np.where(is_relied_on, lower, p.lower),
+        upper=np.where(is_relied_on, upper, p.upper),
+        value=value,
+        offset=np.where(is_changed, offset, p.offset),
+    )

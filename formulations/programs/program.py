@@ -94,6 +94,13 @@ class Program:
         kept = ~is_dropped
         return replace(self, row=self.row[kept], column=self.column[kept], value=self.value[kept])
 
+    def linear_part(self) -> "Program":
+        """The linear rows alone, with no objective."""
+        rows = self.without_entries(~self.is_linear[self.row])
+        return replace(
+            rows, cost=0 * self.cost, offset=self.offset * self.is_linear, cones=NO_CONES
+        )
+
     def substituted(self, origin: Floats, scale: Floats) -> "Program":
         """The same problem in w, where v = origin + scale * w. A scale of 0 removes a variable."""
         offset = self.offset

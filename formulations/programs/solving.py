@@ -32,10 +32,10 @@ def solve(
 def best_effort(program: Program, weights: Floats) -> Floats | None:
     """The optimum or, if there is none, the best of the points that violate the rows least."""
     found = solve(program, weights=weights)
-    if isinstance(found, Optimum):
-        return found.values
-    if found.relaxed is not None:
-        with contextlib.suppress(SolverError):
-            if isinstance(relaxed := solve(found.relaxed, weights=weights), Optimum):
-                return relaxed.values
-    return found.nearest
+    nearest = None
+    with contextlib.suppress(SolverError):
+        for _ in range(2):  # The linear rows are relaxed first, and then the cones if need be.
+            if isinstance(found, Infeasibility) and found.relaxed is not None:
+                nearest = found.nearest
+                found = solve(found.relaxed, weights=weights)
+    return found.values if isinstance(found, Optimum) else nearest

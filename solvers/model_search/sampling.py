@@ -38,7 +38,8 @@ class Sampling:
         place = bisect.bisect_left(self.x, x)
         if self.x[place : place + 1] == [x]:
             return self.samples[place].cost
-        if (now := time.monotonic()) > self.deadline:
+        # The first is always tried, so that a fault in the model shows under any time limit.
+        if (now := time.monotonic()) > self.deadline and (self.x or self.failures):
             self.is_timed_out = True
             return math.inf
         limits: dict[str, Any] = {
