@@ -41,9 +41,17 @@ class _Relaxation(NamedTuple):
 
 
 def continuous_relaxation(program: Program) -> Program:
-    """The program without integrality, after its big Ms are tightened."""
-    tight = with_tight_coefficients(program, implied_bounds(program))
-    return replace(tight, is_integer=np.zeros(len(program.cost), dtype=bool))
+    """The program without integrality, after its big Ms are tightened.
+
+    No implied bound is rounded, so its optimum changes smoothly with the program's numbers.
+    """
+    p, none = program, np.zeros(len(program.cost), dtype=bool)
+    bounds = implied_bounds(replace(p, is_integer=none))
+    bounds = bounds._replace(
+        lower=np.where(p.is_integer, np.ceil(p.lower), bounds.lower),
+        upper=np.where(p.is_integer, np.floor(p.upper), bounds.upper),
+    )
+    return replace(with_tight_coefficients(p, bounds), is_integer=none)
 
 
 @np.errstate(all="ignore")
