@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import pyarrow as pa
+import pyarrow.compute as pc
 from numpy.typing import NDArray
 from scipy.special import stdtrit
 
@@ -13,6 +15,7 @@ from ..problems.gaps import is_optimal, relative_gap
 from ..problems.interface import Problem
 from .storage.store import Store
 
+DOUBT = "reference_warning"  # A row's reference is in doubt if this column has a value.
 # Draws are independent, so the first of them are a fair sample of the rest.
 MEDIAN_DRAWS = 500_000
 _MAX_REASONS = 100  # A reason may quote a number, and so differ in every row.
@@ -72,42 +75,44 @@ class _SolverTally:
         self._tallies: dict[str, Tally] = defaultdict(Tally)
         self._is_maximised = False
 
-    def add(self, rows: pd.DataFrame) -> None:
-        self._count("draws", np.ones(len(rows), bool))
+    def add(self, rows: pa.Table) -> None:
+        """Take more of the solver's rows. They stay in Arrow, as pandas would double the time."""
+        self._counts["draws"] += len(rows)
         if not self._problem.is_proven:
-            self._is_maximised |= bool(rows["maximised"].any())
-            self._count("no_plan", rows["no_plan"])
+            self._is_maximised |= bool(rows["maximised"].to_numpy().any())
+            self._count("no_plan", rows["no_plan"].to_numpy())
             self._count("beats_search", self._beats_search(rows))
-            rows = rows[~rows["no_plan"]]
-        has_failed = rows["error"].notna()
+            rows = rows.filter(~pc.field("no_plan"))
+        is_feasible = rows["feasible"].to_numpy()
+        has_failed = rows["error"].is_valid().to_numpy()
+        is_in_doubt = rows[DOUBT].is_valid().to_numpy()
         self._count("failed", has_failed)
-        self._count("infeasible", ~rows["feasible"] & ~has_failed)
+        self._count("infeasible", ~is_feasible & ~has_failed)
+        self._count("in_doubt", is_in_doubt)
 
-        is_sure = ~is_in_doubt(rows)
-        self._count("in_doubt", ~is_sure)
         best = rows[f"optimal_{self._objective}"].to_numpy()
         if self._problem.base:
             without_model = rows[f"paper_{self._objective}"].to_numpy()
-            self._tallies["effect"].add(self._improvement(without_model, best)[is_sure])
+            self._tallies["effect"].add(self._improvement(without_model, best)[~is_in_doubt])
 
-        is_counted = (rows["feasible"] & ~has_failed).to_numpy() & is_sure
-        self._count("optimal", is_counted & is_optimal(rows["gap"], accuracy=self._accuracy))
         columns = {name: rows[name].to_numpy() for name in self._measures}
         columns |= {"best": best, "saving": self._improvement(best, columns[self._objective])}
+        is_counted = is_feasible & ~has_failed & ~is_in_doubt
+        self._count("optimal", is_counted & is_optimal(columns["gap"], accuracy=self._accuracy))
         for name, values in columns.items():
             self._tallies[name].add(values[is_counted])
 
-    def _count(self, name: str, flags: Any) -> None:
+    def _count(self, name: str, flags: NDArray[np.bool_]) -> None:
         self._counts[name] += int(flags.sum())
 
     def _improvement(self, objective: Any, over: Any) -> Any:
         """How much better `objective` is, relative to `over`; for a cost, 1 - objective / over."""
-        return 0.0 - relative_gap(objective, over, self._is_maximised)
+        return 0.0 - relative_gap(objective, over, self._is_maximised)  # Negating would give -0.0.
 
-    def _beats_search(self, rows: pd.DataFrame) -> Any:
+    def _beats_search(self, rows: pa.Table) -> Any:
         own, search = (rows[f"{k}{self._objective}"].to_numpy() for k in ("", "search_"))
-        is_search_as_good = is_optimal(relative_gap(search, own, self._is_maximised))
-        return (rows["reference"] == rows["solver"]) & ~is_search_as_good
+        is_reference = pc.equal(rows["reference"], rows["solver"]).fill_null(False).to_numpy()
+        return is_reference & ~is_optimal(relative_gap(search, own, self._is_maximised))
 
     def row(self) -> dict[str, float]:
         row: dict[str, float] = dict(self._counts)
@@ -123,11 +128,6 @@ class _SolverTally:
         }
 
 
-def is_in_doubt(rows: pd.DataFrame) -> NDArray[np.bool_]:
-    """For each row, whether the search for its reference was inaccurate or stopped early."""
-    return rows["reference_warning"].notna().to_numpy()
-
-
 def summary_names(problem: Problem) -> list[str]:
     """The columns of a summary, after the axes and the solver."""
     return list(_SolverTally(problem).row())
@@ -139,9 +139,9 @@ def summarise(store: Store) -> pd.DataFrame:
     accuracies = {name: study.solver(name).accuracy for name in study.solvers}
     for index, cell in enumerate(study.cells):
         tallies = {name: _SolverTally(study.problem, each) for name, each in accuracies.items()}
-        for frame in store.frames(index):
-            for solver, own in frame.groupby("solver", sort=False):
-                tallies[str(solver)].add(own)
+        for table in store.coverage.tables(index):
+            for name, tally in tallies.items():
+                tally.add(table.filter(pc.equal(table["solver"], name)))
         rows += [cell | {"solver": solver} | tally.row() for solver, tally in tallies.items()]
     return pd.DataFrame(rows)
 

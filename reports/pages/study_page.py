@@ -7,7 +7,7 @@ from ...basics.errors import counted
 from ...problems.gaps import TOLERANCE
 from ...studies.definition import Study, spelled
 from ...studies.storage.store import NO_STATUSES, Store
-from ...studies.summary import first_rows, is_in_doubt, summarise
+from ...studies.summary import DOUBT, first_rows, summarise
 from ..figures.solver_charts import solver_chart
 from ..figures.sweep_charts import sweep_chart
 from ..tables import Table, to_csv
@@ -104,7 +104,7 @@ def _overview(study: Study, summary: pd.DataFrame) -> Table:
 def _solvers(store: Store, summary: pd.DataFrame) -> Section:
     study, rows = store.study, first_rows(store, _PROFILED_DRAWS)
     section = Section("Solvers", [_savings(study, summary)])
-    sure = rows[~is_in_doubt(rows)]
+    sure = rows[rows[DOUBT].isna()]
     if sure["feasible"].any():
         solvers = {name: study.solver(name) for name in study.solvers}
         accuracy = sure["solver"].map({name: each.accuracy for name, each in solvers.items()})

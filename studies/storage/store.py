@@ -32,6 +32,7 @@ class Store:
     def __init__(self, study: Study, folder: Path) -> None:
         self.study, self.folder = study, folder
         self._found: Coverage | None = None
+        self._part_size = functools.cache(study.part_size)  # It draws an instance to find out.
 
     @functools.cached_property
     def request(self) -> Request:
@@ -52,7 +53,7 @@ class Store:
         parts = []
         for cell in range(len(self.study.cells)):
             for start, stop, solvers in self.coverage.gaps(cell):
-                size = self.study.part_size(cell, solvers)
+                size = self._part_size(cell, solvers)
                 next_multiple = (start // size + 1) * size
                 ends = [start, *range(next_multiple, stop, size), stop]
                 parts += [Part(cell, a, b - a, solvers) for a, b in itertools.pairwise(ends)]
