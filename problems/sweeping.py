@@ -3,14 +3,17 @@
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
 from ..solvers.solver import Solver
 
-# A part should take some seconds: it pays for loading the user's files, and a kill loses it.
-_DRAWS_PER_PART = 25
+# Each part starts the user's solvers again, which takes as long as about this many small solves.
+_DRAWS_PER_PART = 50
+_MAX_VALUES_PER_PART = 10_000_000  # Its data then take 80 MB.
 
 
 class Sweeping:
-    """It needs no model, so stored rows can be read without one. As it is, it suits any problem.
+    """It needs no model, so stored rows can be read without one. This one is for own data.
 
     Attributes:
         kind: its name in stored studies.
@@ -28,7 +31,7 @@ class Sweeping:
     file_keys: tuple[str, ...] = ()
     columns: tuple[str, ...] = ()
     summarised: tuple[str, ...] = ()
-    charted: Mapping[str, str] = {"objective": "objective"}
+    charted: Mapping[str, str] = {"objective": "objective", "gap": "relative gap"}
 
     def canonical(self, key: str) -> str:
         """The quantity that a key sets. Two keys may set one quantity, in different units."""
@@ -43,7 +46,8 @@ class Sweeping:
 
     def draws_per_part(self, instances: Any, solvers: Sequence[Solver], reference: Solver) -> int:
         """How many draws like these make a few seconds of work."""
-        return _DRAWS_PER_PART
+        values = max(sum(map(np.size, instances[0].values())), 1)
+        return min(_DRAWS_PER_PART, _MAX_VALUES_PER_PART // values)
 
     def note(self, cells: Sequence[Mapping[str, Any]]) -> str:
         """What a report should say about random draws with these settings."""

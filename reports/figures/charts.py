@@ -32,6 +32,7 @@ class Panel:
     has_diagonal: bool = False
     y_range: tuple[float, float] | None = None
     first_style: int = 0  # Keeps a series' colour when another panel has one more before it.
+    may_be_negative: bool = False  # Otherwise, the band of a positive mean ends at zero.
 
 
 @dataclass(frozen=True)
@@ -150,7 +151,8 @@ def _draw_series(axes: Axes, panel: Panel, line: pd.DataFrame, name: str, style:
     axes.plot(x, line["y"], marker=marker, color=colour, label=name, **look)
     if "ci95" in line and is_joined:
         low, high = line["y"] - line["ci95"], line["y"] + line["ci95"]
-        low = low.clip(lower=0).where(line["y"] >= 0, low)  # A positive mean's band ends at zero.
+        if not panel.may_be_negative:
+            low = low.clip(lower=0).where(line["y"] >= 0, low)
         axes.fill_between(x, low, high, color=colour, alpha=0.14, lw=0)
     elif "ci95" in line:
         axes.errorbar(x, line["y"], line["ci95"].fillna(0), ls="", color=colour, alpha=0.4, lw=1)

@@ -41,8 +41,9 @@ def sweep_chart(study: Study, summary: pd.DataFrame, measure: str, label: str) -
     log: Literal["", "x", "y", "xy"] = "y" if is_objective and _is_wide(points["y"]) else ""
     if _is_wide(points["x"]):
         log = "xy" if log else "x"
+    may_be_negative = is_objective and study.model is not None
     panels = [
-        Panel(str(title), _label(x), label, own, log)
+        Panel(str(title), _label(x), label, own, log, may_be_negative=may_be_negative)
         for title, own in points.groupby(titles, sort=False)
     ]
 

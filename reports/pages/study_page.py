@@ -65,6 +65,8 @@ def _introduction(store: Store, summary: pd.DataFrame) -> str:
         sentences.append(f"The fixed settings are {spelled(study.fixed)}.")
     if study.model:
         sentences.append(f"The model is {study.model}.")
+        if next(store.frames(0))["maximised"].any():
+            sentences.append("It maximises its objective.")
     if not problem.is_proven:
         sentences.append(
             f"The reference of a draw is the best feasible {problem.words.solution} that the "
