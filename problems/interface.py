@@ -55,6 +55,13 @@ class Step(NamedTuple):
     is_fresh: bool = False
 
 
+class Witness(NamedTuple):
+    """As much of a feasible solution as shrinking needs. `variables` may leave some out."""
+
+    objective: float
+    variables: Mapping[str, Any]
+
+
 class Problem(ABC):
     """An optimisation problem, with its random instances and its solvers.
 
@@ -207,9 +214,9 @@ class Problem(ABC):
         return ""
 
     def witnesses(
-        self, instance: Instance, own: Solved, own_before: Solved, witness_before: Solved
-    ) -> Iterable[Solved] | None:
-        """Solutions that may beat a solver's `own`, given a witness on a similar instance.
+        self, instance: Instance, own: Solved, own_before: Solved, before: Witness
+    ) -> Iterable[Witness] | None:
+        """Feasible points that may beat a solver's `own`, given one `before` on a similar instance.
 
         They cost far less than the reference solver's. None means that there is no such short cut.
         """

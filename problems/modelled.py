@@ -1,8 +1,8 @@
 """What the problems that a `Model` states have in common. Every call of the engine starts here."""
 
-import contextlib
 import copy
 import functools
+import math
 from abc import abstractmethod
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -17,7 +17,7 @@ from ..formulations.solution import FEASIBILITY_TOLERANCE, Solved
 from ..solvers.hosting.calling import Question
 from ..solvers.solver import Solver, imported
 from .cost_curve import Axis, Floats, Labels, Sampler, Samples
-from .interface import Instance, Problem, Settings
+from .interface import Instance, Problem, Settings, Witness
 
 # Shrinking looks for a witness at these multiples of a solver's own outer scalar. The first finds
 # a wrong inner allocation, and the others a scalar that is wrong by little or by much.
@@ -35,7 +35,7 @@ class Modelled(Problem):
     """
 
     instances_per_job = 1
-    max_shrinking_tries = 200  # About two seconds of work. Most counterexamples need half of them.
+    max_shrinking_tries = 200  # Some seconds of work. Most counterexamples need fewer than 50.
     read_answer: Callable[[Instance, Any], Any]
     curve_labels: Labels
 
@@ -105,22 +105,15 @@ class Modelled(Problem):
         return f", by {reference.solver}"
 
     def witnesses(
-        self, instance: Instance, own: Solved, own_before: Solved, witness_before: Solved
-    ) -> Iterator[Solved] | None:
+        self, instance: Instance, own: Solved, own_before: Solved, before: Witness
+    ) -> Iterator[Witness] | None:
         if (name := self.model.outer_scalar) is None:
             return None
-        x, x_before, best_before = (s.variables[name] for s in (own, own_before, witness_before))
-        # Most steps leave the optimum where it was, or move it as they move the solver's answer.
-        likely = {best_before, best_before * (x / x_before if x_before else 1)}
-        return self._best_at(instance, [sorted(likely), x * _FACTORS_TO_TRY])
-
-    def _best_at(self, instance: Instance, groups_of_scalars: Sequence[Any]) -> Iterator[Solved]:
-        from ..solvers.model_search.searches import among
-
-        for scalars in groups_of_scalars:
-            with contextlib.suppress(SolverError):
-                answer = among(self.model, instance, np.array(scalars))
-                yield self.evaluate(instance, answer, self.reference_solver)
+        x, x_before, best_before = (s.variables[name] for s in (own, own_before, before))
+        # Most steps move the optimum as they move the solver's answer, or leave it where it was.
+        likely = [best_before * (x / x_before if x_before else 1), best_before]
+        sampler = _ModelSampler(self.model, instance, self.curve_labels)
+        return sampler.witnesses([*likely, *(x * _FACTORS_TO_TRY)], own.is_maximised)
 
     def best_within(self, instance: Instance, values: Settings, distance: float) -> Any:
         from ..solvers.model_search.searches import within
@@ -144,6 +137,16 @@ class _ModelSampler:
         (low, high), listed = search_range(model, instance), allowed_durations(model, instance)
         name = str(model.outer_scalar)
         self.axis = Axis(name, labels, low, high, listed, _CURVE_POINTS, _CURVE_HALVINGS)
+
+    def witnesses(self, scalars: Sequence[float], is_maximised: bool) -> Iterator[Witness]:
+        """The best objective at the allowed value nearest to each of these, one at a time."""
+        name, _, low, high, listed, *_ = self.axis
+        for wanted in scalars:
+            x = float(np.clip(wanted, low, high))
+            if listed is not None and len(listed):
+                x = float(listed[np.abs(listed - x).argmin()])
+            if x <= high and math.isfinite(cost := self._sampling.cost_at(x)):
+                yield Witness(-cost if is_maximised else cost, {name: x})
 
     def add(self, x: Floats) -> Samples:
         self._sampling.add(x)

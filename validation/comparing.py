@@ -118,12 +118,11 @@ class Comparer:
         """The rows of one instance, from the run of each task."""
         reference = choose_reference(self.problem, runs[self._reference_place], runs)
         results = [
-            self.result(s, run, reference) for s, run in zip(self.solvers, runs, strict=False)
+            self._result(s, run, reference) for s, run in zip(self.solvers, runs, strict=False)
         ]
         return Comparison(results, reference.best, self.problem.words)
 
-    def result(self, solver: Solver, run: Run, reference: Reference) -> Result:
-        """One solver's row."""
+    def _result(self, solver: Solver, run: Run, reference: Reference) -> Result:
         solution, (best, searched, doubt) = run.solution, reference
         row: dict[str, Any] = {"reference": best, "_words": self.problem.words}
         if isinstance(solution, Exception) or not (best or doubt):

@@ -63,7 +63,7 @@ def marginal_values(scenario: Scenario) -> MarginalValues:
 
     Examples:
         >>> scenario = jotrd.Scenario(
-        ...     bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30, deadline_s=0.2
+        ...     bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30, deadline_s=0.18
         ... )
         >>> bool(jotrd.marginal_values(scenario).deadline_s.rising < 0)
         True

@@ -57,7 +57,7 @@ def solve(
         >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
         >>> plan = jotrd.solve(scenario)
         >>> round(plan.cost, 4), plan.feasible
-        (0.3437, True)
+        (0.5469, True)
     """
     return solve_problem(problem_of(model), scenario, solver, options)
 

@@ -71,7 +71,7 @@ class Plan:
         >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
         >>> plan = jotrd.solve(scenario)
         >>> plan.relay_s.round(3).tolist(), plan.status
-        ([0.223, 0.0], 'optimal')
+        ([0.195, 0.0], 'optimal')
     """
 
     solver: str

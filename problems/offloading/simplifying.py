@@ -18,27 +18,30 @@ def simplifying_steps(scenario: Scenario) -> Iterator[Step]:
     yield from _fewer_devices(scenario)
     yield from _usual_values(scenario)
     yield from rounding_steps({key: getattr(scenario, key) for key in PARAMETERS})
+    if scenario.devices > _READABLE_SIZE:  # The cheap witnesses may have missed a distant optimum.
+        for i in range(scenario.devices):
+            changes = _without(scenario, i, i + 1).changes
+            yield Step((scenario.devices, i, "searched"), changes, is_worth_a_search=True)
 
 
 def _fewer_devices(scenario: Scenario) -> Iterator[Step]:
     """Drop runs of devices, the longest first; then drop one and let the rest share its budget."""
-    names, size = scenario.name, scenario.devices
-
-    def without(start: int, stop: int, budget_growth: float = 1) -> Step:
-        kept = np.r_[:start, stop:size]
-        changes: dict[str, Any] = {k: getattr(scenario, k)[kept] for k in GAINS | DEVICE_SETTINGS}
-        changes["energy_budget_j"] = budget_growth * changes["energy_budget_j"]
-        changes["name"] = names[:start] + names[stop:]
-        is_worth_a_search = size > _READABLE_SIZE and budget_growth == 1
-        return Step((size, start, stop, budget_growth), changes, is_worth_a_search)
-
+    size = scenario.devices
     run = size // 2
     while run:
-        yield from (without(start, start + run) for start in range(0, size, run))
+        yield from (_without(scenario, start, start + run) for start in range(0, size, run))
         run //= 2
     if size > 2:  # A kink needs budgets that add up to the content, which a plain drop upsets.
         for growth in (1.1, 1.25, 1.5, 2):
-            yield from (without(i, i + 1, growth) for i in range(size))
+            yield from (_without(scenario, i, i + 1, growth) for i in range(size))
+
+
+def _without(scenario: Scenario, start: int, stop: int, budget_growth: float = 1) -> Step:
+    kept = np.r_[:start, stop : scenario.devices]
+    changes: dict[str, Any] = {k: getattr(scenario, k)[kept] for k in GAINS | DEVICE_SETTINGS}
+    changes["energy_budget_j"] = budget_growth * changes["energy_budget_j"]
+    changes["name"] = scenario.name[:start] + scenario.name[stop:]
+    return Step((scenario.devices, start, stop, budget_growth), changes)
 
 
 def _usual_values(scenario: Scenario) -> Iterator[Step]:

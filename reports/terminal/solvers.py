@@ -1,5 +1,6 @@
 """Solvers side by side, for a terminal."""
 
+from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
@@ -99,7 +100,8 @@ def _show_exceptions(validation: "Validation", place: int, summary: "Summary") -
         say("  {}: {}".format(*first("inconclusive")))
     if not summary.disagreements:
         return
-    families = ", ".join(f"{name}: {n}" for name, n in summary.disagreements_by_family.items())
+    by_count = Counter(summary.disagreements_by_family).most_common()
+    families = ", ".join(f"{name}: {count}" for name, count in by_count)
     say(f"{solver.name} disagrees on {summary.disagreements:,} ({families}). The worst are:", "red")
     worst = validation.disagreements(solver)[:_MAX_VERDICTS]
     for trial, result, _ in worst:

@@ -5,9 +5,10 @@ from typing import Any, NamedTuple
 
 from ...basics.trials import Trial
 from ...formulations.solution import Solved
-from ...problems.interface import Instance, Step
+from ...problems.gaps import relative_gap
+from ...problems.interface import Instance, Step, Witness
 from ...problems.running import Run
-from ..comparing import Comparer, Reference
+from ..comparing import Comparer
 from ..comparison import Result
 from .shrinking import shrink
 
@@ -65,32 +66,38 @@ class _Failure:
         self._comparer, self._outcome = comparer, found.outcome
         self._min_gap = -math.inf
         if found.outcome == "suboptimal":
-            self._min_gap = min(found.gap or 0, _PLAIN_GAP) / 2
-        self._latest = found
-        self._shown: list[tuple[Instance, Result, bool]] = []
+            self._min_gap = max(min(found.gap or 0, _PLAIN_GAP) / 2, comparer.tolerance)
+        self._shown: list[tuple[Instance, Result | None]] = []
+        self._latest = _with_witness(found)
 
     def shows_on(self, instance: Instance, step: Step) -> bool:
         """Whether the solver fails there too. The reference solver runs only if it has to."""
-        task, problem, latest = self._comparer.tasks[0], self._comparer.problem, self._latest
-        (own,) = task.run([instance])
+        (own,) = self._comparer.tasks[0].run([instance])
         if not self._may_show(own):
             return False
-        witnesses = None
-        if latest.is_refuted and not isinstance(own.solution, Exception):
-            witnesses = problem.witnesses(instance, own.solution, latest.solution, latest.reference)
-        for witness in filter(lambda each: each.feasible, witnesses or ()):
-            result = self._comparer.result(task.solver, own, Reference(witness, witness, None))
-            if self._is_alike(result):
-                return self._keep(instance, result, is_confirmed=False)
-        if witnesses is not None and not step.is_worth_a_search:
+        if self._latest and not isinstance(solution := own.solution, Exception):
+            witnesses = self._comparer.problem.witnesses(instance, solution, *self._latest)
+            for witness in witnesses or ():
+                gap = relative_gap(solution.objective, witness.objective, solution.is_maximised)
+                if self._outcome == "infeasible" or gap >= self._min_gap:
+                    self._latest = solution, witness
+                    self._shown.append((instance, None))
+                    return True
+            if witnesses is not None and not step.is_worth_a_search:
+                return False
+
+        others = (task.run([instance])[0] for task in self._comparer.tasks[1:])
+        result = self._comparer.decide([own, *others])[0]
+        if result.outcome != self._outcome or (result.gap or 0) < self._min_gap:
             return False
-        result = self._in_full(instance, own)
-        return self._is_alike(result) and self._keep(instance, result, is_confirmed=True)
+        self._latest = _with_witness(result)
+        self._shown.append((instance, result))
+        return True
 
     def simplest_confirmed(self) -> tuple[Instance, Result] | None:
         """What is saved must show the same failure to the command that reproduces it."""
-        for instance, result, is_confirmed in self._shown[::-1][:_MAX_CONFIRMATIONS]:
-            confirmed = result if is_confirmed else self._comparer.compare(instance)[0]
+        for instance, result in self._shown[::-1][:_MAX_CONFIRMATIONS]:
+            confirmed = result or self._comparer.compare(instance)[0]
             if confirmed.outcome == self._outcome:
                 return instance, confirmed
         return None
@@ -103,14 +110,8 @@ class _Failure:
             return self._outcome == "infeasible"
         return self._outcome in ("suboptimal", "below_bound")
 
-    def _in_full(self, instance: Instance, own: Run) -> Result:
-        others = (task.run([instance])[0] for task in self._comparer.tasks[1:])
-        return self._comparer.decide([own, *others])[0]
 
-    def _is_alike(self, result: Result) -> bool:
-        return result.outcome == self._outcome and (result.gap or 0) >= self._min_gap
-
-    def _keep(self, instance: Instance, result: Result, *, is_confirmed: bool) -> bool:
-        self._latest = result
-        self._shown.append((instance, result, is_confirmed))
-        return True
+def _with_witness(result: Result) -> tuple[Solved, Witness] | None:
+    if not result.is_refuted:
+        return None
+    return result.solution, Witness(result.reference.objective, result.reference.variables)
