@@ -22,7 +22,7 @@ _DIP = 1e-6  # A local minimum that is shallower than this share of its value ma
 MAX_SCANNED, MAX_SAMPLES = 300, 1000
 _SPLITS = (0.5, 0.35, 0.65)  # Where a cell is split after no, one and two failures of the solver.
 _MIN_SHARE = 0.02  # A predicted minimum is sampled at least this far inside its cell.
-_SCAN_STEPS = 4  # A cell that needs more steps than this is halved first, to cover it evenly.
+_SCAN_STEPS = 12  # A cell that needs more steps than this is halved first, to cover it evenly.
 _GUESS_ROUNDING = 1e-12  # A model computes a threshold in its own way, within this of ours.
 
 # 2^(L / (W x)) falls as x^-50 at 72 bit/s/Hz, beyond any radio. A cost rises about linearly.

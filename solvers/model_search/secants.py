@@ -69,7 +69,12 @@ def cell_bounds(
 
     least = np.minimum(left, right)
     lower = np.where(least < np.inf, least - _MARGIN * (least - np.fmin(lower, least)), np.inf)
-    return CellBounds(lower, np.where(are_both_usable & ~np.isnan(slope), share, np.nan))
+    # With a secant on one side only, the lowest value is at the other end, if that is a minimum.
+    is_minimum = local_minima(value, 0)
+    share = np.where(are_both_usable, share, np.nan)
+    share[np.isnan(from_left) & is_right_usable & is_minimum[:-1]] = 0
+    share[np.isnan(from_right) & is_left_usable & is_minimum[1:]] = 1
+    return CellBounds(lower, np.where(np.isnan(slope), np.nan, share))
 
 
 def local_minima(value: Floats, depth: float) -> Flags:
