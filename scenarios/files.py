@@ -57,13 +57,7 @@ _ScenarioFile = _file_model()
 def load(
     path: PathLike, *, encoding: str | None = None, sheet: str | None = None, **settings: Any
 ) -> Scenario:
-    """Read a scenario file (TOML or JSON) or a device table (CSV, TSV or xlsx).
-
-    Args:
-        encoding: for a text file that is in neither UTF-8 nor UTF-16.
-        sheet: for a workbook with more than one sheet of data.
-        settings: `Scenario` keywords, such as `noise_dbm=-100`, which override the file's.
-    """
+    """Read a scenario file or a device table. `settings` override its values."""
     with located(path):
         if suffix_of(path) in TABLE_SUFFIXES:
             from .device_table import read_device_table
@@ -103,10 +97,7 @@ def to_toml(scenario: Scenario, comment: str = "") -> str:
 
 
 def save(scenario: Scenario, path: PathLike, *, comment: str = "") -> None:
-    """Write a scenario atomically: as JSON if the name ends in `.json`, or else as TOML.
-
-    Loading it back changes no bit. `comment` heads a TOML file.
-    """
+    """Write TOML, or JSON if the name ends in `.json`. Loading it gives the same bits."""
     if suffix_of(path) in TABLE_SUFFIXES:
         raise InputError(f"{path}: a scenario is written as .toml or .json")
     is_json = suffix_of(path) == ".json"

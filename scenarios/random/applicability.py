@@ -1,33 +1,20 @@
 """Which options of `draw` go together. One that would have no effect is refused."""
 
-import functools
-from collections.abc import Callable, Mapping
-from typing import Any, ParamSpec, TypeVar
+from collections.abc import Mapping
+from typing import Any
 
 from ...basics.errors import InputError, listed, unknown
 from ..parameters import canonical
 from .channels import CHANNELS, POWER_LAW
-
-Arguments = ParamSpec("Arguments")
-Result = TypeVar("Result")
 
 STANDARD_KEYS = ("carrier_hz", "line_of_sight", "shadowing", "noise_figure_db")
 SITE_KEYS = ("devices", "distance_m", "radius_m", "layout")
 READING_KEYS = ("encoding", "sheet")
 
 
-def refusing_idle_options(draw: Callable[Arguments, Result]) -> Callable[Arguments, Result]:
-    """Only from outside a function can a given option be told from its default."""
+def refuse_unused_options(given: Mapping[str, Any]) -> None:
+    """`given` has only the keywords that the user gave, without the defaults."""
 
-    @functools.wraps(draw)
-    def checked(*arguments: Arguments.args, **options: Arguments.kwargs) -> Result:
-        _refuse_idle(options)
-        return draw(*arguments, **options)
-
-    return checked
-
-
-def _refuse_idle(given: Mapping[str, Any]) -> None:
     def refuse(keys: tuple[str, ...], reason: str) -> None:
         for key in keys:
             if given.get(key) is not None:

@@ -1,7 +1,7 @@
 """Seeded random scenarios: as in the paper's section 7.1, or on a standard channel."""
 
-import inspect
 from collections.abc import Collection, Mapping
+from dataclasses import dataclass, fields
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,7 +11,7 @@ from ...basics.errors import InputError, located, positive_number, unknown, whol
 from ...basics.limits import MAX_BATCH_VALUES, MAX_DRAWN_DEVICES, MAX_MATRIX_NODES
 from ..parameters import GAINS, KEYS, SETTINGS, Floats, canonical, overridden
 from ..scenario import Batch, Scenario
-from .applicability import READING_KEYS, SITE_KEYS, STANDARD_KEYS, refusing_idle_options
+from .applicability import READING_KEYS, SITE_KEYS, STANDARD_KEYS, refuse_unused_options
 from .channels import (
     DEFAULT_CARRIER_HZ,
     DEFAULT_NOISE_FIGURE_DB,
@@ -37,65 +37,31 @@ DRAW_KEYS = (*GEOMETRY_KEYS, *(key for key in KEYS if canonical(key) not in GAIN
 _LINKS_PER_BLOCK = 2**16
 
 
-@refusing_idle_options
-def draw(
-    count: int = 1,
-    *,
-    devices: int = 10,
-    distance_m: float = 50.0,
-    radius_m: float = 5.0,
-    seed: int = 0,
-    start: int = 0,
-    path_loss_exponent: float = DEFAULT_EXPONENT,
-    layout: str = "disc",
-    fading: bool = True,
-    channel: str = POWER_LAW,
-    carrier_hz: float = DEFAULT_CARRIER_HZ,
-    line_of_sight: str = "random",
-    shadowing: bool = True,
-    noise_figure_db: float = DEFAULT_NOISE_FIGURE_DB,
-    positions: PathLike | None = None,
-    encoding: str | None = None,
-    sheet: str | None = None,
-    **settings: Any,
-) -> Batch:
-    """Draw random scenarios. Draw k of a seed is always the same, whatever the size of the batch.
+@dataclass(frozen=True, kw_only=True)
+class DrawOptions:
+    """The keywords of `jotrd.draw`, which documents them, apart from those of `Scenario`."""
 
-    Args:
-        count: The number of scenarios.
-        devices: The number of devices in the group.
-        distance_m: D, the distance from the base station to the centre of the group.
-        radius_m: R, the radius of the group.
-        seed: Selects the sequence of draws.
-        start: The index of the first draw in that sequence.
-        path_loss_exponent: kappa. Under `power-law`, a gain is fading / distance^kappa.
-        layout: `disc` is uniform over the area, and `circle` is evenly spaced on its edge.
-        fading: Whether each link has exponential fading of mean 1, the same in both directions.
-        channel: `power-law`, or one of 3GPP TR 38.901: `uma`, `umi` or `indoor-office`.
-        carrier_hz: The carrier frequency of a 3GPP channel.
-        line_of_sight: On a 3GPP channel: `random`, `always` or `never`.
-        shadowing: On a 3GPP channel, whether each link has log-normal shadowing.
-        noise_figure_db: On a 3GPP channel, this is added to the thermal noise.
-        positions: A table of `name`, `x_m` and `y_m`, with the base station at the origin. It
-            replaces `devices`, `distance_m`, `radius_m` and `layout`.
-        encoding: The encoding of that table, if it is neither UTF-8 nor UTF-16.
-        sheet: The sheet of that table, if it is in a workbook with several.
-        **settings: Any other `Scenario` keyword, such as `energy_budget_j=0.01`.
+    devices: int = 10
+    distance_m: float = 50.0
+    radius_m: float = 5.0
+    seed: int = 0
+    start: int = 0
+    path_loss_exponent: float = DEFAULT_EXPONENT
+    layout: str = "disc"
+    fading: bool = True
+    channel: str = POWER_LAW
+    carrier_hz: float = DEFAULT_CARRIER_HZ
+    line_of_sight: str = "random"
+    shadowing: bool = True
+    noise_figure_db: float = DEFAULT_NOISE_FIGURE_DB
+    positions: PathLike | None = None
+    encoding: str | None = None
+    sheet: str | None = None
 
-    Returns:
-        A `Batch` with the draws `start` to `start + count - 1`.
 
-    Raises:
-        InputError: If an option is invalid, or would have no effect beside the others.
-
-    Examples:
-        >>> batch = jotrd.draw(3, devices=4, seed=1)
-        >>> batch.bs_gain.shape
-        (3, 4)
-        >>> batch[2] == jotrd.draw(devices=4, seed=1, start=2)[0]
-        True
-    """
-    return _draw(count, locals(), settings, keep_pairs=False)[0]
+def draw(count: int = 1, **keywords: Any) -> Batch:
+    """Draws `start` to `start + count - 1` of a seed. A draw does not depend on the batch size."""
+    return _draw(count, keywords, keep_pairs=False)[0]
 
 
 class Network(NamedTuple):
@@ -107,7 +73,6 @@ class Network(NamedTuple):
     scenario: Scenario  # As `draw` gives it, with the noise and the other parameters.
 
 
-@refusing_idle_options
 def draw_network(*, seed: int | np.random.Generator = 0, **options: Any) -> Network:
     """Draw one group's positions and the gains of all its links, with the same numbers as `draw`.
 
@@ -140,25 +105,24 @@ def draw_network(*, seed: int | np.random.Generator = 0, **options: Any) -> Netw
     """
     if isinstance(seed, np.random.Generator):
         seed = int(seed.integers(2**63))
-    settings = {key: value for key, value in options.items() if key not in _DEFAULTS}
-    options = _DEFAULTS | options | {"seed": seed}
-    batch, positions_m, d2d_gain = _draw(1, options, settings, keep_pairs=True)
+    batch, positions_m, d2d_gain = _draw(1, {"seed": seed, **options}, keep_pairs=True)
     return Network(positions_m, batch.bs_gain[0].copy(), d2d_gain, batch[0])
 
 
-_DEFAULTS = inspect.unwrap(draw).__kwdefaults__
-
-
 def _draw(
-    count: int, options: Mapping[str, Any], settings: Mapping[str, Any], *, keep_pairs: bool
+    count: int, given: Mapping[str, Any], *, keep_pairs: bool
 ) -> tuple[Batch, Floats, Floats]:
     """The batch, the positions of its last draw, and that draw's pair gains if they are kept."""
     from .placement import fill_gains
 
+    refuse_unused_options(given)
+    settings = dict(given)
+    own = {each.name: settings.pop(each.name) for each in fields(DrawOptions) if each.name in given}
+    options = DrawOptions(**own)
     count = whole_number("count", count, 1)
-    seed, start = (whole_number(key, options[key], 0) for key in ("seed", "start"))
-    exponent = positive_number("path_loss_exponent", options["path_loss_exponent"])
-    fading, shadowing = (_flag(key, options[key]) for key in ("fading", "shadowing"))
+    seed, start = whole_number("seed", options.seed, 0), whole_number("start", options.start, 0)
+    exponent = positive_number("path_loss_exponent", options.path_loss_exponent)
+    fading, shadowing = _flag("fading", options.fading), _flag("shadowing", options.shadowing)
     for key in settings:
         if key not in DRAW_KEYS:
             raise unknown("draw parameter", key, DRAW_KEYS)
@@ -173,16 +137,16 @@ def _draw(
         whole_number("devices", devices, 1, MAX_MATRIX_NODES)
 
     values: dict[str, Any] = {"name": names, "noise_w": DEFAULT_NOISE_W}
-    if options["channel"] == POWER_LAW:
+    if options.channel == POWER_LAW:
         links = None
-        with located(options["positions"]):
+        with located(options.positions):
             refuse_shared_places(site, names)
     else:
-        sight = _choice("line_of_sight", options["line_of_sight"], LINES_OF_SIGHT)
-        links = standard_channel(options["channel"], options["carrier_hz"], sight, shadowing)
+        sight = _choice("line_of_sight", options.line_of_sight, LINES_OF_SIGHT)
+        links = standard_channel(options.channel, options.carrier_hz, sight, shadowing)
         bandwidth_hz = settings.get("bandwidth_hz", SETTINGS["bandwidth_hz"].default)
-        values["noise_w"] = thermal_noise_w(bandwidth_hz, options["noise_figure_db"])
-        warn_outside_range(options["channel"], links, site, devices)
+        values["noise_w"] = thermal_noise_w(bandwidth_hz, options.noise_figure_db)
+        warn_outside_range(options.channel, links, site, devices)
 
     per_block = max(1, _LINKS_PER_BLOCK // devices**2)
     first_block, skipped = divmod(start, per_block)
@@ -200,16 +164,16 @@ def _draw(
     return batch, positions_m, pair_gain
 
 
-def _site(options: Mapping[str, Any]) -> tuple[Site, int, list[str] | None]:
+def _site(options: DrawOptions) -> tuple[Site, int, list[str] | None]:
     """Where the devices may stand, how many there are, and their names if a table gives any."""
-    if options["positions"] is not None:
-        site, names = read_positions(options["positions"], options["encoding"], options["sheet"])
+    if options.positions is not None:
+        site, names = read_positions(options.positions, options.encoding, options.sheet)
         return site, len(site.listed_m), names
-    devices = whole_number("devices", options["devices"], 1, MAX_DRAWN_DEVICES)
+    devices = whole_number("devices", options.devices, 1, MAX_DRAWN_DEVICES)
     site = Site(
-        positive_number("distance_m", options["distance_m"], or_zero=True),
-        positive_number("radius_m", options["radius_m"]),
-        LAYOUTS[_choice("layout", options["layout"], LAYOUTS)],
+        positive_number("distance_m", options.distance_m, or_zero=True),
+        positive_number("radius_m", options.radius_m),
+        LAYOUTS[_choice("layout", options.layout, LAYOUTS)],
     )
     return site, devices, None
 

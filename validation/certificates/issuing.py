@@ -11,7 +11,7 @@ from ...scenarios.scenario import packed_of
 from . import verifying as stored
 
 # So that a checker whose A_i differs in its last bit finds no saving for the marginal relay.
-_JUST_BELOW = 1 - 1e-15
+_SHRINK = 1 - 1e-15
 
 
 def certify(plan: Plan) -> dict[str, Any]:
@@ -59,12 +59,7 @@ def certify(plan: Plan) -> dict[str, Any]:
         "duration_s": plan.duration_s,
         "relay_s": plan.relay_s.tolist(),
         "intervals": [
-            {
-                "low_s": low,
-                "high_s": high,
-                "multiplier": m * _JUST_BELOW,
-                "offset": mu * _JUST_BELOW,
-            }
+            {"low_s": low, "high_s": high, "multiplier": m * _SHRINK, "offset": mu * _SHRINK}
             for low, high, m, mu in sorted(node[1:] for node in nodes)
         ],
     }
