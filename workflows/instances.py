@@ -63,9 +63,9 @@ def draw(
 
 def _with_the_scenarios_keywords(own: inspect.Signature) -> inspect.Signature:
     """So that `help(draw)` and a notebook's completion show each setting with its default."""
-    *named, _ = own.parameters.values()
-    _, *of_scenarios = inspect.signature(draws.draw).parameters.values()
-    return own.replace(parameters=[*named, *of_scenarios])
+    *named, other_settings = own.parameters.values()
+    of_scenarios = inspect.signature(draws.DrawOptions).parameters.values()
+    return own.replace(parameters=[*named, *of_scenarios, other_settings])
 
 
 draw.__signature__ = _with_the_scenarios_keywords(inspect.signature(draw))  # type: ignore[attr-defined]

@@ -9,7 +9,7 @@ from ...basics.errors import whole_number
 from ...basics.limits import MAX_STUDY_DEVICES
 from ...scenarios.parameters import KEYS, LIMIT_FLAG, PARAMETERS, canonical
 from ...scenarios.random.channels import POWER_LAW
-from ...scenarios.random.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W, draw
+from ...scenarios.random.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W, DrawOptions
 from ...scenarios.scenario import Batch
 from ...solvers.solver import Solver
 from ..sweeping import Sweeping
@@ -73,6 +73,8 @@ class OffloadingSweeping(Sweeping):
 
 @functools.cache
 def _draw_defaults() -> dict[str, Any]:
-    defaults = {key: each.default for key, each in inspect.signature(draw).parameters.items()}
+    defaults = {
+        key: each.default for key, each in inspect.signature(DrawOptions).parameters.items()
+    }
     defaults |= {key: each.default for key, each in PARAMETERS.items()} | {LIMIT_FLAG: False}
     return {key: value for key, value in defaults.items() if key not in _FITTED}

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from ...basics.kernels import allocating_kernel, kernel
-from ...scenarios.parameters import Floats
+from ...scenarios.parameters import Floats, Ints
 from .cells import (
     COLUMNS,
     HIGH,
@@ -28,6 +28,7 @@ from .relays import BETA_Q, A, Relays, broadcast_optimum, fill, shortest_useful_
 
 MAX_TRIES = 60  # Two to six are usual, and bisection would exhaust a double's digits by then.
 _MIN_GAP, _MAX_GAP = 1e-13, 1e-12  # The target gap starts at the first, and widens for rounding.
+_MAX_POLISH = 1e-4  # Of x. The cuts leave it within about the square root of the gap.
 
 
 @kernel
@@ -68,6 +69,30 @@ def _lowest(cells: Floats) -> int:
     return lowest
 
 
+@kernel
+def _polished_s(
+    relays: Relays, queue: Queue, x: float, sender: int, order: Ints, no_plan: Floats
+) -> float:
+    """The exact position of a smooth minimum next to x, if there is one, and otherwise x.
+
+    Such a minimum is flat, so the cuts fix only half the digits of x. With q_i = 0, the cut at x is
+    the cost itself around x, M phi(x) + K x - B, and equation (42) gives its stationary point.
+    """
+    nat_s, _, _, longest_s = relays.constants
+    if relays.columns[0, BETA_Q] > 0:
+        return x
+    tried = Tried(snr_at(nat_s, x), sender)
+    cut = admitting(without_relays(relays, tried), relays, tried, queue, x)
+    flat_s = stationary_s(nat_s, cut.M, cut.K)
+    if cut.G != 0 or flat_s > longest_s or not abs(flat_s - x) < _MAX_POLISH * x:
+        return x
+    cost, flat_cost = (
+        fill(relays, x, x, order, no_plan)[0],
+        fill(relays, flat_s, flat_s, order, no_plan)[0],
+    )
+    return flat_s if flat_cost <= cost * (1 + CANCELLATION) else x
+
+
 @allocating_kernel
 def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
     """The best duration found, and a lower bound on the cost; NaN if this method proves none."""
@@ -81,14 +106,15 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
     # Start between the optima of the broadcast and of the cheapest relay without limits.
     x = min(math.sqrt(best_s) * math.sqrt(stationary_s(nat_s, columns[0, A], cost_per_s)), best_s)
     cost, sender = fill(relays, x, x, order, no_plan)
+    best_sender = -1
     if cost < best_cost:
-        best_s, best_cost = x, cost
+        best_s, best_cost, best_sender = x, cost, sender
     low_s = shortest_useful_s(relays, best_s, best_cost)
     high_s = max(min(longest_s, best_cost / cost_per_s), best_s)
     if not (broadcast_unit_cost - columns[-1, A]) * snr_at(nat_s, high_s) >= columns[0, BETA_Q]:
         return best_s, math.nan  # The cut needs every relay to be cheaper than broadcast.
 
-    tried, gap = Tried(snr_at(nat_s, x), sender), _MIN_GAP
+    tried, gap, cutoff = Tried(snr_at(nat_s, x), sender), _MIN_GAP, math.nan
     low_s, high_s = narrowed(relays, tried, low_s, high_s, best_cost)
     queue = queued(relays, low_s, high_s)
     cells = np.empty((len(queue.row) - queue.early + 1 + max_tries, COLUMNS))
@@ -100,12 +126,13 @@ def best_duration(relays: Relays, max_tries: int) -> tuple[float, float]:
         cutoff = best_cost * (1 - gap)
         count = _cut_cells(relays, queue, tried, cells[:count], cutoff)
         if count == 0:
-            return best_s, cutoff
+            break
         k = _lowest(cells[:count])
         x = next_to_try_s(cells[k])
         cost, sender = fill(relays, x, cells[k, LOW + X], order, no_plan)
         if cost < best_cost:
-            best_s, best_cost = x, cost
+            best_s, best_cost, best_sender = x, cost, sender
         tried = Tried(snr_at(nat_s, x), sender)
         count = mark_tried(cells, count, k, x, tried.snr)
-    return best_s, math.nan
+    bound = cutoff if count == 0 else math.nan
+    return _polished_s(relays, queue, best_s, best_sender, order, no_plan), bound

@@ -7,7 +7,6 @@ import pytest
 
 import jotrd
 from jotrd.scenarios.input_warnings import forget, warn_once
-from jotrd.studies.definition import Part
 from jotrd.studies.study_file import load_study
 
 DRAWS = 40_000
@@ -151,7 +150,7 @@ def test_a_link_that_is_too_long_is_extrapolated(caplog):
 def test_a_study_takes_the_channel_and_warns_once(write, caplog):
     file = write("near.toml", 'draws = 3\n[fixed]\nchannel = "uma"\n[sweep]\ndistance_m = [6, 9]')
     study = load_study(file)
-    batches = [study.batch(part) for part in (Part(0, 0, 3), Part(1, 0, 3))]
+    batches = [study.instances(cell, 0, 3) for cell in (0, 1)]
     assert batches[1][2] == jotrd.draw(channel="uma", distance_m=9, start=2)[0]
     assert caplog.text.count("under 10 m") == 1
 

@@ -118,6 +118,17 @@ def test_cutting_planes_against_a_search_on_the_lp():
         assert plan.cost <= plan.lower_bound * (1 + 3e-12)
 
 
+def test_a_smooth_minimum_has_every_digit_of_its_duration():
+    """JOTRD has the closed form of each smooth minimum, and so the same duration."""
+    smooth = 0
+    for scenario in jotrd.draw(150, devices=5, energy_budget_j=0.02, max_power_w=10):
+        plan, published = jotrd.solve(scenario), jotrd.solve(scenario, "jotrd")
+        if published.cost <= plan.cost * (1 + 1e-13):
+            smooth += np.count_nonzero(plan.relay_s) > 1
+            assert plan.duration_s == pytest.approx(published.duration_s, rel=1e-11)
+    assert smooth > 20
+
+
 @pytest.mark.parametrize("circuit_power_w", [0, 0.01])
 def test_cutting_planes_need_few_tries_on_tight_budgets(circuit_power_w):
     batch = jotrd.draw(300, devices=20, energy_budget_j=0.01, circuit_power_w=circuit_power_w)
