@@ -42,3 +42,9 @@ def test_the_search_of_every_mode_refuses_a_large_group():
     module = shipped_module("wireless-power")
     with pytest.raises(ValueError, match="up to 16 devices"):
         module.closed_form(module.random_data(np.random.default_rng(0), 17))
+
+
+def test_water_filling_switches_channels_on_by_gain_times_weight():
+    module = shipped_module("water-filling")
+    data = {"gain": np.array([2, 1]), "weight": np.array([1, 10]), "noise_w": 1, "total_power_w": 1}
+    assert module.closed_form(data)["power_w"] == pytest.approx([0, 1])
