@@ -40,6 +40,7 @@ class Solution:
         status: why the solver stopped: `optimal`, `finished`, `inaccurate` or `time_limit`.
         warning: why a better solution may exist, and what to try; None if there is no such doubt.
         bound: with integers, an objective that no solution can beat; otherwise None.
+        gap: by how much `bound` is better than the objective, relative to the objective.
         data: the instance that was solved.
 
     Examples:
@@ -61,19 +62,13 @@ class Solution:
     status: str
     warning: str | None
     bound: float | None
+    gap: float | None
     data: dict[str, Any] = field(repr=False)
 
     @property
     def feasible(self) -> bool:
         """Whether every constraint holds to the tolerance, which is 1e-6 unless you gave one."""
         return not self.violations
-
-    @property
-    def gap(self) -> float | None:
-        """How far `bound` is from the objective, relative to the larger; None without a bound."""
-        if self.bound is None:
-            return None
-        return abs(self.objective - self.bound) / (max(abs(self.objective), abs(self.bound)) or 1)
 
     def entries(self) -> list[Entry]:
         """Each number of the variables, with a label such as `power_w[2]`."""

@@ -25,6 +25,7 @@ from ..scenarios.random.streams import stream
 from ..solvers.registry import BUILT_IN, find
 from ..solvers.solver import Solver, SolverLike
 from .cost_curve import Labels
+from .gaps import relative_gap
 from .interface import Settings, Step, Words
 from .modelled import Modelled
 from .rounding_steps import rounding_steps
@@ -162,6 +163,9 @@ class OwnData(Modelled):
     def _solution(
         self, instance: Data, answer: Answer, evaluation: Evaluation, solver: str
     ) -> Solution:
+        gap = None
+        if answer.bound is not None:
+            gap = max(-relative_gap(answer.bound, evaluation.objective, evaluation.is_maximised), 0)
         return Solution(
             solver=solver,
             model=self.model.name,
@@ -174,6 +178,7 @@ class OwnData(Modelled):
             status=answer.status,
             warning=answer.warning or DOUBTS.get(answer.status),
             bound=answer.bound,
+            gap=gap,
             data=instance,
         )
 

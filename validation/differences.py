@@ -1,6 +1,7 @@
 """A refuted solver's values beside the reference's, so that its slip can be seen."""
 
 from collections import defaultdict
+from pathlib import PurePath
 from typing import Any, NamedTuple
 
 from ..formulations.solution import Solved
@@ -50,7 +51,8 @@ def difference_table(
     ]
     if (left_out := len(solution.entries()) - MAX_DIFFERENCES) > 0:
         rows.append([f"{left_out:,} more, which differ less", "", "", ""])
-    return ["", solution.solver, f"reference ({reference.solver})", ""], rows
+    own, theirs = (PurePath(each.solver).name for each in (solution, reference))
+    return ["", own, f"reference ({theirs})", ""], rows
 
 
 def difference_lines(solution: Solved, reference: Solved, objective_name: str) -> list[str]:

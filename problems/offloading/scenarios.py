@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...basics.atomic import PathLike
+from ...basics.data_files import load_data
 from ...basics.errors import InputError, SolverError, counted
 from ...basics.file_text import decode, read_bytes
 from ...basics.trials import Trial
@@ -56,7 +57,15 @@ class Offloading(Problem):
     def load(self, path: PathLike, **settings: Any) -> Scenario:
         from ...scenarios.files import load
 
-        return load(path, **settings)
+        try:
+            return load(path, **settings)
+        except InputError:
+            if _holds_own_data(path):
+                raise InputError(
+                    f"{path}: it is not a scenario, as it has no [devices] table. If it holds the "
+                    "data of your own problem, name that problem's model with --model"
+                ) from None
+            raise
 
     def save(self, instance: Scenario, path: PathLike, comment: str = "") -> None:
         from ...scenarios.files import save
@@ -157,6 +166,14 @@ class Offloading(Problem):
                 raise InputError(f"{key} is missing; a plan has duration_s and relay_s")
         proposal = checked_proposal(instance, document["duration_s"], _relay_times(document))
         return {"duration_s": proposal.duration_s, "relay_s": proposal.relay_s}
+
+
+def _holds_own_data(path: PathLike) -> bool:
+    try:
+        keys = load_data(path).keys()
+    except InputError:
+        return False
+    return bool(keys - {"format", *KEYS}) and not any(key.startswith("bs_gain") for key in keys)
 
 
 def _relay_times(document: dict[str, Any]) -> Any:

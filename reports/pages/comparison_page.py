@@ -20,9 +20,9 @@ _RESULT_FIELDS = ("solver", "outcome", "gap", "feasible", "seconds", "verdict")
 def write_comparison_page(folder: Path, validation: Validation, seed: int | None) -> None:
     """`seed` is None if the instances came from files."""
     rows = pd.DataFrame(
-        {"problem": number, "instance": trial.label}
+        {"problem": number, "instance": trial.label, "accuracy": solver.accuracy}
         | {key: getattr(result, key) for key in (*_RESULT_FIELDS, "passes", "beats_search")}
-        for own in validation.findings
+        for solver, own in zip(validation.solvers, validation.findings, strict=True)
         for number, (trial, result, _) in enumerate(own)
     ).astype({"gap": float, "seconds": float})
     rows["feasible"] = rows["feasible"].eq(True)

@@ -9,6 +9,8 @@ import pytest
 import scipy.io
 
 import jotrd
+from jotrd.formulations.engine.answers import Answer
+from jotrd.problems.choosing import problem_of
 from jotrd.testing import assert_optimal
 
 # A fractional knapsack: a maximised LP, whose greedy solution and dual are known.
@@ -173,6 +175,13 @@ def test_an_assertion_shows_the_values_and_a_file(write):
     assert not jotrd.compare(data, FUNCTIONS["unsorted"], model=MODEL).agrees
 
 
+def test_a_search_that_stops_early_gives_its_gap():
+    answer = Answer({"Taken": [1, 0.5, 0]}, "time_limit", bound=9.0)
+    solution = problem_of(MODEL).evaluate(DATA, answer, "cvxpy")
+    assert solution.gap == pytest.approx(1)
+    assert "--time-limit" in solution.warning
+
+
 def test_a_batch_has_a_row_for_each_instance():
     solutions = jotrd.solve_batch([DATA, DATA | {"budget": -1}], model=MODEL, workers=1)
     assert solutions.objective == pytest.approx([6.5, np.nan], nan_ok=True)
@@ -210,5 +219,6 @@ def test_what_belongs_to_the_papers_problem_is_refused_by_name(refused, argument
 
 def test_what_belongs_to_own_data_is_refused_for_a_scenario(refused):
     assert "--size is for a --model that has its own data" in refused("draw", "--size", 3)
+    assert "name that problem's model with --model" in refused("solve", "case.toml")
     with pytest.raises(TypeError, match=r"takes a dict, not list; .* `draw\(...\)\[k\]`"):
         jotrd.solve(jotrd.draw(model=MODEL), model=MODEL)
