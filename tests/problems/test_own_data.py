@@ -147,6 +147,7 @@ def test_rounding_is_allowed_for():
     assert jotrd.check(data, rounded, model=MODEL, decimals=3)
 
 
+@pytest.mark.usefixtures("no_figures")
 def test_a_counterexample_is_small_round_valid_and_reproduced(cli, tmp_path):
     flags = ["--solver", "sack.py:unsorted", "--save", "found", "--max-saved", 1, "--workers", 1]
     done = cli("compare", "--random", 2, "--size", 8, *FLAGS, *flags, "--strict", "--report", "out")

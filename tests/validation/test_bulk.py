@@ -5,9 +5,11 @@ import pytest
 
 import jotrd
 from jotrd.basics import parallel
+from jotrd.basics.errors import TimeLimitError
 from jotrd.problems.offloading.paper import PAPER, Paper
 from jotrd.problems.offloading.variant import Variant
-from jotrd.problems.running import MAX_TIMEOUTS
+from jotrd.problems.running import MAX_TIMEOUTS, SkippedError, Task, run_tasks
+from jotrd.solvers.solver import Solver
 from jotrd.validation.bulk import counterexamples
 from jotrd.validation.bulk.shrinking import shrink
 from support import KINK, small
@@ -147,3 +149,25 @@ def test_a_false_witness_is_never_saved(monkeypatch):
     monkeypatch.setattr(Variant, "max_shrinking_tries", 1)
     (found,) = jotrd.cross_validate(right_on_few, small(), model="lte-rates").counterexamples()
     assert found.scenario == small()
+
+
+def test_shrinking_keeps_to_its_budget(monkeypatch):
+    monkeypatch.setattr(Paper, "max_shrinking_tries", 3)
+    tried = []
+    shrink(PAPER, small(), "", lambda scenario, _: tried.append(scenario))
+    assert len(tried) == 3
+
+
+def test_timeouts_in_different_workers_add_up():
+    class EachInANewWorker:
+        def in_order(self, function, jobs, is_slow):
+            for job in jobs:
+                task.timeouts = 0
+                yield job, function(job)
+
+    def hangs(scenario):
+        raise TimeLimitError
+
+    task = Task(PAPER, Solver("hangs", "", lambda: hangs), {})
+    runs = run_tasks([task], [small()] * 5, EachInANewWorker(), per_job=2)
+    assert [type(run.solution) for (run,) in runs] == [TimeLimitError] * 3 + [SkippedError] * 2

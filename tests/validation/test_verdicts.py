@@ -9,7 +9,8 @@ from jotrd.basics.errors import InfeasibleError
 from jotrd.problems.choosing import problem_of
 from jotrd.problems.offloading.paper import PAPER
 from jotrd.problems.running import Run
-from jotrd.validation.comparing import choose_reference
+from jotrd.validation.bulk.counterexamples import Finding, places_to_rerun
+from jotrd.validation.comparing import Comparer, choose_reference
 from jotrd.validation.differences import MAX_DIFFERENCES, differences
 from jotrd.validation.verdicts import assess
 from support import KINK, small
@@ -80,3 +81,24 @@ def test_of_many_values_those_that_differ_most_are_shown():
     rows = differences(jotrd.judge(best.scenario, best.duration_s, times_s), best, "cost")
     assert len(rows) == 1 + MAX_DIFFERENCES
     assert [row.label for row in rows if row.is_noticeable] == ["relay_s[58]"]
+
+
+def test_a_solver_that_ran_out_of_time_is_not_called_inaccurate():
+    late = costing(1.1, status="time_limit")
+    _, verdict = assess(PAPER, PAPER.solver("conic"), late, BEST, None, 1e-6)
+    assert verdict.startswith("not optimal")
+    assert verdict.endswith("it stopped at its time limit")
+
+
+def test_an_infeasible_answer_of_the_reference_solver_is_a_doubt():
+    reference = choose_reference(VARIANT, Run(jotrd.judge(small(), 20, [0, 0, 0])), [])
+    assert reference.best is None
+    assert "is infeasible" in reference.doubt
+
+
+def test_a_rival_that_beats_the_search_is_named_and_runs_again_in_shrinking():
+    comparer = Comparer(VARIANT, ["own:tested", "own:rival"], 1e-6, {})
+    runs = [Run(costing(1)), Run(costing(0.9, solver="own:rival")), Run(BEST)]
+    tested, rival = comparer.decide(runs)
+    assert (tested.outcome, tested.beats_search, rival.beats_search) == ("suboptimal", False, True)
+    assert places_to_rerun(comparer, 0, Finding(None, tested, tested.reference)) == [0, 1]
