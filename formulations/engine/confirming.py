@@ -10,7 +10,9 @@ import numpy as np
 
 from ...basics.errors import SolverError, percent
 from ...scenarios.parameters import Floats
-from ..programs.postsolve import complete_duals, polished
+from ..programs.continuous import solve_if_possible
+from ..programs.postsolve import complete_duals, polished, with_margin
+from ..programs.presolve import implied_bounds
 from ..programs.program import Optimum
 from .answers import Answer, Evaluation
 from .evaluating import FEASIBLE
@@ -20,6 +22,7 @@ from .violations import evaluation_at, usual_sizes
 MAX_ERROR = 5e-7  # Half the default tolerance. An answer that may be further off is in doubt.
 # The language gets this long for its own solve, or as long as ours took if that is more.
 _MIN_SECOND_OPINION_S = 1.0
+_MARGIN = 1e-8  # An interior point that just fails a constraint is sought again this far inside.
 _ADVICE = "Look for very large or very small constants in the model, such as a big M."
 
 
@@ -33,13 +36,14 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
     Raises:
         SolverError: the answer breaks a constraint of the user's model.
     """
-    form, own = build.form, len(build.model.limits.lower)
-    program, points = form.program, [optimum.values]
-    if len(program.cones):
-        sizes = usual_sizes(build, program, optimum.values[:own])
-        points.insert(0, polished(program, optimum.values, sizes))
-    evaluations = [evaluation_at(build, point[:own], lambda: form) for point in points]
+    form, program = build.form, build.form.program
     scale = max(abs(optimum.objective), 1e-6 * program.objective_magnitude(optimum.values))
+    if optimum.error <= MAX_ERROR:  # At an optimum of 0, only the bound says what is negligible.
+        scale = max(scale, (optimum.objective - optimum.bound) / MAX_ERROR)
+    evaluations = _evaluations(build, optimum.values)
+    if all(each.violation > FEASIBLE for each in evaluations) and len(program.cones):
+        inside = solve_if_possible(with_margin(program, optimum.values, _MARGIN))
+        evaluations += _evaluations(build, inside.values) if inside else []
     feasible = [each for each in evaluations if each.violation <= FEASIBLE]
     if not feasible:
         raise SolverError(
@@ -81,6 +85,15 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
     return answer
 
 
+def _evaluations(build: Build, values: Floats) -> list[Evaluation]:
+    """Of a solution, and before it of its polished form if it is an interior point."""
+    form, own, points = build.form, len(build.model.limits.lower), [values]
+    if len(form.program.cones):
+        sizes = usual_sizes(build, form.program, values[:own])
+        points.insert(0, polished(form.program, values, sizes))
+    return [evaluation_at(build, point[:own], lambda: form) for point in points]
+
+
 def in_doubt(answer: Answer, warning: str, status: str = "inaccurate") -> Answer:
     """The answer with one more warning. A time limit stays the status."""
     warnings = " ".join(filter(None, [answer.warning, warning]))
@@ -105,6 +118,11 @@ def second_opinion(
         return None
     lower, upper, is_integer = model.limits
     point = np.where(is_integer, point.round(), point).clip(lower, upper)
+    # Under a root, noise in a variable that must be 0 would look like a real gain.
+    bounds, own = implied_bounds(form.program), slice(len(point))
+    inside = point.clip(bounds.lower[own], bounds.upper[own])
+    is_noise = np.abs(inside - point) <= _MARGIN * usual_sizes(build, form.program, point)[own]
+    point = np.where(is_noise, inside, point)
     evaluation = evaluation_at(build, point, lambda: form)
     if evaluation.violation > FEASIBLE or not math.isfinite(evaluation.objective):
         return None

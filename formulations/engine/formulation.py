@@ -61,7 +61,7 @@ class Formulation:
             yield
         except UnboundedError:
             place = f"it is unbounded {self.where(scalar)}".strip()
-            cause = f"{place}, or never reaches its best value. Is a sign or a limit missing?"
+            cause = f"{place}. Is a sign or a limit missing?"
             raise self.fault(cause) from None
 
     def _build(self, scalar: float | None) -> "Build":

@@ -9,7 +9,7 @@ from ...basics.errors import SolverError, TimeLimitError
 from . import on_highs
 from .optimality import duality_gap, primal_residual
 from .presolve import Bounds, presolved
-from .program import Claim, Optimum, Program, UnboundedError
+from .program import Claim, Optimum, Program
 from .scaling import MAX_COST_RATIO, Scaled, Units, first_units, units_at
 
 GAP = 1e-9  # The relative duality gap to aim for: a thousandth of the default tolerance.
@@ -18,10 +18,10 @@ MAX_ERROR = 1e-4  # An answer that is further off is a failure, and not only ina
 _GOOD_ERROR = 1e-7  # Not worth a second start from other units.
 MAX_SIMPLEX_ROUNDS, MAX_CONIC_ROUNDS = 3, 7  # Seven rounds can correct a unit by twelve orders.
 _REFINEMENT_SCALE = 1e-5  # Turns HiGHS's tolerance of 1e-10 into the precision of a double.
-_ARTIFICIAL_BOUNDS = (1e3, 1e6)  # In the variables' units.
 _SIMPLEX_MOVE = 1e3  # How many units away a better vertex is looked for, by the reduced costs.
-_VANISHED = 1e-15  # An objective that rescaling has shrunk by this factor is zero.
-_DIVERGED = 1e24  # A variable that rescaling has grown by this factor has no optimal value.
+# No relative gap can be shown at an optimum of 0. An objective counts as 0 if it has fallen this far
+# below the usual size of even its smallest term.
+_NEGLIGIBLE = 1e-10
 
 
 @np.errstate(all="ignore")
@@ -30,13 +30,12 @@ def solve_continuous(program: Program, deadline: float, gap: float = GAP) -> Opt
 
     Raises:
         SolverError: no answer passed the check, in any of the units tried.
-        UnboundedError: the objective has no minimum.
     """
     reduced, origin, bounds = presolved(program)
     is_constant = reduced.row_lengths == 0
     if np.any(program.lower > program.upper) or reduced.violations(origin)[is_constant].any():
         return None
-    best, is_claimed_infeasible = None, False
+    best = None
     for units in first_units(reduced, bounds):
         found = _rescaled_until_accurate(reduced, bounds, units, deadline, gap)
         if isinstance(found, Optimum):
@@ -44,12 +43,9 @@ def solve_continuous(program: Program, deadline: float, gap: float = GAP) -> Opt
             if best.error <= max(gap, _GOOD_ERROR):
                 break
         elif found == "infeasible":
-            is_claimed_infeasible = True
-            break
-    if best is not None and best.error <= MAX_ERROR and not is_claimed_infeasible:
+            return None
+    if best is not None and best.error <= MAX_ERROR:
         return best._replace(values=origin + best.values)
-    if is_claimed_infeasible:
-        return None
     raise SolverError("no answer of the solver passed the check of its rows and its optimality")
 
 
@@ -70,19 +66,20 @@ def _rescaled_until_accurate(
         # HiGHS can end in "unknown" on free variables. This bound is too low to bind.
         implied = bounds.lower - 1e-3 * np.maximum(units.column, np.abs(bounds.lower))
         program = replace(program, lower=np.maximum(program.lower, implied))
+    terms = np.abs(program.cost * units.column)
+    negligible = _NEGLIGIBLE * terms[terms > 0].min(initial=np.inf)
     best: Optimum | None = None
+    zero: Optimum | None = None
     setbacks = 0
     for turn in range(MAX_CONIC_ROUNDS if is_conic else MAX_SIMPLEX_ROUNDS):
         scaled = Scaled(program, units)
-        first = first if turn else scaled.units
-        claim = _bounded_claim(scaled.program, deadline, is_cautious=setbacks > 0)
+        claim, error = _claim(scaled.program, deadline, is_cautious=setbacks > 0), math.inf
         if claim.status == "solved":
             move = np.maximum(first.column / units.column, 1) * (1 if is_conic else _SIMPLEX_MOVE)
             claim, error = _checked(scaled.program, claim, move, deadline, gap)
         if claim.status == "infeasible" and not (is_conic and best):
             return claim.status
-        is_lost = claim.status != "solved" or error > MAX_ERROR
-        if is_conic and is_lost and not turn and _are_rows_infeasible(program, deadline):
+        if is_conic and not turn and error > MAX_ERROR and _are_rows_infeasible(program, deadline):
             return "infeasible"  # An interior-point method drifts where rows only just contradict.
         if claim.status != "solved":
             largest = np.abs(program.cost * units.column).max(initial=0) + abs(program.constant)
@@ -91,21 +88,20 @@ def _rescaled_until_accurate(
             continue
 
         values = scaled.values(claim.values)
+        objective = program.objective(values)
+        bound = objective - error * abs(objective)
+        found = Optimum(values, scaled.duals(claim.duals), objective, error, bound)
         residual = primal_residual(scaled.program, claim)
-        if residual <= MAX_ERROR and np.any(np.abs(values) > _DIVERGED * first.column):
-            raise UnboundedError
-        if program.objective_magnitude(values) < _VANISHED * first.objective and turn > 1:
-            error = residual
+        if program.objective_magnitude(values) < negligible and residual <= GAP:
+            zero = found._replace(error=residual, bound=objective - negligible)
         if best is None or error < best.error:
-            objective = program.objective(values)
-            bound = objective - error * abs(objective)
-            best = Optimum(values, scaled.duals(claim.duals), objective, error, bound)
+            best = found
         else:
             setbacks += 1
         if best.error <= gap or (best.error <= _GOOD_ERROR and turn > 1):
-            break
+            return best
         units = units_at(program, values, scaled.units)
-    return best or "failed"
+    return zero or best or "failed"
 
 
 def _are_rows_infeasible(program: Program, deadline: float) -> bool:
@@ -125,25 +121,6 @@ def _claim(program: Program, deadline: float, is_cautious: bool = False) -> Clai
     if claim.status == "time_limit":
         raise TimeLimitError("the solver had no answer when its time ran out")
     return claim
-
-
-def _bounded_claim(program: Program, deadline: float, is_cautious: bool) -> Claim:
-    """The solver's claim. One of unboundedness is tested between two sets of artificial bounds."""
-    claim = _claim(program, deadline, is_cautious)
-    if claim.status != "unbounded":
-        return claim
-    near, far = (
-        _claim(
-            replace(program, lower=program.lower.clip(-most), upper=program.upper.clip(max=most)),
-            deadline,
-        )
-        for most in _ARTIFICIAL_BOUNDS
-    )
-    if near.status == far.status == "solved" and primal_residual(program, far) <= MAX_ERROR:
-        near_objective, far_objective = (program.objective(each.values) for each in (near, far))
-        if far_objective < near_objective - abs(near_objective) - MAX_ERROR:
-            raise UnboundedError
-    return near if near.status == "solved" else far
 
 
 def _checked(

@@ -1,6 +1,6 @@
-"""Feasibility relaxation: the values that violate a program least.
+"""Why a solver found no optimum: the program is infeasible, or it is unbounded.
 
-A solver's claim that a program is infeasible is only accepted once this confirms it.
+A solver's claim of either is accepted only once it is confirmed here.
 """
 
 import math
@@ -13,7 +13,7 @@ from ...basics.errors import SolverError, TimeLimitError
 from ...scenarios.parameters import Floats
 from .continuous import GAP, SIMPLEX_RESIDUAL
 from .presolve import implied_bounds
-from .program import Infeasibility, Optimum, Program
+from .program import Infeasibility, Optimum, Program, UnboundedError
 from .scaling import Scaled, first_units
 
 Method = Callable[[Program, float, float], Optimum | None]
@@ -22,6 +22,8 @@ Method = Callable[[Program, float, float], Optimum | None]
 _DEFINITION_WEIGHT = 1e3
 _RELAXATION_GAP = 1e-6  # The violation only has to be shown to be positive, and to guide a search.
 _BASE_OBJECTIVE = 1e-3  # The gap is relative, so the objective must not be 0.
+_BOX_SIZES = (1e3, 1e6, 1e9)  # In the variables' own units.
+_CLEAR = 0.01  # Even a logarithm falls by more than this share from one box to the next.
 _CONIC_RESIDUAL = 1e-9  # An interior-point method cannot tell a smaller violation from none.
 
 
@@ -36,16 +38,12 @@ def solve_or_refute(
 
     Raises:
         SolverError: the program is feasible, but the solver found no optimum.
+        UnboundedError: the objective has no minimum.
     """
     if crossed := float(np.maximum(program.lower - program.upper, 0).sum()):
         return Infeasibility(crossed)
-    try:
-        if optimum := method(program, deadline, gap):
-            return optimum
-    except TimeLimitError:
-        raise
-    except SolverError:
-        pass  # A solver often fails on a program that is far from feasible, or only just feasible.
+    if optimum := _attempt(method, program, deadline, gap):
+        return optimum
 
     weights = elastic_weights(program) if weights is None else weights
     if len(program.cones):  # The simplex method settles the linear rows faster, and exactly.
@@ -56,9 +54,45 @@ def solve_or_refute(
     nearest = least_violation(method, program, deadline, weights)
     if nearest.amount > 0 or nearest.relaxed is None:
         return nearest
-    if optimum := method(nearest.relaxed, deadline, gap):
-        return optimum
-    raise SolverError("the solver calls the model infeasible, although a feasible point exists")
+    optimum = _attempt(method, nearest.relaxed, deadline, gap)
+    return optimum or _within_artificial_bounds(method, nearest.relaxed, deadline, gap)
+
+
+def _attempt(method: Method, program: Program, deadline: float, gap: float) -> Optimum | None:
+    """None on a failure too, which is usual if the program is infeasible, or nearly so."""
+    try:
+        return method(program, deadline, gap)
+    except TimeLimitError:
+        raise
+    except SolverError:
+        return None
+
+
+def _within_artificial_bounds(
+    method: Method, program: Program, deadline: float, gap: float
+) -> Optimum:
+    """For a feasible program whose optimum was not found: solve it in ever larger boxes.
+
+    If a larger box holds nothing better, the box did not bind. If each does, there is no minimum.
+    """
+    units = next(first_units(program, implied_bounds(program))).column
+    found: list[Optimum] = []
+    for size in _BOX_SIZES:
+        lower, upper = (
+            np.maximum(program.lower, -size * units),
+            np.minimum(program.upper, size * units),
+        )
+        optimum = _attempt(method, replace(program, lower=lower, upper=upper), deadline, gap)
+        if optimum is None:
+            continue
+        if found and optimum.objective >= found[-1].objective - gap * abs(optimum.objective):
+            return found[-1]
+        found.append(optimum)
+    if len(found) > 1 and found[-1].objective < found[-2].objective - _CLEAR * abs(
+        found[-2].objective
+    ):
+        raise UnboundedError
+    raise SolverError("no answer of the solver passed the check of its rows and its optimality")
 
 
 @np.errstate(all="ignore")

@@ -6,6 +6,7 @@ from a whole number, which a big M can turn into a real violation. So every incu
 again with its integers fixed, and a node whose bound that does not reach is split like any other.
 """
 
+import contextlib
 import heapq
 import itertools
 import math
@@ -19,7 +20,7 @@ from ...basics.errors import SolverError, TimeLimitError
 from ...scenarios.parameters import Floats
 from . import on_highs
 from .continuous import GAP, solve_continuous, solve_if_possible
-from .feasibility import solve_or_refute
+from .feasibility import elastic_weights, least_violation, solve_or_refute
 from .presolve import implied_bounds, with_cutoff, with_tight_coefficients
 from .program import Optimum, Program
 from .scaling import MAX_COST_RATIO, Scaled, first_units
@@ -29,6 +30,7 @@ MAX_CONIC_NODES = 100_000  # About a quarter of an hour on a small program.
 MAX_LINEAR_NODES = 500  # Each is a whole solve by HiGHS, and only numerical trouble needs two.
 _FRACTIONAL = 1e-6  # An interior-point method leaves a whole number closer than this.
 _ROUNDING_PERIOD = 10  # Rounding seldom improves the incumbent, so only some nodes try it.
+_HIGHS_RESIDUAL = 2e-10  # Twice its feasibility tolerance, and a fifth of an answer's.
 _MAX_LOOSENESS = 1e3  # An implied bound further above a variable's fitted size is a big M.
 
 
@@ -58,6 +60,21 @@ def continuous_relaxation(program: Program) -> Program:
 def solve_mixed_integer(program: Program, deadline: float, gap: float = GAP) -> Optimum | None:
     """The best integer solution with its lower bound, or None if the solver finds none."""
     return _Tree(program, deadline, max(gap, INTEGER_GAP)).search()
+
+
+def _within_tolerance(program: Program) -> Optimum | None:
+    """The optimum of an LP that fails to be feasible by no more than HiGHS's tolerance.
+
+    HiGHS would go on offering such solutions, and they are well within what an answer may violate.
+    """
+    with contextlib.suppress(SolverError):
+        weights = elastic_weights(program)
+        _, nearest, relaxed = least_violation(solve_continuous, program, math.inf, weights)
+        if nearest is not None and relaxed is not None:
+            shift = np.abs(relaxed.offset - program.offset)
+            if np.all(shift <= _HIGHS_RESIDUAL * program.row_magnitudes(nearest)):
+                return solve_if_possible(relaxed)
+    return None
 
 
 class _Tree:
@@ -167,7 +184,7 @@ class _Tree:
         if claim.status == "infeasible":
             return _Relaxation(math.inf)
         if claim.status == "unbounded":  # This raises if it is true.
-            solve_continuous(continuous_relaxation(node), self._deadline)
+            solve_or_refute(solve_continuous, continuous_relaxation(node), self._deadline)
         if not len(claim.values):
             return _Relaxation(-math.inf)
         bound = claim.bound if rest.is_integer.any() else scaled.program.objective(claim.values)
@@ -180,7 +197,11 @@ class _Tree:
         if (key := (whole[p.is_integer] + 0.0).tobytes()) in self._tried:
             return
         self._tried.add(key)
-        self._offer(solve_if_possible(p.with_fixed(p.is_integer, whole)))
+        fixed = p.with_fixed(p.is_integer, whole)
+        found = solve_if_possible(fixed)
+        if found is None and not self._is_conic:
+            found = _within_tolerance(fixed)
+        self._offer(found)
 
     def _offer(self, found: Optimum | None) -> None:
         if found and (self._incumbent is None or found.objective < self._incumbent.objective):

@@ -9,8 +9,8 @@ from ...scenarios.parameters import Floats
 from .program import Claim, Program
 
 # A row with no offset has no size of its own when its variables are zero. It is then measured
-# against this share of their units.
-_MIN_ROW_SIZE = 1e-4
+# against this share of their units, for an interior-point method and for the simplex method.
+_CONIC_ROW_SIZE, _SIMPLEX_ROW_SIZE = 0.1, 1e-4
 # A reduced cost is a real slope, and not the solver's noise, above this share of its terms.
 _SIGNIFICANT = 1e-6
 # What a solver can resolve of a sum whose terms cancel: an interior-point method, and the simplex.
@@ -29,7 +29,8 @@ def primal_residual(program: Program, claim: Claim) -> float:
     """max_i residual_i / (|A| |v| + |offset|)_i."""
     size = program.row_magnitudes(claim.values)
     has_own_size = (program.offset != 0) & program.is_linear
-    size = np.where(has_own_size, size, np.maximum(size, _MIN_ROW_SIZE))
+    least = _CONIC_ROW_SIZE if len(program.cones) else _SIMPLEX_ROW_SIZE
+    size = np.where(has_own_size, size, np.maximum(size, least))
     return float((residuals(program, claim) / size).max(initial=0))
 
 

@@ -1,9 +1,12 @@
 """Finishing a solution that will be reported: exact zeros, and the duals that presolve hid."""
 
+from dataclasses import replace
+
 import numpy as np
 from scipy import sparse
 
 from ...scenarios.parameters import Floats
+from .cones import SECOND_ORDER
 from .presolve import MAX_PASSES, implied_bounds, presolved
 from .program import Optimum, Program
 
@@ -39,6 +42,14 @@ def polished(program: Program, values: Floats, magnitudes: Floats) -> Floats:
     matrix = sparse.csr_array((entries, (p.row, p.column)), shape=(len(slack), len(values)))
     relative_step = lsqr(matrix, -slack * weight, atol=1e-10, btol=1e-10, iter_lim=100)[0]
     return np.asarray((values + step * relative_step).clip(bounds.lower, bounds.upper))
+
+
+def with_margin(program: Program, values: Floats, margin: float) -> Program:
+    """The program with its integers at `values`, and its inequalities tighter by a margin."""
+    p = program.with_fixed(program.is_integer, values)
+    is_tightened = p.is_linear & ~p.is_equality & (presolved(p).program.row_lengths > 0)
+    is_tightened[p.cones.start[p.cones.kind == SECOND_ORDER]] = True
+    return replace(p, offset=p.offset - margin * is_tightened * p.row_magnitudes(values))
 
 
 @np.errstate(all="ignore")

@@ -83,15 +83,6 @@ def minimise_locally(sampling: Sampling) -> None:
             minimize_scalar(sampling.cost_at, bounds=(low, high), options=options)
 
 
-def among(model: Model, instance: Instance, scalars: Floats) -> Answer:
-    """The best answer at a few values of the outer scalar. It serves as a witness, and no more."""
-    search = _Search(model, model.languages[0], instance, None)
-    if search.is_continuous:
-        x = search.range.x(np.asarray(scalars, dtype=np.float64))
-        search.sampling.add(x[(x >= search.range.low) & (x <= search.range.high)])
-    return search.answer(with_second_opinion=False)
-
-
 def within(
     model: Model, instance: Instance, lower: Mapping[str, Any], upper: Mapping[str, Any]
 ) -> Answer:
