@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from ...scenarios.parameters import Floats
+from ...scenarios.parameters import Flags, Floats
 from ...scenarios.scenario import Scenario
 from ..languages.built import BuiltModel, CanonicalForm, Variable
 from ..languages.errors import MisstatedError, UndefinedError
@@ -145,12 +145,14 @@ class Build:
         is_no_limit = (p.offset == np.inf) & p.is_linear & ~p.is_equality
         if not np.isfinite(p.constant):
             raise UndefinedError("the constant of the objective is infinite or NaN")
-        for row in np.flatnonzero(~np.isfinite(p.offset) & ~is_no_limit):
+        for row in np.flatnonzero(~np.isfinite(p.offset) & ~is_no_limit).tolist():
             raise UndefinedError(f"the constant of {form.row_label(row)} is infinite or NaN")
 
         is_off = ~np.isfinite(p.cost)
         is_off[p.column[~np.isfinite(p.value)]] = True
-        for column in np.flatnonzero(has_no_range | is_off & ((p.lower > 0) | (p.upper < 0))):
+        for column in np.flatnonzero(
+            has_no_range | is_off & ((p.lower > 0) | (p.upper < 0))
+        ).tolist():
             label = self.model.column_label(column)
             raise UndefinedError(f"a bound or a coefficient of {label} is infinite or NaN")
         if not self._has_overflowed:
@@ -163,12 +165,12 @@ class Build:
             offset=np.where(is_no_limit, 0, p.offset),
         )
 
-    def _refuse_unexplained_nan(self, form: CanonicalForm, is_off: np.ndarray) -> None:
+    def _refuse_unexplained_nan(self, form: CanonicalForm, is_off: Flags) -> None:
         p, scenario = form.program, self.formulation.scenario
         has_infinity = np.isinf(p.cost)
         has_infinity[p.column[np.isinf(p.value)]] = True
         unlinked = np.array(scenario.name)[scenario.worst_d2d_gain == 0] if scenario else ()
-        for column in np.flatnonzero(is_off & ~has_infinity):
+        for column in np.flatnonzero(is_off & ~has_infinity).tolist():
             label = self.model.column_label(column)
             if label.device not in list(unlinked):
                 rows = p.row[(p.column == column) & np.isnan(p.value)]

@@ -1,6 +1,6 @@
 """A CVXPY problem's expressions as one list of nodes, each after its arguments."""
 
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import cvxpy as cp
 import numpy as np
@@ -93,6 +93,11 @@ class Graph:
         return {number for number in factors if not np.isfinite(self.nodes[number].constant).all()}
 
 
+def dense(value: Any) -> Any:
+    """A value of CVXPY's, which may be a sparse matrix, as an array."""
+    return np.asarray(value.toarray() if hasattr(value, "toarray") else value)
+
+
 def _structure_constraints(variable: Any) -> list[Any]:
     """What the attributes of a matrix variable demand, as constraints."""
     attributes, found = variable.attributes, {}
@@ -114,6 +119,6 @@ def _comparable(data: Any) -> Any:
     if isinstance(data, np.ndarray):
         return data.shape, data.tobytes()
     if sparse.issparse(data):
-        entries = data.tocoo()
-        return data.shape, _comparable([*entries.coords, entries.data])
+        entries = sparse.coo_array(cast(Any, data))
+        return entries.shape, _comparable([*entries.coords, entries.data])
     return data

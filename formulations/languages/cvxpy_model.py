@@ -13,7 +13,7 @@ from ...scenarios.parameters import Floats, Ints
 from ..programs.rotation import with_rotated_cones
 from .built import CanonicalForm, Comparison, Label, Limits, Variable, entry_label
 from .cvxpy_compiling import Template, Templates, constraint_name
-from .cvxpy_graph import Graph
+from .cvxpy_graph import Graph, dense
 from .cvxpy_values import Values
 from .errors import MisstatedError
 
@@ -115,12 +115,11 @@ class CvxpyModel:
     def own_solution(self, time_limit_s: float) -> Floats | None:
         problem = self._problem
         with contextlib.suppress(Exception):  # On a badly scaled model it fails in many ways.
-            solver = cp.HIGHS if problem.is_lp() else cp.CLARABEL
+            solver = cp.HIGHS if problem.is_lp() or problem.is_mixed_integer() else cp.CLARABEL
             problem.solve(solver=solver, time_limit=time_limit_s, ignore_dpp=True)
             point = np.zeros(len(self.limits.lower))
             for original, variable in zip(self._originals, self.variables, strict=True):
-                value = original.value
-                value = value.toarray() if sparse.issparse(value) else np.asarray(value)
+                value = dense(original.value)
                 point[variable.columns] = value.real
                 if variable.imaginary is not None:
                     point[variable.imaginary] = value.imag
@@ -134,7 +133,7 @@ def _add_limits(limits: Limits, original: Any, variable: Variable) -> None:
     lower, upper, is_integer = limits
     for side, bound in zip((lower, upper), attributes["bounds"] or (), strict=False):
         bound = bound.value if isinstance(bound, cp.Expression) else bound
-        side[columns] = bound.toarray() if sparse.issparse(bound) else bound
+        side[columns] = dense(bound)
     if attributes["nonneg"] or attributes["pos"]:
         lower[columns] = np.maximum(lower[columns], 0)
     if attributes["nonpos"] or attributes["neg"]:

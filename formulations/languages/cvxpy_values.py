@@ -7,13 +7,13 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 from cvxpy import constraints as kinds
+from cvxpy.atoms.affine.add_expr import AddExpression
 from cvxpy.atoms.affine.affine_atom import AffAtom
-from scipy import sparse
 
 from ...scenarios.parameters import Floats
 from .built import Comparison, Variable, entry_label
 from .cvxpy_compiling import constraint_name
-from .cvxpy_graph import Graph
+from .cvxpy_graph import Graph, dense
 from .errors import MisstatedError
 
 
@@ -34,8 +34,7 @@ class Values:
             self.of[number] = None if np.isnan(value).any() else value
         for number, (atom, arguments, _) in enumerate(graph.nodes):
             if arguments and all(self.of[each] is not None for each in arguments):
-                value = atom.numeric(self._within_domain(number))
-                value = np.asarray(value.toarray() if sparse.issparse(value) else value)
+                value = dense(atom.numeric(self._within_domain(number)))
                 fits = value.size == atom.size
                 self.of[number] = value.reshape(atom.shape) if fits else value
 
@@ -52,9 +51,9 @@ class Values:
     def comparisons(self, devices: Sequence[str]) -> list[Comparison]:
         """Every constraint, and the domain of each atom that was given a negative argument."""
         graph, found = self._graph, []
-        owners = [("the objective", (graph.objective,))]
+        owners: list[tuple[str, tuple[int, ...]]] = [("the objective", (graph.objective,))]
         for place, (constraint, arguments, _) in enumerate(graph.constraints):
-            name, values = constraint_name(graph, place), [self._dense(k) for k in arguments]
+            name, values = constraint_name(graph, place), [dense(self.of[k]) for k in arguments]
             left, right = np.broadcast_arrays(*_sides(constraint, values))
             is_equality = isinstance(constraint, kinds.Equality | kinds.Zero | kinds.FiniteSet)
             has_rows = isinstance(constraint, _ROW_BY_ROW) and np.isrealobj(left - right)
@@ -67,10 +66,6 @@ class Values:
             name = name.replace("PowerApprox", "a power").replace("Approx", "")
             found.append(_comparison(name, size - negative, size, False, devices))
         return found
-
-    def _dense(self, number: int) -> Any:
-        value = self.of[number]
-        return value.toarray() if sparse.issparse(value) else value
 
     def _below(self, roots: Sequence[int]) -> set[int]:
         reached = set(roots)
@@ -86,10 +81,10 @@ class Values:
         if isinstance(atom, AffAtom):
             return values
         for place, argument in enumerate(arguments):
-            value = self._dense(argument)
+            value = dense(self.of[argument])
             if np.isrealobj(value) and np.any(value < 0) and _must_be_nonnegative(atom, place):
-                terms = [value, *map(self._dense, self._graph.nodes[argument].arguments)]
-                is_sum = type(atom.args[place]).__name__ == "AddExpression"
+                terms = [value, *(dense(self.of[k]) for k in self._graph.nodes[argument].arguments)]
+                is_sum = isinstance(atom.args[place], AddExpression)
                 size = max(np.abs(term).max() for term in (terms if is_sum else terms[:1]))
                 self._outside_domain[number] = np.minimum(value, 0), np.full(value.shape, size)
                 values[place] = np.maximum(value, 0)

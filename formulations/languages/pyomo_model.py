@@ -84,7 +84,8 @@ class PyomoModel:
     def _read(self) -> Program:
         costly, coefficients, constant = self._linear(self._objective, self._objective.expr)
         rows: list[int] = []
-        columns, values, offsets, equalities = [], [], [], []
+        offsets: list[float] = []
+        columns, values, equalities = [], [], []
         for constraint in self._model.component_data_objects(pyo.Constraint, active=True):
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
             used, factors, shift = self._linear(constraint, body)

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from ...basics.errors import SolverError, TimeLimitError
+from ...scenarios.parameters import Floats
 from . import on_highs
 from .optimality import duality_gap, primal_residual
 from .presolve import Bounds, presolved
@@ -19,7 +20,7 @@ _GOOD_ERROR = 1e-7  # Not worth a second start from other units.
 MAX_SIMPLEX_ROUNDS, MAX_CONIC_ROUNDS = 3, 7  # Seven rounds can correct a unit by twelve orders.
 _REFINEMENT_SCALE = 1e-5  # Turns HiGHS's tolerance of 1e-10 into the precision of a double.
 _SIMPLEX_MOVE = 1e3  # How many units away a better vertex is looked for, by the reduced costs.
-# No relative gap can be shown at an optimum of 0. An objective counts as 0 if it has fallen this far
+# No relative gap can be shown at an optimum of 0. An objective counts as 0 if it falls this far
 # below the usual size of even its smallest term.
 _NEGLIGIBLE = 1e-10
 
@@ -124,7 +125,7 @@ def _claim(program: Program, deadline: float, is_cautious: bool = False) -> Clai
 
 
 def _checked(
-    program: Program, claim: Claim, move: np.ndarray, deadline: float, gap: float
+    program: Program, claim: Claim, move: Floats, deadline: float, gap: float
 ) -> tuple[Claim, float]:
     """The claim and its error. A vertex that is not accurate gets a step of iterative refinement.
 

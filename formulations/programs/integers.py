@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...basics.errors import SolverError, TimeLimitError
-from ...scenarios.parameters import Floats
+from ...scenarios.parameters import Flags, Floats
 from . import on_highs
 from .continuous import GAP, solve_continuous, solve_if_possible
 from .feasibility import elastic_weights, least_violation, solve_or_refute
@@ -219,9 +219,7 @@ class _Tree:
             self._offer(found)
             self._closed_bound = min(self._closed_bound, found.bound)
 
-    def _branch(
-        self, node: Program, is_open: np.ndarray, values: Floats | None, bound: float
-    ) -> None:
+    def _branch(self, node: Program, is_open: Flags, values: Floats | None, bound: float) -> None:
         """Split on the most fractional variable.
 
         If that one is nearly whole, its nearest whole number becomes a third branch of its own, so

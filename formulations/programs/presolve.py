@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...scenarios.parameters import Flags, Floats
+from ...scenarios.parameters import Floats
 from .cones import EXPONENTIAL, SEMIDEFINITE
 from .program import Program
 

@@ -56,7 +56,7 @@ def refine(sampling: Sampling, guesses: Floats, min_width: float = MIN_WIDTH) ->
         priority = np.where((width > min_width) & (failures < len(_SPLITS)), cells.priority, 0)
         is_spent = len(x) + len(sampling.failures) >= MAX_SAMPLES
         if is_spent or not priority.any() or time.monotonic() > sampling.deadline:
-            sampling.is_timed_out |= priority.any() and not is_spent
+            sampling.is_timed_out |= bool(priority.any()) and not is_spent
             return float(cells.saving[width > min_width].max(initial=0))
 
         k = int(priority.argmax())

@@ -80,7 +80,7 @@ class Sampling:
     def is_discontinuous(self) -> Flags:
         """Those cells, and the ones across which the best integer values change."""
         changes = [a.integers != b.integers for a, b in pairwise(self.samples)]
-        return self.is_switched | np.array(changes, dtype=bool)
+        return np.asarray(self.is_switched | np.array(changes, dtype=bool))
 
     @property
     def best(self) -> list[Sample]:
