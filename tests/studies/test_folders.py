@@ -113,7 +113,8 @@ def test_missing_damaged_and_stray_parts_are_named(solved, caplog):
     shutil.copy(copied, lost)
     damaged.write_bytes(damaged.read_bytes()[:100])
     rows = jotrd.load_results("out")
-    assert (len(rows), rows.attrs["missing_rows"]) == (4, 8)
+    assert len(rows) == 4
+    assert rows.attrs["missing_rows"] == 8
     assert "unfinished, with 4 of its 12 rows" in caplog.text
     assert f"damaged, so they are not read: {damaged.name}" in caplog.text
     solved.clear()

@@ -8,6 +8,8 @@ from pathlib import Path
 import pytest
 
 import jotrd
+from jotrd.studies.storage.store import Store
+from jotrd.studies.study_file import load_study
 from stored import files_in
 from support import RELEASE_2
 
@@ -27,6 +29,7 @@ def run(out="out", restart=False, **changes):
 
 def test_a_released_folder_grows_and_says_once_what_it_assumes(solved, caplog):
     before = jotrd.load_results("out")
+    assert not Store(load_study("study.json"), Path("out")).missing()
     assert len(run(draws=3)) == 6
     assert {draw for _, _, draw in solved} == {2}
     assert set(before["seconds"]) < set(run(draws=3)["seconds"])

@@ -25,7 +25,8 @@ def test_it_opens_with_its_rows_in_their_order():
     then, before = pd.read_csv("reported.csv"), files_in("reported")
     now = jotrd.load_results("reported")
     pd.testing.assert_frame_equal(now[then.columns], then, rtol=1e-12, atol=0)
-    assert (now.attrs["format"], files_in("reported")) == (1, before)
+    assert now.attrs["format"] == 1
+    assert files_in("reported") == before
 
 
 @pytest.mark.parametrize("name", ["reported", "files"])
@@ -119,6 +120,7 @@ def test_old_draws_of_a_large_seed_are_never_mixed_with_new_ones(caplog):
         with pytest.raises(jotrd.InputError, match=r"2\^32 .* no row can be added"):
             run("large-seed", **study | {"draws": 4})
         pd.testing.assert_frame_equal(run("large-seed", **study), old)
-    assert (len(old), caplog.text.count("those of the old draws")) == (3, 2)
+    assert len(old) == 3
+    assert caplog.text.count("those of the old draws") == 2
     run("large-seed", restart=True, **study)
     assert_same_numbers(run("large-seed", seed=2**32), run("fresh", seed=2**32))

@@ -1,11 +1,15 @@
 """Mistakes are refused before anything is written; failures that remain are explained."""
 
+import shutil
+
 import pytest
 
 import jotrd
+from jotrd.studies import running
 from jotrd.studies.definition import Study
 from jotrd.workflows import reproducing
 from stored import files_in, run
+from support import KINK
 
 
 @pytest.mark.parametrize(
@@ -31,6 +35,13 @@ from stored import files_in, run
         ("solvers = ['fixed-duration']\n[fixed]\nfixed_duration_s = 99", "fixed_duration_s = 99"),
         ("solvers = ['conic']\n[fixed]\ncircuit_power_w = 0.01", "supports only"),
         ("format = 2", "newer"),
+        ("fixed.ignore_circuit_power = 1", "must be true or false"),
+        ("fixed.points = 1", "points must be at least 2"),
+        ("fixed.time_limit_s = 0", "time_limit_s must be a finite number"),
+        ("solvers = ['exact', 'exact']", "only once"),
+        (f"scenario = '{KINK}'\ndraws = 2", "leave draws out"),
+        ("fixed.noise_dbm = -30\nsweep.noise_w = [1e-6]", "under both"),
+        pytest.param(f"sweep.weight = {[*range(10_001)]}", "10,001 cells", id="many cells"),
     ],
 )
 def test_a_bad_study_writes_nothing(refused, write, tmp_path, text, message):
@@ -65,3 +76,29 @@ def test_a_solver_that_suits_some_cells_fails_aloud_in_the_others(solved, monkey
         reason = jotrd.load_results("out/experiments/fig9")["error"][0]
         assert "fixed-duration failed on 2 of 4 rows" in caplog.text
         assert f"2 x {reason}" in caplog.text
+
+
+def test_a_solver_is_tried_on_what_it_will_be_shown(solved):
+    fixed = {"circuit_power_w": 0.01, "ignore_circuit_power": True, "devices": 2}
+    assert run(draws=1, solvers=["conic"], fixed=fixed)["error"].isna().all()
+
+
+def test_a_study_that_cannot_fit_on_the_disk_is_not_begun(solved, monkeypatch):
+    nearly_full = shutil.disk_usage(".")._replace(free=100)
+    monkeypatch.setattr(shutil, "disk_usage", lambda _: nearly_full)
+    with pytest.raises(jotrd.InputError, match="not enough disk space"):
+        run()
+    assert not solved
+
+
+def test_a_lost_worker_is_explained(solved, monkeypatch):
+    monkeypatch.setattr(running, "solve_part", lambda *_: 1 / 0)
+    with pytest.raises(jotrd.SolverError, match=r"a worker was lost .* same command again"):
+        run()
+
+
+def test_only_so_many_reasons_for_failure_are_kept(solved, write, monkeypatch, caplog):
+    monkeypatch.setattr("jotrd.studies.summary._MAX_REASONS", 1)
+    write("own.py", "def f(s):\n    raise ValueError(s.bs_gain[0])\n")
+    run(solvers=["own.py:f"])
+    assert "3 x other reasons" in caplog.text

@@ -8,6 +8,7 @@ import pytest
 
 import jotrd
 from jotrd.problems.own_data import OwnData
+from jotrd.studies.definition import Study
 from stored import assert_same_numbers, run
 
 # The best is to take the most valuable item. Pyomo keeps the solvers' processes quick to start.
@@ -75,6 +76,22 @@ def test_a_better_solver_becomes_the_reference_of_stored_rows(solved, monkeypatc
     assert set(rows["reference"]) == {"m.py:best"}
     assert list(rows["gap"]) == pytest.approx([0.5] * 4 + [0] * 4)
     assert list(pd.read_csv("out/summary.csv")["beats_search"]) == [0, 4]
+
+
+def test_nothing_is_optimal_where_the_search_failed(solved, monkeypatch):
+    def failing_search(problem, solver, data, options, propose=OwnData.propose):
+        if solver.search:
+            raise jotrd.SolverError("no luck")
+        return propose(problem, solver, data, options)
+
+    monkeypatch.setattr(OwnData, "propose", failing_search)
+    rows = run(model="m.py", solvers=["m.py:half"])
+    assert rows["gap"].isna().all()
+    assert set(rows["error"]) == {"there is no reference: no luck"}
+
+
+def test_large_instances_make_small_parts(solved):
+    assert Study("", [{"size": 10**6}], ["pyomo"], model="m.py").part_size(0, ["pyomo"]) == 9
 
 
 def test_it_grows_and_parameters_reach_every_function(solved):

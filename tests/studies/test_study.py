@@ -17,10 +17,11 @@ import scipy.stats
 import jotrd
 from jotrd.solvers.registry import BUILT_IN, find
 from jotrd.studies import running
+from jotrd.studies.definition import Study
 from jotrd.studies.storage.folder import claimed
 from jotrd.studies.storage.store import Store
 from jotrd.studies.study_file import load_study
-from jotrd.studies.summary import Tally
+from jotrd.studies.summary import Tally, first_rows
 from stored import assert_same_numbers, run
 from support import KINK, small
 
@@ -169,7 +170,8 @@ def test_sweeping_a_scenario_file_with_a_blind_solver(solved, write, tmp_path):
     text += "[sweep]\nignore_circuit_power = [false, true]\n"
     seeing, blind = stored(write("s.toml", text), tmp_path / "out").itertuples()
     assert seeing.cost == blind.optimal_cost == jotrd.solve(small(circuit_power_w=0.01)).cost
-    assert (blind.duration_s, blind.broken) == (jotrd.solve(small()).duration_s, "energy_budget")
+    assert blind.duration_s == jotrd.solve(small()).duration_s
+    assert blind.broken == "energy_budget"
 
 
 @pytest.mark.parametrize("seed", [2**63 - 1, 2**63, 2**64, 10**40])
@@ -193,10 +195,20 @@ def test_a_solver_is_optimal_within_its_own_accuracy(solved, monkeypatch):
     assert pd.read_csv("out/summary.csv")["optimal"].item() == 2
 
 
+def test_progress_is_reported_and_a_sample_covers_every_cell(tmp_path):
+    store, reported = Store(Study("", [{"devices": 2}, {"devices": 3}], draws=9), tmp_path), []
+    running.complete([store], progress=lambda *counts: reported.append(counts))
+    assert reported == [(9, 18), (18, 18)]
+    sample = first_rows(store, 4)
+    assert list(sample["devices"]) == [2, 2, 3, 3]
+    assert sample["problem"].is_unique
+
+
 def test_a_tally_in_parts_equals_the_whole():
     values, tally = np.random.default_rng(0).lognormal(size=1000), Tally()
     for part in np.split(values, [1, 400, 400]):
         tally.add(np.append(part, np.nan))
     low, high = scipy.stats.ttest_1samp(values, 0).confidence_interval()
-    expected = (values.mean(), (high - low) / 2, np.median(values))
-    assert (tally.mean, tally.ci95, tally.median) == pytest.approx(expected)
+    assert tally.mean == pytest.approx(values.mean())
+    assert tally.ci95 == pytest.approx((high - low) / 2)
+    assert tally.median == np.median(values)

@@ -100,7 +100,9 @@ def test_a_reference_in_doubt_is_counted_apart(cli, write, monkeypatch, no_figur
     )
     done = cli("study", write("s.toml", study), "--out", "out")
     assert "the reference of 2 of the 6 rows is in doubt" in done.err
-    assert "never counted as optimal" in Path("out/index.html").read_text()
+    page = Path("out/index.html").read_text()
+    assert "never counted as optimal" in page
+    assert "The figure covers 2 problems" in page
 
     rows = jotrd.load_results("out")
     assert list(rows["status"] == "inaccurate") == [False, True] + [False] * 4
