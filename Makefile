@@ -3,12 +3,12 @@ PYTHON313 ?= python3.13
 BIN := .venv/bin
 ENVS ?= build/envs
 TESTS ?= -n auto
-LAYERS := basics scenarios formulations solvers validation studies reports workflows cli
+LAYERS := basics scenarios formulations solvers problems validation studies reports workflows cli
 
 # Packages are installed uncompiled, so without bytecode each worker would compile them again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-floors test-3.13 lint types links bench validate figures
+.PHONY: demo test test-floors test-3.13 lint types links docs bench validate figures
 
 demo: .venv/.runtime
 	$(BIN)/jotrd compare examples/three-devices.toml
@@ -35,6 +35,11 @@ links:
 	rm -rf build/links && mkdir -p build/links/jotrd
 	cd build/links/jotrd && ln -s ../../../api/*.py $(addprefix ../../../,$(LAYERS)) .
 
+# The manual, with a reference made from the docstrings. A broken link or anchor fails the build.
+docs: .venv/.docs links
+	$(BIN)/mkdocs build --strict
+	@echo "Open build/site/index.html in a browser."
+
 bench: .venv/.dev
 	$(BIN)/python benchmarks/run.py
 
@@ -57,6 +62,10 @@ $(BIN)/python:
 
 .venv/.dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile -e '.[dev]'
+	touch $@ .venv/.runtime
+
+.venv/.docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile -e '.[docs]'
 	touch $@ .venv/.runtime
 
 $(ENVS)/floors/.ready: pyproject.toml

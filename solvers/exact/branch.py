@@ -1,4 +1,4 @@
-"""Branch and bound on the duration, for any q_i. docs/model.md derives the bound."""
+"""Branch and bound on the duration, for any q_i. docs/methods.md derives the bound."""
 
 import heapq
 import math

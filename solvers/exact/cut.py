@@ -1,6 +1,6 @@
 """A lower bound on the cost that is exact at one duration, when all beta_i q_i are equal.
 
-docs/model.md derives it.
+docs/methods.md derives it.
 """
 
 import math

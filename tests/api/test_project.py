@@ -66,9 +66,3 @@ def test_every_public_name_exists_and_is_documented():
     for name in jotrd.__all__:
         assert getattr(jotrd, name).__doc__
         assert f"`{name}" in manual
-
-
-def test_the_links_in_the_docs_lead_somewhere():
-    for page in [ROOT / "README.md", *ROOT.glob("docs/*.md")]:
-        for link in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
-            assert (page.parent / link).exists(), (page, link)

@@ -1,7 +1,7 @@
 """An independent check of a plan and of its proof of optimality, in NumPy alone.
 
 It imports nothing from the solvers or the judge. To trust a certificate, read this file beside
-"The lower bound" in docs/model.md, whose symbols it uses. Arrays have a row for each interval of
+"The lower bound" in docs/methods.md, whose symbols it uses. Arrays have a row for each interval of
 the duration x, and a column for each device.
 """
 
