@@ -151,6 +151,11 @@ def run_task(
             yield run
 
 
+def broken_constraints(solution: Solved) -> str:
+    """Their names, as one cell of a table."""
+    return " ".join(sorted({each.constraint for each in solution.violations}))
+
+
 @dataclass
 class Tally:
     """The columns of `SolvedMany` that say how each run ended, gathered one run at a time."""
@@ -176,7 +181,7 @@ class Tally:
         if solution.warning:
             self.warnings[row] = solution.warning
         if not solution.feasible:
-            self.broken[row] = " ".join(sorted({each.constraint for each in solution.violations}))
+            self.broken[row] = broken_constraints(solution)
 
     def fields(self) -> dict[str, Any]:
         """The keywords for `Plans` or `Solutions`."""

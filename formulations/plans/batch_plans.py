@@ -13,7 +13,6 @@ from . import judge_kernel as row
 if TYPE_CHECKING:
     import pandas as pd
 
-_PROVEN_GAP = 1e-8  # Well above the gap at which `exact` stops of its own accord.
 _COLUMNS = (
     "cost",
     "lower_bound",
@@ -65,10 +64,8 @@ class Plans:
         """Why the solver stopped on each scenario; None where it failed."""
         if self.statuses is not None:
             return self.statuses
-        # A compiled solver reports only its bound, and stops early only at its node limit.
-        assert self.lower_bound is not None
-        status: list[str | None] = ["optimal"] * len(self)
-        for k in np.flatnonzero(self.lower_bound < self.cost * (1 - _PROVEN_GAP)):
+        status: list[str | None] = ["optimal"] * len(self)  # A compiled solver lists none.
+        for k in self.warnings:
             status[k] = "node_limit"
         return status
 

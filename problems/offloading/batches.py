@@ -2,16 +2,21 @@
 
 import time
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from ...formulations.plans import judge_kernel as row
 from ...formulations.plans.batch_plans import Plans
-from ...formulations.plans.plan import Plan
+from ...formulations.plans.judge import judge_batch, judge_proposal
+from ...formulations.plans.plan import Plan, Proposal
+from ...formulations.solution import DOUBTS
 from ...scenarios.scenario import Batch
 from ...solvers.solver import Solver, check_options
 from ..interface import Settings
-from ..running import Run, Tally
+from ..running import Run, Tally, broken_constraints
+
+_PROVEN_GAP = 1e-9  # Ten times the gap at which `exact` stops of its own accord.
 
 
 def checked_batch(batch: object) -> Batch:
@@ -29,7 +34,22 @@ def solve_compiled(batch: Batch, solver: Solver, options: Settings) -> Plans:
     started = time.perf_counter()
     duration_s, relay_s, lower_bound, totals = solve_batch(batch, **options)
     seconds = np.broadcast_to((time.perf_counter() - started) / max(len(batch), 1), len(batch))
-    return Plans(solver.name, duration_s, relay_s, lower_bound, seconds, {}, batch, totals)
+    # It reports only its bounds, and it stops short of them only at its node limit.
+    cut_short = np.flatnonzero(lower_bound < totals[:, row.COST] * (1 - _PROVEN_GAP)).tolist()
+    warnings = dict.fromkeys(cut_short, DOUBTS["node_limit"])
+    return Plans(
+        solver.name, duration_s, relay_s, lower_bound, seconds, {}, batch, totals, [], warnings
+    )
+
+
+def judged_on(batch: Batch, plans: Plans) -> Plans:
+    """The same durations and relay times, evaluated on other scenarios."""
+    totals = judge_batch(batch, plans.duration_s, plans.relay_s)
+    plans = replace(plans, batch=batch, _totals=totals, lower_bound=None, broken={})
+    for k in np.flatnonzero(~plans.feasible).tolist():
+        proposal = Proposal(float(plans.duration_s[k]), plans.relay_s[k])
+        plans.broken[k] = broken_constraints(judge_proposal(batch[k], proposal, plans.solver))
+    return plans
 
 
 def plans_of(batch: Batch, solver: str, runs: Iterable[Run]) -> Plans:

@@ -15,7 +15,7 @@ from ...solvers.solver import Solver, SolverLike
 from ..cost_curve import Sampler
 from ..interface import Settings, Words
 from ..running import Run, Task, run_task
-from .batches import checked_batch, solve_compiled
+from .batches import checked_batch, judged_on, solve_compiled
 from .scenarios import Offloading
 
 _SCENARIOS_PER_BATCH_JOB = 1000  # The stacked LP is fastest with about this many.
@@ -53,10 +53,12 @@ class Paper(Offloading):
         switches: Settings | None = None,
     ) -> Plans:
         batch = checked_batch(instances)
-        if solver.load_compiled and self.shown_to_solvers(batch, switches or {}) is batch:
-            return solve_compiled(batch, solver, {"threads": workers, **options})
-        plans = super().solve_many(batch, solver, options, workers, switches)
-        return replace(plans, _totals=judge_batch(batch, plans.duration_s, plans.relay_s))
+        if not solver.load_compiled:
+            plans = super().solve_many(batch, solver, options, workers, switches)
+            return replace(plans, _totals=judge_batch(batch, plans.duration_s, plans.relay_s))
+        shown = self.shown_to_solvers(batch, switches or {})
+        plans = solve_compiled(shown, solver, {"threads": workers, **options})
+        return plans if shown is batch else judged_on(batch, plans)
 
     def _runs(self, task: Task, batch: Batch, workers: int | None) -> Iterator[Run]:
         return run_task(task, batch, 1 if workers is None else workers, _SCENARIOS_PER_BATCH_JOB)

@@ -33,11 +33,11 @@ def test_editing_a_plans_times_leaves_its_figures_those_of_its_cost():
         jotrd.certify(plan)
 
 
-@pytest.mark.parametrize("crumb", [1e-14, -1e-14])
-def test_the_checker_allows_the_crumbs_that_the_judge_does(crumb):
+@pytest.mark.parametrize("noise_s", [1e-14, -1e-14])
+def test_the_checker_allows_the_noise_that_the_judge_does(noise_s):
     scenario = small(max_power_w=[0.1, 0.1, 1e-6])
     best = jotrd.solve(scenario)
-    plan = jotrd.judge(scenario, best.duration_s, best.relay_s + np.array([0, 0, crumb]))
+    plan = jotrd.judge(scenario, best.duration_s, best.relay_s + np.array([0, 0, noise_s]))
     assert plan.feasible
     assert jotrd.check(scenario, jotrd.certify(plan)).reasons == []
 

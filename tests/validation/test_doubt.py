@@ -2,6 +2,7 @@
 
 import json
 
+import numpy as np
 import pytest
 
 import jotrd
@@ -98,6 +99,13 @@ def test_a_batch_warns_once(search_ends, caplog):
     plans = jotrd.solve_batch(jotrd.draw(2, devices=2), model=MODEL, workers=1)
     assert (plans.status, list(plans.warnings)) == (["inaccurate"] * 2, [0, 1])
     assert caplog.text.count("2 of 2 answers may not be optimal") == 1
+
+
+def test_a_compiled_batch_says_where_it_was_cut_short():
+    batch = jotrd.draw(20, energy_budget_j=0.01, circuit_power_w=np.linspace(0.001, 0.05, 10))
+    plans = jotrd.solve_batch(batch, max_nodes=1)
+    assert plans.status == [jotrd.solve(each, max_nodes=1).status for each in batch]
+    assert plans.status.count("node_limit") == len(plans.warnings) > 0
 
 
 def test_strict_and_an_assertion_do_not_pass(cli, best, search_ends):
