@@ -10,7 +10,7 @@ from jotrd.formulations.coefficients import Coefficients
 from jotrd.scenarios.scenario import packed_of
 from jotrd.solvers.exact import branch, cutting
 from jotrd.solvers.exact.problem import stationary_s
-from jotrd.solvers.exact.relays import helpful_relays
+from jotrd.solvers.exact.relays import fill, helpful_relays
 from jotrd.solvers.exact.sorting import rank
 from jotrd.solvers.paper import greedy
 from jotrd.solvers.paper.lambert import stationary_duration_s
@@ -145,6 +145,19 @@ def test_branch_and_bound_finishes_what_the_cuts_leave_and_keeps_their_plan():
         plan = jotrd.solve(scenario)
         assert plan.status == "optimal"
         assert plan.cost <= jotrd.solve(scenario, "fixed-duration", duration_s=x).cost * (1 + 1e-14)
+
+
+def test_rounding_at_a_kink_leaves_nothing_to_the_broadcast():
+    snr, x = 3.0, 0.5  # Two bit/s/Hz, at which the relay's energy is 3 n / g x.
+    scenario = jotrd.Scenario(
+        bs_gain=[1e-4, 1e-20],
+        worst_d2d_gain=[1e-3, 0],
+        noise_w=1e-6,
+        receive_power_w=0,
+        energy_budget_j=snr * 1e-3 * x * (1 - 1e-14),
+    )
+    _, sender = fill(relays_of(scenario), x, x, np.arange(1), np.empty(0))
+    assert sender == 0
 
 
 def test_more_candidates_than_the_single_relay_method_tries():

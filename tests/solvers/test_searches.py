@@ -81,6 +81,16 @@ def test_the_dual_bounds_rule_out_nearly_every_grid_point(many):
     assert sum(count for count, _ in blocks) < 20 * 30
 
 
+def test_cells_that_are_ruled_out_get_no_more_bounds(monkeypatch):
+    samples, cells = first_cells(small())
+    sizes, lower_bound = [], samples.lower_bound
+    monkeypatch.setattr(
+        samples, "lower_bound", lambda *a: sizes.append(len(a[0])) or lower_bound(*a)
+    )
+    refined(samples, cells, 16)
+    assert 0 < [size for size in sizes if size][-1] < sizes[0]
+
+
 def test_a_small_scenario_is_not_padded_to_the_size_of_a_large_one():
     blocks = []
     searches.grid_many(counting(blocks), [small(), jotrd.draw(devices=100)[0]])

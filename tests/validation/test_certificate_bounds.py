@@ -7,9 +7,6 @@ import pytest
 
 import jotrd
 from jotrd.formulations.coefficients import Coefficients
-from jotrd.formulations.plans.judge import costs_of
-from jotrd.formulations.stacked.blocks import bottom_lp
-from jotrd.solvers.paper import greedy
 from jotrd.validation.certificates import bounds, verifying
 from support import case, small
 
@@ -58,13 +55,24 @@ def bound(scenario, low, high, m, mu=0.0):
     return bounds.lower_bounds(scenario, *(column.copy() for column in columns))
 
 
-def test_the_chord_error_keeps_the_bound_safe_where_circuit_power_bends_the_saving():
-    scenario = small(circuit_power_w=0.05, max_power_w=100, energy_budget_j=0.02)
-    coefficients = Coefficients(scenario)
-    for low, high in [(0.1, 0.4), (0.15, 0.6), (0.2, 1)]:
-        lp = bottom_lp(coefficients, np.linspace(low, high, 400))
-        truth = costs_of(scenario, lp.duration_s, lp.relay_times(greedy.shares(lp))).min()
-        assert bound(scenario, low, high, np.geomspace(0.01, 1, 200)).max() <= truth
+@pytest.mark.parametrize(("low", "high"), [(0.15, 0.3), (0.2, 0.5), (0.3, 1)])
+def test_the_bound_stays_below_the_dual_function_where_circuit_power_bends_it(low, high):
+    s = small(circuit_power_w=0.001, max_power_w=100, energy_budget_j=0.1)
+    c = Coefficients(s)
+    x = np.linspace(low, high, 400)[:, None]
+    u = c.snr(x)
+    for m in np.geomspace(c.relay_unit_cost.min(), c.broadcast_unit_cost, 30):
+        margin = np.maximum((m - c.relay_unit_cost) * u - c.circuit_cost_per_s, 0)
+        y = margin / (u * c.relay_power_w + s.circuit_power_w)
+        saving = (y * (s.energy_budget_j - s.receive_power_w * x)).sum(axis=1, keepdims=True)
+        assert bound(s, low, high, m) <= ((m * u + c.cost_per_s) * x - saving).min() + 1e-12
+
+
+def test_a_certificate_holds_where_the_gains_differ_in_their_last_bit():
+    scenario = small(energy_budget_j=1e30, max_power_w=1e30)
+    certificate = jotrd.certify(jotrd.solve(scenario))
+    gains = {key: np.nextafter(getattr(scenario, key), 1) for key in ("bs_gain", "worst_d2d_gain")}
+    assert jotrd.check(scenario.replace(**gains), certificate).ok
 
 
 def test_a_relay_that_becomes_eligible_just_past_the_deadline_counts():
