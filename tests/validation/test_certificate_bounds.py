@@ -61,10 +61,12 @@ def test_the_bound_stays_below_the_dual_function_where_circuit_power_bends_it(lo
     c = Coefficients(s)
     x = np.linspace(low, high, 400)[:, None]
     u = c.snr(x)
+    most_j = (u[0] * c.relay_power_w + s.circuit_power_w + s.receive_power_w) * high
+    budget_j = np.minimum(s.energy_budget_j, most_j)
     for m in np.geomspace(c.relay_unit_cost.min(), c.broadcast_unit_cost, 30):
         margin = np.maximum((m - c.relay_unit_cost) * u - c.circuit_cost_per_s, 0)
         y = margin / (u * c.relay_power_w + s.circuit_power_w)
-        saving = (y * (s.energy_budget_j - s.receive_power_w * x)).sum(axis=1, keepdims=True)
+        saving = (y * (budget_j - s.receive_power_w * x)).sum(axis=1, keepdims=True)
         assert bound(s, low, high, m) <= ((m * u + c.cost_per_s) * x - saving).min() + 1e-12
 
 
