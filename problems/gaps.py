@@ -4,8 +4,6 @@ from typing import Any
 
 import numpy as np
 
-from ..formulations.solution import Solved
-
 TOLERANCE = 1e-6  # The relative gap within which a solution counts as optimal.
 # The reference solver keeps its place against a solution that is better by less than this. It is
 # above the noise of a search, and far below the default tolerance.
@@ -33,8 +31,3 @@ def is_optimal(gap: Any, tolerance: float = TOLERANCE, accuracy: Any = 0.0) -> A
 def replaces_reference(objective: Any, reference: Any, is_maximised: bool = False) -> Any:
     """Whether a feasible solution replaces an unproven reference, which is NaN if there is none."""
     return np.isnan(reference) | (relative_gap(objective, reference, is_maximised) < -TIE)
-
-
-def gap_between(solution: Solved, reference: Solved) -> float:
-    """The relative gap of one solution to another."""
-    return float(relative_gap(solution.objective, reference.objective, solution.is_maximised))

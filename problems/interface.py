@@ -17,6 +17,7 @@ from ..basics.errors import InputError
 from ..basics.trials import Trial
 from ..formulations.solution import Solved, SolvedMany
 from ..solvers.solver import Solver, SolverLike
+from .gaps import relative_gap
 from .sweeping import Sweeping
 
 if TYPE_CHECKING:
@@ -208,6 +209,10 @@ class Problem(ABC):
         return {}
 
     # Verdicts
+
+    def gap(self, solution: Any, reference: Any) -> float:
+        """The relative gap of one solution to another, positive when it is worse."""
+        return float(relative_gap(solution.objective, reference.objective, solution.is_maximised))
 
     def explain(self, solver: Solver, solution: Any, reference: Any) -> str:
         """Words to end the verdict on a solution that is infeasible or not optimal."""

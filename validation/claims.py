@@ -8,7 +8,7 @@ from typing import Any
 from ..basics.documents import check_format, validated
 from ..basics.errors import InputError, percent, shown
 from ..formulations.solution import Solved, plain
-from ..problems.gaps import gap_between, is_optimal, relative_gap
+from ..problems.gaps import is_optimal, relative_gap
 from ..problems.interface import Instance, Problem, Settings
 from ..problems.running import Task
 from ..solvers.solver import options_for
@@ -134,7 +134,7 @@ def _measured(
     decimals: int | None,
 ) -> Check:
     words, (best, _, doubt) = problem.words, reference
-    gap = gap_between(solution, best) if best else math.nan
+    gap = problem.gap(solution, best) if best else math.nan
     reasons = [str(violation) for violation in solution.violations]
     slack = 0.0 if decimals is None else 0.5 * 10.0**-decimals
     if stated is not None and not _is_close(stated, solution.objective, tolerance, slack):

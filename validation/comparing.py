@@ -15,7 +15,7 @@ from ..basics.errors import (
     positive_number,
 )
 from ..formulations.solution import FEASIBILITY_TOLERANCE, Solved
-from ..problems.gaps import gap_between, is_optimal, replaces_reference
+from ..problems.gaps import is_optimal, replaces_reference
 from ..problems.interface import Instance, Problem, Settings
 from ..problems.running import Run, SkippedError, Task
 from ..solvers.solver import Solver, SolverLike, check_options, options_for
@@ -130,7 +130,7 @@ class Comparer:
 
         outcome, verdict = assess(self.problem, solver, solution, best, doubt, self.tolerance)
         beats_search = solution is best and not (
-            searched and is_optimal(gap_between(searched, best), self.tolerance)
+            searched and is_optimal(self.problem.gap(searched, best), self.tolerance)
         )
         if beats_search and not doubt:
             verdict = self._verdict_on_beating(solution, searched)
@@ -138,7 +138,7 @@ class Comparer:
             solver.name,
             outcome,
             verdict,
-            gap=gap_between(solution, best) if best else None,
+            gap=self.problem.gap(solution, best) if best else None,
             seconds=run.seconds,
             plan=solution,
             cost=solution.objective,
@@ -169,7 +169,7 @@ class Comparer:
         if searched is None:
             noun = self.problem.words.solution
             return f"the reference: the search found no feasible {noun}, and this is one"
-        margin = percent(-gap_between(solution, searched))
+        margin = percent(-self.problem.gap(solution, searched))
         return f"the reference: it beats the search, {searched.solver}, by {margin}"
 
 

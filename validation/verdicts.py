@@ -4,7 +4,7 @@ from typing import Literal
 
 from ..basics.errors import listed, percent
 from ..formulations.solution import Solved
-from ..problems.gaps import TIE, gap_between, is_optimal, relative_gap
+from ..problems.gaps import TIE, is_optimal, relative_gap
 from ..problems.interface import Problem
 from ..solvers.solver import Solver
 
@@ -62,7 +62,7 @@ def inconclusive(doubt: str) -> str:
 def shortfall(problem: Problem, solution: Solved, reference: Solved) -> str:
     """Such as "2% above the optimum"."""
     side = "below" if solution.is_maximised else "above"
-    return f"{percent(gap_between(solution, reference))} {side} the {problem.words.reference}"
+    return f"{percent(problem.gap(solution, reference))} {side} the {problem.words.reference}"
 
 
 def _refutation(
@@ -73,7 +73,7 @@ def _refutation(
         return "infeasible", f"infeasible: {listed(solution.violations, 2)}{reason}"
     if reference is None:
         return None
-    gap = gap_between(solution, reference)
+    gap = problem.gap(solution, reference)
     if problem.is_proven and _gap_to_bound(solution, reference) < -max(tolerance, TIE):
         return "below_bound", f"{percent(-gap)} below the proven lower bound; please report this"
     if solver.role == "baseline" or is_optimal(gap, tolerance, solver.accuracy):
@@ -87,7 +87,7 @@ def _refutation(
 def _approval(
     problem: Problem, solver: Solver, solution: Solved, reference: Solved, tolerance: float
 ) -> tuple[Outcome, str]:
-    is_within = is_optimal(gap_between(solution, reference), tolerance)
+    is_within = is_optimal(problem.gap(solution, reference), tolerance)
     if solver.role == "baseline":
         words = "optimal here" if is_within else shortfall(problem, solution, reference)
         return "baseline", f"baseline: {words}"

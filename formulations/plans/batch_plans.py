@@ -34,11 +34,17 @@ class Plans:
     Arrays have an entry for each scenario, and `relay_s` has shape (scenarios, devices).
 
     Attributes:
+        solver: the name of the solver.
+        duration_s: the duration x.
+        relay_s: each device's relay time z_i.
+        lower_bound: no feasible plan costs less; None if the solver proves no bound.
+        batch: the scenarios.
         seconds: the time of each solve, or an even share where the solver takes many at once.
         errors: the reason for each row that failed.
         no_plan: those of the failed rows for which a model has no feasible plan.
         warnings: for each row that is in doubt, the cause and what to try.
         broken: for each infeasible row, the names of its broken constraints.
+        statuses: what `status` reads; None for a solver that is optimal unless it warns.
 
     Examples:
         >>> plans = jotrd.solve_batch(jotrd.draw(5, devices=3))

@@ -4,6 +4,7 @@ import json
 import shlex
 from types import SimpleNamespace
 
+import cvxpy as cp
 import numpy as np
 import pytest
 import scipy.io
@@ -181,6 +182,18 @@ def test_a_search_that_stops_early_gives_its_gap():
     solution = problem_of(MODEL).evaluate(DATA, answer, "cvxpy")
     assert solution.gap == pytest.approx(1)
     assert "--time-limit" in solution.warning
+
+
+@pytest.mark.parametrize(("shortfall", "outcome"), [(1e-15, "optimal"), (1e-7, "suboptimal")])
+def test_rounding_round_an_optimum_of_zero_is_no_gap(shortfall, outcome):
+    def cvxpy_model(data):
+        rate = cp.Variable(2, "rate", bounds=[0, 1e6])
+        return cp.Problem(cp.Minimize(cp.sum(data["demand"] - rate)), [rate <= data["demand"]])
+
+    model = SimpleNamespace(cvxpy_model=cvxpy_model, random_data=lambda rng, size: {})
+    data = {"demand": np.array([2e5, 7e5])}
+    (row,) = jotrd.compare(data, lambda d: {"rate": d["demand"] * (1 - shortfall)}, model=model)
+    assert row.outcome == outcome
 
 
 def test_a_batch_has_a_row_for_each_instance():
