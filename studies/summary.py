@@ -112,7 +112,8 @@ class _SolverTally:
     def _beats_search(self, rows: pa.Table) -> Any:
         own, search = (rows[f"{k}{self._objective}"].to_numpy() for k in ("", "search_"))
         is_reference = pc.equal(rows["reference"], rows["solver"]).fill_null(False).to_numpy()
-        return is_reference & ~is_optimal(relative_gap(search, own, self._is_maximised))
+        is_search_worse = ~is_optimal(relative_gap(search, own, self._is_maximised))
+        return is_reference & is_search_worse & rows["feasible"].to_numpy()
 
     def row(self) -> dict[str, float]:
         row: dict[str, float] = dict(self._counts)

@@ -90,6 +90,19 @@ def test_nothing_is_optimal_where_the_search_failed(solved, monkeypatch):
     assert set(rows["error"]) == {"there is no reference: no luck"}
 
 
+def test_the_search_does_not_beat_itself_by_failing_under_an_option(solved, monkeypatch):
+    def impatient(problem, solver, data, options, propose=OwnData.propose):
+        if options:
+            raise jotrd.SolverError("out of time")
+        return propose(problem, solver, data, options)
+
+    monkeypatch.setattr(OwnData, "propose", impatient)
+    run(model="m.py", fixed={"time_limit_s": 1})
+    summary = pd.read_csv("out/summary.csv")
+    assert summary["failed"].item() == 4
+    assert summary["beats_search"].item() == 0
+
+
 def test_large_instances_make_small_parts(solved):
     assert Study("", [{"size": 10**6}], ["pyomo"], model="m.py").part_size(0, ["pyomo"]) == 9
 
