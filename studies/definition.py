@@ -51,7 +51,7 @@ class Study:
 
     name: str
     cells: list[Cell]
-    solvers: Sequence[str] = ("exact",)
+    solvers: Sequence[str]
     draws: int = 200
     seed: int = 0
     fixed: Cell = field(default_factory=dict)

@@ -169,7 +169,7 @@ def test_a_reproduction_grows(solved, monkeypatch, caplog):
 
 def test_a_summary_holds_no_more_as_draws_grow(solved, tmp_path, monkeypatch):
     def peak(draws):
-        store = Store(Study("", [{"devices": 2}], draws=draws), tmp_path)
+        store = Store(Study("", [{"devices": 2}], ["exact"], draws=draws), tmp_path)
         running.complete([store])
         tracemalloc.start()
         assert summarise(store)["draws"].item() == draws

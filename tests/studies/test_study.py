@@ -196,7 +196,10 @@ def test_a_solver_is_optimal_within_its_own_accuracy(solved, monkeypatch):
 
 
 def test_progress_is_reported_and_a_sample_covers_every_cell(tmp_path):
-    store, reported = Store(Study("", [{"devices": 2}, {"devices": 3}], draws=9), tmp_path), []
+    store, reported = (
+        Store(Study("", [{"devices": 2}, {"devices": 3}], ["exact"], draws=9), tmp_path),
+        [],
+    )
     running.complete([store], progress=lambda *counts: reported.append(counts))
     assert reported == [(9, 18), (18, 18)]
     sample = first_rows(store, 4)
