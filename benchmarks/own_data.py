@@ -4,6 +4,7 @@ beside_cvxpy   the time and the share of right answers, beside CVXPY by itself
 growth         the time and the memory of `water-filling` against its size
 """
 
+import functools
 import itertools
 import math
 import statistics
@@ -84,9 +85,9 @@ BY_HAND = {
 }
 
 
-def by_jotrd(name: str, data: Any) -> float:
+def by_jotrd(model: jotrd.Model, data: Any) -> float:
     try:
-        solution = jotrd.solve(data, model=name)
+        solution = jotrd.solve(data, model=model)
     except jotrd.SolverError:
         return math.nan
     return solution.objective if solution.feasible else math.nan
@@ -95,7 +96,7 @@ def by_jotrd(name: str, data: Any) -> float:
 def rows_of(name: str) -> list[list[str]]:
     (size, draws, by_hand), module = BY_HAND[name], shipped_module(name)
     methods: dict[str, Callable[[Any], float]] = {
-        "jotrd": lambda data: by_jotrd(name, data),
+        "jotrd": functools.partial(by_jotrd, jotrd.Model(name)),
         "CVXPY on Clarabel": lambda data: by_hand(module, data, cp.CLARABEL),
         "CVXPY on SCS": lambda data: by_hand(module, data, cp.SCS),
     }

@@ -14,15 +14,16 @@ from ..programs.continuous import solve_if_possible
 from ..programs.postsolve import complete_duals, polished, with_margin
 from ..programs.presolve import implied_bounds
 from ..programs.program import Optimum
+from ..solution import FEASIBILITY_TOLERANCE
 from .answers import Answer, Evaluation
-from .evaluating import FEASIBLE
 from .formulation import Build
 from .violations import evaluation_at, usual_sizes
 
 MAX_ERROR = 5e-7  # Half the default tolerance. An answer that may be further off is in doubt.
 # The language gets this long for its own solve, or as long as ours took if that is more.
 _MIN_SECOND_OPINION_S = 1.0
-_MARGIN = 1e-8  # An interior point that just fails a constraint is sought again this far inside.
+_MARGINS = (3e-9, 3e-8)  # A point that just fails a constraint is sought again this far inside.
+_NOISE = 1e-8  # The default tolerance of the language's own solve.
 _ADVICE = "Look for very large or very small constants in the model, such as a big M."
 
 
@@ -41,16 +42,17 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
     if optimum.error <= MAX_ERROR:  # At an optimum of 0, only the bound says what is negligible.
         scale = max(scale, (optimum.objective - optimum.bound) / MAX_ERROR)
     evaluations = _evaluations(build, optimum.values)
-    if all(each.violation > FEASIBLE for each in evaluations) and len(program.cones):
-        inside = solve_if_possible(with_margin(program, optimum.values, _MARGIN))
-        evaluations += _evaluations(build, inside.values) if inside else []
-    feasible = [each for each in evaluations if each.violation <= FEASIBLE]
+    for margin in _MARGINS if len(program.cones) else ():
+        if all(each.violation > FEASIBILITY_TOLERANCE for each in evaluations):
+            inside = solve_if_possible(with_margin(program, optimum.values, margin))
+            evaluations += _evaluations(build, inside.values) if inside else []
+    feasible = [each for each in evaluations if each.violation <= FEASIBILITY_TOLERANCE]
     if not feasible:
         raise SolverError(
             f"the solver's answer fails in the model itself: {evaluations[-1].violations[0]}"
         )
     least = min(each.cost for each in feasible)
-    ours = next(each for each in feasible if each.cost <= least + FEASIBLE * scale)
+    ours = next(each for each in feasible if each.cost <= least + FEASIBILITY_TOLERANCE * scale)
 
     sense = -1 if ours.is_maximised else 1
     has_integers = bool(program.is_integer.any())
@@ -121,10 +123,10 @@ def second_opinion(
     # Under a root, noise in a variable that must be 0 would look like a real gain.
     bounds, own = implied_bounds(form.program), slice(len(point))
     inside = point.clip(bounds.lower[own], bounds.upper[own])
-    is_noise = np.abs(inside - point) <= _MARGIN * usual_sizes(build, form.program, point)[own]
+    is_noise = np.abs(inside - point) <= _NOISE * usual_sizes(build, form.program, point)[own]
     point = np.where(is_noise, inside, point)
     evaluation = evaluation_at(build, point, lambda: form)
-    if evaluation.violation > FEASIBLE or not math.isfinite(evaluation.objective):
+    if evaluation.violation > FEASIBILITY_TOLERANCE or not math.isfinite(evaluation.objective):
         return None
     gain = 0.0
     for comparison in model.evaluate(point)[1]:

@@ -16,13 +16,13 @@ from ..languages.errors import UndefinedError
 from ..programs.feasibility import elastic_weights
 from ..programs.postsolve import polished
 from ..programs.solving import best_effort
+from ..solution import FEASIBILITY_TOLERANCE
 from .answers import AnswerError, BrokenConstraint, Evaluation
 from .formulation import Build, Formulation
 from .model import Instance, Model
 from .outer_scalar import range_violations, search_range
 from .violations import evaluation_at, usual_sizes
 
-FEASIBLE = 1e-9  # The relative violation that an answer may have, unless the user allows more.
 # A model tests `power <= limit` in its own rounding, which must not lose a plan on a threshold.
 _NUDGES = (1.0, 1 + 1e-11, 1 - 1e-11)
 _SAME_OBJECTIVE = 1e-7  # Between the two languages: a tenth of the default tolerance.
@@ -30,7 +30,10 @@ _PLAIN_VIOLATION = 1e-6  # One language may not call feasible what the other fin
 
 
 def evaluate(
-    model: Model, instance: Instance, values: Mapping[str, Any], tolerance: float = FEASIBLE
+    model: Model,
+    instance: Instance,
+    values: Mapping[str, Any],
+    tolerance: float = FEASIBILITY_TOLERANCE,
 ) -> Evaluation:
     """The objective and the violations of an answer, in every language that the model has.
 
@@ -128,7 +131,7 @@ def _best_nudge(build: Build, given: Mapping[str, Any], tolerance: float) -> Eva
     if formulation.scenario and "relay_s" in given and scalar:
         is_time[build.named["relay_s"].columns] = True
         # A model that writes the broadcast as x - sum z would be paid for the smallest overlap.
-        if 1 < (share := point[is_time].sum() / scalar) <= 1 + FEASIBLE:
+        if 1 < (share := point[is_time].sum() / scalar) <= 1 + FEASIBILITY_TOLERANCE:
             point[is_time] /= share
     for nudge in _NUDGES if scalar else _NUDGES[:1]:
         nudged = formulation.build(scalar * nudge) if scalar and nudge != 1 else build
@@ -182,7 +185,7 @@ def _refuse_if_apart(model: Model, one: Evaluation, other: Evaluation, tolerance
     least, most = sorted([one.violation, other.violation])
     is_apart = not math.isclose(one.objective, other.objective, rel_tol=_SAME_OBJECTIVE)
     is_apart |= one.is_maximised != other.is_maximised
-    if least <= FEASIBLE and (is_apart or most > max(_PLAIN_VIOLATION, tolerance)):
+    if least <= FEASIBILITY_TOLERANCE and (is_apart or most > max(_PLAIN_VIOLATION, tolerance)):
         name = model.outer_scalar
         where = f" at {name} = {one.variables[name]:.6g}" if name else ""
         raise SolverError(
@@ -192,7 +195,7 @@ def _refuse_if_apart(model: Model, one: Evaluation, other: Evaluation, tolerance
 
 
 def _in_words(evaluation: Evaluation) -> str:
-    if evaluation.violation > FEASIBLE:
+    if evaluation.violation > FEASIBILITY_TOLERANCE:
         return f"is infeasible ({evaluation.violations[0]})"
     sense = "maximised" if evaluation.is_maximised else "minimised"
     return f"has the {sense} objective {evaluation.objective:.9g}"

@@ -150,9 +150,8 @@ class Build:
 
         is_off = ~np.isfinite(p.cost)
         is_off[p.column[~np.isfinite(p.value)]] = True
-        for column in np.flatnonzero(
-            has_no_range | is_off & ((p.lower > 0) | (p.upper < 0))
-        ).tolist():
+        cannot_be_zero = (p.lower > 0) | (p.upper < 0)
+        for column in np.flatnonzero(has_no_range | is_off & cannot_be_zero).tolist():
             label = self.model.column_label(column)
             raise UndefinedError(f"a bound or a coefficient of {label} is infinite or NaN")
         if not self._has_overflowed:
@@ -194,5 +193,5 @@ def _refuse_unless_a_variant(
 
 
 def _is_same(one: Program, other: Program) -> bool:
-    names = [field.name for field in fields(Program) if field.name != "cones"]
+    names = [field.name for field in fields(Program) if field.name not in ("cones", "typical")]
     return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)

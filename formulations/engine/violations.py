@@ -14,6 +14,7 @@ from ..languages.built import CanonicalForm, Comparison, Label
 from ..programs.continuous import SIMPLEX_RESIDUAL
 from ..programs.presolve import implied_bounds
 from ..programs.program import Program
+from ..solution import FEASIBILITY_TOLERANCE
 from .answers import BrokenConstraint, Evaluation
 from .formulation import Build
 
@@ -41,17 +42,23 @@ def evaluation_at(
     model = build.model
     with build.formulation.running(build.scalar):
         objective, comparisons = model.evaluate(point)
-    failing = [each for each in comparisons if _is_beyond_rounding(each).any()]
     lower, upper, is_integer = model.limits
     is_within = np.all((point >= lower) & (point <= upper) & ~(is_integer & (point % 1 != 0)))
+    # Relative to its smaller side a violation is overstated, which is harmless if it is still tiny.
+    rough = [_over_smaller_side(each) for each in comparisons]
+    is_clear = all(each.max(initial=0) <= FEASIBILITY_TOLERANCE for each in rough)
 
     violations = []
-    if failing or not is_within or not model.is_finite:
+    if is_clear and is_within and model.is_finite:
+        for comparison, excess in zip(comparisons, rough, strict=True):
+            violations += _named(np.where(excess > SIMPLEX_RESIDUAL, excess, 0), comparison.label)
+    else:
         form = form_of()
         usual = usual_sizes(build, form.program, point)
-        for comparison in failing:
-            excess = _relative_violations(comparison, form, point, usual, is_inexact)
-            violations += _named(excess, comparison.label)
+        for comparison, estimate in zip(comparisons, rough, strict=True):
+            if estimate.max(initial=0) > SIMPLEX_RESIDUAL:
+                excess = _relative_violations(comparison, form, point, usual, is_inexact)
+                violations += _named(excess, comparison.label)
         outside = _outside_bounds(form.program, point, usual[: len(point)])
         violations += _named(outside, model.column_label, "bounds of ")
     if not math.isfinite(objective):
@@ -71,9 +78,10 @@ def usual_sizes(build: Build, program: Program, point: Floats) -> Floats:
     return sizes
 
 
-def _is_beyond_rounding(comparison: Comparison) -> Flags:
-    smaller = np.fmin(np.abs(comparison.left), np.abs(comparison.right))
-    return np.asarray(comparison.violations > SIMPLEX_RESIDUAL * np.nan_to_num(smaller, posinf=0))
+def _over_smaller_side(comparison: Comparison) -> Floats:
+    smaller = np.nan_to_num(np.fmin(np.abs(comparison.left), np.abs(comparison.right)), posinf=0)
+    violations = comparison.violations
+    return np.where(violations > 0, violations / smaller, 0)
 
 
 def _relative_violations(

@@ -76,6 +76,33 @@ class Cones:
         first, second, _ = self.ties
         return np.asarray((first == self.rows) & (second == self.rows))
 
+    @np.errstate(all="ignore")
+    def moved_inside(self, slack: Floats) -> Floats:
+        """The values of `rows`, changed by a simple rule where they lie outside their cone.
+
+        The result is a point of the cones, though not the nearest. It is NaN where no rule applies.
+        """
+        owner, kind, first = self.owner, self.kind, np.cumsum(self.size) - self.size
+        point = np.where(self.is_leading, np.maximum(slack, 0), slack)
+        a, b = point[first], point[np.minimum(first + 1, len(point) - 1)]
+
+        # The rows w of a second-order or power cone shrink until they fit.
+        norm = np.sqrt(np.bincount(owner, np.where(self.is_leading, 0, point) ** 2))
+        room = np.where(kind == POWER, a**self.exponent * b ** (1 - self.exponent), a)
+        shrinkage = np.where((kind <= POWER) & (norm > room), room / norm, 1)
+        point = np.where(self.is_leading, point, point * shrinkage[owner])
+
+        x_rows = first[kind == EXPONENTIAL]
+        x, y, z = (point[x_rows + k] for k in range(3))
+        point[x_rows] = np.minimum(x, y * np.log(z / y))
+
+        for cone in np.flatnonzero(kind == SEMIDEFINITE):
+            own, order = owner == cone, matrix_order(self.size[cone])
+            matrix = np.zeros((order, order))
+            matrix[np.tril_indices(order)] = point[own] / np.where(self.is_leading[own], 1, 2**0.5)
+            point[own & self.is_leading] -= min(np.linalg.eigvalsh(matrix)[0], 0)
+        return point
+
 
 def matrix_order(entries: int) -> int:
     """The n of a symmetric matrix whose triangle has so many entries, n (n + 1) / 2."""

@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from ...basics.errors import SolverError, TimeLimitError
-from ...scenarios.parameters import Floats
 from . import on_highs
-from .optimality import duality_gap, primal_residual
+from .optimality import duality_gap, primal_residual, with_nearest_cone_point
 from .presolve import Bounds, presolved
 from .program import Claim, Optimum, Program
 from .scaling import MAX_COST_RATIO, Scaled, Units, first_units, units_at
@@ -16,6 +15,7 @@ from .scaling import MAX_COST_RATIO, Scaled, Units, first_units, units_at
 GAP = 1e-9  # The relative duality gap to aim for: a thousandth of the default tolerance.
 SIMPLEX_RESIDUAL = 1e-11  # The relative primal residual of a vertex, with room for rounding.
 MAX_ERROR = 1e-4  # An answer that is further off is a failure, and not only inaccurate.
+_MAX_RESIDUAL = 1e-8  # A point that is further outside may not show that the program is feasible.
 _GOOD_ERROR = 1e-7  # Not worth a second start from other units.
 MAX_SIMPLEX_ROUNDS, MAX_CONIC_ROUNDS = 3, 7  # Seven rounds can correct a unit by twelve orders.
 _REFINEMENT_SCALE = 1e-5  # Turns HiGHS's tolerance of 1e-10 into the precision of a double.
@@ -62,46 +62,44 @@ def _rescaled_until_accurate(
     program: Program, bounds: Bounds, units: Units, deadline: float, gap: float
 ) -> Optimum | str:
     """The most accurate answer of several rounds, or else the solver's status."""
-    is_conic, first = bool(len(program.cones)), units
+    is_conic = bool(len(program.cones))
     if not is_conic:
         # HiGHS can end in "unknown" on free variables. This bound is too low to bind.
         implied = bounds.lower - 1e-3 * np.maximum(units.column, np.abs(bounds.lower))
         program = replace(program, lower=np.maximum(program.lower, implied))
+    scaled = first = Scaled(program, units)
     terms = np.abs(program.cost * units.column)
     negligible = _NEGLIGIBLE * terms[terms > 0].min(initial=np.inf)
     best: Optimum | None = None
     zero: Optimum | None = None
-    setbacks = 0
     for turn in range(MAX_CONIC_ROUNDS if is_conic else MAX_SIMPLEX_ROUNDS):
-        scaled = Scaled(program, units)
-        claim, error = _claim(scaled.program, deadline, is_cautious=setbacks > 0), math.inf
-        if claim.status == "solved":
-            move = np.maximum(first.column / units.column, 1) * (1 if is_conic else _SIMPLEX_MOVE)
-            claim, error = _checked(scaled.program, claim, move, deadline, gap)
-        if claim.status == "infeasible" and not (is_conic and best):
+        claim, residual, error = _checked_claim(scaled, first.units, turn, deadline, gap)
+        if claim.status == "infeasible" and best is None:
             return claim.status
         if is_conic and not turn and error > MAX_ERROR and _are_rows_infeasible(program, deadline):
             return "infeasible"  # An interior-point method drifts where rows only just contradict.
         if claim.status != "solved":
-            largest = np.abs(program.cost * units.column).max(initial=0) + abs(program.constant)
-            units = units._replace(objective=largest / MAX_COST_RATIO**setbacks)
-            setbacks += 1
+            largest = np.abs(program.cost * scaled.units.column).max(initial=0) + abs(
+                program.constant
+            )
+            scaled = Scaled(
+                program, scaled.units._replace(objective=largest / MAX_COST_RATIO ** (turn % 2))
+            )
             continue
 
         values = scaled.values(claim.values)
         objective = program.objective(values)
         bound = objective - error * abs(objective)
         found = Optimum(values, scaled.duals(claim.duals), objective, error, bound)
-        residual = primal_residual(scaled.program, claim)
-        if program.objective_magnitude(values) < negligible and residual <= GAP:
+        if program.objective_magnitude(values) < negligible < np.inf and residual <= GAP:
             zero = found._replace(error=residual, bound=objective - negligible)
-        if best is None or error < best.error:
+        # With a constant objective, feasibility is all that the answer says.
+        is_feasible = residual <= (_MAX_RESIDUAL if program.cost.any() else GAP)
+        if is_feasible and (best is None or error < best.error):
             best = found
-        else:
-            setbacks += 1
-        if best.error <= gap or (best.error <= _GOOD_ERROR and turn > 1):
+        if best and (best.error <= gap or (best.error <= _GOOD_ERROR and turn > 1)):
             return best
-        units = units_at(program, values, scaled.units)
+        scaled = Scaled(program, units_at(program, values, scaled.units))
     return zero or best or "failed"
 
 
@@ -112,11 +110,11 @@ def _are_rows_infeasible(program: Program, deadline: float) -> bool:
         return False
 
 
-def _claim(program: Program, deadline: float, is_cautious: bool = False) -> Claim:
+def _claim(program: Program, deadline: float, turn: int = 0) -> Claim:
     if len(program.cones):
         from . import on_clarabel
 
-        claim = on_clarabel.claim(program, deadline, is_cautious=is_cautious)
+        claim = on_clarabel.claim(program, deadline, turn)
     else:
         claim = on_highs.claim(program, deadline)
     if claim.status == "time_limit":
@@ -124,27 +122,41 @@ def _claim(program: Program, deadline: float, is_cautious: bool = False) -> Clai
     return claim
 
 
-def _checked(
-    program: Program, claim: Claim, move: Floats, deadline: float, gap: float
-) -> tuple[Claim, float]:
-    """The claim and its error. A vertex that is not accurate gets a step of iterative refinement.
+def _checked_claim(
+    scaled: Scaled, first: Units, turn: int, deadline: float, gap: float
+) -> tuple[Claim, float, float]:
+    """The solver's claim, its primal residual, and the larger of that and its duality gap.
 
-    That step solves for the correction to the vertex, magnified so that HiGHS can see it.
+    The checks keep the first units in mind, so that a bad rescaling cannot blind them. A vertex
+    that is not accurate gets one step of iterative refinement.
     """
-    is_conic = bool(len(program.cones))
+    program, is_conic = scaled.program, bool(len(scaled.program.cones))
+    move = np.maximum(first.column / scaled.units.column, 1) * (1 if is_conic else _SIMPLEX_MOVE)
+    row_units = np.minimum(first.row / scaled.units.row, 1)
+    claim = _claim(program, deadline, turn)
     for may_refine in (not is_conic, False):
+        if claim.status != "solved":
+            return claim, math.inf, math.inf
         claim = claim._replace(values=claim.values.clip(program.lower, program.upper))
-        residual = primal_residual(program, claim)
-        if not is_conic:
-            residual *= GAP / SIMPLEX_RESIDUAL
+        claim = with_nearest_cone_point(program, claim) if is_conic else claim
+        residual = primal_residual(program, claim, row_units)
         error = max(residual, duality_gap(program, claim, move))
-        if not may_refine or (error <= gap and residual <= GAP):
+        if not may_refine or (error <= gap and residual <= SIMPLEX_RESIDUAL):
             break
-        magnified = program.substituted(claim.values, np.full(len(move), _REFINEMENT_SCALE))
-        factors = np.full(len(program.offset), _REFINEMENT_SCALE)
-        correction = _claim(magnified.divided(factors, _REFINEMENT_SCALE), deadline)
-        if correction.status == "infeasible":  # It only seemed feasible, within the tolerance.
-            return correction, error
-        if correction.status == "solved":
-            claim = correction._replace(values=claim.values + _REFINEMENT_SCALE * correction.values)
-    return claim, error
+        claim = _refined(program, claim, deadline)
+    if not is_conic and residual > SIMPLEX_RESIDUAL:
+        return claim, math.inf, math.inf
+    return claim, residual, error
+
+
+def _refined(program: Program, claim: Claim, deadline: float) -> Claim:
+    """Solve for the correction to a vertex, magnified so that HiGHS can see it.
+
+    The result is "infeasible" if the vertex only seemed feasible, within HiGHS's tolerance.
+    """
+    magnified = program.substituted(claim.values, np.full(len(program.cost), _REFINEMENT_SCALE))
+    factors = np.full(len(program.offset), _REFINEMENT_SCALE)
+    correction = _claim(magnified.divided(factors, _REFINEMENT_SCALE), deadline)
+    if correction.status == "solved":
+        return correction._replace(values=claim.values + _REFINEMENT_SCALE * correction.values)
+    return correction if correction.status == "infeasible" else claim

@@ -115,9 +115,12 @@ def least_violation(
     The `amount` is 0 if what remains is within the solver's accuracy.
     """
     p, columns = program, len(program.cost)
-    raised = np.append(np.flatnonzero(p.is_linear), p.cones.rows[p.cones.is_leading])
+    raised = np.flatnonzero(p.is_nonnegative)
     rows = np.append(raised, np.flatnonzero(p.is_equality))
     sign = np.where(np.arange(len(rows)) < len(raised), 1.0, -1.0)
+    # With its rows relaxed the program implies no bounds, so it keeps the units that it had.
+    units = next(first_units(p, implied_bounds(p))).column
+    size = np.maximum(p.largest_terms(units), p.violations(np.zeros(columns)))
     elastic = replace(
         p,
         cost=np.append(np.zeros(columns), weights[rows]),
@@ -128,6 +131,7 @@ def least_violation(
         row=np.append(p.row, rows),
         column=np.append(p.column, columns + np.arange(len(rows))),
         value=np.append(p.value, sign),
+        typical=np.append(units, np.where(p.is_linear & (size > 0), size, np.inf)[rows]),
     )
     optimum = method(elastic, deadline, _RELAXATION_GAP)
     if optimum is None:
@@ -144,4 +148,6 @@ def least_violation(
         is_violated = np.any(np.abs(shift) > SIMPLEX_RESIDUAL * size)
     if is_violated and optimum.is_timed_out:
         raise TimeLimitError("the solver had no feasible point when its time ran out")
+    if is_violated and len(p.cones) and optimum.bound <= _BASE_OBJECTIVE:
+        raise SolverError("the solver could not tell whether the model is feasible")
     return Infeasibility(amount if is_violated else 0, nearest, replace(p, offset=p.offset + shift))

@@ -173,7 +173,7 @@ class _Tree:
         origin = np.where(is_fixed, node.lower, 0)
         rest = node.substituted(origin, np.where(is_fixed, 0.0, 1.0))
         limited = with_cutoff(rest, self._incumbent.objective) if self._incumbent else rest
-        by_bounds, fitted = first_units(rest, implied_bounds(limited))
+        by_bounds, *_, fitted = first_units(rest, implied_bounds(limited))
         units = by_bounds._replace(
             column=np.minimum(by_bounds.column, _MAX_LOOSENESS * fitted.column)
         )

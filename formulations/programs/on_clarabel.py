@@ -19,11 +19,19 @@ _STATUSES: dict[str, Any] = {
     "MaxTime": "time_limit",
 }
 _TOLERANCE = 1e-12  # Often out of reach. Clarabel then returns its best point, which we check.
-_SHORT_STEP = 0.8  # Of the way to the boundary. Clarabel's 0.99 can stall in an exponential cone.
+# Where Clarabel stalls is erratic, so each round tries other settings. Its own equilibration can
+# spoil our scaling of a large model, and a shorter step keeps it off the boundary of a cone.
+_SETTINGS: tuple[dict[str, Any], ...] = (
+    {"equilibrate_enable": False, "max_step_fraction": 0.9},
+    {"equilibrate_enable": False},
+    {"max_step_fraction": 0.8},
+    {"equilibrate_enable": False, "static_regularization_constant": 1e-7},
+    {},
+)
 
 
-def claim(program: Program, deadline: float, *, is_cautious: bool = False) -> Claim:
-    """What Clarabel returns by the deadline. `is_cautious` takes shorter steps."""
+def claim(program: Program, deadline: float, turn: int = 0) -> Claim:
+    """What Clarabel returns by the deadline, with the settings for that round."""
     p, cones = program, program.cones
     is_used = p.is_linear & (p.row_lengths > 0)
     equalities = np.flatnonzero(is_used & p.is_equality)
@@ -49,8 +57,8 @@ def claim(program: Program, deadline: float, *, is_cautious: bool = False) -> Cl
     settings.tol_gap_abs = settings.tol_gap_rel = settings.tol_feas = _TOLERANCE
     settings.time_limit = max(deadline - time.monotonic(), 0)
     settings.chordal_decomposition_enable = False
-    if is_cautious:
-        settings.max_step_fraction = _SHORT_STEP
+    for name, setting in _SETTINGS[turn % len(_SETTINGS)].items():
+        setattr(settings, name, setting)
     solution = clarabel.DefaultSolver(
         sparse.csc_array((size, size)),
         p.cost[is_free],

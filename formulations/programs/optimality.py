@@ -9,12 +9,27 @@ from ...scenarios.parameters import Floats
 from .program import Claim, Program
 
 # A row with no offset has no size of its own when its variables are zero. It is then measured
-# against this share of their units, for an interior-point method and for the simplex method.
+# against this share of its usual size, for an interior-point method and for the simplex method.
 _CONIC_ROW_SIZE, _SIMPLEX_ROW_SIZE = 0.1, 1e-4
 # A reduced cost is a real slope, and not the solver's noise, above this share of its terms.
 _SIGNIFICANT = 1e-6
 # What a solver can resolve of a sum whose terms cancel: an interior-point method, and the simplex.
 _CONIC_NOISE, _SIMPLEX_NOISE = 1e-3, 1e-5
+
+
+def with_nearest_cone_point(program: Program, claim: Claim) -> Claim:
+    """The claim with, for each cone, the nearer of the solver's point and one that we work out.
+
+    The solver's point drifts in its last iterations, even where the slack is well inside a cone.
+    """
+    cones = program.cones
+    slack = program.slack(claim.values)[cones.rows]
+    ours = cones.moved_inside(slack)
+    our_distance, its_distance = (
+        np.bincount(cones.owner, np.abs(slack - point)) for point in (ours, claim.cone_point)
+    )
+    is_nearer = (our_distance < its_distance)[cones.owner]
+    return claim._replace(cone_point=np.where(is_nearer, ours, claim.cone_point))
 
 
 def residuals(program: Program, claim: Claim) -> Floats:
@@ -25,12 +40,12 @@ def residuals(program: Program, claim: Claim) -> Floats:
     return residual
 
 
-def primal_residual(program: Program, claim: Claim) -> float:
-    """max_i residual_i / (|A| |v| + |offset|)_i."""
+def primal_residual(program: Program, claim: Claim, row_units: Floats) -> float:
+    """max_i residual_i / (|A| |v| + |offset|)_i. `row_units` are the rows' usual sizes."""
     size = program.row_magnitudes(claim.values)
     has_own_size = (program.offset != 0) & program.is_linear
     least = _CONIC_ROW_SIZE if len(program.cones) else _SIMPLEX_ROW_SIZE
-    size = np.where(has_own_size, size, np.maximum(size, least))
+    size = np.where(has_own_size, size, np.maximum(size, least * row_units))
     return float((residuals(program, claim) / size).max(initial=0))
 
 

@@ -6,7 +6,6 @@ import numpy as np
 from scipy import sparse
 
 from ...scenarios.parameters import Floats
-from .cones import SECOND_ORDER
 from .presolve import MAX_PASSES, implied_bounds, presolved
 from .program import Optimum, Program
 
@@ -47,8 +46,7 @@ def polished(program: Program, values: Floats, magnitudes: Floats) -> Floats:
 def with_margin(program: Program, values: Floats, margin: float) -> Program:
     """The program with its integers at `values`, and its inequalities tighter by a margin."""
     p = program.with_fixed(program.is_integer, values)
-    is_tightened = p.is_linear & ~p.is_equality & (presolved(p).program.row_lengths > 0)
-    is_tightened[p.cones.start[p.cones.kind == SECOND_ORDER]] = True
+    is_tightened = p.is_nonnegative & ~p.is_equality & (presolved(p).program.row_lengths > 0)
     return replace(p, offset=p.offset - margin * is_tightened * p.row_magnitudes(values))
 
 

@@ -45,9 +45,7 @@ def implied_bounds(program: Program) -> Bounds:
     v_j by -(b + sum_{k != j} max a_k v_k) / a_j: from below if a_j > 0, and else from above.
     """
     p, rows = program, len(program.offset)
-    is_nonnegative = p.is_linear.copy()
-    is_nonnegative[p.cones.rows] = p.cones.is_leading
-    forward, backward = is_nonnegative[p.row], p.is_equality[p.row]  # An equality counts twice.
+    forward, backward = p.is_nonnegative[p.row], p.is_equality[p.row]  # An equality counts twice.
     row = np.concatenate([p.row[forward], p.row[backward] + rows])
     column = np.concatenate([p.column[forward], p.column[backward]])
     value = np.concatenate([p.value[forward], -p.value[backward]])

@@ -32,6 +32,7 @@ class Program:
     offset: Floats
     is_equality: Flags
     cones: Cones = NO_CONES
+    typical: Floats | None = None  # The variables' sizes, if something other than A tells them.
 
     def row_sums(self, terms: Floats) -> Floats:
         """For each row, the sum of `terms`, which has a number for each entry."""
@@ -62,6 +63,13 @@ class Program:
         is_linear = np.ones(len(self.offset), dtype=bool)
         is_linear[self.cones.rows] = False
         return is_linear
+
+    @functools.cached_property
+    def is_nonnegative(self) -> Flags:
+        """The rows whose slack cannot be negative: the linear ones, and those that lead a cone."""
+        is_nonnegative = self.is_linear.copy()
+        is_nonnegative[self.cones.rows] = self.cones.is_leading
+        return is_nonnegative
 
     def slack(self, v: Floats) -> Floats:
         """A v + offset."""
@@ -128,6 +136,7 @@ class Program:
             offset=offset,
             is_equality=self.is_equality,
             cones=self.cones,
+            typical=None if self.typical is None else self.typical / np.where(is_free, scale, 1),
         )
 
     def divided(self, row_factors: Floats, cost_factor: float) -> "Program":

@@ -47,6 +47,8 @@ def first_units(program: Program, bounds: Bounds) -> Iterator[Units]:
     known = np.where(program.is_integer | is_removed, 1.0, np.inf)
     reach = np.where(known == 1, 1.0, bounds.reach)
     is_lp = not len(program.cones)
+    if program.typical is not None:
+        yield fitted_units(program, np.where(known == 1, 1.0, np.minimum(program.typical, reach)))
     if is_lp:
         yield fitted_units(program, reach)
     fitted = fitted_units(program, known)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...formulations.engine.inner_problem import Sample
 from ...scenarios.parameters import Flags, Floats
 from .sampling import Sampling
 from .secants import Elasticities, beside, cell_bounds, local_minima
@@ -59,24 +60,28 @@ def refine(sampling: Sampling, guesses: Floats, min_width: float = MIN_WIDTH) ->
             sampling.is_timed_out |= bool(priority.any()) and not is_spent
             return float(cells.saving[width > min_width].max(initial=0))
 
-        k = int(priority.argmax())
-        low, high, share = x[k], x[k + 1], cells.share[k]
-        # A prediction that did not halve its cell is followed by a bisection, as in Brent's method.
-        before = min(parent_width.get(end, math.inf) for end in (low, high))
-        is_scan = not cells.saving[k]
-        if failures[k] or np.isnan(share) or (high - low > 0.51 * before and not is_scan):
-            new = low * (high / low) ** _SPLITS[failures[k]]
-        else:
-            new = low + (high - low) * min(max(share, _MIN_SHARE), 1 - _MIN_SHARE)
-        first, second = sampling.samples[k : k + 2]
-        is_alike = first.pattern == second.pattern and (first.cost < np.inf) == (
-            second.cost < np.inf
-        )
-        if not is_alike and not failures[k]:
-            new = _nearest_guess(guesses, low, high) or new
-        parent_width[float(new)] = high - low
-        sampling.cost_at(float(new))
+        # Cells that are only scanned do not affect each other, so one assessment serves them all.
+        first = int(priority.argmax())
+        is_scan = sampling.costs.min() < np.inf and not cells.saving[first]
+        chosen = np.flatnonzero(priority).tolist() if is_scan else [first]
+        samples = list(sampling.samples)
+        for k in chosen:
+            low, high, share = x[k], x[k + 1], cells.share[k]
+            # As in Brent's method, a prediction that gained little is followed by a halving.
+            before = min(parent_width.get(end, math.inf) for end in (low, high))
+            if failures[k] or np.isnan(share) or (high - low > 0.51 * before and not is_scan):
+                new = low * (high / low) ** _SPLITS[failures[k]]
+            else:
+                new = low + (high - low) * min(max(share, _MIN_SHARE), 1 - _MIN_SHARE)
+            if not failures[k] and not _are_alike(*samples[k : k + 2]):
+                new = _nearest_guess(guesses, low, high) or new
+            parent_width[float(new)] = high - low
+            sampling.cost_at(float(new))
     return 0.0
+
+
+def _are_alike(one: Sample, other: Sample) -> bool:
+    return one.pattern == other.pattern and (one.cost < np.inf) == (other.cost < np.inf)
 
 
 def _nearest_guess(guesses: Floats, low: float, high: float) -> float | None:

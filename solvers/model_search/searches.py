@@ -1,8 +1,9 @@
 """The searches under a model, and the answer that they end with."""
 
+import contextlib
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ from .sampling import Sampling
 
 FIRST_POINTS = 16
 MAX_POINTS = 100_000
+_STEPS_BACK = (1e-8, 1e-7, 4e-7, 1e-6, 1e-5)  # Relative to x.
 _BRENT_TOLERANCE = 1e-5  # In x. At a smooth minimum the cost is then right to about 1e-10.
 
 
@@ -152,7 +154,8 @@ class _Search:
         sampling, refusal = self.sampling, None
         seconds = (time.monotonic() - self._started) / max(len(sampling.x), 1)
         deadline = sampling.deadline if with_second_opinion else -math.inf
-        for sample in sampling.best:
+        least = sampling.costs.min(initial=math.inf)
+        for sample in self._candidates():
             assert sample.build is not None
             assert sample.optimum is not None
             try:
@@ -160,15 +163,32 @@ class _Search:
             except SolverError as error:
                 refusal = refusal or error
                 continue
-            least = sampling.best[0].cost
             if sample.cost - least > MAX_ERROR * abs(least):
-                answer = in_doubt(answer, f"A better answer was dropped, because {refusal}.")
+                gain = percent((sample.cost - least) / (abs(least) or 1e-300))
+                dropped = f"An answer that looked {gain} better was dropped, because {refusal}."
+                answer = in_doubt(answer, f"{dropped} Try stating that constraint in another way.")
             return self._with_doubts(self._as_reported(answer), sample)
         if refusal:
             raise refusal
         if self._name is None and with_second_opinion and not sampling.is_timed_out:
             return self._without_an_answer()
         raise self._failure()
+
+    def _candidates(self) -> Iterator[Sample]:
+        """The best sample, then its near neighbours, and then the next best samples.
+
+        At the edge of the feasible range, a sample may pass the solver's check but not the model's.
+        """
+        best = self.sampling.best
+        yield from best[:1]
+        if best and self.is_continuous:
+            x = self.sampling.x[self.sampling.costs.argmin()]
+            for step in _STEPS_BACK:
+                for near in (x * (1 - step), x * (1 + step)):
+                    with contextlib.suppress(SolverError):
+                        sample = self._sample(near, deadline=self.sampling.deadline)
+                        yield from [sample] if sample.optimum and near <= self.range.high else []
+        yield from best[1:]
 
     def _as_reported(self, answer: Answer) -> Answer:
         if self._name is None:
@@ -196,9 +216,9 @@ class _Search:
         amount = f"up to {percent(saving)} better" if saving < 1 else "better"
         doubt = f"An answer that is {amount} may lie at another {self._name}"
         if len(sampling.x) + len(sampling.failures) >= MAX_SAMPLES:
-            remedy = "list the values in `durations`" if self._formulation.scenario else (
-                "narrow `search_range`"
-            )  # fmt: skip
+            remedy = "narrow `search_range`"
+            if self._formulation.scenario:
+                remedy = "list the values in `durations`"
             return in_doubt(
                 answer,
                 f"{doubt}: the objective has too many jumps for {MAX_SAMPLES:,} samples. If you "
