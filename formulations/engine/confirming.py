@@ -14,6 +14,7 @@ from ..programs.continuous import solve_if_possible
 from ..programs.postsolve import complete_duals, polished, with_margin
 from ..programs.presolve import implied_bounds
 from ..programs.program import Optimum
+from ..programs.scaling import MAX_COST_RATIO
 from ..solution import FEASIBILITY_TOLERANCE
 from .answers import Answer, Evaluation
 from .formulation import Build
@@ -38,9 +39,7 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
         SolverError: the answer breaks a constraint of the user's model.
     """
     form, program = build.form, build.form.program
-    scale = max(abs(optimum.objective), 1e-6 * program.objective_magnitude(optimum.values))
-    if optimum.error <= MAX_ERROR:  # At an optimum of 0, only the bound says what is negligible.
-        scale = max(scale, (optimum.objective - optimum.bound) / MAX_ERROR)
+    scale = _objective_size(build, optimum)
     evaluations = _evaluations(build, optimum.values)
     for margin in _MARGINS if len(program.cones) else ():
         if all(each.violation > FEASIBILITY_TOLERANCE for each in evaluations):
@@ -85,6 +84,19 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
         )
         return in_doubt(Answer(theirs.variables), cause)
     return answer
+
+
+def _objective_size(build: Build, optimum: Optimum) -> float:
+    """What differences in the objective are relative to. Near an optimum of 0 it is not that."""
+    program, own = build.form.program, len(build.model.limits.lower)
+    cancelling = program.objective_magnitude(optimum.values) / MAX_COST_RATIO
+    size = max(abs(optimum.objective), cancelling)
+    if optimum.error <= MAX_ERROR:  # The gap to the bound is then known to be negligible.
+        size = max(size, (optimum.objective - optimum.bound) / MAX_ERROR)
+    if size:
+        return size
+    terms = np.abs(program.cost) * usual_sizes(build, program, optimum.values[:own])
+    return float(terms[terms > 0].min()) if terms.any() else 1.0
 
 
 def _evaluations(build: Build, values: Floats) -> list[Evaluation]:

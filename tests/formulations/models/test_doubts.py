@@ -11,6 +11,7 @@ import pytest
 
 import jotrd
 from jotrd.formulations.engine.formulation import Build
+from jotrd.formulations.languages.cvxpy_model import CvxpyModel
 from jotrd.formulations.programs import integers, on_clarabel, on_highs
 from jotrd.formulations.programs.program import Claim
 from own_problems import solved
@@ -201,3 +202,15 @@ def test_an_optimum_of_zero_raises_no_doubt(term):
     found = solved(build)
     assert found.status == "optimal"
     assert found.variables["x"] == pytest.approx([3e6, 1e6])
+
+
+def test_an_optimum_of_exactly_zero_is_not_beaten_by_the_languages_noise(monkeypatch):
+    def build():
+        x = cp.Variable(2, "x", bounds=[-1, 1])
+        return cp.Problem(cp.Minimize(cp.sum(x)), [x[0] >= 0, x[0] + x[1] >= 0, x[1] <= 0])
+
+    noisy = np.array([0, -1e-13])
+    monkeypatch.setattr(CvxpyModel, "own_solution", lambda *_: noisy)
+    found = solved(build)
+    assert found.status == "optimal"
+    assert found.objective == 0
