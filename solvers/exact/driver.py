@@ -19,7 +19,7 @@ from .cutting import MAX_TRIES, best_duration
 from .problem import TABLE_ROWS, safe_bound
 from .relays import fill, helpful_relays
 
-MAX_NODES = 100_000  # Only a safeguard: hard scenarios need a few thousand at most.
+MAX_NODES = 100_000  # Only a safeguard: the test families need about 100 at most.
 # Small enough to stay in cache for the judge; large enough that threads seldom wait for the GIL.
 _VALUES_PER_PART = 100_000
 _MIN_PART_SIZE = 500  # A smaller part takes less time than handing it to a thread.

@@ -73,7 +73,7 @@ def test_the_bound_stays_below_the_dual_function_where_circuit_power_bends_it(lo
 def test_a_certificate_holds_where_the_gains_differ_in_their_last_bit():
     scenario = small(energy_budget_j=1e30, max_power_w=1e30)
     certificate = jotrd.certify(jotrd.solve(scenario))
-    gains = {key: np.nextafter(getattr(scenario, key), 1) for key in ("bs_gain", "worst_d2d_gain")}
+    gains = {key: getattr(scenario, key) * (1 + 2**-51) for key in ("bs_gain", "worst_d2d_gain")}
     assert jotrd.check(scenario.replace(**gains), certificate).ok
 
 
