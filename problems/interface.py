@@ -91,6 +91,10 @@ class Problem(ABC):
     base: "Problem | None" = None
     sweeping = Sweeping()
 
+    def with_time_limit(self, options: Settings) -> "Problem":
+        """The problem with the `time_limit_s` of these options on evaluating an answer too."""
+        return self
+
     def with_parameters(self, changes: Settings) -> "Problem":
         """The same problem with some of its `parameters` changed."""
         return self

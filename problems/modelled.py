@@ -10,7 +10,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from ..basics.errors import EvaluationError, SolverError
+from ..basics.errors import EvaluationError, SolverError, positive_number
 from ..formulations.engine.answers import Answer, AnswerError, Evaluation
 from ..formulations.engine.model import Model, solver_parameters
 from ..formulations.solution import FEASIBILITY_TOLERANCE, Solved
@@ -41,7 +41,14 @@ class Modelled(Problem):
 
     def __init__(self, model: Model, tolerance: float = FEASIBILITY_TOLERANCE) -> None:
         self.model, self.name, self.parameters = model, model.name, model.parameters
-        self.tolerance = tolerance
+        self.tolerance, self._time_limit_s = tolerance, math.inf
+
+    def with_time_limit(self, options: Settings) -> Self:
+        if options.get("time_limit_s") is None:
+            return self
+        limited = copy.copy(self)
+        limited._time_limit_s = positive_number("time_limit_s", options["time_limit_s"])
+        return limited
 
     def with_parameters(self, changes: Settings) -> Self:
         changed = copy.copy(self)
@@ -88,7 +95,11 @@ class Modelled(Problem):
     def _evaluated(self, instance: Instance, answer: Answer, solver: str) -> Any:
         from ..formulations.engine.evaluating import evaluate
 
-        evaluation = evaluate(self.model, instance, answer.values, self.tolerance)
+        evaluation = evaluate(
+            self.model, instance, answer.values, self.tolerance, self._time_limit_s
+        )
+        if evaluation.is_timed_out and answer.status != "time_limit":
+            raise SolverError("the time ran out while choosing the variables that it leaves out")
         return self._solution(instance, answer, evaluation, solver)
 
     @abstractmethod

@@ -91,7 +91,8 @@ class Task:
             started = time.perf_counter()
             answer = self.problem.propose(self.solver, instance, self.options)
             seconds = time.perf_counter() - started
-            return Run(self.problem.evaluate(instance, answer, self.solver.name), seconds)
+            problem = self.problem.with_time_limit(self.options)
+            return Run(problem.evaluate(instance, answer, self.solver.name), seconds)
         except ModelError:
             raise
         except (SolverError, InputError) as error:

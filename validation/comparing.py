@@ -73,7 +73,8 @@ class Comparer:
     def __init__(
         self, problem: Problem, solvers: Solvers, tolerance: float, options: Settings
     ) -> None:
-        self.problem, self.tolerance = problem, positive_number("tolerance", tolerance)
+        self.problem = problem = problem.with_time_limit(options)
+        self.tolerance = positive_number("tolerance", tolerance)
         chosen = _chosen(problem, solvers)
         # The time limit is for the whole comparison, so it need not concern any solver in it.
         check_options(options.keys() - {"time_limit_s"}, [s for s in chosen if not s.missing])

@@ -173,6 +173,7 @@ def check_claim(
         decimals = whole_number("decimals", decimals, 1, MAX_DECIMALS)
     if time_limit_s is not None:
         options["time_limit_s"] = positive_number("time_limit_s", time_limit_s)
+        problem = problem.with_time_limit(options)
     if isinstance(claim, Mapping):
         return check_document(problem, instance, dict(claim), tolerance, decimals, options)
     try:

@@ -69,6 +69,7 @@ def solve_problem(
     instance, found = problem.checked(instance), problem.solver(solver)
     if options:
         check_options(options, [found])
+        problem = problem.with_time_limit(options)
     if reason := problem.refusal(found, instance):
         raise InputError(f"solver {found.name!r} does not apply: {reason}")
     solution = problem.evaluate(instance, problem.propose(found, instance, options), found.name)

@@ -51,12 +51,14 @@ class Evaluation(NamedTuple):
     Attributes:
         variables: every named variable and the outer scalar; those left out are at their best.
         violations: the worst first.
+        is_timed_out: a time limit ended the choice of those variables, so better ones may exist.
     """
 
     objective: float
     is_maximised: bool
     variables: dict[str, Any]
     violations: list[BrokenConstraint]
+    is_timed_out: bool = False
 
     @property
     def violation(self) -> float:

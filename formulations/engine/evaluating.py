@@ -2,6 +2,7 @@
 
 import functools
 import math
+import time
 from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
@@ -25,6 +26,7 @@ from .violations import evaluation_at, usual_sizes
 
 # A model tests `power <= limit` in its own rounding, which must not lose a plan on a threshold.
 _NUDGES = (1.0, 1 + 1e-11, 1 - 1e-11)
+_MIN_TIME_LIMIT_S = 1.0  # A tight limit is meant for a search, and must not lose its answer.
 _SAME_OBJECTIVE = 1e-7  # Between the two languages: a tenth of the default tolerance.
 _PLAIN_VIOLATION = 1e-6  # One language may not call feasible what the other finds this far off.
 
@@ -34,6 +36,7 @@ def evaluate(
     instance: Instance,
     values: Mapping[str, Any],
     tolerance: float = FEASIBILITY_TOLERANCE,
+    time_limit_s: float = math.inf,
 ) -> Evaluation:
     """The objective and the violations of an answer, in every language that the model has.
 
@@ -42,20 +45,25 @@ def evaluate(
         SolverError: the other variables could not be chosen, or the two languages disagree.
     """
     scalar = _scalar_of(model, values)
+    time_limit_s = max(time_limit_s, _MIN_TIME_LIMIT_S)
     given = {name: value for name, value in values.items() if name != model.outer_scalar}
     formulations = [Formulation(model, language, instance) for language in model.languages]
     try:
         builds = [formulation.build(scalar) for formulation in formulations]
         _refuse_unknown_names(model, given, builds)
-        first, *others = (_best_nudge(build, given, tolerance) for build in builds)
+        first, *others = (_best_nudge(build, given, tolerance, time_limit_s) for build in builds)
     except UndefinedError as error:
         if scalar is None:
             raise formulations[0].fault(str(error)) from None
         return _undefined(model, instance, scalar, values)
 
     for other in others:
-        _refuse_if_apart(model, first, other, tolerance)
-        first = first._replace(variables=other.variables | first.variables)
+        is_timed_out = first.is_timed_out or other.is_timed_out
+        if not is_timed_out:
+            _refuse_if_apart(model, first, other, tolerance)
+        first = first._replace(
+            variables=other.variables | first.variables, is_timed_out=is_timed_out
+        )
     if scalar is None:
         return first
     violations = [*first.violations, *range_violations(model, instance, scalar)]
@@ -122,7 +130,9 @@ def _undefined(
     )
 
 
-def _best_nudge(build: Build, given: Mapping[str, Any], tolerance: float) -> Evaluation:
+def _best_nudge(
+    build: Build, given: Mapping[str, Any], tolerance: float, time_limit_s: float
+) -> Evaluation:
     """The evaluation at the outer scalar or, if only that makes it feasible, a rounding away."""
     scalar, formulation, tried = build.scalar, build.formulation, []
     given = {k: _numbers(k, given[k], build.named[k]) for k in given if k in build.named}
@@ -136,7 +146,7 @@ def _best_nudge(build: Build, given: Mapping[str, Any], tolerance: float) -> Eva
     for nudge in _NUDGES if scalar else _NUDGES[:1]:
         nudged = formulation.build(scalar * nudge) if scalar and nudge != 1 else build
         if len(nudged.model.limits.lower) == len(point):
-            tried.append(completed(nudged, np.where(is_time, point * nudge, point)))
+            tried.append(_completed(nudged, np.where(is_time, point * nudge, point), time_limit_s))
         if tried[-1].violation <= tolerance:
             break
     best = min(tried, key=lambda one: sum(each.excess > tolerance for each in one.violations))
@@ -155,7 +165,7 @@ def _point_of(build: Build, given: Mapping[str, Any]) -> Floats:
 
 
 @np.errstate(all="ignore")
-def completed(build: Build, given: Floats) -> Evaluation:
+def _completed(build: Build, given: Floats, time_limit_s: float) -> Evaluation:
     """The evaluation of a point whose NaN entries are first chosen at their best."""
     is_free = np.isnan(given)
     if not is_free.any():
@@ -172,13 +182,15 @@ def completed(build: Build, given: Floats) -> Evaluation:
     rest = replace(rest, cones=rest.cones.subset(has_choice))
     rest = replace(rest, offset=np.where(is_constant & rest.is_linear, 0, rest.offset))
     with build.formulation.solving(build.scalar):
-        chosen = best_effort(rest, elastic_weights(program))
+        deadline = time.monotonic() + time_limit_s
+        chosen, is_timed_out = best_effort(rest, deadline, elastic_weights(program))
     if chosen is None:  # The bounds of some variable contradict, which the evaluation will show.
         chosen = np.clip(0, rest.lower, rest.upper)
     elif len(rest.cones):
         chosen = polished(rest, chosen, usual_sizes(build, rest, chosen[:own]))
     point = np.where(is_free, chosen[:own], given)
-    return evaluation_at(build, point, lambda: form, ~is_constant if len(rest.cones) else None)
+    is_inexact = ~is_constant if len(rest.cones) else None
+    return evaluation_at(build, point, lambda: form, is_inexact)._replace(is_timed_out=is_timed_out)
 
 
 def _refuse_if_apart(model: Model, one: Evaluation, other: Evaluation, tolerance: float) -> None:

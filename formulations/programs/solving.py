@@ -29,13 +29,15 @@ def solve(
     return solve_or_refute(method, program, deadline, weights=weights)
 
 
-def best_effort(program: Program, weights: Floats) -> Floats | None:
-    """The optimum or, if there is none, the best of the points that violate the rows least."""
-    found = solve(program, weights=weights)
-    nearest = None
-    with contextlib.suppress(SolverError):
-        for _ in range(2):  # The linear rows are relaxed first, and then the cones if need be.
-            if isinstance(found, Infeasibility) and found.relaxed is not None:
-                nearest = found.nearest
-                found = solve(found.relaxed, weights=weights)
-    return found.values if isinstance(found, Optimum) else nearest
+def best_effort(program: Program, deadline: float, weights: Floats) -> tuple[Floats | None, bool]:
+    """The optimum or, if there is none, the best of the points that violate the rows least.
+
+    The flag says whether the deadline came first.
+    """
+    found, nearest = solve(program, deadline, weights), None
+    for _ in range(2):  # The linear rows are relaxed first, and then the cones if need be.
+        if isinstance(found, Infeasibility) and found.relaxed is not None:
+            nearest = found.nearest
+            with contextlib.suppress(SolverError):
+                found = solve(found.relaxed, deadline, weights)
+    return (found.values, found.is_timed_out) if isinstance(found, Optimum) else (nearest, False)

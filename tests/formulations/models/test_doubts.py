@@ -12,9 +12,11 @@ import pytest
 import jotrd
 from jotrd.formulations.engine.formulation import Build
 from jotrd.formulations.languages.cvxpy_model import CvxpyModel
+from jotrd.formulations.models import paper
 from jotrd.formulations.programs import integers, on_clarabel, on_highs
 from jotrd.formulations.programs.program import Claim
 from own_problems import solved
+from support import small
 
 
 def linear():
@@ -159,6 +161,15 @@ def test_a_time_limit_gives_the_best_answer_with_its_bound(term):
     assert found.status == "time_limit"
     assert found.feasible
     assert 0.99 < found.bound < found.objective
+
+
+def test_a_time_limit_holds_while_a_plan_is_evaluated():
+    def with_a_hard_choice(s, x):
+        return paper.cvxpy_model(s, x) + market_split(cp.norm1)()
+
+    found = jotrd.compare(small(), ["exact"], model=with_a_hard_choice, time_limit_s=0.3)
+    assert found["exact"].outcome == "inconclusive"
+    assert not found.agrees
 
 
 def test_ctrl_c_stops_highs(monkeypatch):
