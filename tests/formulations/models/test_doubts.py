@@ -66,7 +66,9 @@ def test_a_vertex_that_is_slightly_off_is_refined(monkeypatch):
         return claim._replace(values=claim.values * (1 - 1e-7))
 
     monkeypatch.setattr(on_highs, "claim", sloppy)
-    assert solved(linear).objective == pytest.approx(1.4, rel=1e-12)
+    found = solved(linear)
+    assert found.status == "optimal"
+    assert found.objective == pytest.approx(1.4, rel=1e-12)
 
 
 def test_an_answer_that_is_a_little_inaccurate_says_so(monkeypatch):

@@ -12,7 +12,7 @@ import jotrd
 from edits import harvesting
 from jotrd.formulations.models import paper
 from jotrd.testing import assert_optimal
-from support import KINK, small
+from support import KINK, case, small
 
 LTE_S = 1 / 3.3223
 
@@ -169,3 +169,11 @@ def test_rounding_in_a_definition_with_a_tiny_constant_breaks_nothing():
     assert all(
         jotrd.judge(small(), 0.3, [z, 0.1, 0], model=model).feasible for z in np.linspace(0, 0.2, 9)
     )
+
+
+def test_a_plan_that_misses_a_threshold_only_by_rounding_is_feasible():
+    scenario = case("paper-1")
+    on_the_threshold = jotrd.solve(scenario)
+    x, z = (each * (1 - 1e-12) for each in (on_the_threshold.duration_s, on_the_threshold.relay_s))
+    assert jotrd.judge(scenario, x, z, model="paper").feasible
+    assert not jotrd.judge(scenario, x * (1 - 1e-9), z * (1 - 1e-9), model="paper").feasible

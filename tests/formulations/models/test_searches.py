@@ -14,6 +14,7 @@ from jotrd.solvers.model_search import searches
 from jotrd.solvers.model_search.refining import refine
 from jotrd.solvers.model_search.sampling import Sampling
 from own_problems import searched
+from support import small
 
 
 def refined(function, guesses=()):
@@ -135,3 +136,33 @@ def test_only_the_best_samples_keep_their_solutions():
     solution = Optimum(np.zeros(1), np.zeros(1), 0.0, 0.0, 0.0)
     sampling, _ = refined(lambda x: Sample(smooth(x), 0.0, 0, optimum=solution))
     assert [each.cost for each in sampling.best] == sorted(sampling.costs)[:5]
+
+
+def test_a_narrow_feasible_range_is_found_beside_a_wide_one():
+    def two_ranges(x):
+        return smooth(x) if x > 5 else in_a_window(x)
+
+    assert refined(two_ranges)[0].costs.min() == pytest.approx(smooth(0.8313), rel=2e-8)
+
+
+def test_an_edge_that_the_model_refuses_is_approached_from_inside(monkeypatch):
+    real = searches.confirmed
+
+    def stricter(build, *others):
+        if build.scalar > 2 * (1 - 5e-8):
+            raise jotrd.SolverError("it is just outside")
+        return real(build, *others)
+
+    monkeypatch.setattr(searches, "confirmed", stricter)
+    monkeypatch.setattr(searches, "refine", lambda *_: 0.0)
+    found = searched(with_cost(lambda t: 1 / t), 1, 2)
+    assert found.objective == pytest.approx(0.5, rel=2e-7)
+    assert found.status == "finished"
+
+
+def test_a_variant_may_favour_durations_below_the_first_samples():
+    def build(s, x):
+        relay_s = cp.Variable(s.devices, "relay_s", nonneg=True)
+        return cp.Problem(cp.Minimize(smooth(1e3 * x) + cp.sum(relay_s)))
+
+    assert jotrd.solve(small(), model=build).duration_s == pytest.approx(7e-4, rel=1e-3)
