@@ -10,17 +10,20 @@ TOLERANCE = 1e-6  # The relative gap within which a solution counts as optimal.
 TIE = 1e-8
 
 
-def relative_gap(objective: Any, reference: Any, is_maximised: bool = False) -> Any:
+def relative_gap(objective: Any, reference: Any, is_maximised: bool = False, noise: Any = 0) -> Any:
     """(objective - reference) / |reference|, with the sign that makes it positive when worse.
 
-    A reference of zero gives no scale, so the gap is then relative to the objective itself: it is
-    1 if that is worse, -1 if it is better, and 0 if it is zero too.
+    A reference of zero gives no scale, so the gap is then 1 if the objective is worse, and -1 if it
+    is better. A difference of at most `noise`, from `Problem.rounding_noise`, is no gap.
     """
     worse_by = reference - objective if is_maximised else objective - reference
     if isinstance(worse_by, float):  # Ten times faster than NumPy on one number.
+        if abs(worse_by) <= noise:
+            return 0.0
         return worse_by / abs(reference) if reference else float(np.sign(worse_by))
     with np.errstate(all="ignore"):
-        return np.where(reference == 0, np.sign(worse_by), worse_by / np.abs(reference))
+        gap = np.where(reference == 0, np.sign(worse_by), worse_by / np.abs(reference))
+    return np.where(np.abs(worse_by) <= noise, 0.0, gap)
 
 
 def is_optimal(gap: Any, tolerance: float = TOLERANCE, accuracy: Any = 0.0) -> Any:

@@ -17,7 +17,7 @@ from ..basics.errors import InputError
 from ..basics.trials import Trial
 from ..formulations.solution import Solved, SolvedMany
 from ..solvers.solver import Solver, SolverLike
-from .gaps import relative_gap
+from .gaps import TOLERANCE, relative_gap
 from .sweeping import Sweeping
 
 if TYPE_CHECKING:
@@ -204,6 +204,10 @@ class Problem(ABC):
     ) -> SolvedMany:
         """Solve a sequence of instances into columns, by the fastest path that the solver has."""
 
+    def solution_in(self, solutions: Any, row: int) -> Any:
+        """One solution from what `solve_many` returned."""
+        return solutions[row]
+
     def shown_to_solvers(self, instances: Any, switches: Settings) -> Any:
         """An instance or a batch as solvers see it under a study's switches."""
         return instances
@@ -216,7 +220,15 @@ class Problem(ABC):
 
     def gap(self, solution: Any, reference: Any) -> float:
         """The relative gap of one solution to another, positive when it is worse."""
-        return float(relative_gap(solution.objective, reference.objective, solution.is_maximised))
+        compared = solution.objective, reference.objective, solution.is_maximised
+        gap = relative_gap(*compared)
+        if abs(gap) > TOLERANCE:
+            gap = relative_gap(*compared, self.rounding_noise(reference if gap > 0 else solution))
+        return float(gap)
+
+    def rounding_noise(self, solution: Any) -> float:
+        """If the objective is zero but for rounding, how far rounding can move it; otherwise 0."""
+        return 0.0
 
     def explain(self, solver: Solver, solution: Any, reference: Any) -> str:
         """Words to end the verdict on a solution that is infeasible or not optimal."""

@@ -1,5 +1,6 @@
 """What the problems that a `Model` states have in common. Every call of the engine starts here."""
 
+import contextlib
 import copy
 import functools
 import math
@@ -24,6 +25,10 @@ from .interface import Instance, Problem, Settings, Witness
 _FACTORS_TO_TRY = np.array([1.0, 0.998, 1.002, 0.97, 1.03, 0.8, 1.2])
 # A sample costs milliseconds, so the curve has fewer than the paper's, and coarser jumps.
 _CURVE_POINTS, _CURVE_HALVINGS = 125, 5
+_LAST_DIGITS = 1e-10  # Below the feasibility tolerance, so that no integer variable has to change.
+# An objective is zero if it is below this share of its change over those digits. That is about 50
+# roundings of a double, so an objective that is merely steep does not count.
+_ZERO_SHARE = 1e-4
 
 
 class Modelled(Problem):
@@ -108,6 +113,13 @@ class Modelled(Problem):
     ) -> Solved:
         """The result that users get."""
 
+    def rounding_noise(self, solution: Solved) -> float:
+        return _rounding_noise(self, solution)
+
+    @abstractmethod
+    def _scaled(self, solution: Any, factor: float) -> Solved:
+        """The solution with its answer multiplied by `factor`, but for the outer scalar."""
+
     def explain(self, solver: Solver, solution: Solved, reference: Solved) -> str:
         if not solution.feasible:
             return ""
@@ -135,6 +147,16 @@ class Modelled(Problem):
 
     def curve_sampler(self, instance: Instance) -> Sampler:
         return _ModelSampler(self.model, instance, self.curve_labels)
+
+
+@functools.lru_cache(maxsize=16)  # Every row of a comparison asks about the same reference.
+def _rounding_noise(problem: Modelled, solution: Solved) -> float:
+    changes = [0.0]
+    for factor in (1 - _LAST_DIGITS, 1 + _LAST_DIGITS):
+        with contextlib.suppress(SolverError):
+            changes.append(abs(problem._scaled(solution, factor).objective - solution.objective))
+    noise = max(filter(math.isfinite, changes))
+    return noise if abs(solution.objective) <= _ZERO_SHARE * noise else 0.0
 
 
 class _ModelSampler:

@@ -2,7 +2,6 @@
 
 import contextlib
 import functools
-import math
 import zlib
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
@@ -12,7 +11,7 @@ import numpy as np
 
 from ..basics.atomic import PathLike
 from ..basics.data_files import Data, checked_data, data_to_toml, load_data, save_data
-from ..basics.errors import InputError, SolverError, listed, located, unknown, whole_number
+from ..basics.errors import InputError, listed, located, unknown, whole_number
 from ..basics.file_text import decode, read_bytes, suffix_of
 from ..basics.limits import MAX_DATA_VALUES
 from ..basics.trials import MAX_TRIALS, Trial
@@ -36,8 +35,6 @@ SIZES = range(2, 11)  # Small enough to read, and large enough for most slips to
 # A slip that shows on one draw in eight is found at a given size 19 times in 20.
 _DRAWS_PER_SMALLER_SIZE = 24
 _SEARCHED_DRAWS = 4  # With an outer scalar, the others get only a few samples, as a search is slow.
-_GAP_OF_NOISE = 0.5  # Two numbers that are both only noise round zero seldom come closer than this.
-_LAST_DIGITS = 1e-10  # Below the feasibility tolerance, so that no integer variable has to change.
 
 
 class OwnData(Modelled):
@@ -202,14 +199,10 @@ class OwnData(Modelled):
             solutions.append(run.solution if isinstance(run.solution, Solution) else None)
         return Solutions(solver.name, solutions, **tally.fields())
 
-    def gap(self, solution: Solution, reference: Solution) -> float:
-        """Where the optimum is zero, any rounding is a large relative gap. That is no gap."""
-        gap = super().gap(solution, reference)
-        if abs(gap) < _GAP_OF_NOISE:
-            return gap
-        worse = solution if gap > 0 else reference
-        is_noise = abs(solution.objective - reference.objective) <= _rounding_noise(self, worse)
-        return 0.0 if is_noise else gap
+    def _scaled(self, solution: Solution, factor: float) -> Any:
+        scalar = self.model.outer_scalar
+        values = {k: v if k == scalar else v * factor for k, v in solution.variables.items()}
+        return self.evaluate(solution.data, Answer(values), solution.solver)
 
     def load_claim(self, path: PathLike) -> dict[str, Any]:
         from ..basics.documents import parse_document
@@ -224,18 +217,6 @@ class OwnData(Modelled):
         if not isinstance(values, Mapping):
             values = {k: v for k, v in document.items() if k not in ("format", "objective")}
         return dict(read_values(instance, {k: _complex(v) for k, v in values.items()}).values)
-
-
-@functools.lru_cache(maxsize=16)
-def _rounding_noise(problem: OwnData, solution: Solution) -> float:
-    """How far the objective moves when all the variables change in their last digits."""
-    changes, scalar = [0.0], problem.model.outer_scalar
-    for factor in (1 - _LAST_DIGITS, 1 + _LAST_DIGITS):
-        values = {k: v if k == scalar else v * factor for k, v in solution.variables.items()}
-        with contextlib.suppress(SolverError):
-            nudged = problem.evaluate(solution.data, Answer(values), solution.solver)
-            changes.append(abs(nudged.objective - solution.objective))
-    return max(filter(math.isfinite, changes))
 
 
 def _complex(value: Any) -> Any:

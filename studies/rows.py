@@ -8,10 +8,11 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ..basics.errors import SolverError
 from ..basics.kernels import always_compile
 from ..basics.user_files import forget_if_edited
 from ..formulations.solution import SolvedMany
-from ..problems.gaps import relative_gap, replaces_reference
+from ..problems.gaps import TOLERANCE, relative_gap, replaces_reference
 from ..problems.interface import Problem, Settings
 from ..solvers.solver import Solver
 from .definition import Study
@@ -30,7 +31,7 @@ def column_names(problem: Problem) -> list[str]:
         *problem.sweeping.columns,
         *("feasible", "violation", "broken", "seconds", "error"),
         *("reference", "no_plan", f"search_{objective}", f"paper_{objective}"),
-        *("status", "reference_status", "reference_warning", "maximised"),
+        *("status", "reference_status", "reference_warning", "maximised", "rounding_noise"),
     ]
 
 
@@ -111,12 +112,28 @@ def _compared(problem: Problem, name: str, found: SolvedMany, search: SolvedMany
             "no_plan": no_plan,
             f"search_{objective}": search.objective,
             "maximised": np.full(count, is_maximised),
+            "rounding_noise": _rounding_noise(problem, found, search, is_maximised),
         }
     return columns | {
         f"optimal_{objective}": best,
-        "gap": relative_gap(found.objective, best, is_maximised),
+        "gap": relative_gap(found.objective, best, is_maximised, columns.get("rounding_noise", 0)),
         "error": _texts({**lost, **found.errors}, count),
     }
+
+
+def _rounding_noise(
+    problem: Problem, found: SolvedMany, search: SolvedMany, is_maximised: bool
+) -> Any:
+    """That of the better solution, on each draw where the two differ."""
+    gaps, noise = (
+        relative_gap(found.objective, search.objective, is_maximised),
+        np.zeros(len(found)),
+    )
+    for k in np.flatnonzero(found.feasible & (np.abs(gaps) > TOLERANCE)).tolist():
+        with contextlib.suppress(SolverError):
+            better = problem.solution_in(search if gaps[k] > 0 else found, k)
+            noise[k] = problem.rounding_noise(better)
+    return noise
 
 
 def _texts(texts: Mapping[int, str] | Sequence[str | None], count: int) -> Any:

@@ -96,7 +96,8 @@ class _SolverTally:
             self._tallies["effect"].add(self._improvement(without_model, best)[~is_in_doubt])
 
         columns = {name: rows[name].to_numpy() for name in self._measures}
-        columns |= {"best": best, "saving": self._improvement(best, columns[self._objective])}
+        saving = np.where(columns["gap"] == 0, 0, self._improvement(best, columns[self._objective]))
+        columns |= {"best": best, "saving": saving}
         is_counted = is_feasible & ~has_failed & ~is_in_doubt
         self._count("optimal", is_counted & is_optimal(columns["gap"], accuracy=self._accuracy))
         for name, values in columns.items():
@@ -112,7 +113,8 @@ class _SolverTally:
     def _beats_search(self, rows: pa.Table) -> Any:
         own, search = (rows[f"{k}{self._objective}"].to_numpy() for k in ("", "search_"))
         is_reference = pc.equal(rows["reference"], rows["solver"]).fill_null(False).to_numpy()
-        is_search_worse = ~is_optimal(relative_gap(search, own, self._is_maximised))
+        noise = rows["rounding_noise"].to_numpy()
+        is_search_worse = ~is_optimal(relative_gap(search, own, self._is_maximised, noise))
         return is_reference & is_search_worse & rows["feasible"].to_numpy()
 
     def row(self) -> dict[str, float]:

@@ -13,7 +13,7 @@ from ...basics.file_text import decode, read_bytes
 from ...basics.trials import Trial
 from ...formulations.plans.batch_plans import Plans
 from ...formulations.plans.judge import checked_proposal
-from ...formulations.plans.plan import Plan
+from ...formulations.plans.plan import Plan, Proposal
 from ...scenarios.parameters import KEYS, Floats
 from ...scenarios.random.draws import DRAW_KEYS, draw
 from ...scenarios.scenario import Batch, Scenario, as_batch, one_scenario
@@ -140,6 +140,10 @@ class Offloading(Problem):
             return run._replace(solution=self.evaluate_again(scenario, run.solution))
         except SolverError as error:
             return Run(error)
+
+    def solution_in(self, solutions: Plans, row: int) -> Plan:
+        proposal = Proposal(float(solutions.duration_s[row]), solutions.relay_s[row])
+        return self.evaluate(solutions.batch[row], proposal, solutions.solver)
 
     def shown_to_solvers(self, instances: Any, switches: Settings) -> Any:
         if switches.get(IGNORE_CIRCUIT_POWER):

@@ -64,5 +64,9 @@ class Variant(Modelled, Offloading):
     ) -> Plan:
         return model_plan(self.model.name, instance, answer, evaluation, solver)
 
+    def _scaled(self, solution: Plan, factor: float) -> Any:
+        proposal = Proposal(solution.duration_s, solution.relay_s * factor)
+        return self.evaluate(solution.scenario, proposal, solution.solver)
+
     def measures(self, solutions: Plans) -> dict[str, Floats]:
         return super().measures(solutions) | {"link_cost": np.full(len(solutions), math.nan)}

@@ -96,6 +96,7 @@ def _in_format_3(rows: pa.Table) -> pa.Table:
         rows = rows.append_column(name, pa.nulls(len(rows), pa.string()))
     if "reference" in rows.schema.names:
         rows = rows.append_column("maximised", pa.repeat(False, len(rows)))
+        rows = rows.append_column("rounding_noise", pa.repeat(0.0, len(rows)))
     return rows
 
 

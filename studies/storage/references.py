@@ -20,9 +20,14 @@ def with_shared_reference(rows: pa.Table, objective: str) -> pa.Table:
     holder = order[np.searchsorted(draw[order], draw)]
     best = own_best[holder]
     no_plan = rows["no_plan"].to_numpy() & np.isnan(best)
+    noise = np.zeros(len(draw))
+    np.maximum.at(noise, holder, rows["rounding_noise"].to_numpy())
     shared = {
+        "rounding_noise": pa.array(noise[holder]),
         f"optimal_{objective}": pa.array(best),
-        "gap": pa.array(relative_gap(rows[objective].to_numpy(), best, is_maximised)),
+        "gap": pa.array(
+            relative_gap(rows[objective].to_numpy(), best, is_maximised, noise[holder])
+        ),
         "reference": rows["reference"].take(holder),
         "no_plan": pa.array(no_plan),
         # Where nothing is feasible, finding nothing is no failure.

@@ -33,7 +33,7 @@ def at_slow(s, *, Slow):
 COLUMNS = """
 seed draw solver cost optimal_cost gap duration_s rate_bps relayed_share energy_j link_cost feasible
 violation broken seconds error reference no_plan search_cost paper_cost status reference_status
-reference_warning maximised
+reference_warning maximised rounding_noise
 """
 STUDY = """
 model = "m.py"
@@ -85,6 +85,43 @@ def test_an_optimum_of_zero_is_no_error(solved, write):
     assert list(pd.read_csv("out/summary.csv")["optimal"]) == [2, 0]
 
 
+ZERO_SHORTFALL = """
+from jotrd.formulations.models import paper
+
+def durations(s):
+    return [0.9]
+
+def pyomo_model(s, x, *, floor=0.0):
+    m = paper.pyomo_model(s, x)
+    m.cost.expr = x - sum(m.relay_s.values()) + floor
+    return m
+
+def rounded(s):
+    return 0.9, (s.worst_d2d_gain == s.worst_d2d_gain.max()) * 0.9 * (1 - 1e-11)
+
+def short(s):
+    return 0.9, rounded(s)[1] * (1 - 1e-7)
+"""
+
+
+def test_rounding_round_an_optimum_of_zero_is_no_gap_in_a_study_or_a_comparison(solved, write):
+    write("m.py", ZERO_SHORTFALL)
+    solvers, group = ["m.py:rounded", "m.py:short"], {"devices": 3}
+    rows = run(model="m.py", draws=1, solvers=solvers, fixed=group)
+    assert (rows["cost"] > 0).all()
+    assert list(rows["gap"]) == [0, 1]
+    assert list(pd.read_csv("out/summary.csv")["optimal"]) == [1, 0]
+    compared = jotrd.compare(jotrd.draw(**group)[0], solvers, model="m.py")
+    assert [row.outcome for row in compared] == ["optimal", "suboptimal"]
+
+
+def test_a_steep_objective_that_is_not_zero_gets_no_allowance(write):
+    path = write("m.py", ZERO_SHORTFALL)
+    model = jotrd.Model(path, floor=1e-11)
+    (row,) = jotrd.compare(jotrd.draw(devices=3)[0], f"{path}:rounded", model=model)
+    assert row.gap == pytest.approx(0.9, rel=1e-3)
+
+
 def test_a_reference_in_doubt_is_counted_apart(cli, write, monkeypatch, no_figures):
     def doubting(problem, scenario, answer, solver, evaluate=Variant.evaluate):
         plan = evaluate(problem, scenario, answer, solver)
@@ -133,6 +170,7 @@ def test_the_rows_of_a_draw_share_the_best_reference(sign):
         "gap": [nan] * 6,
         "reference": ["search", None, None, "b", "b", None],
         "no_plan": [False, True, True] * 2,
+        "rounding_noise": [0.0] * 6,
         "error": [None, "none found", "none found", None, None, "none found"],
     }
     rows = with_shared_reference(pa.table(columns), "cost").to_pydict()
