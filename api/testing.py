@@ -63,7 +63,8 @@ def assert_optimal(
         cause = f"{tested.name} applies to none of"
         if summary.no_plan:
             cause = f"the model has no feasible {words.solution} on"
-        raise AssertionError(f"{cause} the {instances}, so nothing was tested")
+        reason = "".join(f": {each.result.verdict}" for each in validation.findings[0][:1])
+        raise AssertionError(f"{cause} the {instances}, so nothing was tested{reason}")
     for instance, result, origin in validation.counterexamples():
         raise AssertionError(
             f"{tested.name} disagrees with the {words.reference} on {summary.disagreements} of "

@@ -19,11 +19,14 @@ from ..solvers.solver import Solver, check_options
 from .interface import Instance, Problem, Settings
 
 MAX_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall a run for hours.
-_GIVEN_UP = f"skipped after {MAX_TIMEOUTS} timeouts"
 
 
 class SkippedError(SolverError):
-    """The solver was not asked, as it does not apply to the instance or has hung too often."""
+    """The solver was not asked, as it does not apply to the instance or is too slow for it."""
+
+
+class GivenUpError(SkippedError):
+    """The solver has hung too often."""
 
 
 class Run(NamedTuple):
@@ -31,6 +34,9 @@ class Run(NamedTuple):
 
     solution: Solved | Exception
     seconds: float = math.nan
+
+
+_GIVEN_UP = Run(GivenUpError(f"skipped after {MAX_TIMEOUTS} timeouts"))
 
 
 @dataclass
@@ -85,7 +91,7 @@ class Task:
 
     def _one(self, instance: Instance) -> Run:
         if self.timeouts >= MAX_TIMEOUTS:
-            return Run(SkippedError(_GIVEN_UP))
+            return _GIVEN_UP
         try:
             self._warm_up(instance)
             started = time.perf_counter()
@@ -132,7 +138,7 @@ def run_tasks(
             for k, column in enumerate(columns):
                 for place, run in enumerate(column):
                     if timeouts[k] >= MAX_TIMEOUTS:
-                        column[place] = Run(SkippedError(_GIVEN_UP))
+                        column[place] = _GIVEN_UP
                     timeouts[k] += isinstance(run.solution, TimeLimitError)
             yield from zip(*columns, strict=True)
 

@@ -17,7 +17,7 @@ from ..basics.errors import (
 from ..formulations.solution import FEASIBILITY_TOLERANCE, Solved
 from ..problems.gaps import is_optimal, replaces_reference
 from ..problems.interface import Instance, Problem, Settings
-from ..problems.running import Run, SkippedError, Task
+from ..problems.running import GivenUpError, Run, SkippedError, Task
 from ..solvers.solver import Solver, SolverLike, check_options, options_for
 from .comparison import Comparison, Result
 from .verdicts import Outcome, assess, inconclusive
@@ -117,6 +117,12 @@ class Comparer:
 
     def decide(self, runs: Sequence[Run]) -> Comparison:
         """The rows of one instance, from the run of each task."""
+        missing = runs[self._reference_place].solution
+        if isinstance(missing, SkippedError) and not isinstance(missing, GivenUpError):
+            skipped = Run(SkippedError(f"no reference; the search is {missing}"))
+            runs = [
+                r if isinstance(r.solution, SkippedError | InputError) else skipped for r in runs
+            ]
         reference = choose_reference(self.problem, runs[self._reference_place], runs)
         results = [
             self._result(s, run, reference) for s, run in zip(self.solvers, runs, strict=False)

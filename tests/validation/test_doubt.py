@@ -135,7 +135,10 @@ def test_the_time_limit_reaches_the_reference(cli, write, best, search_ends):
     assert given == [{"time_limit_s": 70}, {"time_limit_s": 80}]
 
 
-def test_a_reference_that_is_left_out_confirms_nothing():
-    row = jotrd.compare(jotrd.draw(devices=201)[0], "bs-only", model="paper")[0]
-    assert row.outcome == "inconclusive"
-    assert "too slow past 200 devices" in row.verdict
+def test_rows_are_skipped_where_the_reference_is_too_slow_to_run():
+    large = jotrd.draw(devices=201)[0]
+    comparison = jotrd.compare(large, "bs-only", model="paper")
+    assert (comparison[0].outcome, comparison.optimum) == ("skipped", None)
+    assert "too slow past 200 devices" in comparison[0].verdict
+    with pytest.raises(AssertionError, match="nothing was tested: no reference"):
+        assert_optimal("bs-only", large, model="paper")
