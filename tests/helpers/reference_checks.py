@@ -77,7 +77,7 @@ def against(optimum, instance, model, solver=None, **options):
     if not (is_feasible and solution.feasible):
         return Measured(math.inf, doubt)
     objective = solution.objective if isinstance(instance, dict) else solution.cost
-    return Measured(abs(objective / optimum - 1), doubt)
+    return Measured(abs(objective - optimum) / (abs(optimum) or 1), doubt)
 
 
 def csv_rows(path):

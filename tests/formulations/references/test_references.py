@@ -5,6 +5,7 @@ import runpy
 
 import pytest
 
+import field_models
 import jotrd
 import shipped_problems
 from jotrd.formulations.models import OWN_DATA_PROBLEMS
@@ -51,6 +52,13 @@ def assert_right_with_no_doubt(check):
 )
 def test_against_an_independent_reference(check):
     assert_right_with_no_doubt(check)
+
+
+@pytest.mark.parametrize("name", ["power_beacons", "air_computation", "admission_control"])
+def test_a_closed_form_passes_and_its_slip_is_refuted(name):
+    module, data = field_models.module_of(name), field_models.instance(name, 6)
+    rows = jotrd.compare(data, [module.closed_form, module.slip], model=module.__file__)
+    assert [row.outcome for row in rows] == ["optimal", "suboptimal"]
 
 
 @pytest.mark.skipif(not DROO.exists(), reason="the DROO data are not distributed with jotrd")
