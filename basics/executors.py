@@ -4,6 +4,7 @@ import functools
 import logging
 import math
 import os
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -77,13 +78,23 @@ def executor(
         return
     import loky  # Unlike multiprocessing, it needs no `__main__` guard in the user's script.
 
-    processes = loky.ProcessPoolExecutor(count, initializer=_follow, initargs=(os.getpid(),))
+    processes = loky.ProcessPoolExecutor(count, initializer=_start_worker, initargs=(os.getpid(),))
     try:
         yield processes, count
     except BaseException:
         processes.shutdown(kill_workers=True)
         raise
     processes.shutdown()
+
+
+def _start_worker(parent: int) -> None:
+    import multiprocessing
+
+    # Pyomo makes a lock as it is imported. Under loky's start method that is a named semaphore,
+    # and if the worker is killed, Python warns the user of a leak.
+    if sys.platform == "linux":
+        multiprocessing.set_start_method("fork", force=True)
+    _follow(parent)
 
 
 def _follow(parent: int) -> None:

@@ -13,6 +13,13 @@ def test_trap_local_workers_are_not_forked(monkeypatch):
         assert not pool.submit(eval, "hasattr(__import__('sys'), 'inherited')").result()
 
 
+@pytest.mark.skipif(sys.platform != "linux", reason="Only Linux forks safely.")
+def test_a_lock_in_a_worker_leaves_nothing_to_leak():
+    with executors.executor(1, None, releases_gil=False) as (pool, _):
+        name = pool.submit(eval, "__import__('multiprocessing').Lock()._semlock.name")
+        assert name.result() is None
+
+
 @pytest.mark.parametrize(
     ("group", "files", "cores"),
     [
