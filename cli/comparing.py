@@ -207,6 +207,8 @@ def _plot(validation: "Validation", path: Path) -> None:
         _log.warning("%s is not drawn, as nothing feasible was found.", path)
         return
     solutions = [own[0].result.solution for own in validation.findings if own[0].result.solution]
+    if all(each is not reference for each in solutions):
+        solutions.append(reference)
     draw_comparison(validation.comparer.problem, trial.scenario, reference, solutions, path)
 
 

@@ -141,6 +141,8 @@ def plain_log_scale(axis: Any) -> None:
     low, high = axis.get_view_interval()
     if high / low < 2000 and (low >= 1e-3 or high / low < 50):  # Long labels would collide.
         is_narrow = high / low < 8
-        axis.set_major_locator(MaxNLocator(6) if is_narrow else LogLocator(subs=(1, 2, 5)))
+        axis.set_major_locator(
+            MaxNLocator(4 if high < 0.1 else 6) if is_narrow else LogLocator(subs=(1, 2, 5))
+        )
         axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
         axis.set_minor_formatter(NullFormatter())

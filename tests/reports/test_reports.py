@@ -50,6 +50,11 @@ def test_performance_profiles_count_only_solved_problems():
     assert set(b[b["x"] > 4]["y"]) == {100}
 
 
+def test_the_plot_of_a_comparison_marks_the_reference_too(cli, tmp_path):
+    cli("compare", KINK, "--solver", "jotrd", "--plot", "p.svg")
+    assert "exact" in (tmp_path / "p.svg").read_text()
+
+
 @pytest.mark.parametrize("command", [["solve"], ["compare", "--solver", "jotrd,bs-only"]])
 def test_plots(cli, refused, tmp_path, command):
     assert cli(*command, KINK, "--plot", "p.png").status == 0
