@@ -28,6 +28,10 @@ _DTYPES = {"b": "bool", "i": "int64", "u": "int64", "f": "float64", "c": "comple
 _EXPECTED = "expected a number, true or false, or an array of those"
 
 
+class TooManyValuesError(InputError):
+    """The data are over the limit on their size."""
+
+
 def checked_data(mapping: object) -> Data:
     """A copy in which each value is a Python number, a flag or a read-only array.
 
@@ -46,7 +50,7 @@ def checked_data(mapping: object) -> Data:
             _check_value_count(count)
             data[key] = _checked_value(array)
         except InputError as error:
-            raise InputError(f"key {shown(key)}: {error}") from None
+            raise type(error)(f"key {shown(key)}: {error}") from None
     return data
 
 
@@ -57,7 +61,9 @@ def _check_key_count(count: int) -> None:
 
 def _check_value_count(count: int) -> None:
     if count > MAX_DATA_VALUES:
-        raise InputError(f"the data are over the limit of {MAX_DATA_VALUES:,} numbers in all")
+        raise TooManyValuesError(
+            f"the data are over the limit of {MAX_DATA_VALUES:,} numbers in all"
+        )
 
 
 def _as_array(value: Any) -> np.ndarray:

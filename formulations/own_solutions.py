@@ -95,7 +95,7 @@ def read_values(instance: object, returned: Any) -> Answer:
         raise NoPlanError("it returned None, which says that nothing is feasible")
     if isinstance(returned, Solution):
         returned = returned.variables
-    if not isinstance(returned, Mapping):
+    if not isinstance(returned, Mapping) or not returned:  # With none, we would choose them all.
         raise SolverError(f"it returned {shown(returned)}, not a dict of the variables by name")
     return Answer({str(name): _array(str(name), value) for name, value in returned.items()})
 

@@ -223,11 +223,12 @@ class Problem(ABC):
         compared = solution.objective, reference.objective, solution.is_maximised
         gap = relative_gap(*compared)
         if abs(gap) > TOLERANCE:
-            gap = relative_gap(*compared, self.rounding_noise(reference if gap > 0 else solution))
+            better, worse = (reference, solution) if gap > 0 else (solution, reference)
+            gap = relative_gap(*compared, self.rounding_noise(better, worse))
         return float(gap)
 
-    def rounding_noise(self, solution: Any) -> float:
-        """If the objective is zero but for rounding, how far rounding can move it; otherwise 0."""
+    def rounding_noise(self, better: Any, worse: Any) -> float:
+        """If the better objective is zero, the difference that rounding explains; otherwise 0."""
         return 0.0
 
     def explain(self, solver: Solver, solution: Any, reference: Any) -> str:

@@ -113,8 +113,13 @@ class Modelled(Problem):
     ) -> Solved:
         """The result that users get."""
 
-    def rounding_noise(self, solution: Solved) -> float:
-        return _rounding_noise(self, solution)
+    def rounding_noise(self, better: Any, worse: Any) -> float:
+        # Where a whole region is optimal, only the answer on its edge is sensitive to rounding.
+        if better.objective == 0 and 0 in _nudged_objectives(self, worse):
+            return float(abs(worse.objective))
+        changes = [abs(each - better.objective) for each in _nudged_objectives(self, better)]
+        noise = max(filter(math.isfinite, changes), default=0.0)
+        return noise if abs(better.objective) <= _ZERO_SHARE * noise else 0.0
 
     @abstractmethod
     def _scaled(self, solution: Any, factor: float) -> Solved:
@@ -150,13 +155,13 @@ class Modelled(Problem):
 
 
 @functools.lru_cache(maxsize=16)  # Every row of a comparison asks about the same reference.
-def _rounding_noise(problem: Modelled, solution: Solved) -> float:
-    changes = [0.0]
+def _nudged_objectives(problem: Modelled, solution: Any) -> list[float]:
+    """The objectives when all the variables rise, or fall, in their last digits."""
+    objectives = []
     for factor in (1 - _LAST_DIGITS, 1 + _LAST_DIGITS):
         with contextlib.suppress(SolverError):
-            changes.append(abs(problem._scaled(solution, factor).objective - solution.objective))
-    noise = max(filter(math.isfinite, changes))
-    return noise if abs(solution.objective) <= _ZERO_SHARE * noise else 0.0
+            objectives.append(problem._scaled(solution, factor).objective)
+    return objectives
 
 
 class _ModelSampler:

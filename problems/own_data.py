@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import math
 import zlib
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
@@ -10,7 +11,14 @@ from typing import Any
 import numpy as np
 
 from ..basics.atomic import PathLike
-from ..basics.data_files import Data, checked_data, data_to_toml, load_data, save_data
+from ..basics.data_files import (
+    Data,
+    TooManyValuesError,
+    checked_data,
+    data_to_toml,
+    load_data,
+    save_data,
+)
 from ..basics.errors import InputError, listed, located, unknown, whole_number
 from ..basics.file_text import decode, read_bytes, suffix_of
 from ..basics.limits import MAX_DATA_VALUES
@@ -35,6 +43,7 @@ SIZES = range(2, 11)  # Small enough to read, and large enough for most slips to
 # A slip that shows on one draw in eight is found at a given size 19 times in 20.
 _DRAWS_PER_SMALLER_SIZE = 24
 _SEARCHED_DRAWS = 4  # With an outer scalar, the others get only a few samples, as a search is slow.
+_MATRIX_LIMIT = math.isqrt(MAX_DATA_VALUES) + 1  # One square matrix of this size is too much.
 
 
 class OwnData(Modelled):
@@ -75,7 +84,19 @@ class OwnData(Modelled):
         start, size = settings.get("start", 0), settings.get("size")
         if size is not None:
             size = whole_number("size", size, 1, MAX_DATA_VALUES)
+            self._refuse_large_matrices(size)
         return (self._trial(seed, index, size) for index in range(start, start + count))
+
+    def _refuse_large_matrices(self, size: int) -> None:
+        """A smaller draw shows that the data are over the limit, before they fill the memory."""
+        try:
+            if size > _MATRIX_LIMIT:
+                random_data(self.model, np.random.default_rng(0), _MATRIX_LIMIT)
+        except InputError as error:
+            if isinstance(
+                error.__context__, TooManyValuesError
+            ):  # Any other may not be so at `size`.
+                raise
 
     def _trial(self, seed: int, index: int, size: int | None) -> Trial:
         """Stored studies rely on these streams."""
@@ -216,7 +237,11 @@ class OwnData(Modelled):
         values = document.get("variables")
         if not isinstance(values, Mapping):
             values = {k: v for k, v in document.items() if k not in ("format", "objective")}
-        return dict(read_values(instance, {k: _complex(v) for k, v in values.items()}).values)
+        if values:
+            return dict(read_values(instance, {k: _complex(v) for k, v in values.items()}).values)
+        if document.get("objective") is None:
+            raise InputError("the answer gives no variable and no objective")
+        return {}
 
 
 def _complex(value: Any) -> Any:

@@ -99,7 +99,8 @@ class Task:
             seconds = time.perf_counter() - started
             problem = self.problem.with_time_limit(self.options)
             return Run(problem.evaluate(instance, answer, self.solver.name), seconds)
-        except ModelError:
+        except ModelError as error:
+            vars(error)["instance"] = instance  # Only the caller knows its label.
             raise
         except (SolverError, InputError) as error:
             self.timeouts += isinstance(error, TimeLimitError)

@@ -124,15 +124,15 @@ def _compared(problem: Problem, name: str, found: SolvedMany, search: SolvedMany
 def _rounding_noise(
     problem: Problem, found: SolvedMany, search: SolvedMany, is_maximised: bool
 ) -> Any:
-    """That of the better solution, on each draw where the two differ."""
+    """It costs a few evaluations, so it is measured only on draws where the two differ."""
     gaps, noise = (
         relative_gap(found.objective, search.objective, is_maximised),
         np.zeros(len(found)),
     )
     for k in np.flatnonzero(found.feasible & (np.abs(gaps) > TOLERANCE)).tolist():
         with contextlib.suppress(SolverError):
-            better = problem.solution_in(search if gaps[k] > 0 else found, k)
-            noise[k] = problem.rounding_noise(better)
+            better_first = (search, found) if gaps[k] > 0 else (found, search)
+            noise[k] = problem.rounding_noise(*(problem.solution_in(s, k) for s in better_first))
     return noise
 
 

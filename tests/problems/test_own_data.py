@@ -185,15 +185,53 @@ def test_a_search_that_stops_early_gives_its_gap():
 
 
 @pytest.mark.parametrize(("shortfall", "outcome"), [(1e-15, "optimal"), (1e-7, "suboptimal")])
-def test_rounding_round_an_optimum_of_zero_is_no_gap(shortfall, outcome):
+@pytest.mark.parametrize("is_flat", [False, True])
+def test_rounding_round_an_optimum_of_zero_is_no_gap(shortfall, outcome, is_flat):
     def cvxpy_model(data):
         rate = cp.Variable(2, "rate", bounds=[0, 1e6])
+        if is_flat:
+            return cp.Problem(cp.Minimize(cp.norm(cp.pos(data["demand"] - rate))))
         return cp.Problem(cp.Minimize(cp.sum(data["demand"] - rate)), [rate <= data["demand"]])
 
     model = SimpleNamespace(cvxpy_model=cvxpy_model, random_data=lambda rng, size: {})
     data = {"demand": np.array([2e5, 7e5])}
     (row,) = jotrd.compare(data, lambda d: {"rate": d["demand"] * (1 - shortfall)}, model=model)
     assert row.outcome == outcome
+
+
+def test_an_answer_beside_a_pole_gets_no_allowance_for_rounding():
+    def cvxpy_model(data):
+        load = cp.Variable(name="load", bounds=[0, 1])
+        return cp.Problem(cp.Minimize(cp.inv_pos(1 - load)))
+
+    model = SimpleNamespace(cvxpy_model=cvxpy_model, random_data=lambda rng, size: {})
+    (row,) = jotrd.compare({"a": 1}, lambda d: {"load": 1 - 1.5e-10}, model=model)
+    assert row.outcome == "suboptimal"
+
+
+def test_an_answer_that_gives_nothing_does_not_pass():
+    (row,) = jotrd.compare(DATA, lambda data: {}, model=MODEL)
+    assert row.outcome == "failed"
+    with pytest.raises(jotrd.InputError, match="gives no variable"):
+        jotrd.check(DATA, {}, model=MODEL)
+    assert jotrd.check(DATA, {"objective": 6.5}, model=MODEL)
+
+
+def test_a_fault_in_the_model_names_the_instance(refused):
+    jotrd.save({"Value": [1.0]}, "lacking.toml")
+    message = refused("compare", "case.toml", "lacking.toml", *FLAGS, "--solver", "cvxpy")
+    assert "there is no key 'budget'" in message
+    assert "lacking.toml" in message
+
+
+def test_a_matrix_past_the_limit_is_refused_before_it_is_made():
+    def random_data(rng, size):
+        assert size < 3000
+        return {"gain": np.zeros((size, size), bool)}
+
+    model = SimpleNamespace(**FUNCTIONS | {"random_data": random_data})
+    with pytest.raises(jotrd.InputError, match="over the limit of 5,000,000 numbers"):
+        jotrd.draw(model=model, size=100_000)
 
 
 def test_a_batch_has_a_row_for_each_instance():

@@ -75,10 +75,10 @@ def test_giving_up_is_not_refuted_while_nobody_has_a_plan(search_ends):
 
 
 def test_an_answer_that_the_model_cannot_evaluate_is_no_fault(monkeypatch):
-    def evaluate(model, instance, values, tolerance):
+    def evaluate(model, instance, values, *limits):
         if values["duration_s"] == 0.3:
             raise SolverError("HiGHS stopped")
-        return real(model, instance, values, tolerance)
+        return real(model, instance, values, *limits)
 
     real = evaluating.evaluate
     monkeypatch.setattr(evaluating, "evaluate", evaluate)

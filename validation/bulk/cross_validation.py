@@ -5,13 +5,14 @@ import itertools
 import math
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import closing
+from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 from ...basics.notebooks import html_table
 from ...basics.parallel import Workers
 from ...basics.trials import Trial
+from ...formulations.engine.faults import ModelError
 from ...formulations.solution import plain
 from ...problems.running import run_tasks
 from ...solvers.solver import Solver
@@ -108,7 +109,7 @@ def validate(
     ahead, behind = itertools.tee(trials)
     instances = (trial.scenario for trial in ahead)
     rows = run_tasks(comparer.tasks, instances, workers, comparer.problem.instances_per_job)
-    with closing(rows):  # An error must stop the workers at once.
+    with closing(rows), _naming_the_trial(behind):  # An error must stop the workers at once.
         for done, (runs, trial) in enumerate(zip(rows, behind, strict=True), 1):
             for result, own in zip(comparer.decide(runs), findings, strict=True):
                 if keep_solutions or not result.passes:
@@ -118,6 +119,19 @@ def validate(
             if progress:
                 progress(done)
     return findings
+
+
+@contextmanager
+def _naming_the_trial(unfinished: Iterator[Trial]) -> Iterator[None]:
+    """Say on which instance a model failed. It is one of those that have no row yet."""
+    try:
+        yield
+    except ModelError as error:
+        instance = vars(error).get("instance")
+        for trial in unfinished if instance is not None else ():
+            if trial.scenario is instance:
+                raise ModelError(f"{error} [on {trial.label}]") from None
+        raise
 
 
 def shrink_all(
