@@ -37,7 +37,7 @@ from .gaps import relative_gap
 from .interface import Settings, Step, Words
 from .modelled import Modelled
 from .rounding_steps import rounding_steps
-from .running import Tally, Task, run_task
+from .running import Tally, Task, broken_constraints, run_task
 
 SIZES = range(2, 11)  # Small enough to read, and large enough for most slips to show.
 # A slip that shows on one draw in eight is found at a given size 19 times in 20.
@@ -218,7 +218,8 @@ class OwnData(Modelled):
         for run in run_task(task, checked, workers, self.instances_per_job):
             tally.add(run)
             solutions.append(run.solution if isinstance(run.solution, Solution) else None)
-        return Solutions(solver.name, solutions, **tally.fields())
+        broken = {k: broken_constraints(s) for k, s in enumerate(solutions) if s and not s.feasible}
+        return Solutions(solver.name, solutions, broken=broken, **tally.fields())
 
     def _scaled(self, solution: Solution, factor: float) -> Any:
         scalar = self.model.outer_scalar

@@ -41,16 +41,21 @@ _GIVEN_UP = Run(GivenUpError(f"skipped after {MAX_TIMEOUTS} timeouts"))
 
 @dataclass
 class Task:
-    """A solver with its options, on one problem. It is given up after a few `timeouts`."""
+    """A solver with its options, on one problem. It is given up after a few `timeouts`.
+
+    Unless it `evaluates`, its runs hold bare answers, for a caller that evaluates many at once.
+    """
 
     problem: Problem
     solver: Solver
     options: Settings
     skips_large: bool = False
+    evaluates: bool = True
     timeouts: int = 0
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _task_by_name, (self.problem, self.solver.name, self.options, self.skips_large)
+        settings = self.options, self.skips_large, self.evaluates
+        return _task_by_name, (self.problem, self.solver.name, *settings)
 
     def run(self, instances: Sequence[Instance]) -> list[Run]:
         """The run on each instance, in this process."""
@@ -87,7 +92,7 @@ class Task:
             if isinstance(answer, Exception):
                 yield Run(answer)
             else:
-                yield Run(self.problem.evaluate(instance, answer, self.solver.name), seconds)
+                yield self._finished(instance, answer, seconds)
 
     def _one(self, instance: Instance) -> Run:
         if self.timeouts >= MAX_TIMEOUTS:
@@ -96,9 +101,7 @@ class Task:
             self._warm_up(instance)
             started = time.perf_counter()
             answer = self.problem.propose(self.solver, instance, self.options)
-            seconds = time.perf_counter() - started
-            problem = self.problem.with_time_limit(self.options)
-            return Run(problem.evaluate(instance, answer, self.solver.name), seconds)
+            return self._finished(instance, answer, time.perf_counter() - started)
         except ModelError as error:
             vars(error)["instance"] = instance  # Only the caller knows its label.
             raise
@@ -108,15 +111,21 @@ class Task:
         except Exception as error:  # Only our own errors are sure to survive pickling.
             return Run(SolverError(describe(error)))
 
+    def _finished(self, instance: Instance, answer: Any, seconds: float) -> Run:
+        if self.evaluates:
+            problem = self.problem.with_time_limit(self.options)
+            answer = problem.evaluate(instance, answer, self.solver.name)
+        return Run(answer, seconds)
+
 
 _users_solvers: dict[str, Solver] = {}  # In a worker, each keeps its process for all its tasks.
 
 
-def _task_by_name(problem: Problem, name: str, options: Settings, skips_large: bool) -> Task:
+def _task_by_name(problem: Problem, name: str, *settings: Any) -> Task:
     solver = problem.solver(name)
     if solver.role == "user":
         solver = _users_solvers.setdefault(name, solver)
-    return Task(problem, solver, options, skips_large)
+    return Task(problem, solver, *settings)
 
 
 def run_tasks(
@@ -172,7 +181,6 @@ class Tally:
     statuses: list[str | None] = field(default_factory=list)
     errors: dict[int, str] = field(default_factory=dict)
     warnings: dict[int, str] = field(default_factory=dict)
-    broken: dict[int, str] = field(default_factory=dict)
     no_plan: list[int] = field(default_factory=list)
 
     def add(self, run: Run) -> None:
@@ -188,8 +196,6 @@ class Tally:
         self.statuses.append(solution.status)
         if solution.warning:
             self.warnings[row] = solution.warning
-        if not solution.feasible:
-            self.broken[row] = broken_constraints(solution)
 
     def fields(self) -> dict[str, Any]:
         """The keywords for `Plans` or `Solutions`."""

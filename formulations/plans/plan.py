@@ -27,6 +27,11 @@ class Proposal(NamedTuple):
     lower_bound: float | None = None
     case: str | None = None
 
+    @property
+    def warning(self) -> str | None:
+        """Why the solver may have missed a better plan, if it says so."""
+        return DOUBTS.get(self.status)
+
 
 class Violation(NamedTuple):
     """One broken constraint. `excess` is relative to its limit."""

@@ -43,23 +43,28 @@ def solve_compiled(batch: Batch, solver: Solver, options: Settings) -> Plans:
 
 
 def judged_on(batch: Batch, plans: Plans) -> Plans:
-    """The same durations and relay times, evaluated on other scenarios."""
+    """The same durations and relay times, evaluated all at once on these scenarios."""
     totals = judge_batch(batch, plans.duration_s, plans.relay_s)
     plans = replace(plans, batch=batch, _totals=totals, lower_bound=None, broken={})
-    for k in np.flatnonzero(~plans.feasible).tolist():
+    for k in np.flatnonzero(~plans.feasible & ~np.isnan(plans.duration_s)).tolist():
         proposal = Proposal(float(plans.duration_s[k]), plans.relay_s[k])
         plans.broken[k] = broken_constraints(judge_proposal(batch[k], proposal, plans.solver))
     return plans
 
 
 def plans_of(batch: Batch, solver: str, runs: Iterable[Run]) -> Plans:
-    """The plans of one run for each scenario. Their energies are left as NaN."""
-    tally, totals = Tally(), np.full((len(batch), row.TOTALS), np.nan)
+    """The plans of one run for each scenario. What no run has evaluated is left as NaN."""
+    tally, totals, broken = Tally(), np.full((len(batch), row.TOTALS), np.nan), {}
     duration_s, relay_s = np.full(len(batch), np.nan), np.full(batch.bs_gain.shape, np.nan)
     for k, run in enumerate(runs):
         tally.add(run)
-        if isinstance(plan := run.solution, Plan):
+        plan: object = run.solution
+        if isinstance(plan, Plan | Proposal):
             duration_s[k], relay_s[k] = plan.duration_s, plan.relay_s
+        if isinstance(plan, Plan):
             totals[k, row.COST], totals[k, row.VIOLATION] = plan.cost, plan.violation
             totals[k, row.BROADCAST_S] = plan.broadcast_s
-    return Plans(solver, duration_s, relay_s, None, batch=batch, _totals=totals, **tally.fields())
+            if not plan.feasible:
+                broken[k] = broken_constraints(plan)
+    columns = {"batch": batch, "_totals": totals, "broken": broken, **tally.fields()}
+    return Plans(solver, duration_s, relay_s, None, **columns)

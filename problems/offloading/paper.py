@@ -1,12 +1,9 @@
 """The paper's problem, with its compiled evaluation and its batches."""
 
-from collections.abc import Iterator
-from dataclasses import replace
-
 from ...basics.errors import listed
 from ...formulations.plans.batch_plans import Plans
 from ...formulations.plans.binding import binding, names_where
-from ...formulations.plans.judge import judge_batch, judge_proposal, read_plan
+from ...formulations.plans.judge import judge_proposal, read_plan
 from ...formulations.plans.plan import PLAN_FIELDS, Plan, Proposal
 from ...scenarios.scenario import Batch, Scenario
 from ...solvers.hosting.calling import Question
@@ -14,8 +11,8 @@ from ...solvers.registry import BUILT_IN, find, registered
 from ...solvers.solver import Solver, SolverLike
 from ..cost_curve import Sampler
 from ..interface import Settings, Words
-from ..running import Run, Task, run_task
-from .batches import checked_batch, judged_on, solve_compiled
+from ..running import Task, run_task
+from .batches import checked_batch, judged_on, plans_of, solve_compiled
 from .scenarios import Offloading
 
 _SCENARIOS_PER_BATCH_JOB = 1000  # The stacked LP is fastest with about this many.
@@ -53,15 +50,14 @@ class Paper(Offloading):
         switches: Settings | None = None,
     ) -> Plans:
         batch = checked_batch(instances)
-        if not solver.load_compiled:
-            plans = super().solve_many(batch, solver, options, workers, switches)
-            return replace(plans, _totals=judge_batch(batch, plans.duration_s, plans.relay_s))
         shown = self.shown_to_solvers(batch, switches or {})
-        plans = solve_compiled(shown, solver, {"threads": workers, **options})
-        return plans if shown is batch else judged_on(batch, plans)
-
-    def _runs(self, task: Task, batch: Batch, workers: int | None) -> Iterator[Run]:
-        return run_task(task, batch, 1 if workers is None else workers, _SCENARIOS_PER_BATCH_JOB)
+        if solver.load_compiled:
+            plans = solve_compiled(shown, solver, {"threads": workers, **options})
+            return plans if shown is batch else judged_on(batch, plans)
+        task = Task(self, solver, options, evaluates=False)
+        runs = run_task(task, shown, 1 if workers is None else workers, _SCENARIOS_PER_BATCH_JOB)
+        plans = judged_on(batch, plans_of(batch, solver.name, runs))
+        return replace(plans, no_plan=[])  # Every scenario has a plan, whatever a solver says.
 
     def explain(self, solver: Solver, solution: Plan, reference: Plan) -> str:
         if solver.circuit_power == "ignored" and solution.scenario.circuit_power_w.any():

@@ -8,19 +8,17 @@ import numpy as np
 
 from ...basics.atomic import PathLike
 from ...basics.data_files import load_data
-from ...basics.errors import InputError, SolverError, counted
+from ...basics.errors import InputError, counted
 from ...basics.file_text import decode, read_bytes
 from ...basics.trials import Trial
 from ...formulations.plans.batch_plans import Plans
 from ...formulations.plans.judge import checked_proposal
-from ...formulations.plans.plan import Plan, Proposal
+from ...formulations.plans.plan import Plan
 from ...scenarios.parameters import KEYS, Floats
 from ...scenarios.random.draws import DRAW_KEYS, draw
 from ...scenarios.scenario import Batch, Scenario, as_batch, one_scenario
 from ...solvers.solver import Solver
 from ..interface import Problem, Settings, Step
-from ..running import Run, Task, run_task
-from .batches import checked_batch, plans_of
 from .simplifying import simplifying_steps
 from .sweeping import IGNORE_CIRCUIT_POWER, OffloadingSweeping
 
@@ -114,36 +112,6 @@ class Offloading(Problem):
     def evaluate_again(self, instance: Scenario, solution: Plan) -> Plan:
         proposal = checked_proposal(instance, solution.duration_s, solution.relay_s)
         return self.evaluate(instance, proposal._replace(status=solution.status), solution.solver)
-
-    def solve_many(
-        self,
-        instances: Batch,
-        solver: Solver,
-        options: Settings,
-        workers: int | None = None,
-        switches: Settings | None = None,
-    ) -> Plans:
-        batch = checked_batch(instances)
-        shown = self.shown_to_solvers(batch, switches or {})
-        runs = self._runs(Task(self, solver, options), shown, workers)
-        if shown is not batch:
-            runs = map(self._run_evaluated_again, batch, runs)
-        return plans_of(batch, solver.name, runs)
-
-    def _runs(self, task: Task, batch: Batch, workers: int | None) -> Iterator[Run]:
-        return run_task(task, batch, workers, self.instances_per_job)
-
-    def _run_evaluated_again(self, scenario: Scenario, run: Run) -> Run:
-        if not isinstance(run.solution, Plan):
-            return run
-        try:
-            return run._replace(solution=self.evaluate_again(scenario, run.solution))
-        except SolverError as error:
-            return Run(error)
-
-    def solution_in(self, solutions: Plans, row: int) -> Plan:
-        proposal = Proposal(float(solutions.duration_s[row]), solutions.relay_s[row])
-        return self.evaluate(solutions.batch[row], proposal, solutions.solver)
 
     def shown_to_solvers(self, instances: Any, switches: Settings) -> Any:
         if switches.get(IGNORE_CIRCUIT_POWER):

@@ -6,16 +6,20 @@ from typing import Any
 
 import numpy as np
 
+from ...basics.errors import SolverError
 from ...formulations.engine.answers import Answer, Evaluation
 from ...formulations.engine.model import Model
 from ...formulations.plans.batch_plans import Plans
 from ...formulations.plans.model_plan import model_plan, read_plan_or_values
 from ...formulations.plans.plan import Plan, Proposal
 from ...scenarios.parameters import Floats
-from ...scenarios.scenario import Scenario
+from ...scenarios.scenario import Batch, Scenario
 from ...solvers.registry import find, registered
 from ...solvers.solver import Solver, SolverLike
+from ..interface import Settings
 from ..modelled import Modelled
+from ..running import Run, Task, run_task
+from .batches import checked_batch, plans_of
 from .curve_sampler import LABELS
 from .paper import PAPER
 from .scenarios import NOTHING_PROVEN, Offloading
@@ -67,6 +71,33 @@ class Variant(Modelled, Offloading):
     def _scaled(self, solution: Plan, factor: float) -> Any:
         proposal = Proposal(solution.duration_s, solution.relay_s * factor)
         return self.evaluate(solution.scenario, proposal, solution.solver)
+
+    def solve_many(
+        self,
+        instances: Batch,
+        solver: Solver,
+        options: Settings,
+        workers: int | None = None,
+        switches: Settings | None = None,
+    ) -> Plans:
+        batch = checked_batch(instances)
+        shown = self.shown_to_solvers(batch, switches or {})
+        runs = run_task(Task(self, solver, options), shown, workers, self.instances_per_job)
+        if shown is not batch:
+            runs = map(self._run_evaluated_again, batch, runs)
+        return plans_of(batch, solver.name, runs)
+
+    def _run_evaluated_again(self, scenario: Scenario, run: Run) -> Run:
+        if not isinstance(run.solution, Plan):
+            return run
+        try:
+            return run._replace(solution=self.evaluate_again(scenario, run.solution))
+        except SolverError as error:
+            return Run(error)
+
+    def solution_in(self, solutions: Plans, row: int) -> Any:
+        proposal = Proposal(float(solutions.duration_s[row]), solutions.relay_s[row])
+        return self.evaluate(solutions.batch[row], proposal, solutions.solver)
 
     def measures(self, solutions: Plans) -> dict[str, Floats]:
         return super().measures(solutions) | {"link_cost": np.full(len(solutions), math.nan)}

@@ -156,3 +156,11 @@ def test_jotrds_miss_is_found_unaided_and_shrunk(cli, tmp_path):
     assert kinks
     assert all(scenario.devices <= 4 for scenario in kinks)
     assert all(float(f"{gain:.3g}") == gain for scenario in kinks for gain in scenario.bs_gain)
+
+
+def test_a_batch_tells_failed_rows_from_infeasible_ones():
+    answers = iter([None, (0.5, [1, 1, 1])])
+    plans = jotrd.solve_batch(jotrd.draw(2, devices=3), lambda scenario: next(answers))
+    assert (list(plans.errors), plans.no_plan) == ([0], [])
+    assert list(plans.broken) == [1]
+    assert "overlap" in plans.broken[1]

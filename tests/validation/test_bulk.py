@@ -8,7 +8,7 @@ from jotrd.basics import parallel
 from jotrd.basics.errors import TimeLimitError
 from jotrd.problems.offloading.paper import PAPER, Paper
 from jotrd.problems.offloading.variant import Variant
-from jotrd.problems.running import MAX_TIMEOUTS, SkippedError, Task, run_tasks
+from jotrd.problems.running import MAX_TIMEOUTS, GivenUpError, Task, run_tasks
 from jotrd.solvers.solver import Solver
 from jotrd.validation.bulk import counterexamples
 from jotrd.validation.bulk.shrinking import shrink
@@ -170,4 +170,4 @@ def test_timeouts_in_different_workers_add_up():
 
     task = Task(PAPER, Solver("hangs", "", lambda: hangs), {})
     runs = run_tasks([task], [small()] * 5, EachInANewWorker(), per_job=2)
-    assert [type(run.solution) for (run,) in runs] == [TimeLimitError] * 3 + [SkippedError] * 2
+    assert [type(run.solution) for (run,) in runs] == [TimeLimitError] * 3 + [GivenUpError] * 2
