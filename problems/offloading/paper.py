@@ -1,5 +1,7 @@
 """The paper's problem, with its compiled evaluation and its batches."""
 
+from dataclasses import replace
+
 from ...basics.errors import listed
 from ...formulations.plans.batch_plans import Plans
 from ...formulations.plans.binding import binding, names_where

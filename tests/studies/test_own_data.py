@@ -37,7 +37,8 @@ def greedy(data):
 """
 COLUMNS = """
 size seed draw solver objective optimal_objective gap feasible violation broken seconds error
-reference no_plan search_objective status reference_status reference_warning maximised rounding_noise
+reference no_plan search_objective status reference_status reference_warning maximised
+rounding_noise
 """
 
 
