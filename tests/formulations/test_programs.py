@@ -12,6 +12,7 @@ from jotrd.formulations.engine.inner_problem import sample_at
 from jotrd.formulations.languages.cvxpy_model import CvxpyModel
 from jotrd.formulations.programs import integers, on_highs
 from jotrd.formulations.programs.continuous import solve_if_possible
+from jotrd.formulations.programs.program import Claim
 from jotrd.formulations.programs.solving import solve
 from own_problems import model_of, solved
 
@@ -46,7 +47,7 @@ def test_integers_that_fit_within_the_tolerance_of_highs_are_kept(short_by, is_k
     assert (tree._incumbent is not None) == is_kept
 
 
-def test_a_huge_cost_that_is_never_paid_does_not_hide_the_best_integers():
+def test_a_huge_cost_that_is_never_paid_does_not_hide_the_best_integers(monkeypatch):
     values, weights = np.array([3.0, 4, 5, 7, 8]), np.array([2, 3, 4, 5, 7])
 
     def build():
@@ -55,9 +56,17 @@ def test_a_huge_cost_that_is_never_paid_does_not_hide_the_best_integers():
             cp.Minimize(values @ x + 1e18 * penalty), [weights @ x + 9 * penalty >= 9]
         )
 
-    found = solve(built(build).form.program)
-    assert found.objective == pytest.approx(11)
-    assert found.error < 1e-7
+    real = on_highs.claim
+
+    def with_absolute_tolerance(program, deadline):
+        """Every solution is optimal if all their objectives are tiny, so it takes the worst."""
+        worst = np.append(np.ones(5), 0)
+        if program.is_integer.all() and program.objective(worst) < 1e-7:
+            return Claim("solved", worst, bound=program.objective(worst))
+        return real(program, deadline)
+
+    monkeypatch.setattr(on_highs, "claim", with_absolute_tolerance)
+    assert solve(built(build).form.program).objective == pytest.approx(11)
 
 
 def test_branching_ends_even_where_a_relaxation_is_whole(monkeypatch):

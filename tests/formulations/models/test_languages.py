@@ -74,6 +74,7 @@ IDIOMS = [equality_and_limits, maximised_logarithms, nonlinear_limits, explicit_
 IDIOMS += [structured_matrices, listed_levels, partly_whole]
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning", "ignore::FutureWarning")  # From CVXPY itself.
 @pytest.mark.parametrize("build", IDIOMS)
 def test_optimum_and_duals_are_cvxpys_own_where_the_units_are_good(build):
     theirs, ours = build(), solved(build)
