@@ -13,7 +13,7 @@ from ...basics.errors import SolverError, TimeLimitError
 from ...formulations.engine.inner_problem import Sample
 from ...scenarios.parameters import Flags, Floats
 
-KEPT_SOLUTIONS = 5  # If the best sample fails the last checks, the next ones are tried.
+KEPT_SOLUTIONS = 2  # If the best sample fails the last checks, the next one is tried.
 _SHARE_OF_TIME_LEFT = 0.2  # So that one hard integer program cannot use up a whole time limit.
 
 

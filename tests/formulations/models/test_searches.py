@@ -135,7 +135,7 @@ def test_too_many_teeth_leave_a_saving_that_may_be_hidden():
 def test_only_the_best_samples_keep_their_solutions():
     solution = Optimum(np.zeros(1), np.zeros(1), 0.0, 0.0, 0.0)
     sampling, _ = refined(lambda x: Sample(smooth(x), 0.0, 0, optimum=solution))
-    assert [each.cost for each in sampling.best] == sorted(sampling.costs)[:5]
+    assert [each.cost for each in sampling.best] == sorted(sampling.costs)[:2]
 
 
 def test_a_narrow_feasible_range_is_found_beside_a_wide_one():
