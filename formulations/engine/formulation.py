@@ -7,6 +7,7 @@ from collections import Counter
 from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any
+from weakref import WeakSet
 
 import numpy as np
 
@@ -16,6 +17,8 @@ from ..languages.built import BuiltModel, CanonicalForm, Variable
 from ..languages.errors import MisstatedError, UndefinedError
 from ..programs.program import Program, UnboundedError
 from .model import Instance, Model, call, fault, language_of, running_part
+
+_repeatable: WeakSet[Model] = WeakSet()  # Those of which two builds have been seen to agree.
 
 
 class Formulation:
@@ -33,13 +36,13 @@ class Formulation:
             UndefinedError: it has no meaning there.
         """
         build = self._build(scalar)
-        if not self.model._is_repeatable:
+        if self.model not in _repeatable:
             if not _is_same(build.form.program, self._build(scalar).form.program):
                 raise self.fault(
                     "it gives different numbers each time that it is built. Draw random numbers "
                     "outside it, or from a generator that it seeds itself"
                 )
-            self.model._is_repeatable = True
+            _repeatable.add(self.model)
         return build
 
     def fault(self, cause: str) -> Exception:

@@ -55,7 +55,6 @@ class Model:
     def __init__(self, source: Source, /, **parameters: Any) -> None:
         self._source: Any = source
         self._namespace: Any = source
-        self._is_repeatable = False  # It becomes true once two builds have been seen to agree.
         is_lone_function = False
         if isinstance(source, str | os.PathLike):
             self.name = os.fspath(source)
@@ -94,7 +93,6 @@ class Model:
         """The same model with some parameters changed."""
         changed = copy.copy(self)
         changed._arguments = self._checked(self._arguments.given | changes)
-        changed._is_repeatable = False
         return changed
 
     def __repr__(self) -> str:

@@ -9,20 +9,16 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
-from cvxpy.atoms.affine import wraps
-from cvxpy.atoms.elementwise.power import Power
-from cvxpy.atoms.geo_mean import GeoMean
-from cvxpy.atoms.pnorm import Pnorm
 from cvxpy.constraints import PowConeND
 from cvxpy.reductions.solution import Solution
 from cvxpy.reductions.solvers.conic_solvers.clarabel_conif import CLARABEL
 
-from ...scenarios.parameters import Floats, Ints
+from ...scenarios.parameters import Floats
 from ..programs.cones import EXPONENTIAL, POWER, SECOND_ORDER, SEMIDEFINITE, Cones
 from ..programs.program import Program
 from .built import Limits, Variable
 from .cvxpy_graph import Graph
-from .errors import MisstatedError, UndefinedError
+from .cvxpy_rewriting import Rewritten, sign_of
 
 MAX_TEMPLATES = 8  # A model with more structures than this gains little from keeping them.
 
@@ -42,9 +38,6 @@ class _Target(CLARABEL):  # type: ignore[misc]
 class Template:
     """A compiled problem, in which the constants at the nodes `varying` are parameters.
 
-    Every variable is replaced by a plain one, so that each of its entries has a column, and its
-    bounds can change without another compilation.
-
     Args:
         folded: values for nodes that are to count as constants.
         keeps_hessian: leave a quadratic objective as it is, for export, and not as a cone.
@@ -59,27 +52,17 @@ class Template:
         keeps_hessian: bool = False,
     ) -> None:
         self.graph, self.varying = graph, varying
-        self._plain: list[tuple[Any, Ints]] = []
-        self._parameters: dict[int, Any] = {}
-        self._definitions: list[Any] = []
-        self._variables = dict(zip(graph.variables, variables, strict=True))
-        copies: list[Any] = []
-        for number in range(len(graph.nodes)):
-            is_folded = number in folded
-            copies.append(_constant(folded[number]) if is_folded else self._copy(number, copies))
-        self.constraints = [
-            constraint.copy([copies[each] for each in arguments])
-            for constraint, arguments, _ in graph.constraints
-        ]
-        distinct = {constraint.id: constraint for constraint in self.constraints}.values()
-        objective = graph.structure[0](copies[graph.objective])
-        problem = cp.Problem(objective, [*distinct, *self._definitions])
-        if not problem.variables():
-            problem = cp.Problem(objective, [*problem.constraints, cp.Variable() == 0])
+        copy = Rewritten(graph, variables, varying, folded)
+        self.constraints, self._plain, self._parameters = (
+            copy.constraints,
+            copy.plain,
+            copy.parameters,
+        )
+        problem = copy.problem
         self.is_reusable = not varying or problem.is_dpp()
         if not self.is_reusable:
             return
-        self._refuse_unless_convex(problem)
+        copy.refuse_unless_convex()
         options = {"use_quad_obj": keeps_hessian}
         data, self._chain, self._inverses = problem.get_problem_data(_Target(), solver_opts=options)
         self.hessian, self._stuffed = data.get("P"), data[cp.settings.PARAM_PROB]
@@ -87,70 +70,6 @@ class Template:
         kept = self._stuffed.param_id_to_col
         self.is_reusable = not varying or all(each.id in kept for each in problem.parameters())
         self._lay_out(sum(len(each.all_columns) for each in variables))
-
-    def _copy(self, number: int, copies: list[Any]) -> Any:
-        expression, arguments, constant = self.graph.nodes[number]
-        if number in self.varying:
-            sign = {} if self.graph.is_linear and np.isrealobj(constant) else _sign(constant)
-            parameter = self._parameters[number] = cp.Parameter(constant.shape, **sign)
-            parameter.value = np.zeros(constant.shape)
-            return parameter
-        if isinstance(expression, wraps.Wrap) and constant is not None:
-            return type(expression)(_constant(constant))
-        if constant is not None:
-            return _constant(constant)
-        if number in self._variables:
-            return self._plain_variable(expression, self._variables[number])
-        return expression.copy(self._isolated(expression, [copies[each] for each in arguments]))
-
-    def _plain_variable(self, original: Any, variable: Variable) -> Any:
-        plain = cp.Variable(original.shape)
-        self._plain.append((plain, variable.columns))
-        if variable.imaginary is not None:
-            imaginary = cp.Variable(original.shape)
-            self._plain.append((imaginary, variable.imaginary))
-            plain = plain + 1j * imaginary
-        if self.graph.is_linear:
-            return plain
-        # CVXPY's convexity rules need to know what the attributes told them.
-        if original.attributes["hermitian"]:
-            return wraps.hermitian_wrap(plain)
-        if original.attributes["symmetric"] or original.attributes["PSD"]:
-            return wraps.symmetric_wrap(plain)
-        if original.is_nonneg():
-            return wraps.nonneg_wrap(plain)
-        return wraps.nonpos_wrap(plain) if original.is_nonpos() else plain
-
-    def _isolated(self, atom: Any, arguments: list[Any]) -> list[Any]:
-        """The arguments, with a new variable for one whose constant CVXPY would add to 1.
-
-        CVXPY writes sqrt(u) with the rows u + 1 and u - 1, where a noise power of 1e-14 is lost.
-        """
-        is_rotated = isinstance(atom, GeoMean | cp.quad_over_lin)
-        is_rotated |= isinstance(atom, Power) and atom.p_used not in (0, 1, 2)
-        is_rotated |= isinstance(atom, Pnorm) and atom.p != 2
-        last = arguments[-1]
-        if not is_rotated or last.is_constant() or not last.is_affine() or last.is_complex():
-            return arguments
-        if isinstance(last.args[0] if isinstance(last, wraps.Wrap) else last, cp.Variable):
-            return arguments
-        defined = cp.Variable(last.shape)
-        self._definitions.append(defined == last)
-        return [*arguments[:-1], wraps.nonneg_wrap(defined) if last.is_nonneg() else defined]
-
-    def _refuse_unless_convex(self, problem: Any) -> None:
-        if problem.is_dcp():
-            return
-        names = [constraint_name(self.graph, k) for k in range(len(self.constraints))]
-        wrong = [name for name, c in zip(names, self.constraints, strict=True) if not c.is_dcp()]
-        part = wrong[0] if problem.objective.is_dcp() else "the objective"
-        if any(np.isnan(self.graph.nodes[k].constant).any() for k in self.graph.constants):
-            raise UndefinedError(f"{part} holds NaN")
-        is_concave_needed = part == "the objective" and isinstance(problem.objective, cp.Maximize)
-        raise MisstatedError(
-            f"{part} is not {'concave' if is_concave_needed else 'convex'} by CVXPY's DCP rules, "
-            "and only convex problems can be solved"
-        )
 
     def _lay_out(self, own_columns: int) -> None:
         """Work out where CVXPY's numbers go in a `Program`, with the model's own columns first."""
@@ -250,7 +169,7 @@ class Templates:
             varying = kept.varying.union(
                 k for k in graph.constants if old[k].constant.tobytes() != new[k].constant.tobytes()
             )
-            signs = ((_sign(old[k].constant), _sign(new[k].constant)) for k in varying)
+            signs = ((sign_of(old[k].constant), sign_of(new[k].constant)) for k in varying)
             if not graph.is_linear and any(before != now for before, now in signs):
                 continue
             if varying != kept.varying and kept.is_reusable:
@@ -258,26 +177,3 @@ class Templates:
             return kept if kept.is_reusable else Template(graph, variables)
         self._kept = [Template(graph, variables), *self._kept[: MAX_TEMPLATES - 1]]
         return self._kept[0]
-
-
-def constraint_name(graph: Graph, place: int) -> str:
-    """A constraint's label, or else its number in the problem's list."""
-    return str(graph.constraints[place].expression.label or f"constraint {place + 1}")
-
-
-def _constant(value: Any) -> Any:
-    constant = cp.Constant(value)
-    if constant.is_complex():
-        # CVXPY takes a real part below 1e-5 for zero, which would drop half of a channel's gain.
-        constant._compute_attr()
-        constant._imag = False
-    return constant
-
-
-def _sign(value: Any) -> dict[str, bool]:
-    """The attribute for a parameter with this value. The curvature of a product depends on it."""
-    if np.iscomplexobj(value):
-        return {"complex": True}
-    if np.all(value >= 0):
-        return {"nonneg": True}
-    return {"nonpos": True} if np.all(value <= 0) else {}

@@ -93,6 +93,11 @@ class Graph:
         return {number for number in factors if not np.isfinite(self.nodes[number].constant).all()}
 
 
+def constraint_name(graph: Graph, place: int) -> str:
+    """A constraint's label, or else its number in the problem's list."""
+    return str(graph.constraints[place].expression.label or f"constraint {place + 1}")
+
+
 def dense(value: Any) -> Any:
     """A value of CVXPY's, which may be a sparse matrix, as an array."""
     return np.asarray(value.toarray() if hasattr(value, "toarray") else value)

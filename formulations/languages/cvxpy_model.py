@@ -12,8 +12,8 @@ from scipy import sparse
 from ...scenarios.parameters import Floats, Ints
 from ..programs.rotation import with_rotated_cones
 from .built import CanonicalForm, Comparison, Label, Limits, Variable, entry_label
-from .cvxpy_compiling import Template, Templates, constraint_name
-from .cvxpy_graph import Graph, dense
+from .cvxpy_compiling import Template, Templates
+from .cvxpy_graph import Graph, constraint_name, dense
 from .cvxpy_values import Values
 from .errors import MisstatedError
 

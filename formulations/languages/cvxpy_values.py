@@ -12,8 +12,7 @@ from cvxpy.atoms.affine.affine_atom import AffAtom
 
 from ...scenarios.parameters import Floats
 from .built import Comparison, Variable, entry_label
-from .cvxpy_compiling import constraint_name
-from .cvxpy_graph import Graph, dense
+from .cvxpy_graph import Graph, constraint_name, dense
 from .errors import MisstatedError
 
 

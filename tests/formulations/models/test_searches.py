@@ -10,7 +10,7 @@ import scipy.optimize
 import jotrd
 from jotrd.formulations.engine.inner_problem import Sample
 from jotrd.formulations.programs.program import Optimum
-from jotrd.solvers.model_search import searches
+from jotrd.solvers.model_search import search, searches
 from jotrd.solvers.model_search.refining import refine
 from jotrd.solvers.model_search.sampling import Sampling
 from own_problems import searched
@@ -110,17 +110,33 @@ def test_a_model_that_is_feasible_only_at_whole_slots():
 
 
 def test_a_search_says_so_if_the_solver_failed_where_it_matters(monkeypatch):
-    real = searches.sample_at
+    real = search.sample_at
 
     def failing_below(formulation, scalar, **options):
         if scalar < 0.9:
             raise jotrd.SolverError("no luck")
         return real(formulation, scalar, **options)
 
-    monkeypatch.setattr(searches, "sample_at", failing_below)
+    monkeypatch.setattr(search, "sample_at", failing_below)
     found = searched(with_cost(smooth), 0.1, 5)
     assert found.status == "inaccurate"
     assert "the solver failed at t = 0.8" in found.warning
+
+
+@pytest.mark.parametrize("trouble", ["failure", "large error"])
+def test_trouble_at_one_listed_duration_is_a_doubt(monkeypatch, trouble):
+    real = search.sample_at
+
+    def troubled(formulation, scalar, **options):
+        sample = real(formulation, scalar, **options)
+        if not 0.5 < scalar < 0.6:
+            return sample
+        if trouble == "failure":
+            raise jotrd.SolverError("no luck")
+        return sample._replace(error=0.99)
+
+    monkeypatch.setattr(search, "sample_at", troubled)
+    assert jotrd.solve(small(), model="lte-rates").status == "inaccurate"
 
 
 def test_too_many_teeth_leave_a_saving_that_may_be_hidden():
@@ -146,15 +162,15 @@ def test_a_narrow_feasible_range_is_found_beside_a_wide_one():
 
 
 def test_an_edge_that_the_model_refuses_is_approached_from_inside(monkeypatch):
-    real = searches.confirmed
+    real = search.confirmed
 
     def stricter(build, *others):
         if build.scalar > 2 * (1 - 5e-8):
             raise jotrd.SolverError("it is just outside")
         return real(build, *others)
 
-    monkeypatch.setattr(searches, "confirmed", stricter)
-    monkeypatch.setattr(searches, "refine", lambda *_: 0.0)
+    monkeypatch.setattr(search, "confirmed", stricter)
+    monkeypatch.setattr(search, "refine", lambda *_: 0.0)
     found = searched(with_cost(lambda t: 1 / t), 1, 2)
     assert found.objective == pytest.approx(0.5, rel=2e-7)
     assert found.status == "finished"
