@@ -92,7 +92,7 @@ def _objective_size(build: Build, optimum: Optimum) -> float:
     cancelling = program.objective_magnitude(optimum.values) / MAX_COST_RATIO
     size = max(abs(optimum.objective), cancelling)
     if optimum.error <= MAX_ERROR:  # The gap to the bound is then known to be negligible.
-        size = max(size, (optimum.objective - optimum.bound) / MAX_ERROR)
+        size = max(size, 2 * (optimum.objective - optimum.bound) / MAX_ERROR)
     if size:
         return size
     terms = np.abs(program.cost) * usual_sizes(build, program, optimum.values[:own])

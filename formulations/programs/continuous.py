@@ -7,7 +7,7 @@ import numpy as np
 
 from ...basics.errors import SolverError, TimeLimitError
 from . import on_highs
-from .optimality import duality_gap, primal_residual, with_nearest_cone_point
+from .optimality import duality_gap, primal_residual, relative_gap, with_nearest_cone_point
 from .presolve import Bounds, presolved
 from .program import Claim, Optimum, Program
 from .scaling import MAX_COST_RATIO, Scaled, Units, first_units, units_at
@@ -20,9 +20,6 @@ _GOOD_ERROR = 1e-7  # Not worth a second start from other units.
 MAX_SIMPLEX_ROUNDS, MAX_CONIC_ROUNDS = 3, 7  # Seven rounds can correct a unit by twelve orders.
 _REFINEMENT_SCALE = 1e-5  # Turns HiGHS's tolerance of 1e-10 into the precision of a double.
 _SIMPLEX_MOVE = 1e3  # How many units away a better vertex is looked for, by the reduced costs.
-# No relative gap can be shown at an optimum of 0. An objective counts as 0 if it falls this far
-# below the usual size of even its smallest term.
-_NEGLIGIBLE = 1e-10
 
 
 @np.errstate(all="ignore")
@@ -36,15 +33,22 @@ def solve_continuous(program: Program, deadline: float, gap: float = GAP) -> Opt
     is_constant = reduced.row_lengths == 0
     if np.any(program.lower > program.upper) or reduced.violations(origin)[is_constant].any():
         return None
+    if not (len(reduced.value) or len(reduced.cones) or reduced.cost.any()):  # Nothing is left.
+        return Optimum(
+            origin, np.zeros(len(reduced.offset)), reduced.constant, 0.0, reduced.constant
+        )
     best = None
     for units in first_units(reduced, bounds):
         found = _rescaled_until_accurate(reduced, bounds, units, deadline, gap)
-        if isinstance(found, Optimum):
-            best = found if best is None or found.error < best.error else best
-            if best.error <= max(gap, _GOOD_ERROR):
-                break
-        elif found == "infeasible":
+        if found == "infeasible":
             return None
+        if isinstance(found, Optimum) and (best is None or found.error < best.error):
+            best = found
+        is_good = best is not None and best.error <= max(gap, _GOOD_ERROR)
+        if len(reduced.cones) and not (best and is_good and not _may_be_zero(best)):
+            best = _at_the_implied_bound(reduced, bounds) or best
+        if best and best.error <= max(gap, _GOOD_ERROR):
+            break
     if best is not None and best.error <= MAX_ERROR:
         return best._replace(values=origin + best.values)
     raise SolverError("no answer of the solver passed the check of its rows and its optimality")
@@ -68,8 +72,6 @@ def _rescaled_until_accurate(
         implied = bounds.lower - 1e-3 * np.maximum(units.column, np.abs(bounds.lower))
         program = replace(program, lower=np.maximum(program.lower, implied))
     scaled = first = Scaled(program, units)
-    terms = np.abs(program.cost * units.column)
-    negligible = _NEGLIGIBLE * terms[terms > 0].min(initial=np.inf)
     best: Optimum | None = None
     zero: Optimum | None = None
     for turn in range(MAX_CONIC_ROUNDS if is_conic else MAX_SIMPLEX_ROUNDS):
@@ -89,18 +91,37 @@ def _rescaled_until_accurate(
 
         values = scaled.values(claim.values)
         objective = program.objective(values)
-        bound = objective - error * abs(objective)
+        bound = min(claim.bound * scaled.units.objective, objective - residual * abs(objective))
         found = Optimum(values, scaled.duals(claim.duals), objective, error, bound)
-        if program.objective_magnitude(values) < negligible < np.inf and residual <= GAP:
-            zero = found._replace(error=residual, bound=objective - negligible)
         # With a constant objective, feasibility is all that the answer says.
         is_feasible = residual <= (_MAX_RESIDUAL if program.cost.any() else GAP)
-        if is_feasible and (best is None or error < best.error):
+        if is_conic and _may_be_zero(found):
+            # More rounds either bring it closer to 0, or show that it is only small.
+            if error <= _GOOD_ERROR and (zero is None or abs(objective) < abs(zero.objective)):
+                zero = found._replace(bound=min(bound, zero.bound) if zero else bound)
+        elif is_feasible and (best is None or error < best.error):
             best = found
         if best and (best.error <= gap or (best.error <= _GOOD_ERROR and turn > 1)):
             return best
         scaled = Scaled(program, units_at(program, values, scaled.units))
-    return zero or best or "failed"
+    is_resolved = best and best.error <= MAX_ERROR
+    return (best if is_resolved else zero or best) or "failed"
+
+
+def _may_be_zero(optimum: Optimum) -> bool:
+    return abs(optimum.objective) < 2 * (optimum.objective - optimum.bound)
+
+
+def _at_the_implied_bound(program: Program, bounds: Bounds) -> Optimum | None:
+    """A point at which every term of the objective is at its bound, which proves it optimal.
+
+    That is how a sum of squares or a norm reaches 0, where no relative gap can be shown.
+    """
+    is_costly, ideal = program.cost != 0, np.where(program.cost > 0, bounds.lower, bounds.upper)
+    if not is_costly.any() or not np.isfinite(ideal[is_costly]).all():
+        return None
+    found = solve_if_possible(program.with_fixed(is_costly, ideal))
+    return found and found._replace(duals=np.zeros(len(program.offset)))
 
 
 def _are_rows_infeasible(program: Program, deadline: float) -> bool:
@@ -140,7 +161,9 @@ def _checked_claim(
         claim = claim._replace(values=claim.values.clip(program.lower, program.upper))
         claim = with_nearest_cone_point(program, claim) if is_conic else claim
         residual = primal_residual(program, claim, row_units)
-        error = max(residual, duality_gap(program, claim, move))
+        absolute_gap = duality_gap(program, claim, move)
+        error = max(residual, relative_gap(program, claim, absolute_gap))
+        claim = claim._replace(bound=program.objective(claim.values) - absolute_gap)
         if not may_refine or (error <= gap and residual <= SIMPLEX_RESIDUAL):
             break
         claim = _refined(program, claim, deadline)

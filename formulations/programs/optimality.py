@@ -1,6 +1,6 @@
 """How far a solver's claim is from optimal. No solver's own status is believed.
 
-Both measures are relative, and are worked out on the scaled program that the solver was given.
+The measures are worked out on the scaled program that the solver was given.
 """
 
 import numpy as np
@@ -74,16 +74,22 @@ def dual_residual(program: Program, claim: Claim, longest_move: Floats) -> float
 
 
 def duality_gap(program: Program, claim: Claim, longest_move: Floats) -> float:
-    """(complementarity + dual residual) / |objective|.
-
-    An objective near zero is measured against a share of the terms that cancel in it.
-    """
+    """Complementarity plus dual residual: how much lower the optimal objective may be."""
+    if not program.cost.any():
+        return 0.0
     is_inequality = program.is_linear & ~program.is_equality
     claim = claim._replace(duals=np.where(is_inequality, claim.duals.clip(min=0), claim.duals))
-    gap = complementarity(program, claim) + dual_residual(program, claim, longest_move)
-    terms = program.objective_magnitude(claim.values)
-    terms += float(np.abs(claim.duals) @ program.row_magnitudes(claim.values))
-    noise = _CONIC_NOISE if len(program.cones) else _SIMPLEX_NOISE
-    if not gap or not program.cost.any():
-        return 0.0
-    return gap / (max(abs(program.objective(claim.values)), noise * terms) or 1e-300)
+    return complementarity(program, claim) + dual_residual(program, claim, longest_move)
+
+
+def relative_gap(program: Program, claim: Claim, gap: float) -> float:
+    """gap / |objective|, or over a share of the terms that cancel if the objective may be zero.
+
+    The simplex method is exact but for the rounding of those terms, so there they always count.
+    """
+    size, is_conic = abs(program.objective(claim.values)), bool(len(program.cones))
+    if not is_conic or size <= 2 * gap:
+        terms = program.objective_magnitude(claim.values)
+        terms += float(np.abs(claim.duals) @ program.row_magnitudes(claim.values))
+        size = max(size, terms * (_CONIC_NOISE if is_conic else _SIMPLEX_NOISE))
+    return gap / (size or 1e-300)

@@ -11,6 +11,7 @@ from .program import Optimum, Program
 
 # An interior-point method ends about 1e-10 from an active limit, relative to the numbers beside it.
 _ACTIVE = 1e-8
+_INACTIVE = 1e-4  # A row with this much slack has a dual of 0, where the method leaves noise.
 
 
 @np.errstate(all="ignore")
@@ -60,7 +61,8 @@ def complete_duals(program: Program, optimum: Optimum) -> Floats:
     p, v, reduced = program, optimum.values, presolved(program).program
     is_emptied = (reduced.row_lengths == 0) & (p.row_lengths > 0) & p.is_linear
     is_forcing = is_emptied & (np.abs(p.slack(v)) <= _ACTIVE * p.row_magnitudes(v))
-    duals = optimum.duals.copy()
+    is_inactive = p.is_linear & ~p.is_equality & (p.slack(v) > _INACTIVE * p.row_magnitudes(v))
+    duals = np.where(is_inactive, 0, optimum.duals)
     duals[~p.is_linear & reduced.is_linear] = np.nan
     for _ in range(MAX_PASSES):
         costs, changed = p.reduced_costs(duals), False

@@ -156,7 +156,7 @@ class Claim(NamedTuple):
     Attributes:
         duals: y, in the Lagrangian cost @ v - y @ (A v + offset).
         cone_point: for the rows in cones, the point inside them that the slack should equal.
-        bound: a mixed-integer solver's lower bound.
+        bound: a lower bound on the objective, if there is one.
     """
 
     status: Literal["solved", "infeasible", "unbounded", "time_limit", "failed"]

@@ -151,3 +151,28 @@ def test_a_shared_compilation_does_not_hide_a_change_of_curvature():
         formulation.build(t).form  # noqa: B018
     with pytest.raises(ValueError, match="not convex"):
         formulation.build(-1).form  # noqa: B018
+
+
+def test_an_inactive_constraint_has_a_dual_of_exactly_zero():
+    def build():
+        p = cp.Variable(2, "p")
+        rows = [cp.sum(p) <= 1, (p <= 5).set_label("peak")]
+        return cp.Problem(cp.Maximize(cp.sum(cp.log(p))), rows)
+
+    assert list(solved(build).duals["peak"]) == [0, 0]
+
+
+def test_a_model_with_nothing_to_choose_has_its_constant_as_the_optimum():
+    def build():
+        return cp.Problem(cp.Minimize(3 + cp.sum(cp.Variable(0, "x"))))
+
+    assert solved(build).objective == 3
+
+
+def test_a_rate_too_low_to_resolve_is_in_doubt_and_not_wrong():
+    def build():
+        p = cp.Variable(2, "p", nonneg=True)
+        return cp.Problem(cp.Maximize(cp.sum(cp.log(1 + 1e-10 * p) - 0.5e-10 * p**2)))
+
+    found = solved(build)
+    assert found.status == "inaccurate" or found.objective == pytest.approx(1e-10, rel=1e-6)

@@ -217,6 +217,25 @@ def test_an_optimum_of_zero_raises_no_doubt(term):
     assert found.variables["x"] == pytest.approx([3e6, 1e6])
 
 
+def test_a_sum_of_squares_that_can_be_zero_is_exactly_zero():
+    def build():
+        return cp.Problem(cp.Minimize(cp.sum_squares(cp.Variable(3, "p", bounds=[0, 2e6]))))
+
+    found = solved(build)
+    assert found.status == "optimal"
+    assert found.objective == 0
+
+
+def test_an_optimum_of_zero_whose_terms_cancel_raises_no_doubt():
+    def build():
+        p = cp.Variable(2, "p")
+        return cp.Problem(cp.Minimize(cp.sum(cp.rel_entr(p, [0.3, 0.7]))), [cp.sum(p) == 1])
+
+    found = solved(build)
+    assert found.status == "optimal"
+    assert found.objective == pytest.approx(0, abs=1e-10)
+
+
 def test_an_optimum_of_exactly_zero_is_not_beaten_by_the_languages_noise(monkeypatch):
     def build():
         x = cp.Variable(2, "x", bounds=[-1, 1])
