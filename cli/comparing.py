@@ -89,7 +89,7 @@ def compare(
 ) -> None:
     """Compare solvers with a reference, on files or on random instances."""
     from ..basics.parallel import Workers
-    from ..validation.bulk.cross_validation import Validation, validate
+    from ..validation.bulk.cross_validation import validate
     from ..validation.comparing import Comparer
 
     files = files or []
@@ -98,9 +98,8 @@ def compare(
     protect_inputs(files, plot)
     flags = given(family=family, size=size, plot=plot, step=step, duration=duration)
     problem = chosen_problem(model_name, assignments, [*flags, *settings], tolerance)
-    trials = _trials(
-        problem, files, random, seed, given(families=_split(family), size=size), settings
-    )
+    of_draws = given(families=_split(family), size=size)
+    trials = _trials(problem, files, random, seed, of_draws, settings)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
     comparer = Comparer(problem, _split(solver), tolerance, options)
     if save:
@@ -116,10 +115,9 @@ def compare(
             with progress_bar("Comparing") as advance:
                 total = random or len(files)
                 progress = None if len(files) == 1 else lambda done: advance(done, total)
-                found = validate(
+                validation = validate(
                     comparer, trials, pool, keep_solutions=bool(files), progress=progress
                 )
-            validation = Validation(comparer, found)
             _print(validation, len(files), as_json)
             if report:
                 write_comparison_page(report, validation, None if files else seed)

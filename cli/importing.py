@@ -8,7 +8,7 @@ import typer
 
 from ..basics.errors import listed
 from .options import Settings, protect_inputs, with_file_flags
-from .output import Output, write_scenario
+from .output import Output, write_instance
 
 
 @with_file_flags
@@ -87,13 +87,14 @@ def import_links(
     """Turn a survey of measured links into a scenario."""
     # Every other flag is an argument of the same name in Python.
     options = {k: v for k, v in locals().items() if k not in ("links", "settings", "output")}
+    from ..problems.offloading.paper import PAPER
     from ..scenarios.surveys import importing
 
     protect_inputs([links], output)
     options["missing"] = missing or ()
     scenario = importing.import_links(links, **options, **settings)
     comment = f"Imported from {links.name}, with base station {base_station or bs_variable}."
-    write_scenario(scenario, output, comment)
+    write_instance(PAPER, scenario, output, comment)
     barred = [n for n, gain in zip(scenario.name, scenario.worst_d2d_gain, strict=True) if not gain]
     summary = "Every device reaches all its peers, so any may relay."
     if barred:

@@ -15,7 +15,6 @@ from .options import AsJson
 from .output import print_json
 
 if TYPE_CHECKING:
-    from ..formulations.engine.model import Model
     from ..problems.interface import Problem
 
 _GROUP = "Your own model"
@@ -53,30 +52,27 @@ def chosen_problem(
     name: str | None, assignments: list[str] | None, flags: Iterable[str], tolerance: float = 1e-6
 ) -> "Problem":
     """The problem that `--model` and `--set` describe, if it has all the other flags given."""
+    from ..formulations.engine.model import Model
     from ..problems.choosing import problem_of
 
-    problem = problem_of(chosen_model(name, assignments), tolerance)
+    if name is None and assignments:
+        raise InputError("--set gives a parameter of a model, so it needs --model")
+    model = None if name is None else Model(name, **_parameters(assignments or []))
+    problem = problem_of(model, tolerance)
     problem.refuse_foreign(flags, lambda flag: f"--{flag.replace('_', '-')}")
     return problem
 
 
-def chosen_model(name: str | None, assignments: list[str] | None) -> "Model | None":
-    """The model that `--model` and `--set` describe."""
-    if name is None:
-        if assignments:
-            raise InputError("--set gives a parameter of a model, so it needs --model")
-        return None
-    from ..formulations.engine.model import Model
-
+def _parameters(assignments: list[str]) -> dict[str, Any]:
     parameters: dict[str, Any] = {}
-    for assignment in assignments or ():
+    for assignment in assignments:
         key, equals, text = (part.strip() for part in assignment.partition("="))
         if not equals:
             raise InputError(f"--set {assignment}: write it as NAME=VALUE")
         if (key := key.replace("-", "_")) in parameters:
             raise InputError(f"--set: {key} is given twice")
         parameters[key] = _value(text)
-    return Model(name, **parameters)
+    return parameters
 
 
 def _value(text: str) -> Any:
@@ -99,32 +95,17 @@ def models(as_json: AsJson = False) -> None:
     from ..formulations.engine.model import Model
     from ..reports.terminal.console import show_table
 
-    rows: list[dict[str, Any]] = [
-        {
-            "name": model.name,
-            "languages": list(model.languages),
-            "parameters": model.parameters,
-            "summary": (ast.get_docstring(ast.parse(source_of(model.name))) or "").partition("\n")[
-                0
-            ],
-        }
-        for model in map(Model, SHIPPED)
-    ]
+    rows, cells = [], []
+    for model in map(Model, SHIPPED):
+        summary = (ast.get_docstring(ast.parse(source_of(model.name))) or "").partition("\n")[0]
+        row = {"name": model.name, "languages": list(model.languages)}
+        rows.append(row | {"parameters": model.parameters, "summary": summary})
+        defaults = " ".join(f"{key}={value:g}" for key, value in model.parameters.items())
+        cells.append([model.name, ", ".join(model.languages), defaults, summary])
     if as_json:
         print_json({"models": rows})
-        return
-    show_table(
-        ["model", "languages", "parameters", "what it is"],
-        [_in_words(**row) for row in rows],
-        words=(0, 1, 2, 3),
-    )
-
-
-def _in_words(
-    name: str, languages: list[str], parameters: dict[str, Any], summary: str
-) -> list[str]:
-    defaults = " ".join(f"{key}={value:g}" for key, value in parameters.items())
-    return [name, ", ".join(languages), defaults, summary]
+    else:
+        show_table(["model", "languages", "parameters", "what it is"], cells, words=range(4))
 
 
 def new_model(

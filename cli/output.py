@@ -6,13 +6,11 @@ import logging
 import re
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
-
-from ..scenarios.scenario import Scenario
 
 if TYPE_CHECKING:
     from ..problems.interface import Problem
@@ -34,13 +32,6 @@ def write_instance(problem: "Problem", instance: Any, output: Path | None, comme
     else:
         problem.save(instance, output, comment)
         _log.info("Wrote %s: %s.", output, problem.size_in_words(instance))
-
-
-def write_scenario(scenario: Scenario, output: Path | None, comment: str) -> None:
-    """The same for a scenario."""
-    from ..problems.offloading.paper import PAPER
-
-    write_instance(PAPER, scenario, output, comment)
 
 
 def _portable(toml: str) -> str:
@@ -77,8 +68,5 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
             last_tenth = 10 * done // total
             console.print(f"{title}: {done:,} of {total:,}", highlight=False)
 
-    if console.is_terminal:
-        with bar:
-            yield advance
-    else:
+    with bar if console.is_terminal else nullcontext():
         yield advance

@@ -9,7 +9,7 @@ import typer
 
 from ..basics.atomic import write_text
 from ..basics.errors import located
-from .modelling import Assignments, ModelName, chosen_model, chosen_problem
+from .modelling import Assignments, ModelName, chosen_problem
 from .options import (
     AsJson,
     Duration,
@@ -57,9 +57,8 @@ def solve(
 
     protect_inputs([file], certificate, plot)
     flags = given(certificate=certificate, plot=plot, step=step, duration=duration)
-    problem = chosen_problem(
-        model_name, assignments, [*flags, *settings, *given(explain=explain or None)]
-    )
+    flags |= given(explain=explain or None)
+    problem = chosen_problem(model_name, assignments, [*flags, *settings])
     instance = problem.load(file, **settings)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
     solution = solve_problem(problem, instance, solver, options)
@@ -87,9 +86,8 @@ def _print(solution: Any, explain: bool, as_json: bool) -> None:
     marginals = marginal_values(solution.scenario) if explain else None
     if as_json:
         extra = {"broadcast_only_cost": broadcast_cost} if isinstance(solution, Plan) else {}
-        print_json(
-            solution.to_dict() | extra | given(marginal_values=marginals and marginals.to_dict())
-        )
+        extra |= given(marginal_values=marginals and marginals.to_dict())
+        print_json(solution.to_dict() | extra)
     elif broadcast_cost is not None:
         show_plan(solution, broadcast_cost)
         if marginals:
@@ -125,11 +123,11 @@ def check(
     The exit status is 1 if it is not, and also if the reference solver is in doubt.
     """
     from ..reports.terminal.plans import show_check
-    from ..workflows.comparing import check_claim
+    from ..workflows import comparing
 
-    problem = chosen_problem(model_name, assignments, settings, tolerance)
-    instance = problem.load(file, **settings)
-    found = check_claim(problem, instance, claim, tolerance, decimals, time_limit)
+    problem = chosen_problem(model_name, assignments, settings)
+    limits = given(tolerance=tolerance, decimals=decimals, time_limit_s=time_limit)
+    found = comparing.check(problem.load(file, **settings), claim, model=problem.model, **limits)
     if as_json:
         print_json(found.to_dict())
     else:
@@ -150,16 +148,14 @@ def export(
 ) -> None:
     """Write a scenario's linear program at one duration, for any other solver to read."""
     from ..formulations.export import export as write_lp
-    from ..problems.choosing import problem_of
     from ..workflows.solving import solve_problem
 
     protect_inputs([file], output)
-    model = chosen_model(model_name, assignments)
-    problem = problem_of(model)
+    problem = chosen_problem(model_name, assignments, [])
     problem.refuse_foreign(["export"])
     scenario = problem.load(file, **settings)
     if duration is None:
         duration = float(solve_problem(problem, scenario, None, {}).duration_s)
     with located(file):
-        write_lp(scenario, duration, output, model=model)
+        write_lp(scenario, duration, output, model=problem.model)
     logging.getLogger("jotrd").info("Wrote %s: the problem at x = %.9g s.", output, duration)

@@ -9,11 +9,7 @@ from .sweeping import Sweeping
 
 
 def problem_of(model: ModelLike | None, tolerance: float = TOLERANCE) -> Problem:
-    """The paper's problem, or the one that the model states.
-
-    A problem with its own data allows a relative violation of `tolerance`, as published bisections
-    stop early.
-    """
+    """The paper's problem, or the model's. With own data, `tolerance` bounds violations too."""
     if (stated := as_model(model)) is None:
         return PAPER
     if stated.has_own_data:

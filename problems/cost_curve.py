@@ -41,10 +41,7 @@ class Axis(NamedTuple):
 
 
 class Samples(NamedTuple):
-    """All the samples so far, in order. The flags are for the cells between neighbours.
-
-    `cost` is the objective, or minus the objective if that is maximised.
-    """
+    """The samples in order, and flags for the cells between them. A lower `cost` is better."""
 
     x: Floats
     cost: Floats

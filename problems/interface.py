@@ -28,10 +28,7 @@ Settings = Mapping[str, Any]
 
 
 class Words(NamedTuple):
-    """What messages call a problem's instance, solution, objective and reference.
-
-    `fields` are the keys of a solution's JSON.
-    """
+    """What messages call these four things, and the keys of a solution's JSON."""
 
     instance: str
     solution: str
@@ -67,8 +64,7 @@ class Problem(ABC):
     """An optimisation problem, with its random instances and its solvers.
 
     Attributes:
-        name: the name of its model; None for the paper's problem.
-        parameters: the values of its model's parameters.
+        model: the `Model` that states it, with its `name` and `parameters`; None for the paper's.
         reference_solver: the default solver, which the others are compared with.
         is_proven: whether that solver proves its optimum. If not, a better solution replaces it.
         instances_per_job: how many instances a worker is given at once.
@@ -79,8 +75,10 @@ class Problem(ABC):
         sweeping: what else a study needs to know about this kind of problem.
     """
 
+    model: Any = None
     name: str | None = None
     parameters: Settings = MappingProxyType({})
+    instance_type: type
     words: Words
     reference_solver: str
     is_proven = False
@@ -104,10 +102,6 @@ class Problem(ABC):
     @abstractmethod
     def checked(self, instance: object) -> Instance:
         """One instance from the user, or an error that says what was expected."""
-
-    @abstractmethod
-    def is_one(self, given: object) -> bool:
-        """Whether this is one instance, rather than a collection of them."""
 
     @abstractmethod
     def sample(self, count: int, *, seed: int = 0, start: int = 0, **settings: Any) -> Any:

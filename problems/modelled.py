@@ -41,6 +41,7 @@ class Modelled(Problem):
 
     instances_per_job = 1
     max_shrinking_tries = 200  # Some seconds of work. Most counterexamples need fewer than 50.
+    model: Model
     read_answer: Callable[[Instance, Any], Any]
     curve_labels: Labels
 

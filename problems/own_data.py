@@ -50,6 +50,7 @@ class OwnData(Modelled):
     """The problem of a model file that defines `random_data`."""
 
     words = Words("instance", "solution", "objective", "best solution found", SOLUTION_FIELDS)
+    instance_type = Mapping
     sample_keys = ("size",)
     max_shrinking_tries = Modelled.max_shrinking_tries + _DRAWS_PER_SMALLER_SIZE * len(SIZES)
     read_answer = staticmethod(read_values)
@@ -57,9 +58,8 @@ class OwnData(Modelled):
     def __init__(self, model: Model, tolerance: float) -> None:
         super().__init__(model, max(tolerance, FEASIBILITY_TOLERANCE))
         self.reference_solver = model.languages[0]
-        self.curve_labels = Labels(
-            str(model.outer_scalar), "objective", "a jump", "end of the search range"
-        )
+        scalar = str(model.outer_scalar)
+        self.curve_labels = Labels(scalar, "objective", "a jump", "end of the search range")
 
     def checked(self, instance: object) -> Data:
         if not isinstance(instance, Mapping):
@@ -68,9 +68,6 @@ class OwnData(Modelled):
                 "read a file with `load(path, model=...)`, or take one draw with `draw(...)[k]`"
             )
         return checked_data(instance)
-
-    def is_one(self, given: object) -> bool:
-        return isinstance(given, Mapping)
 
     def sample(self, count: int, *, seed: int = 0, start: int = 0, **settings: Any) -> list[Data]:
         start = whole_number("start", start, 0)
@@ -211,7 +208,7 @@ class OwnData(Modelled):
         workers: int | None = None,
         switches: Settings | None = None,
     ) -> Solutions:
-        if self.is_one(instances):
+        if isinstance(instances, Mapping):
             raise TypeError("expected a list of dicts; give one dict to `solve`")
         tally, solutions = Tally(), []
         task, checked = Task(self, solver, options), map(self.checked, instances)

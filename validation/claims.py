@@ -85,24 +85,14 @@ def check_document(
     refusal = problem.flag_refusal("certificate")
     if refusal and "scenario_sha256" in document:
         raise InputError(f"a certificate {refusal}; check a bare {problem.words.solution} instead")
-    if refusal or not stored.is_certificate(document):
-        return _check_answer(problem, instance, document, tolerance, decimals, options)
-    if decimals is not None:
-        raise InputError("--decimals is for a bare plan; a certificate must be exact")
-    certificate = validated(stored.Certificate, {"intervals": []} | document)
-    bound, reasons = stored.verify(instance, certificate, tolerance)
-    gap = relative_gap(certificate.cost, bound) if bound > 0 else math.inf
-    return Check(reasons, True, certificate.cost, bound, gap)
+    if not refusal and stored.is_certificate(document):
+        if decimals is not None:
+            raise InputError("--decimals is for a bare plan; a certificate must be exact")
+        certificate = validated(stored.Certificate, {"intervals": []} | document)
+        bound, reasons = stored.verify(instance, certificate, tolerance)
+        gap = relative_gap(certificate.cost, bound) if bound > 0 else math.inf
+        return Check(reasons, True, certificate.cost, bound, gap)
 
-
-def _check_answer(
-    problem: Problem,
-    instance: Instance,
-    document: dict[str, Any],
-    tolerance: float,
-    decimals: int | None,
-    options: Settings,
-) -> Check:
     values = problem.read_claim(instance, document)
     claimed = problem.evaluate_values(instance, values, "given")
     solver = problem.solver()

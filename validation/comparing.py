@@ -87,11 +87,9 @@ class Comparer:
         time_limit = {key: options[key] for key in options.keys() & {"time_limit_s"}}
         reference = self._task(problem.solver(), time_limit)
         named = [(task.solver.name, task.options) for task in self.tasks]
-        if (reference.solver.name, reference.options) in named:
-            self._reference_place = named.index((reference.solver.name, reference.options))
-        else:
-            self._reference_place = len(self.tasks)
+        if (wanted := (reference.solver.name, reference.options)) not in named:
             self.tasks.append(reference)
+        self._reference_place = [*named, wanted].index(wanted)
 
     def _task(self, solver: Solver, options: Settings) -> Task:
         own_options = {} if solver.missing else options_for(solver, options)
@@ -136,10 +134,10 @@ class Comparer:
             return Result(solver.name, *self._without_solution(solver, solution, reference), **row)
 
         outcome, verdict = assess(self.problem, solver, solution, best, doubt, self.tolerance)
-        beats_search = solution is best and not (
-            searched and is_optimal(self.problem.gap(searched, best), self.tolerance)
-        )
-        if beats_search and not doubt:
+        beats_search = solution is best and not doubt
+        if beats_search and searched:
+            beats_search = not is_optimal(self.problem.gap(searched, best), self.tolerance)
+        if beats_search:
             verdict = self._verdict_on_beating(solution, searched)
         return Result(
             solver.name,
@@ -150,7 +148,7 @@ class Comparer:
             plan=solution,
             cost=solution.objective,
             feasible=solution.feasible,
-            beats_search=beats_search and not doubt,
+            beats_search=beats_search,
             **row,
         )
 

@@ -8,7 +8,7 @@ from ..basics.errors import seven_digits
 from ..basics.notebooks import html_table
 from ..formulations.solution import Solved, plain
 from ..problems.interface import Words
-from .differences import difference_lines, difference_table
+from .differences import difference_table
 from .verdicts import DISAGREEMENTS, Outcome
 
 if TYPE_CHECKING:
@@ -69,7 +69,9 @@ class Result:
         """A refuted solver's values beside the reference's, as lines of text."""
         if not self.is_refuted:
             return []
-        return difference_lines(self.plan, self.reference, self._words.objective)
+        headers, rows = difference_table(self.plan, self.reference, self._words.objective)
+        widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
+        return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (headers, *rows)]
 
     def to_dict(self) -> dict[str, Any]:
         """The solution's fields and the row's, in plain types. A refutation has its `reference`."""

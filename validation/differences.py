@@ -53,10 +53,3 @@ def difference_table(
         rows.append([f"{left_out:,} more, which differ less", "", "", ""])
     own, theirs = (PurePath(each.solver).name for each in (solution, reference))
     return ["", own, f"reference ({theirs})", ""], rows
-
-
-def difference_lines(solution: Solved, reference: Solved, objective_name: str) -> list[str]:
-    """The same in aligned columns, for a message or a comment."""
-    headers, rows = difference_table(solution, reference, objective_name)
-    widths = [max(map(len, column)) for column in zip(headers, *rows, strict=True)]
-    return ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (headers, *rows)]

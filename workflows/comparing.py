@@ -1,6 +1,7 @@
 """The public functions that decide who is right: `compare`, `cross_validate` and `check`."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from ..basics.atomic import PathLike
@@ -11,7 +12,6 @@ from ..formulations.engine.faults import ModelError
 from ..formulations.engine.model import ModelLike
 from ..problems.choosing import problem_of
 from ..problems.gaps import TOLERANCE
-from ..problems.interface import Instance, Problem
 from ..scenarios.scenario import Scenario
 from ..validation.bulk.cross_validation import Validation, validate
 from ..validation.claims import Check, check_document
@@ -111,12 +111,12 @@ def cross_validate(
         problem.refuse_foreign(settings)
         trials = problem.trials(count, seed=seed, **settings)
     else:
-        given: Any = [scenarios] if problem.is_one(scenarios) else scenarios
+        given: Any = [scenarios] if isinstance(scenarios, problem.instance_type) else scenarios
         noun = problem.words.instance
         trials = (Trial(f"{noun} {k}", "given", problem.checked(s)) for k, s in enumerate(given))
     comparer = Comparer(problem, solvers, tolerance, options)
     with Workers(workers, includes_caller=True) as pool:
-        return Validation(comparer, validate(comparer, trials, pool), workers)
+        return replace(validate(comparer, trials, pool), workers=workers)
 
 
 def check(
@@ -156,18 +156,7 @@ def check(
         False
     """
     problem = problem_of(model, tolerance)
-    return check_claim(problem, problem.checked(scenario), claim, tolerance, decimals, time_limit_s)
-
-
-def check_claim(
-    problem: Problem,
-    instance: Instance,
-    claim: PathLike | Mapping[str, Any],
-    tolerance: float,
-    decimals: int | None,
-    time_limit_s: float | None,
-) -> Check:
-    """The same, for a problem that is already chosen."""
+    instance = problem.checked(scenario)
     tolerance, options = positive_number("tolerance", tolerance), {}
     if decimals is not None:
         decimals = whole_number("decimals", decimals, 1, MAX_DECIMALS)

@@ -28,15 +28,13 @@ NOTHING_PROVEN = "rests on the paper's own equations, so it does not hold under 
 class Offloading(Problem):
     """A problem whose instance is a `Scenario`, and whose solution is a `Plan`."""
 
+    instance_type = Scenario
     sample_keys = DRAW_KEYS
     switches = (IGNORE_CIRCUIT_POWER,)
     sweeping = OffloadingSweeping()
 
     def checked(self, instance: Any) -> Scenario:
         return one_scenario(instance)
-
-    def is_one(self, given: object) -> bool:
-        return isinstance(given, Scenario)
 
     def sample(self, count: int, *, seed: int = 0, start: int = 0, **settings: Any) -> Batch:
         return draw(count, seed=seed, start=start, **settings)

@@ -91,10 +91,8 @@ def _relay_row(plan: Plan, i: int) -> list[str]:
 def _binding_words(plan: Plan) -> list[str]:
     binds = binding(plan)
     words = ["the deadline"] if binds.deadline else []
-    for limit, flags in (
-        ("power limit", binds.power_limit),
-        ("energy budget", binds.energy_budget),
-    ):
+    limits = {"power limit": binds.power_limit, "energy budget": binds.energy_budget}
+    for limit, flags in limits.items():
         if flags.any():
             words.append(f"the {limit} of device {listed(names_where(plan, flags))}")
     if binds.kink:
@@ -108,13 +106,9 @@ def show_marginal_values(values: "MarginalValues", names: Sequence[str]) -> None
     def rows(limit: str, owners: Sequence[str], slopes: "Slopes") -> list[list[str]]:
         pairs = zip(owners, *map(np.atleast_1d, slopes), strict=True)
         return [
-            [
-                limit + owner,
-                f"{-rising + 0:.5g}",
-                "a jump" if falling == -math.inf else f"{-falling:.5g}",
-            ]
-            for owner, rising, falling in pairs
-            if rising or falling
+            [limit + owner, f"{-up + 0:.5g}", "a jump" if down == -math.inf else f"{-down:.5g}"]
+            for owner, up, down in pairs
+            if up or down
         ]
 
     found = (

@@ -29,9 +29,8 @@ def show_entries(kind: str, figure: str, entries: Sequence[Entry]) -> None:
     if not entries:
         return
     say("")
-    show_table(
-        [kind, figure], [[label, f"{value + 0:.7g}"] for _, label, value in entries[:MAX_ROWS]]
-    )
+    rows = [[label, f"{value + 0:.7g}"] for _, label, value in entries[:MAX_ROWS]]
+    show_table([kind, figure], rows)
     if len(entries) > MAX_ROWS:
         say(f"... and {len(entries) - MAX_ROWS:,} more, which --json shows.")
 

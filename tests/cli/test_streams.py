@@ -10,7 +10,8 @@ import pytest
 
 import jotrd
 from jotrd.cli import main
-from jotrd.cli.output import write_scenario
+from jotrd.cli.output import write_instance
+from jotrd.problems.offloading.paper import PAPER
 from support import KINK
 
 NAMES = ["Zoë", "基站", "📱"]
@@ -50,7 +51,7 @@ def test_a_closed_pipe_ends_the_command_quietly():
 @pytest.mark.parametrize("encoding", ["ascii", "cp1252", "utf-8"])
 def test_a_printed_scenario_keeps_its_names(encoding):
     with redirect_stdout(io.TextIOWrapper(io.BytesIO(), encoding, write_through=True)) as out:
-        write_scenario(jotrd.load(KINK).replace(name=NAMES), None, "From 基站.csv")
+        write_instance(PAPER, jotrd.load(KINK).replace(name=NAMES), None, "From 基站.csv")
     assert tomllib.loads(out.buffer.getvalue().decode())["devices"]["name"] == NAMES
 
 

@@ -103,8 +103,8 @@ def validate(
     *,
     keep_solutions: bool = False,
     progress: Callable[[int], None] | None = None,
-) -> list[list[Finding]]:
-    """Each solver's findings. Solutions that pass are dropped, unless `keep_solutions`."""
+) -> Validation:
+    """Compare on every trial. Solutions that pass are dropped, unless `keep_solutions`."""
     findings: list[list[Finding]] = [[] for _ in comparer.solvers]
     ahead, behind = itertools.tee(trials)
     instances = (trial.scenario for trial in ahead)
@@ -112,13 +112,12 @@ def validate(
     with closing(rows), _naming_the_trial(behind):  # An error must stop the workers at once.
         for done, (runs, trial) in enumerate(zip(rows, behind, strict=True), 1):
             for result, own in zip(comparer.decide(runs), findings, strict=True):
-                if keep_solutions or not result.passes:
-                    own.append(Finding(trial, result, result.reference))
-                else:
-                    own.append(Finding(trial, replace(result, plan=None, reference=None)))
+                is_kept = keep_solutions or not result.passes
+                kept = result if is_kept else replace(result, plan=None, reference=None)
+                own.append(Finding(trial, kept, kept.reference))
             if progress:
                 progress(done)
-    return findings
+    return Validation(comparer, findings)
 
 
 @contextmanager

@@ -49,9 +49,8 @@ def summary_of(name: str, findings: list[Finding], tolerance: float) -> Summary:
         outcomes["failed"] + outcomes["timeout"],
     )
     optimal, infeasible, failed = (n / len(ran) if ran else math.nan for n in counts)
-    median, p90, p99, worst = np.quantile(
-        gaps or [math.nan], [0.5, 0.9, 0.99, 1], method="higher"
-    ).tolist()
+    quantiles = np.quantile(gaps or [math.nan], [0.5, 0.9, 0.99, 1], method="higher")
+    median, p90, p99, worst = quantiles.tolist()
     return Summary(
         solver=name,
         scenarios=len(ran),
