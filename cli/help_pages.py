@@ -1,19 +1,13 @@
 """`--help` for every command: whole summaries, plain words for values, and options in groups."""
 
-import enum
 import inspect
 import re
 from pathlib import Path
-from typing import Annotated, Any, Literal, get_args, get_origin
+from typing import Any, get_args
 
 from typer.core import TyperCommand, TyperGroup
 
 _WORDS = {int: "N", float: "NUMBER", Path: "PATH"}
-_RANGES = {
-    r"([-\d.e]+)<=x<=([-\d.e]+)": r"\1 to \2",
-    r"\bx>=([-\d.e]+)": r"at least \1",
-    r"\bx<=([-\d.e]+)": r"at most \1",
-}
 _FIRM_HYPHEN = "\u2011"  # Stands in while lines are wrapped, so that no flag or name is split.
 
 
@@ -24,7 +18,6 @@ class Commands(TyperGroup):
         rows = [
             (name, re.split(r"(?<=\.) (?=[A-Z])", " ".join((command.help or "").split()))[0])
             for name, command in self.commands.items()
-            if not command.hidden
         ]
         with formatter.section("Commands"):
             formatter.write_dl(rows)
@@ -74,20 +67,11 @@ def _argument(parameter: Any) -> str:
 
 def _word(annotation: Any) -> str:
     """What to call an option's value, looking through `Annotated`, `| None` and `list`."""
-    origin, inner = get_origin(annotation), get_args(annotation)
-    if origin is Literal:
-        return "|".join(map(str, inner))
-    if origin is tuple:
-        return " ".join(map(_word, inner))
-    if origin is Annotated or inner:
-        return _word(next(each for each in inner if each is not type(None)))
-    if isinstance(annotation, enum.EnumType):
-        members: list[Any] = list(annotation)
-        return "|".join(str(each.value) for each in members)
+    if inner := get_args(annotation):
+        return _word(inner[0])
     return _WORDS.get(annotation, "TEXT")
 
 
 def _plain(text: str) -> str:
-    for pattern, words in _RANGES.items():
-        text = re.sub(rf"{pattern}(?=[];])", words, text)
+    text = re.sub(r"\bx>=(\d+)(?=[];])", r"at least \1", text)
     return text.replace("-", _FIRM_HYPHEN)
