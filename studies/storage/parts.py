@@ -87,7 +87,10 @@ def read_rows(folder: Path, part: StoredPart) -> pa.Table:
             f"{path}: it is damaged ({' '.join(str(error).split())}); "
             "remove it, and run the study again to solve those rows"
         ) from None
-    return rows if part.has_statuses else _in_format_3(rows)
+    rows = rows if part.has_statuses else _in_format_3(rows)
+    if "reference" in names and "rounding_noise" not in names:
+        rows = rows.append_column("rounding_noise", pa.repeat(0.0, len(rows)))
+    return rows
 
 
 def _in_format_3(rows: pa.Table) -> pa.Table:
@@ -96,7 +99,6 @@ def _in_format_3(rows: pa.Table) -> pa.Table:
         rows = rows.append_column(name, pa.nulls(len(rows), pa.string()))
     if "reference" in rows.schema.names:
         rows = rows.append_column("maximised", pa.repeat(False, len(rows)))
-        rows = rows.append_column("rounding_noise", pa.repeat(0.0, len(rows)))
     return rows
 
 
