@@ -11,9 +11,8 @@ import numpy as np
 
 from ...scenarios.parameters import Flags, Floats
 from ..languages.built import CanonicalForm, Comparison, Label
-from ..programs.continuous import SIMPLEX_RESIDUAL
 from ..programs.presolve import implied_bounds
-from ..programs.program import Program
+from ..programs.program import SIMPLEX_RESIDUAL, Program
 from ..solution import FEASIBILITY_TOLERANCE
 from .answers import BrokenConstraint, Evaluation
 from .formulation import Build

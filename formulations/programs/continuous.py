@@ -9,11 +9,10 @@ from ...basics.errors import SolverError, TimeLimitError
 from . import on_highs
 from .optimality import duality_gap, primal_residual, relative_gap, with_nearest_cone_point
 from .presolve import Bounds, presolved
-from .program import Claim, Optimum, Program
+from .program import SIMPLEX_RESIDUAL, Claim, Optimum, Program
 from .scaling import MAX_COST_RATIO, Scaled, Units, first_units, units_at
 
 GAP = 1e-9  # The relative duality gap to aim for: a thousandth of the default tolerance.
-SIMPLEX_RESIDUAL = 1e-11  # The relative primal residual of a vertex, with room for rounding.
 MAX_ERROR = 1e-4  # An answer that is further off is a failure, and not only inaccurate.
 _MAX_RESIDUAL = 1e-8  # A point that is further outside may not show that the program is feasible.
 _GOOD_ERROR = 1e-7  # Not worth a second start from other units.

@@ -11,9 +11,9 @@ import numpy as np
 
 from ...basics.errors import SolverError, TimeLimitError
 from ...scenarios.parameters import Floats
-from .continuous import GAP, SIMPLEX_RESIDUAL
+from .continuous import GAP
 from .presolve import implied_bounds
-from .program import Infeasibility, Optimum, Program, UnboundedError
+from .program import SIMPLEX_RESIDUAL, Infeasibility, Optimum, Program, UnboundedError
 from .scaling import Scaled, first_units
 
 Method = Callable[[Program, float, float], Optimum | None]
@@ -138,6 +138,8 @@ def least_violation(
         return Infeasibility(math.inf)
     nearest = optimum.values[:columns]
     shift = np.bincount(rows, sign * optimum.values[columns:], len(p.offset))
+    # The rows are moved by what they really lack, which includes the solver's own residual.
+    shift = np.where(p.is_linear, -np.sign(p.slack(nearest)) * p.violations(nearest), shift)
     amount, size = float(weights @ np.abs(shift)), p.row_magnitudes(nearest)
     if len(p.cones):
         size = np.maximum(size, 1e-3 / weights)
@@ -145,7 +147,8 @@ def least_violation(
         # The relaxed program needs an interior.
         shift[raised] += np.where(p.is_equality, 0, _CONIC_RESIDUAL / 10 * size)[raised]
     else:
-        is_violated = np.any(np.abs(shift) > SIMPLEX_RESIDUAL * size)
+        has_elastic = np.bincount(rows, optimum.values[columns:], len(shift)) > 0
+        is_violated = np.any(has_elastic & (np.abs(shift) > SIMPLEX_RESIDUAL * size))
     if is_violated and optimum.is_timed_out:
         raise TimeLimitError("the solver had no feasible point when its time ran out")
     if is_violated and len(p.cones) and optimum.bound <= _BASE_OBJECTIVE:

@@ -10,6 +10,7 @@ from ...scenarios.parameters import Flags, Floats, Ints
 from .cones import NO_CONES, Cones
 
 _EPSILON = 2.0**-52
+SIMPLEX_RESIDUAL = 1e-11  # The relative primal residual of a vertex, with room for rounding.
 
 
 @dataclass(frozen=True, eq=False)
@@ -111,15 +112,15 @@ class Program:
 
     def substituted(self, origin: Floats, scale: Floats) -> "Program":
         """The same problem in w, where v = origin + scale * w. A scale of 0 removes a variable."""
-        offset = self.offset
+        value, offset = self.value * scale[self.column], self.offset
+        kept, is_free = value != 0, scale > 0
         if origin.any():
             # A remainder that is only rounding counts as zero. Left as it is, it could be charged
-            # to a variable whose cost is large enough to swamp the objective.
-            offset = self.slack(origin)
-            rounding = (self.row_lengths + 2) * _EPSILON / 2 * self.row_magnitudes(origin)
-            offset[np.abs(offset) <= rounding] = 0
-        value = self.value * scale[self.column]
-        kept, is_free = value != 0, scale > 0
+            # to a variable whose cost is large enough to swamp the objective. A row that has no
+            # variable left gets the tolerance that a solver would have given it.
+            offset, is_empty = self.slack(origin), self.row_sums(kept * 1.0) == 0
+            noise = np.where(is_empty, SIMPLEX_RESIDUAL, (self.row_lengths + 2) * _EPSILON / 2)
+            offset[np.abs(offset) <= noise * self.row_magnitudes(origin)] = 0
         lower, upper = (
             np.divide(bound - origin, scale, out=np.zeros(len(scale)), where=is_free)
             for bound in (self.lower, self.upper)

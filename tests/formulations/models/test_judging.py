@@ -171,6 +171,11 @@ def test_rounding_in_a_definition_with_a_tiny_constant_breaks_nothing():
     )
 
 
+def test_a_plan_whose_budgets_bind_to_the_last_digit_can_be_evaluated():
+    model = jotrd.Model("few-relays", max_relays=2, startup_energy_j=0.002)
+    assert jotrd.solve(case("kink-1"), "pyomo-bounded", model=model).feasible
+
+
 def test_a_plan_that_misses_a_threshold_only_by_rounding_is_feasible():
     scenario = case("paper-1")
     on_the_threshold = jotrd.solve(scenario)
