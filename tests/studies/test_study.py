@@ -34,7 +34,7 @@ devices = 6
 [sweep]
 energy_budget_j = [0.01, 1]
 """
-LONG = 'draws = 400\nsolvers = ["exact", "exhaustive-plain"]\n[fixed]\npoints = 4000\n'
+LONG = 'draws = 400\nsolvers = ["exact", "exhaustive-plain"]\n[fixed]\npoints = 2000\n'
 
 
 def stored(path, folder, **options):

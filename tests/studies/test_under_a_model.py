@@ -15,14 +15,13 @@ from jotrd.studies.storage.store import NO_STATUSES
 from stored import run
 from support import RELEASE_2
 
+# The models import the languages late, which saves a second in each process that hosts a solver.
 MODEL = """
-from jotrd.formulations.models import paper
-import pyomo.environ as pyo
-
 def durations(s, *, Slow=1.0):
     return [0.4, Slow]
 
 def pyomo_model(s, x, *, Slow=1.0):
+    from jotrd.formulations.models import paper
     m = paper.pyomo_model(s, x)
     m.cost.expr *= 1.25
     return m
@@ -86,12 +85,11 @@ def test_an_optimum_of_zero_is_no_error(solved, write):
 
 
 ZERO_SHORTFALL = """
-from jotrd.formulations.models import paper
-
 def durations(s):
     return [0.9]
 
 def pyomo_model(s, x, *, floor=0.0):
+    from jotrd.formulations.models import paper
     m = paper.pyomo_model(s, x)
     m.cost.expr = x - sum(m.relay_s.values()) + floor
     return m
