@@ -32,6 +32,9 @@ HEADERS = ["what", COMMIT, "this tree", "times faster", "target"]
 
 MAX_SLOWDOWN = 1.2
 MIN_SPEEDUP = {"cvxpy-grid": 3, "pyomo-grid": 1, "readme": 4}
+# The release has a further method for these scenarios, which is not worth its code unless it is
+# more than twice as fast as cutting planes.
+MIN_SPEEDUP["exact, batch, 0.01 J"] = 0.5
 
 
 def unpack_release() -> bool:
@@ -108,7 +111,7 @@ def variants() -> None:
 
 def solvers() -> None:
     seconds = cpu_seconds(workloads.at_twenty_devices() | workloads.large_groups(), rounds=5)
-    rows = [row(name, *times) for name, times in seconds.items()]
+    rows = [row(name, *times, MIN_SPEEDUP.get(name)) for name, times in seconds.items()]
     report("One scenario of the paper's problem, in CPU time", HEADERS, rows)
 
 
