@@ -4,11 +4,13 @@ import contextlib
 import functools
 import itertools
 import math
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Sequence, Set
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
 from pyomo.repn import generate_standard_repn
 
 from ...scenarios.parameters import Floats
@@ -40,8 +42,12 @@ class PyomoModel:
     def __init__(self, model: Any, devices: Sequence[str]) -> None:
         if not isinstance(model, pyo.Block) or not model.is_constructed():
             raise MisstatedError(f"it returned {type(model).__name__}, not a Pyomo ConcreteModel")
-        _refuse_unknown_components(model)
-        objectives = list(model.component_data_objects(pyo.Objective, active=True))
+        # One walk serves every kind of component, as each walk takes as long as several rows.
+        components: dict[type, list[Any]] = defaultdict(list)
+        for component in model.component_objects(active=True):
+            components[component.ctype].append(component)
+        _refuse_unknown_components(model, components.keys())
+        objectives = _active_entries(components[pyo.Objective])
         if len(objectives) != 1:
             raise MisstatedError(f"it has {len(objectives)} active objectives, and needs one")
         self._model, self._devices, self._objective = model, devices, objectives[0]
@@ -50,15 +56,15 @@ class PyomoModel:
         self.variables: list[Variable] = []
         self._entries: list[Any] = []
         self._column_of: dict[int, int] = {}
-        for component in model.component_objects(pyo.Var, active=True):
+        for component in components[pyo.Var]:
             indices, shape = _in_order(component, devices)
             columns = np.array([self._column(component[each]) for each in indices], dtype=np.int64)
             name = component.getname(True, relative_to=model)
             is_internal = name.startswith("_") or "._" in name  # As Pyomo's transformations add.
             self.variables.append(Variable(None if is_internal else name, columns.reshape(shape)))
-        self._rows: list[
-            tuple[Any, float]
-        ] = []  # A constraint, and 1 or -1 for its lower or upper side.
+        self._constraints = components[pyo.Constraint]
+        # Each row is a constraint, and 1 or -1 for its lower or upper side.
+        self._rows: list[tuple[Any, float]] = []
         self._program = self._read()
         self.limits = Limits(self._program.lower, self._program.upper, self._program.is_integer)
 
@@ -73,6 +79,8 @@ class PyomoModel:
         return column
 
     def _linear(self, component: Any, body: Any) -> tuple[list[int], Any, float]:
+        if isinstance(body, VarData):  # Many rows only limit one variable.
+            return [self._column(body)], (1.0,), 0.0
         form = generate_standard_repn(body, quadratic=False)
         if not form.is_linear():
             raise MisstatedError(
@@ -86,7 +94,7 @@ class PyomoModel:
         rows: list[int] = []
         offsets: list[float] = []
         columns, values, equalities = [], [], []
-        for constraint in self._model.component_data_objects(pyo.Constraint, active=True):
+        for constraint in _active_entries(self._constraints):
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
             used, factors, shift = self._linear(constraint, body)
             is_equality = lower == upper
@@ -149,7 +157,7 @@ class PyomoModel:
         for (constraint, _), dual in zip(self._rows, duals.tolist(), strict=True):
             by_id[id(constraint)] = dual - by_id.get(id(constraint), 0.0)
         found = {}
-        for whole in self._model.component_objects(pyo.Constraint, active=True):
+        for whole in self._constraints:
             indices, shape = _in_order(whole, self._devices)
             values = [by_id.get(id(whole[each]), 0.0) if each in whole else 0.0 for each in indices]
             array = np.reshape(values, shape) + 0.0
@@ -184,8 +192,14 @@ class PyomoModel:
         return None
 
 
-def _refuse_unknown_components(model: Any) -> None:
-    for kind in model.collect_ctypes(active=True) - _UNDERSTOOD:
+def _active_entries(components: list[Any]) -> list[Any]:
+    """The active entries of constraints or objectives, once each even if a Reference names them."""
+    entries = (entry for component in components for entry in component.values() if entry.active)
+    return list({id(entry): entry for entry in entries}.values())
+
+
+def _refuse_unknown_components(model: Any, kinds: Set[type]) -> None:
+    for kind in kinds - _UNDERSTOOD:
         for part in model.component_data_objects(kind, active=True):
             remedy = _REMEDIES.get(kind.__name__, "state it with linear constraints")
             raise MisstatedError(

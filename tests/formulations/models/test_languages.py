@@ -118,6 +118,26 @@ def test_pyomo_gives_the_variables_and_duals_that_cvxpy_gives():
     assert ours.duals["cap"] == pytest.approx(theirs.duals["cap"])
 
 
+def test_pyomo_counts_each_active_constraint_once():
+    def build():
+        m = pyo.ConcreteModel()
+        m.x = pyo.Var()
+        m.floor = pyo.Constraint([1, 2], rule=lambda m, i: m.x >= i)
+        m.floor[2].deactivate()
+        m.same_floor = pyo.Reference(m.floor)
+        m.unused = pyo.Block()
+        m.unused.floor = pyo.Constraint(expr=m.x >= 5)
+        m.unused.deactivate()
+        m.cost = pyo.Objective([1, 2], rule=lambda m, i: 3 * i * m.x)
+        m.cost[2].deactivate()
+        m.same_cost = pyo.Reference(m.cost)
+        return m
+
+    solution = solved(build, "pyomo")
+    assert solution.objective == pytest.approx(3)
+    assert list(solution.duals["floor"]) == pytest.approx([3, 0])
+
+
 def test_a_disjunction_needs_its_transformation():
     def build():
         m = pyo.ConcreteModel()
