@@ -65,25 +65,33 @@ def row(what: str, before: float, now: float, min_speedup: float | None = None) 
     return [what, duration_text(before), duration_text(now), f"{before / now:.2f}", target]
 
 
+def median_round(rounds: list[list[float]]) -> list[float]:
+    """The two times of the round with the median ratio.
+
+    A shared machine's speed drifts, so only times that were taken together can be compared.
+    """
+    return sorted(rounds, key=lambda times: times[0] / times[1])[len(rounds) // 2]
+
+
 def cpu_seconds(names: Iterable[str], rounds: int) -> dict[str, list[float]]:
-    """Each workload's best time in each version. The first round also imports and compiles."""
+    """Each workload's time in each version, after one round that imports and compiles."""
 
     def timed(server: subprocess.Popen[str], name: str) -> float:
         print(name, file=server.stdin, flush=True)
         return float(server.stdout.readline() or sys.exit(f"The workload {name!r} failed."))
 
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    command, best = [sys.executable, workloads.__file__], {}
+    command, seconds = [sys.executable, workloads.__file__], {}
     with ExitStack() as stack:
         servers = [stack.enter_context(subprocess.Popen(command, env=v, **pipes)) for v in VERSIONS]
         for name in names:
-            turns = [[timed(server, name) for server in servers] for _ in range(rounds)]
-            best[name] = [min(own) for own in zip(*turns, strict=True)]
-    return best
+            turns = [[timed(server, name) for server in servers] for _ in range(1 + rounds)]
+            seconds[name] = median_round(turns[1:])
+    return seconds
 
 
 def wall_seconds(arguments: list[object], rounds: int) -> list[float]:
-    """A command's best time in each version. Each run has an empty folder to write in."""
+    """A command's time in each version. Each run has an empty folder to write in."""
 
     def timed(version: dict[str, str]) -> float:
         command = [sys.executable, "-m", "jotrd", *map(str, arguments)]
@@ -94,8 +102,7 @@ def wall_seconds(arguments: list[object], rounds: int) -> list[float]:
                 sys.exit(f"jotrd {arguments[0]} failed:\n{done.stderr}")
             return time.perf_counter() - started
 
-    turns = [[timed(version) for version in VERSIONS] for _ in range(rounds)]
-    return [min(own) for own in zip(*turns, strict=True)]
+    return median_round([[timed(version) for version in VERSIONS] for _ in range(rounds)])
 
 
 def variants() -> None:
@@ -104,7 +111,7 @@ def variants() -> None:
         for solver, models in workloads.LINEAR_VARIANTS.items()
         for model in models
     }
-    seconds = cpu_seconds(workloads.under_a_model(), rounds=2)
+    seconds = cpu_seconds(workloads.under_a_model(), rounds=7)
     rows = [row(name, *times, targets.get(name)) for name, times in seconds.items()]
     report("One solve of a variant, at 10 devices, in CPU time", HEADERS, rows)
 
@@ -124,9 +131,9 @@ def commands() -> None:
         study.write_text("draws = 1000000\n[fixed]\ndevices = 20\n")
         timed = {
             "solve, three devices": (["solve", ROOT / "examples" / "three-devices.toml"], 5),
-            "compare --random 200, by Pyomo and CVXPY": (["compare", "--random", 200, *routes], 2),
+            "compare --random 200, by Pyomo and CVXPY": (["compare", "--random", 200, *routes], 3),
             "import, 100,000 links": (write_survey(Path(scratch, "links.csv"), 100_000), 3),
-            "study, 1,000,000 draws": (["study", study, "--out", "results"], 2),
+            "study, 1,000,000 draws": (["study", study, "--out", "results"], 3),
         }
         rows = [row(name, *wall_seconds(*command)) for name, command in timed.items()]
     report("Whole commands, in wall time", HEADERS, rows)
