@@ -2,6 +2,8 @@
 
 import json
 import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -61,7 +63,8 @@ def solve(
     problem = chosen_problem(model_name, assignments, [*flags, *settings])
     instance = problem.load(file, **settings)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
-    solution = solve_problem(problem, instance, solver, options)
+    with _naming(file):
+        solution = solve_problem(problem, instance, solver, options)
     if certificate:
         from ..validation.certificates.issuing import certify
 
@@ -72,6 +75,17 @@ def solve(
         best = solve_problem(problem, instance, None, {}) if problem.is_proven else solution
         draw_solution(problem, instance, best, solution, plot)
     _print(solution, explain, as_json)
+
+
+@contextmanager
+def _naming(file: Path) -> Iterator[None]:
+    """A model may fail because of the data, as when a key is missing, so name their file too."""
+    from ..formulations.engine.faults import ModelError
+
+    try:
+        yield
+    except ModelError as error:
+        raise error.on(file) from None
 
 
 def _print(solution: Any, explain: bool, as_json: bool) -> None:
@@ -127,7 +141,9 @@ def check(
 
     problem = chosen_problem(model_name, assignments, settings)
     limits = given(tolerance=tolerance, decimals=decimals, time_limit_s=time_limit)
-    found = comparing.check(problem.load(file, **settings), claim, model=problem.model, **limits)
+    with _naming(file):
+        instance = problem.load(file, **settings)
+        found = comparing.check(instance, claim, model=problem.model, **limits)
     if as_json:
         print_json(found.to_dict())
     else:

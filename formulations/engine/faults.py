@@ -21,6 +21,10 @@ Function = Callable[..., Any]
 class ModelError(InputError):
     """A fault in a model itself. It ends a run, where a solver's failure is only a row."""
 
+    def on(self, instance: object) -> "ModelError":
+        """The same error, with the file or the draw on which the model failed."""
+        return ModelError(f"{self} [on {instance}]")
+
 
 @contextlib.contextmanager
 def running(

@@ -217,9 +217,18 @@ def test_an_answer_that_gives_nothing_does_not_pass():
     assert jotrd.check(DATA, {"objective": 6.5}, model=MODEL)
 
 
-def test_a_fault_in_the_model_names_the_instance(refused):
+@pytest.mark.parametrize(
+    "command",
+    [
+        "compare case.toml lacking.toml --solver cvxpy",
+        "solve lacking.toml",
+        "check lacking.toml answer.json",
+    ],
+)
+def test_a_fault_in_the_model_names_the_instance(refused, write, command):
     jotrd.save({"Value": [1.0]}, "lacking.toml")
-    message = refused("compare", "case.toml", "lacking.toml", *FLAGS, "--solver", "cvxpy")
+    write("answer.json", '{"objective": 1}')
+    message = refused(*command.split(), *FLAGS)
     assert "there is no key 'budget'" in message
     assert "lacking.toml" in message
 

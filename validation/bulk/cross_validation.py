@@ -129,7 +129,7 @@ def _naming_the_trial(unfinished: Iterator[Trial]) -> Iterator[None]:
         instance = vars(error).get("instance")
         for trial in unfinished if instance is not None else ():
             if trial.scenario is instance:
-                raise ModelError(f"{error} [on {trial.label}]") from None
+                raise error.on(trial.label) from None
         raise
 
 
