@@ -3,7 +3,7 @@
 import pandas as pd
 
 from ...basics.atomic import write_text
-from ...basics.errors import counted
+from ...basics.errors import counted, listed
 from ...problems.gaps import TOLERANCE
 from ...studies.definition import Study, spelled
 from ...studies.storage.store import NO_STATUSES, Store
@@ -37,7 +37,7 @@ def write_study_page(store: Store) -> pd.DataFrame:
     is_all_blind = all(study.solver(name).role == "blind" for name in study.solvers)
     if summary[f"{sweeping.objective}_mean"].notna().any() and not is_all_blind:
         charts = (sweep_chart(study, summary, *measure) for measure in sweeping.charted.items())
-        sections.append(Section("Results", list(charts)))
+        sections.append(Section("Results", [*_unequal_samples(summary), *charts]))
     sections.append(Section("Summary", [_overview(study, summary)]))
     if list(study.solvers) != [problem.reference_solver]:
         sections.append(_solvers(store, summary))
@@ -78,6 +78,17 @@ def _introduction(store: Store, summary: pd.DataFrame) -> str:
     if study.is_drawn:
         sentences.append(problem.sweeping.note([study.settings(cell) for cell in cells]))
     return " ".join(filter(None, sentences))
+
+
+def _unequal_samples(summary: pd.DataFrame) -> list[str]:
+    """A warning, if some solver's means leave out draws that another's may include."""
+    solvers = summary.loc[summary["infeasible"] + summary["failed"] > 0, "solver"].unique()
+    if not len(solvers):
+        return []
+    return [
+        "A solver's means leave out the draws on which it failed or gave an infeasible answer, so "
+        f"they can look better than the optimum. This affects {listed(solvers)}."
+    ]
 
 
 def _occurs(summary: pd.DataFrame, count: str) -> bool:

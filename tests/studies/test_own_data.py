@@ -149,6 +149,13 @@ sweep.note = ["<b>$x", "=1+1"]
     assert [word for word in ("cost", "plan", "exact", "noise") if f" {word}" in page] == []
     assert "\n'=1+1," in Path("out/tables/summary.csv").read_text()
     assert Path("out/figures/objective.svg").exists()
+    assert "leave out the draws" not in page
+
+
+def test_the_page_says_whose_means_leave_out_draws(cli, write, no_figures):
+    study = 'model = "m.py"\ndraws = 2\nsolvers = ["pyomo", "m.py:greedy"]'
+    assert cli("study", write("s.toml", study), "-o", "out", "--workers", 1).status == 0
+    assert "This affects m.py:greedy." in Path("out/index.html").read_text()
 
 
 @pytest.mark.parametrize(
