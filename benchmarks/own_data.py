@@ -30,6 +30,7 @@ from shipped_problems import OPTIMUM
 TOLERANCE = 1e-6
 MAX_TIME_OVER_CVXPY = 3
 MAX_GROWTH = 15  # For ten times the size.
+GROWTH_DRAWS = 15  # Clarabel stalls on some large draws, so their times vary widely.
 # In SI units SCS often runs to its limit of iterations, which takes it seconds for each solve.
 SCS_TIME_LIMIT_S = 0.5
 BISECTIONS = 30  # These narrow a range of up to 12 decades to 3e-8.
@@ -133,7 +134,7 @@ def beside_cvxpy() -> None:
 
 
 # The solvers allocate outside Python, so memory is the rise in a fresh process's peak (on Linux).
-_ONE_SIZE = """
+_ONE_DRAW = """
 import re, sys, time, numpy, jotrd
 from jotrd.formulations.models.water_filling import random_data
 
@@ -147,25 +148,31 @@ def solved(size, seed):
 
 solved(10, 0)
 before = peak_megabytes()
-for seed in range(3):
-    print(*solved(int(sys.argv[1]), seed), peak_megabytes() - before)
+print(*solved(int(sys.argv[1]), int(sys.argv[2])), peak_megabytes() - before)
 """
 
 
+def one_draw(size: int, seed: int) -> tuple[float, float, float]:
+    """The CPU seconds, the added megabytes and the relative error of one solve."""
+    command = [sys.executable, "-c", _ONE_DRAW, str(size), str(seed)]
+    seconds, objective, megabytes = map(float, subprocess.check_output(command).split())
+    data = shipped_module("water-filling").random_data(np.random.default_rng(seed), size)
+    return seconds, megabytes, abs(objective / OPTIMUM["water-filling"](data) - 1)
+
+
 def growth() -> None:
-    rows, measured, module = [], [], shipped_module("water-filling")
-    for size in (1000, 10_000):
-        printed = subprocess.check_output([sys.executable, "-c", _ONE_SIZE, str(size)], text=True)
-        seconds, objectives, megabytes = np.loadtxt(printed.splitlines()).T
-        draws = (module.random_data(np.random.default_rng(k), size) for k in range(len(seconds)))
-        error = np.abs(objectives / [OPTIMUM["water-filling"](data) for data in draws] - 1).max()
-        measured.append((np.median(seconds), megabytes.max()))
-        rows.append([f"{size:,}", duration_text(measured[-1][0]), f"{megabytes.max():.1f}"])
-        rows[-1].append(f"{error:.0e}")
+    sizes, rows, measured = (1000, 10_000), [], []
+    turns = [[one_draw(size, seed) for size in sizes] for seed in range(GROWTH_DRAWS)]
+    for size, draws in zip(sizes, zip(*turns, strict=True), strict=True):
+        seconds, megabytes, errors = np.transpose(draws)
+        measured.append((np.median(seconds), np.median(megabytes)))
+        rows.append([f"{size:,}", duration_text(measured[-1][0]), f"{measured[-1][1]:.1f}"])
+        rows[-1] += [duration_text(seconds.max()), f"{errors.max():.0e}"]
     steps = np.divide(measured[1], measured[0])
     rows.append(["ratio", *(f"{step:.1f}" for step in steps)])
     rows.append(["target", *(against(step, at_most=MAX_GROWTH) for step in steps)])
-    report("water-filling against its size", ["size", "CPU time", "added MB", "error"], rows)
+    headers = ["size", "CPU time", "added MB", "slowest", "largest error"]
+    report(f"water-filling against its size: medians of {GROWTH_DRAWS} draws", headers, rows)
 
 
 PARTS = (beside_cvxpy, growth)
