@@ -48,10 +48,10 @@ Model = TypeVar("Model", bound=BaseModel)
 
 
 def read_document(
-    path: PathLike, newest_format: int, encoding: str | None = None, *, keep_case: bool = False
+    path: PathLike, newest_format: int, encoding: str | None = None
 ) -> dict[str, Any]:
     """A TOML or JSON file as a dict, with its `format` checked."""
-    document = parse_document(decode(read_bytes(path), path, encoding), path, keep_case=keep_case)
+    document = parse_document(decode(read_bytes(path), path, encoding), path)
     check_format(document.get("format", 1), newest_format)
     return document
 

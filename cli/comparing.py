@@ -12,6 +12,7 @@ import typer
 from ..basics.atomic import make_folder
 from ..basics.errors import InputError
 from ..basics.trials import Trial
+from ..problems.gaps import TOLERANCE
 from ..scenarios.random.families import FAMILIES
 from .modelling import Assignments, ModelName, Size, chosen_problem
 from .options import (
@@ -73,7 +74,7 @@ def compare(
             "--strict", help="Exit with status 1 if a solver disagrees or a result is inconclusive."
         ),
     ] = False,
-    tolerance: Tolerance = 1e-6,
+    tolerance: Tolerance = TOLERANCE,
     plot: Plot = None,
     report: Annotated[Path | None, typer.Option(help="Write a report page to this folder.")] = None,
     time_limit: TimeLimit = None,
@@ -173,8 +174,6 @@ def _flags_to_repeat(
     validation: "Validation", model_name: str | None, assignments: list[str] | None
 ) -> list[list[str]]:
     """For each solver, the flags that make `compare` run it in the same way again."""
-    from ..problems.gaps import TOLERANCE
-
     shared = ["--model", model_name] if model_name else []
     for assignment in assignments or ():
         shared += ["--set", assignment]

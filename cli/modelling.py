@@ -11,6 +11,7 @@ import typer
 from ..basics.atomic import write_text
 from ..basics.errors import InputError
 from ..formulations.models import SHIPPED
+from ..problems.gaps import TOLERANCE
 from .options import AsJson
 from .output import print_json
 
@@ -49,7 +50,10 @@ Size = Annotated[
 
 
 def chosen_problem(
-    name: str | None, assignments: list[str] | None, flags: Iterable[str], tolerance: float = 1e-6
+    name: str | None,
+    assignments: list[str] | None,
+    flags: Iterable[str],
+    tolerance: float = TOLERANCE,
 ) -> "Problem":
     """The problem that `--model` and `--set` describe, if it has all the other flags given."""
     from ..formulations.engine.model import Model

@@ -11,6 +11,7 @@ import typer
 
 from ..basics.atomic import write_text
 from ..basics.errors import located
+from ..problems.gaps import TOLERANCE
 from .modelling import Assignments, ModelName, chosen_problem
 from .options import (
     AsJson,
@@ -123,7 +124,7 @@ def check(
         ),
     ],
     settings: Settings,
-    tolerance: Tolerance = 1e-6,
+    tolerance: Tolerance = TOLERANCE,
     decimals: Annotated[
         int | None, typer.Option(help="Allow for an answer that was rounded to this many decimals.")
     ] = None,

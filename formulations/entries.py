@@ -19,10 +19,9 @@ def entries_of(values: Mapping[str, Any], names: Sequence[str] = ()) -> list[Ent
     entries = []
     for variable, value in values.items():
         if np.shape(value) == (len(names),):
-            indices, numbers = list(names), np.ravel(value).tolist()
+            indices = list(names)
         else:
             indices = [", ".join(map(str, index)) for index in np.ndindex(np.shape(value))]
-            numbers = np.ravel(value).tolist()
-        for index, number in zip(indices, numbers, strict=True):
+        for index, number in zip(indices, np.ravel(value).tolist(), strict=True):
             entries.append(Entry(variable, f"{variable}[{index}]" if index else variable, number))
     return entries

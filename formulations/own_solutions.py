@@ -8,11 +8,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..basics.errors import InputError, NoPlanError, SolverError, listed, seven_digits, shown
+from ..basics.errors import InputError, NoPlanError, SolverError, seven_digits, shown
 from ..basics.notebooks import html_table
 from .engine.answers import Answer
 from .entries import Entry, entries_of
-from .solution import plain
+from .solution import plain, with_caveats
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -80,13 +80,10 @@ class Solution:
 
     def _repr_html_(self) -> str:
         caption = f"Objective {seven_digits(self.objective)} by {self.solver} under {self.model}."
-        if not self.feasible:
-            caption += f" Infeasible: {listed(self.violations)}."
-        if self.warning:
-            caption += f" {self.warning}"
-        return html_table(caption, ["variable", "value"], *_rows(self.variables)) + html_table(
-            "", ["constraint", "dual"], *_rows(self.duals)
+        page = html_table(
+            with_caveats(caption, self), ["variable", "value"], *_rows(self.variables)
         )
+        return page + html_table("", ["constraint", "dual"], *_rows(self.duals))
 
 
 def read_values(instance: object, returned: Any) -> Answer:

@@ -7,6 +7,7 @@ from typing import Any, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+from ..basics.errors import listed
 from .entries import Entry
 
 FEASIBILITY_TOLERANCE = 1e-9  # Relative; well above the rounding of a sum of doubles.
@@ -78,6 +79,13 @@ class SolvedMany(Protocol):
     @property
     def no_plan(self) -> Sequence[int]: ...
     def __len__(self) -> int: ...
+
+
+def with_caveats(caption: str, solution: Solved) -> str:
+    """A notebook's caption, followed by any broken constraints and any warning."""
+    if not solution.feasible:
+        caption += f" Infeasible: {listed(solution.violations)}."
+    return f"{caption} {solution.warning}" if solution.warning else caption
 
 
 def plain(value: Any) -> Any:

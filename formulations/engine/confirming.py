@@ -14,7 +14,7 @@ from ..programs.continuous import solve_if_possible
 from ..programs.postsolve import complete_duals, polished, with_margin
 from ..programs.presolve import implied_bounds
 from ..programs.program import Optimum
-from ..programs.scaling import MAX_COST_RATIO
+from ..programs.scaling import objective_size
 from ..solution import FEASIBILITY_TOLERANCE
 from .answers import Answer, Evaluation
 from .formulation import Build
@@ -39,7 +39,7 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
         SolverError: the answer breaks a constraint of the user's model.
     """
     form, program = build.form, build.form.program
-    scale = _objective_size(build, optimum)
+    scale = _error_scale(build, optimum)
     evaluations = _evaluations(build, optimum.values)
     for margin in _MARGINS if len(program.cones) else ():
         if all(each.violation > FEASIBILITY_TOLERANCE for each in evaluations):
@@ -86,11 +86,10 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
     return answer
 
 
-def _objective_size(build: Build, optimum: Optimum) -> float:
+def _error_scale(build: Build, optimum: Optimum) -> float:
     """What differences in the objective are relative to. Near an optimum of 0 it is not that."""
     program, own = build.form.program, len(build.model.limits.lower)
-    cancelling = program.objective_magnitude(optimum.values) / MAX_COST_RATIO
-    size = max(abs(optimum.objective), cancelling)
+    size = objective_size(program, optimum.objective, optimum.values)
     if optimum.error <= MAX_ERROR:  # The gap to the bound is then known to be negligible.
         size = max(size, 2 * (optimum.objective - optimum.bound) / MAX_ERROR)
     if size:

@@ -6,12 +6,12 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
-from ...basics.errors import listed, percent, seven_digits
+from ...basics.errors import percent, seven_digits
 from ...basics.notebooks import html_table
 from ...scenarios.parameters import Floats
 from ...scenarios.scenario import Scenario, packed_of
 from ..entries import Entry, entries_of
-from ..solution import DOUBTS, FEASIBILITY_TOLERANCE, plain
+from ..solution import DOUBTS, FEASIBILITY_TOLERANCE, plain, with_caveats
 from . import judge_kernel as row
 
 # Why a solver stopped. `optimal` is the solver's own claim; `finished` makes none.
@@ -206,13 +206,9 @@ class Plan:
             f"Cost {seven_digits(self.cost)} by {source}, "
             f"in {self.duration_s:.6g} s, of which {self.broadcast_s:.6g} s is broadcast."
         )
-        if not self.feasible:
-            caption += f" Infeasible: {listed(self.violations)}."
-        if self.warning:
-            caption += f" {self.warning}"
         own = ["relay_s"] if self.model else ["relay_s", "relay_power_w", "device_energy_j"]
         rows = zip(self.name, *(getattr(self, name) for name in own), strict=True)
-        return html_table(caption, ["device", *own], rows, len(self.name))
+        return html_table(with_caveats(caption, self), ["device", *own], rows, len(self.name))
 
 
 PLAN_FIELDS = (

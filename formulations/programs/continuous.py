@@ -20,6 +20,8 @@ MAX_SIMPLEX_ROUNDS, MAX_CONIC_ROUNDS = 3, 7  # Seven rounds can correct a unit b
 _REFINEMENT_SCALE = 1e-5  # Turns HiGHS's tolerance of 1e-10 into the precision of a double.
 _SIMPLEX_MOVE = 1e3  # How many units away a better vertex is looked for, by the reduced costs.
 
+NO_CHECKED_ANSWER = "no answer of the solver passed the check of its rows and its optimality"
+
 
 @np.errstate(all="ignore")
 def solve_continuous(program: Program, deadline: float, gap: float = GAP) -> Optimum | None:
@@ -50,7 +52,7 @@ def solve_continuous(program: Program, deadline: float, gap: float = GAP) -> Opt
             break
     if best is not None and best.error <= MAX_ERROR:
         return best._replace(values=origin + best.values)
-    raise SolverError("no answer of the solver passed the check of its rows and its optimality")
+    raise SolverError(NO_CHECKED_ANSWER)
 
 
 def solve_if_possible(program: Program) -> Optimum | None:

@@ -11,7 +11,7 @@ import numpy as np
 
 from ...basics.errors import SolverError, TimeLimitError
 from ...scenarios.parameters import Floats
-from .continuous import GAP
+from .continuous import GAP, NO_CHECKED_ANSWER
 from .presolve import implied_bounds
 from .program import SIMPLEX_RESIDUAL, Infeasibility, Optimum, Program, UnboundedError
 from .scaling import Scaled, first_units
@@ -92,7 +92,7 @@ def _within_artificial_bounds(
         found[-2].objective
     ):
         raise UnboundedError
-    raise SolverError("no answer of the solver passed the check of its rows and its optimality")
+    raise SolverError(NO_CHECKED_ANSWER)
 
 
 @np.errstate(all="ignore")

@@ -23,7 +23,7 @@ from .continuous import GAP, solve_continuous, solve_if_possible
 from .feasibility import elastic_weights, least_violation, solve_or_refute
 from .presolve import implied_bounds, with_cutoff, with_tight_coefficients
 from .program import Optimum, Program
-from .scaling import MAX_COST_RATIO, Scaled, first_units
+from .scaling import Scaled, first_units, objective_size
 
 INTEGER_GAP = 1e-7  # A tenth of the default tolerance.
 MAX_CONIC_NODES = 100_000  # About a quarter of an hour on a small program.
@@ -120,8 +120,7 @@ class _Tree:
             heapq.heappush(self._open, (bound, -next(self._order), lower, upper))
 
     def _objective_size(self, optimum: Optimum) -> float:
-        cancelling = self._program.objective_magnitude(optimum.values) / MAX_COST_RATIO
-        return max(abs(optimum.objective), cancelling) or 1e-300
+        return objective_size(self._program, optimum.objective, optimum.values) or 1e-300
 
     def _can_prune(self, bound: float) -> bool:
         best = self._incumbent

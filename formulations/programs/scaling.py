@@ -121,8 +121,13 @@ def units_at(program: Program, values: Floats, last: Units) -> Units:
     column = np.where(
         program.is_integer, 1, np.minimum(column, np.maximum(affordable, abs(values)))
     )
-    magnitude = max(abs(objective), program.objective_magnitude(values) / MAX_COST_RATIO)
-    return Units(column, row, magnitude or last.objective / MAX_COST_RATIO)
+    size = objective_size(program, objective, values)
+    return Units(column, row, size or last.objective / MAX_COST_RATIO)
+
+
+def objective_size(program: Program, objective: float, values: Floats) -> float:
+    """|objective|, but no less than a share of its terms, as those may cancel."""
+    return max(abs(objective), program.objective_magnitude(values) / MAX_COST_RATIO)
 
 
 class Scaled:

@@ -3,7 +3,6 @@
 The search itself runs over a positive x, on a logarithmic scale. For a duration, x is the duration.
 """
 
-import math
 from typing import Protocol
 
 import numpy as np
@@ -58,7 +57,7 @@ class _Durations:
         self.low, self.high = 0.0, scenario.deadline_s * _PAST_THE_DEADLINE
         self.guesses = np.append(paper.threshold_s, paper.longest_s)
         self.listed = allowed_durations(model, scenario)
-        self._one_nat_s = scenario.content_bits * math.log(2) / scenario.bandwidth_hz
+        self._one_nat_s = paper.nat_s
 
     def scalar(self, x: float) -> float:
         return x
