@@ -41,9 +41,8 @@ def build(
         / near_cost
     )
     budget_use = np.append(coefficients.relay_power_w[relays] * demand / budget_j, 0)
-    unit = 1 / np.maximum(
-        1, np.maximum(unit_cost, budget_use)
-    )  # The most that a sender could carry.
+    # The most that a sender could carry.
+    unit = 1 / np.maximum(1, np.maximum(unit_cost, budget_use))
 
     x, w = cp.Variable(name="x"), cp.Variable(len(unit), "w", nonneg=True)
     listening = np.append(scenario.receive_power_w[relays] * near_s / budget_j, 0)

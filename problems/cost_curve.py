@@ -69,8 +69,8 @@ class Curve(NamedTuple):
     kink_objective: Floats
 
 
-def curve_round(sampler: Sampler, best: Solved, others: Sequence[Solved] = ()) -> Curve:
-    """The curve round the best solution, wide enough to hold the `others` too."""
+def curve_around(sampler: Sampler, best: Solved, others: Sequence[Solved] = ()) -> Curve:
+    """The curve around the best solution, wide enough to hold the `others` too."""
     axis, sign = sampler.axis, -1 if best.is_maximised else 1
     best_x = best.variables[axis.name]
     low, high = _window(axis, best_x, [each.variables[axis.name] for each in others])
@@ -99,7 +99,7 @@ def curve_round(sampler: Sampler, best: Solved, others: Sequence[Solved] = ()) -
 
 
 def _window(axis: Axis, best: float, others: Sequence[float]) -> tuple[float, float]:
-    """From half the best value to 2.5 times it, with a margin of 15% round any other."""
+    """From half the best value to 2.5 times it, with a margin of 15% around any other."""
     shown = [best, *others]
     if min(shown) <= 0:
         return axis.low, axis.high

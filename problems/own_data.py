@@ -37,7 +37,7 @@ from .gaps import relative_gap
 from .interface import Settings, Step, Words
 from .modelled import Modelled
 from .rounding_steps import rounding_steps
-from .running import Tally, Task, broken_constraints, run_task
+from .running import RunColumns, Task, broken_constraints, run_task
 
 SIZES = range(2, 11)  # Small enough to read, and large enough for most slips to show.
 # A slip that shows on one draw in eight is found at a given size 19 times in 20.
@@ -90,9 +90,8 @@ class OwnData(Modelled):
             if size > _MATRIX_LIMIT:
                 random_data(self.model, np.random.default_rng(0), _MATRIX_LIMIT)
         except InputError as error:
-            if isinstance(
-                error.__context__, TooManyValuesError
-            ):  # Any other may not be so at `size`.
+            # Any other error may not occur at the size that was asked for.
+            if isinstance(error.__context__, TooManyValuesError):
                 raise
 
     def _trial(self, seed: int, index: int, size: int | None) -> Trial:
@@ -210,13 +209,13 @@ class OwnData(Modelled):
     ) -> Solutions:
         if isinstance(instances, Mapping):
             raise TypeError("expected a list of dicts; give one dict to `solve`")
-        tally, solutions = Tally(), []
+        run_columns, solutions = RunColumns(), []
         task, checked = Task(self, solver, options), map(self.checked, instances)
         for run in run_task(task, checked, workers, self.instances_per_job):
-            tally.add(run)
+            run_columns.add(run)
             solutions.append(run.solution if isinstance(run.solution, Solution) else None)
         broken = {k: broken_constraints(s) for k, s in enumerate(solutions) if s and not s.feasible}
-        return Solutions(solver.name, solutions, broken=broken, **tally.fields())
+        return Solutions(solver.name, solutions, broken=broken, **run_columns.fields())
 
     def _scaled(self, solution: Solution, factor: float) -> Any:
         scalar = self.model.outer_scalar

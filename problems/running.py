@@ -174,7 +174,7 @@ def broken_constraints(solution: Solved) -> str:
 
 
 @dataclass
-class Tally:
+class RunColumns:
     """The columns of `SolvedMany` that say how each run ended, gathered one run at a time."""
 
     seconds: list[float] = field(default_factory=list)

@@ -125,10 +125,8 @@ def _rounding_noise(
     problem: Problem, found: SolvedMany, search: SolvedMany, is_maximised: bool
 ) -> Any:
     """It costs a few evaluations, so it is measured only on draws where the two differ."""
-    gaps, noise = (
-        relative_gap(found.objective, search.objective, is_maximised),
-        np.zeros(len(found)),
-    )
+    gaps = relative_gap(found.objective, search.objective, is_maximised)
+    noise = np.zeros(len(found))
     for k in np.flatnonzero(found.feasible & (np.abs(gaps) > TOLERANCE)).tolist():
         with contextlib.suppress(SolverError):
             better_first = (search, found) if gaps[k] > 0 else (found, search)

@@ -98,12 +98,14 @@ class _Optimum:
 
     def __init__(self, plan: Plan) -> None:
         scenario, x = plan.scenario, plan.duration_s
-        self.plan, self.model = plan, Coefficients(scenario)
-        self.snr = float(self.model.snr(x))
-        self.eligible = self.model.threshold_s <= x * (1 + THRESHOLD_ROUNDING)
-        self.broadcast_rate = self.snr * self.model.broadcast_unit_cost
-        self.cost_rate = self.snr * self.model.relay_unit_cost + self.model.circuit_cost_per_s
-        self.draw_w = self.snr * self.model.relay_power_w + scenario.circuit_power_w
+        self.plan, self.coefficients = plan, Coefficients(scenario)
+        self.snr = float(self.coefficients.snr(x))
+        self.eligible = self.coefficients.threshold_s <= x * (1 + THRESHOLD_ROUNDING)
+        self.broadcast_rate = self.snr * self.coefficients.broadcast_unit_cost
+        self.cost_rate = (
+            self.snr * self.coefficients.relay_unit_cost + self.coefficients.circuit_cost_per_s
+        )
+        self.draw_w = self.snr * self.coefficients.relay_power_w + scenario.circuit_power_w
         self.spare_j = np.maximum(scenario.energy_budget_j - scenario.receive_power_w * x, 0)
 
         binds, near = binding(plan), 1 - ON_THE_LIMIT
@@ -111,7 +113,7 @@ class _Optimum:
         listening_j = scenario.receive_power_w * x
         by_listening = (listening_j > 0) & (listening_j >= near * scenario.energy_budget_j)
         self.caps = np.append(by_listening, binds.deadline)  # The limits that set X_up = x.
-        self.at_threshold = self.eligible & (self.model.threshold_s >= near * x)
+        self.at_threshold = self.eligible & (self.coefficients.threshold_s >= near * x)
         self.is_capped = bool(self.caps.any())
         self.is_held = self._costs_more_without(self.at_threshold)
 
@@ -121,13 +123,17 @@ class _Optimum:
 
     def slope(self, dual: float) -> float:
         """The Lagrangian's derivative in x."""
-        plan, model, earnings = self.plan, self.model, self.earnings(dual)
+        plan, coefficients, earnings = self.plan, self.coefficients, self.earnings(dual)
         used = plan.relay_s > 0
-        per_snr = model.relay_unit_cost[used] + earnings[used] * model.relay_power_w[used]
-        per_snr_s = per_snr @ plan.relay_s[used] + model.broadcast_unit_cost * plan.broadcast_s
-        snr_slope = -(self.snr + 1) * model.nat_s / plan.duration_s / plan.duration_s
+        per_snr = (
+            coefficients.relay_unit_cost[used] + earnings[used] * coefficients.relay_power_w[used]
+        )
+        per_snr_s = (
+            per_snr @ plan.relay_s[used] + coefficients.broadcast_unit_cost * plan.broadcast_s
+        )
+        snr_slope = -(self.snr + 1) * coefficients.nat_s / plan.duration_s / plan.duration_s
         listening = earnings @ plan.scenario.receive_power_w
-        return float(snr_slope * per_snr_s + model.cost_per_s + dual + listening)
+        return float(snr_slope * per_snr_s + coefficients.cost_per_s + dual + listening)
 
     def time_duals(self) -> list[float]:
         """The ends of the range of lambda that meets the conditions."""
@@ -151,7 +157,7 @@ class _Optimum:
     def threshold_speed(self) -> Floats:
         """-dGamma_i / dP_i for a device whose threshold is x."""
         x = self.plan.duration_s
-        speed = x * x / (self.model.nat_s * (self.snr + 1) * self.model.relay_power_w)
+        speed = x * x / (self.coefficients.nat_s * (self.snr + 1) * self.coefficients.relay_power_w)
         return np.where(self.at_threshold, speed, 0)
 
     def threshold_roles(self) -> tuple[Flags, Flags]:

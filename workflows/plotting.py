@@ -9,7 +9,7 @@ from ..basics.atomic import PathLike
 from ..formulations.engine.model import ModelLike
 from ..formulations.solution import Solved
 from ..problems.choosing import problem_of
-from ..problems.cost_curve import curve_round
+from ..problems.cost_curve import curve_around
 from ..problems.interface import Instance, Problem
 from ..reports.figures.plan_plot import comparison_figure, solution_figure
 from ..scenarios.scenario import Scenario
@@ -57,14 +57,14 @@ def cost_curve(
 def draw_solution(
     problem: Problem, instance: Instance, best: Solved, solution: Solved, *paths: PathLike
 ) -> Figure:
-    """One solution on the curve round the best one."""
-    curve = curve_round(problem.curve_sampler(instance), best, [solution])
+    """One solution on the curve around the best one."""
+    curve = curve_around(problem.curve_sampler(instance), best, [solution])
     return solution_figure(curve, solution, *paths)
 
 
 def draw_comparison(
     problem: Problem, instance: Instance, best: Solved, solutions: list[Solved], *paths: PathLike
 ) -> Figure:
-    """Several solutions on the curve round the best one."""
-    curve = curve_round(problem.curve_sampler(instance), best, solutions)
+    """Several solutions on the curve around the best one."""
+    curve = curve_around(problem.curve_sampler(instance), best, solutions)
     return comparison_figure(curve, best, solutions, *paths)

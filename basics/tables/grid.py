@@ -107,10 +107,8 @@ class Grid:
 
     def name_in(self, header: Row, row: Row, column: int) -> str:
         """The name of such a row."""
-        name, place = (
-            calculated(row.cells[column]),
-            self.numbers.place(row.number, header.cells[column]),
-        )
+        name = calculated(row.cells[column])
+        place = self.numbers.place(row.number, header.cells[column])
         if not name:
             raise InputError(f"{place}: there is no name")
         if is_summary(name):

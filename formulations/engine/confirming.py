@@ -20,7 +20,8 @@ from .answers import Answer, Evaluation
 from .formulation import Build
 from .violations import evaluation_at, usual_sizes
 
-MAX_ERROR = 5e-7  # Half the default tolerance. An answer that may be further off is in doubt.
+# Half the default tolerance. An answer that may be further off is in doubt.
+MAX_TRUSTED_ERROR = 5e-7
 # The language gets this long for its own solve, or as long as ours took if that is more.
 _MIN_SECOND_OPINION_S = 1.0
 _MARGINS = (3e-9, 3e-8)  # A point that just fails a constraint is sought again this far inside.
@@ -63,10 +64,10 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
     )
     if optimum.is_timed_out:
         return answer._replace(status="time_limit")
-    if optimum.error > MAX_ERROR:
+    if optimum.error > MAX_TRUSTED_ERROR:
         cause = f"The solver reached a relative accuracy of only {optimum.error:.0e}."
         answer = in_doubt(answer, f"{cause} {_ADVICE}")
-    elif abs(ours.cost - optimum.objective) > MAX_ERROR * scale:
+    elif abs(ours.cost - optimum.objective) > MAX_TRUSTED_ERROR * scale:
         cause = (
             f"The solver found the objective {sense * optimum.objective:.9g}, but the model itself "
             f"gives {ours.objective:.9g} for that answer."
@@ -75,7 +76,7 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
 
     time_limit_s = min(max(seconds, _MIN_SECOND_OPINION_S), deadline - time.monotonic())
     theirs = second_opinion(build, time_limit_s, optimum.duals)
-    if theirs and theirs.cost < ours.cost - 2 * MAX_ERROR * scale:
+    if theirs and theirs.cost < ours.cost - 2 * MAX_TRUSTED_ERROR * scale:
         language = {"cvxpy": "CVXPY", "pyomo": "Pyomo"}[build.formulation.language]
         gain = percent((ours.cost - theirs.cost) / scale)
         cause = (
@@ -90,8 +91,8 @@ def _error_scale(build: Build, optimum: Optimum) -> float:
     """What differences in the objective are relative to. Near an optimum of 0 it is not that."""
     program, own = build.form.program, len(build.model.limits.lower)
     size = objective_size(program, optimum.objective, optimum.values)
-    if optimum.error <= MAX_ERROR:  # The gap to the bound is then known to be negligible.
-        size = max(size, 2 * (optimum.objective - optimum.bound) / MAX_ERROR)
+    if optimum.error <= MAX_TRUSTED_ERROR:  # The gap to the bound is then known to be negligible.
+        size = max(size, 2 * (optimum.objective - optimum.bound) / MAX_TRUSTED_ERROR)
     if size:
         return size
     terms = np.abs(program.cost) * usual_sizes(build, program, optimum.values[:own])
@@ -126,7 +127,7 @@ def second_opinion(
     if time_limit_s <= 0 or not model.is_finite:
         return None
     with build.formulation.running(build.scalar):
-        point = model.own_solution(time_limit_s)
+        point = model.native_solution(time_limit_s)
     if point is None:
         return None
     lower, upper, is_integer = model.limits
@@ -140,9 +141,9 @@ def second_opinion(
     if evaluation.violation > FEASIBILITY_TOLERANCE or not math.isfinite(evaluation.objective):
         return None
     gain = 0.0
-    for comparison in model.evaluate(point)[1]:
-        rows = None if comparison.key is None else form.rows_of(comparison.key)
+    for constraint in model.evaluate(point)[1]:
+        rows = None if constraint.key is None else form.rows_of(constraint.key)
         if rows is not None and duals is not None:
-            gain += float(np.abs(duals[rows]) @ comparison.violations)
+            gain += float(np.abs(duals[rows]) @ constraint.violations)
     sense = -1 if evaluation.is_maximised else 1
     return evaluation._replace(objective=evaluation.objective + sense * 2 * gain)

@@ -28,7 +28,7 @@ from .violations import evaluation_at, usual_sizes
 _NUDGES = (1.0, 1 + 1e-11, 1 - 1e-11)
 _MIN_TIME_LIMIT_S = 1.0  # A tight limit is meant for a search, and must not lose its answer.
 _SAME_OBJECTIVE = 1e-7  # Between the two languages: a tenth of the default tolerance.
-_PLAIN_VIOLATION = 1e-6  # One language may not call feasible what the other finds this far off.
+_CLEAR_VIOLATION = 1e-6  # One language may not call feasible what the other finds this far off.
 
 
 def evaluate(
@@ -197,7 +197,7 @@ def _refuse_if_apart(model: Model, one: Evaluation, other: Evaluation, tolerance
     least, most = sorted([one.violation, other.violation])
     is_apart = not math.isclose(one.objective, other.objective, rel_tol=_SAME_OBJECTIVE)
     is_apart |= one.is_maximised != other.is_maximised
-    if least <= FEASIBILITY_TOLERANCE and (is_apart or most > max(_PLAIN_VIOLATION, tolerance)):
+    if least <= FEASIBILITY_TOLERANCE and (is_apart or most > max(_CLEAR_VIOLATION, tolerance)):
         name = model.outer_scalar
         where = f" at {name} = {one.variables[name]:.6g}" if name else ""
         raise SolverError(

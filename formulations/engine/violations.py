@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...scenarios.parameters import Flags, Floats
-from ..languages.built import CanonicalForm, Comparison, Label
+from ..languages.built import CanonicalForm, ConstraintSides, Label
 from ..programs.presolve import implied_bounds
 from ..programs.program import SIMPLEX_RESIDUAL, Program
 from ..solution import FEASIBILITY_TOLERANCE
@@ -23,7 +23,7 @@ CONE_ACCURACY = 1e-7
 _MIN_SHARE_OF_TERMS = 1e-2
 # An implied bound is a variable's usual size, unless all its entries stay this far below it...
 _LOOSE_BOUND = 1e3
-# ...though entries this far below it are only noise round zero, and say nothing.
+# ...though entries this far below it are only noise around zero, and say nothing.
 _NOISE = 1e-8
 
 
@@ -40,24 +40,24 @@ def evaluation_at(
     """
     model = build.model
     with build.formulation.running(build.scalar):
-        objective, comparisons = model.evaluate(point)
+        objective, constraints = model.evaluate(point)
     lower, upper, is_integer = model.limits
     is_within = np.all((point >= lower) & (point <= upper) & ~(is_integer & (point % 1 != 0)))
     # Relative to its smaller side a violation is overstated, which is harmless if it is still tiny.
-    rough = [_over_smaller_side(each) for each in comparisons]
+    rough = [_over_smaller_side(each) for each in constraints]
     is_clear = all(each.max(initial=0) <= FEASIBILITY_TOLERANCE for each in rough)
 
     violations = []
     if is_clear and is_within and model.is_finite:
-        for comparison, excess in zip(comparisons, rough, strict=True):
-            violations += _named(np.where(excess > SIMPLEX_RESIDUAL, excess, 0), comparison.label)
+        for constraint, excess in zip(constraints, rough, strict=True):
+            violations += _named(np.where(excess > SIMPLEX_RESIDUAL, excess, 0), constraint.label)
     else:
         form = form_of()
         usual = usual_sizes(build, form.program, point)
-        for comparison, estimate in zip(comparisons, rough, strict=True):
+        for constraint, estimate in zip(constraints, rough, strict=True):
             if estimate.max(initial=0) > SIMPLEX_RESIDUAL:
-                excess = _relative_violations(comparison, form, point, usual, is_inexact)
-                violations += _named(excess, comparison.label)
+                excess = _relative_violations(constraint, form, point, usual, is_inexact)
+                violations += _named(excess, constraint.label)
         outside = _outside_bounds(form.program, point, usual[: len(point)])
         violations += _named(outside, model.column_label, "bounds of ")
     if not math.isfinite(objective):
@@ -77,23 +77,23 @@ def usual_sizes(build: Build, program: Program, point: Floats) -> Floats:
     return sizes
 
 
-def _over_smaller_side(comparison: Comparison) -> Floats:
-    smaller = np.nan_to_num(np.fmin(np.abs(comparison.left), np.abs(comparison.right)), posinf=0)
-    violations = comparison.violations
+def _over_smaller_side(constraint: ConstraintSides) -> Floats:
+    smaller = np.nan_to_num(np.fmin(np.abs(constraint.left), np.abs(constraint.right)), posinf=0)
+    violations = constraint.violations
     return np.where(violations > 0, violations / smaller, 0)
 
 
 def _relative_violations(
-    comparison: Comparison,
+    constraint: ConstraintSides,
     form: CanonicalForm,
     point: Floats,
     usual: Floats,
     is_inexact: Flags | None,
 ) -> Floats:
-    p, violations = form.program, comparison.violations
-    sides = np.nan_to_num(np.abs([comparison.left, comparison.right]), posinf=0)
+    p, violations = form.program, constraint.violations
+    sides = np.nan_to_num(np.abs([constraint.left, constraint.right]), posinf=0)
     size, terms = sides.min(axis=0), sides.max(axis=0)
-    rows = None if comparison.key is None else form.rows_of(comparison.key)
+    rows = None if constraint.key is None else form.rows_of(constraint.key)
     if rows is None:
         size = np.maximum(size, _MIN_SHARE_OF_TERMS * terms.max())
     else:

@@ -56,7 +56,7 @@ class Limits(NamedTuple):
     is_integer: Flags
 
 
-class Comparison(NamedTuple):
+class ConstraintSides(NamedTuple):
     """The two sides of some constraints at a point: left <= right, or left == right.
 
     `key` finds their rows in the canonical form. It is None if they are not one row each.
@@ -80,7 +80,7 @@ class CanonicalForm(NamedTuple):
     """A model as a conic program that is minimised.
 
     Attributes:
-        rows_of: the rows of the comparison with a given key, if it has one row for each entry.
+        rows_of: the rows of the constraint with a given key, if it has one row for each entry.
         duals_by_label: turns the program's duals into those of the labelled constraints.
     """
 
@@ -110,10 +110,10 @@ class BuiltModel(Protocol):
         Whatever is not linear, and depends only on the given entries, becomes a constant.
         """
 
-    def evaluate(self, point: Floats) -> tuple[float, list[Comparison]]:
+    def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
         """The objective and the constraints at a point, worked out by the language itself."""
 
-    def own_solution(self, time_limit_s: float) -> Floats | None:
+    def native_solution(self, time_limit_s: float) -> Floats | None:
         """The point that the language finds by itself, with no help from us, if it finds one."""
 
 

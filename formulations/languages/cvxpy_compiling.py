@@ -53,11 +53,8 @@ class Template:
     ) -> None:
         self.graph, self.varying = graph, varying
         copy = Rewritten(graph, variables, varying, folded)
-        self.constraints, self._plain, self._parameters = (
-            copy.constraints,
-            copy.plain,
-            copy.parameters,
-        )
+        self.constraints = copy.constraints
+        self._plain, self._parameters = copy.plain, copy.parameters
         problem = copy.problem
         self.is_reusable = not varying or problem.is_dpp()
         if not self.is_reusable:

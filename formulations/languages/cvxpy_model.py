@@ -11,7 +11,7 @@ from scipy import sparse
 
 from ...scenarios.parameters import Floats, Ints
 from ..programs.rotation import with_rotated_cones
-from .built import CanonicalForm, Comparison, Label, Limits, Variable, entry_label
+from .built import CanonicalForm, ConstraintSides, Label, Limits, Variable, entry_label
 from .cvxpy_compiling import Template, Templates
 from .cvxpy_graph import Graph, constraint_name, dense
 from .cvxpy_values import Values
@@ -107,12 +107,12 @@ class CvxpyModel:
 
         return CanonicalForm(program, row_label, rows_of, duals_by_label)
 
-    def evaluate(self, point: Floats) -> tuple[float, list[Comparison]]:
+    def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
         values = Values(self._graph, self.variables, point)
         objective = np.real(values.of[self._graph.objective]).item()
-        return float(objective), values.comparisons(self._devices)
+        return float(objective), values.constraint_sides(self._devices)
 
-    def own_solution(self, time_limit_s: float) -> Floats | None:
+    def native_solution(self, time_limit_s: float) -> Floats | None:
         problem = self._problem
         with contextlib.suppress(Exception):  # On a badly scaled model it fails in many ways.
             solver = cp.HIGHS if problem.is_lp() or problem.is_mixed_integer() else cp.CLARABEL
@@ -147,9 +147,8 @@ def _add_limits(limits: Limits, original: Any, variable: Variable) -> None:
 
     if attributes["diag"] or original.sparse_idx is not None:
         is_zero = np.ones(columns.shape, dtype=bool)
-        is_zero[np.diag_indices(len(columns)) if attributes["diag"] else original.sparse_idx] = (
-            False
-        )
+        pattern = np.diag_indices(len(columns)) if attributes["diag"] else original.sparse_idx
+        is_zero[pattern] = False
         zeros = variable.all_columns[np.resize(is_zero, len(variable.all_columns))]
         lower[zeros] = upper[zeros] = 0
     if attributes["imag"]:

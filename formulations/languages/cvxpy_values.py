@@ -11,7 +11,7 @@ from cvxpy.atoms.affine.add_expr import AddExpression
 from cvxpy.atoms.affine.affine_atom import AffAtom
 
 from ...scenarios.parameters import Floats
-from .built import Comparison, Variable, entry_label
+from .built import ConstraintSides, Variable, entry_label
 from .cvxpy_graph import Graph, constraint_name, dense
 from .errors import MisstatedError
 
@@ -47,7 +47,7 @@ class Values:
             and not isinstance(node.expression, AffAtom)
         }
 
-    def comparisons(self, devices: Sequence[str]) -> list[Comparison]:
+    def constraint_sides(self, devices: Sequence[str]) -> list[ConstraintSides]:
         """Every constraint, and the domain of each atom that was given a negative argument."""
         graph, found = self._graph, []
         owners: list[tuple[str, tuple[int, ...]]] = [("the objective", (graph.objective,))]
@@ -57,13 +57,13 @@ class Values:
             is_equality = isinstance(constraint, kinds.Equality | kinds.Zero | kinds.FiniteSet)
             has_rows = isinstance(constraint, _ROW_BY_ROW) and np.isrealobj(left - right)
             key = place if has_rows else None
-            found.append(_comparison(name, left, right, is_equality, devices, key))
+            found.append(_flattened(name, left, right, is_equality, devices, key))
             owners.append((name, arguments))
         for number, (negative, size) in self._outside_domain.items():
             owner = next(name for name, roots in owners if number in self._below(roots))
             name = f"the domain of {type(graph.nodes[number].expression).__name__} in {owner}"
             name = name.replace("PowerApprox", "a power").replace("Approx", "")
-            found.append(_comparison(name, size - negative, size, False, devices))
+            found.append(_flattened(name, size - negative, size, False, devices))
         return found
 
     def _below(self, roots: Sequence[int]) -> set[int]:
@@ -98,11 +98,11 @@ def _must_be_nonnegative(atom: Any, place: int) -> bool:
     return any(part is atom.args[place] for each in limited for part in (each, *each.args[:1]))
 
 
-def _comparison(
+def _flattened(
     name: str, left: Any, right: Any, is_equality: bool, devices: Sequence[str], key: Any = None
-) -> Comparison:
+) -> ConstraintSides:
     label = functools.partial(entry_label, name, left.shape, devices=devices)
-    return Comparison(left.ravel(order="F"), right.ravel(order="F"), is_equality, label, key)
+    return ConstraintSides(left.ravel(order="F"), right.ravel(order="F"), is_equality, label, key)
 
 
 def _sides(constraint: Any, values: list[Any]) -> tuple[Any, Any]:

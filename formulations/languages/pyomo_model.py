@@ -15,7 +15,7 @@ from pyomo.repn import generate_standard_repn
 
 from ...scenarios.parameters import Floats
 from ..programs.program import Program
-from .built import CanonicalForm, Comparison, Label, Limits, Variable
+from .built import CanonicalForm, ConstraintSides, Label, Limits, Variable
 from .errors import MisstatedError, UndefinedError
 
 # Any other component would change the problem in a way that we would silently ignore.
@@ -164,7 +164,7 @@ class PyomoModel:
             found[whole.getname(True, relative_to=self._model)] = array if shape else array.item()
         return found
 
-    def evaluate(self, point: Floats) -> tuple[float, list[Comparison]]:
+    def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
         for entry, value in zip(self._entries, point.tolist(), strict=True):
             if not entry.fixed:
                 entry.set_value(value, skip_validation=True)
@@ -181,9 +181,11 @@ class PyomoModel:
             right = np.where(is_undefined, p.offset, right)
             cost = p.constant + np.where(np.isfinite(p.cost), p.cost, 0) @ point
             objective = float(-cost if self.is_maximised else cost)
-        return objective, [Comparison(left, right, self._program.is_equality, self._row_label, 0)]
+        return objective, [
+            ConstraintSides(left, right, self._program.is_equality, self._row_label, 0)
+        ]
 
-    def own_solution(self, time_limit_s: float) -> Floats | None:
+    def native_solution(self, time_limit_s: float) -> Floats | None:
         from pyomo.contrib.solver.solvers.highs import Highs
 
         with contextlib.suppress(Exception):  # On a badly scaled model it fails in many ways.

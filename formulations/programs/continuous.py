@@ -13,7 +13,7 @@ from .program import SIMPLEX_RESIDUAL, Claim, Optimum, Program
 from .scaling import MAX_COST_RATIO, Scaled, Units, first_units, units_at
 
 GAP = 1e-9  # The relative duality gap to aim for: a thousandth of the default tolerance.
-MAX_ERROR = 1e-4  # An answer that is further off is a failure, and not only inaccurate.
+MAX_USABLE_ERROR = 1e-4  # An answer that is further off is a failure, and not only inaccurate.
 _MAX_RESIDUAL = 1e-8  # A point that is further outside may not show that the program is feasible.
 _GOOD_ERROR = 1e-7  # Not worth a second start from other units.
 MAX_SIMPLEX_ROUNDS, MAX_CONIC_ROUNDS = 3, 7  # Seven rounds can correct a unit by twelve orders.
@@ -50,7 +50,7 @@ def solve_continuous(program: Program, deadline: float, gap: float = GAP) -> Opt
             best = _at_the_implied_bound(reduced, bounds) or best
         if best and best.error <= max(gap, _GOOD_ERROR):
             break
-    if best is not None and best.error <= MAX_ERROR:
+    if best is not None and best.error <= MAX_USABLE_ERROR:
         return best._replace(values=origin + best.values)
     raise SolverError(NO_CHECKED_ANSWER)
 
@@ -79,7 +79,8 @@ def _rescaled_until_accurate(
         claim, residual, error = _checked_claim(scaled, first.units, turn, deadline, gap)
         if claim.status == "infeasible" and best is None:
             return claim.status
-        if is_conic and not turn and error > MAX_ERROR and _are_rows_infeasible(program, deadline):
+        has_started_badly = is_conic and not turn and error > MAX_USABLE_ERROR
+        if has_started_badly and _are_rows_infeasible(program, deadline):
             return "infeasible"  # An interior-point method drifts where rows only just contradict.
         if claim.status != "solved":
             largest = np.abs(program.cost * scaled.units.column).max(initial=0) + abs(
@@ -105,7 +106,7 @@ def _rescaled_until_accurate(
         if best and (best.error <= gap or (best.error <= _GOOD_ERROR and turn > 1)):
             return best
         scaled = Scaled(program, units_at(program, values, scaled.units))
-    is_resolved = best and best.error <= MAX_ERROR
+    is_resolved = best and best.error <= MAX_USABLE_ERROR
     return (best if is_resolved else zero or best) or "failed"
 
 

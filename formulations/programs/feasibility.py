@@ -23,7 +23,7 @@ _DEFINITION_WEIGHT = 1e3
 _RELAXATION_GAP = 1e-6  # The violation only has to be shown to be positive, and to guide a search.
 _BASE_OBJECTIVE = 1e-3  # The gap is relative, so the objective must not be 0.
 _BOX_SIZES = (1e3, 1e6, 1e9)  # In the variables' own units.
-_CLEAR = 0.01  # Even a logarithm falls by more than this share from one box to the next.
+_MIN_UNBOUNDED_FALL = 0.01  # Even a logarithm falls by a larger share from one box to the next.
 _CONIC_RESIDUAL = 1e-9  # An interior-point method cannot tell a smaller violation from none.
 
 
@@ -88,10 +88,10 @@ def _within_artificial_bounds(
         if found and optimum.objective >= found[-1].objective - gap * abs(optimum.objective):
             return found[-1]
         found.append(optimum)
-    if len(found) > 1 and found[-1].objective < found[-2].objective - _CLEAR * abs(
-        found[-2].objective
-    ):
-        raise UnboundedError
+    if len(found) > 1:
+        before, last = found[-2].objective, found[-1].objective
+        if last < before - _MIN_UNBOUNDED_FALL * abs(before):
+            raise UnboundedError
     raise SolverError(NO_CHECKED_ANSWER)
 
 

@@ -14,7 +14,7 @@ from ...formulations.solution import DOUBTS
 from ...scenarios.scenario import Batch
 from ...solvers.solver import Solver, check_options
 from ..interface import Settings
-from ..running import Run, Tally, broken_constraints
+from ..running import Run, RunColumns, broken_constraints
 
 _PROVEN_GAP = 1e-9  # Ten times the gap at which `exact` stops of its own accord.
 
@@ -54,10 +54,10 @@ def judged_on(batch: Batch, plans: Plans) -> Plans:
 
 def plans_of(batch: Batch, solver: str, runs: Iterable[Run]) -> Plans:
     """The plans of one run for each scenario. What no run has evaluated is left as NaN."""
-    tally, totals, broken = Tally(), np.full((len(batch), row.TOTALS), np.nan), {}
+    run_columns, totals, broken = RunColumns(), np.full((len(batch), row.TOTALS), np.nan), {}
     duration_s, relay_s = np.full(len(batch), np.nan), np.full(batch.bs_gain.shape, np.nan)
     for k, run in enumerate(runs):
-        tally.add(run)
+        run_columns.add(run)
         plan: object = run.solution
         if isinstance(plan, Plan | Proposal):
             duration_s[k], relay_s[k] = plan.duration_s, plan.relay_s
@@ -66,5 +66,5 @@ def plans_of(batch: Batch, solver: str, runs: Iterable[Run]) -> Plans:
             totals[k, row.BROADCAST_S] = plan.broadcast_s
             if not plan.feasible:
                 broken[k] = broken_constraints(plan)
-    columns = {"batch": batch, "_totals": totals, "broken": broken, **tally.fields()}
+    columns = {"batch": batch, "_totals": totals, "broken": broken, **run_columns.fields()}
     return Plans(solver, duration_s, relay_s, None, **columns)

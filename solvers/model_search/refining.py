@@ -13,7 +13,7 @@ from .secants import Elasticities, beside, cell_bounds, local_minima
 
 # Widths are relative to x. Near the best cost no cell stays wider than this, as it may hide a jump.
 RESOLUTION = 0.01
-_BESIDE_A_MINIMUM = 1e-3  # Round the best sample no cell stays wider, whatever the secants say.
+_BESIDE_A_MINIMUM = 1e-3  # No cell next to the best sample stays wider, whatever the secants say.
 _BESIDE_A_SWITCH = 1e-7  # With no feasible sample yet, each switch is located this closely.
 MIN_WIDTH = 1e-11  # A checked solve cannot tell closer values of x apart.
 TARGET_GAP = 1e-8  # A saving below this share of the best cost is not looked for.

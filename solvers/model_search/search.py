@@ -14,7 +14,7 @@ from ...basics.errors import (
     positive_number,
 )
 from ...formulations.engine.answers import Answer
-from ...formulations.engine.confirming import MAX_ERROR, confirmed, in_doubt, second_opinion
+from ...formulations.engine.confirming import MAX_TRUSTED_ERROR, confirmed, in_doubt, second_opinion
 from ...formulations.engine.formulation import Formulation
 from ...formulations.engine.inner_problem import Box, Sample, sample_at
 from ...formulations.engine.model import Instance, Model
@@ -85,7 +85,7 @@ class Search:
             except SolverError as error:
                 refusal = refusal or error
                 continue
-            if sample.cost - least > MAX_ERROR * abs(least):
+            if sample.cost - least > MAX_TRUSTED_ERROR * abs(least):
                 gain = percent((sample.cost - least) / (abs(least) or 1e-300))
                 dropped = f"An answer that looked {gain} better was dropped, because {refusal}."
                 answer = in_doubt(answer, f"{dropped} Try stating that constraint in another way.")
@@ -130,7 +130,7 @@ class Search:
         if saving is None:  # With only listed values, nothing bounds the cost where a solve failed.
             saving = math.inf if trouble else 0.0
         for x, other in zip(sampling.x, sampling.samples, strict=True):
-            if other.error > MAX_ERROR and other.cost > sample.cost:
+            if other.error > MAX_TRUSTED_ERROR and other.cost > sample.cost:
                 lowest = other.cost - other.error * abs(other.cost)
                 saving = max(saving, (sample.cost - lowest) / (abs(sample.cost) or 1e-300))
                 trouble.append(x)
@@ -140,7 +140,7 @@ class Search:
                 gap = f", and the optimum may be up to {percent(sample.error)} better."
             warning = f"The time limit ended the search{gap} Give it a longer time limit."
             return in_doubt(answer, warning, "time_limit")
-        if saving <= MAX_ERROR:
+        if saving <= MAX_TRUSTED_ERROR:
             return answer
         amount = f"up to {percent(saving)} better" if saving < 1 else "better"
         doubt = f"An answer that is {amount} may lie at another {self._name}"

@@ -49,7 +49,7 @@ def grid(
 def bounded(
     model: Model, language: str, instance: Instance, *, time_limit_s: float | None = None
 ) -> Answer:
-    """Survey as `grid` does, then run SciPy's bounded minimiser round the best smooth minimum.
+    """Survey as `grid` does, then run SciPy's bounded minimiser around the best smooth minimum.
 
     That method cannot see a jump or an edge, so splitting finishes whatever it leaves open.
     """

@@ -62,10 +62,8 @@ def encoded(rows: pa.Table, identity: dict[str, Any], start: int, draws: int) ->
     part = {"start": start, "identity": identity | {"draws": draws}}
     record = {"format": FORMAT, "seed": seed, **provenance(), **part}
     table = labelled(rows, cell, seed).replace_schema_metadata({"jotrd": json.dumps(record)})
-    file, repeating = (
-        pa.BufferOutputStream(),
-        [*cell, "seed", "solver", "broken", "error", "reference", *_STATUS_COLUMNS],
-    )
+    file = pa.BufferOutputStream()
+    repeating = [*cell, "seed", "solver", "broken", "error", "reference", *_STATUS_COLUMNS]
     pq.write_table(table, file, use_dictionary=repeating, write_page_checksum=True)
     return bytes(file.getvalue())
 

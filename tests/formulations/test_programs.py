@@ -111,7 +111,7 @@ def test_the_languages_answer_gains_nothing_by_a_tiny_violation(monkeypatch):
         z = cp.Variable(2, "z", nonneg=True)
         return cp.Problem(cp.Minimize(1 + 1e5 * (1 - cp.sum(z))), [cp.sum(z) <= 1])
 
-    monkeypatch.setattr(CvxpyModel, "own_solution", lambda *_: np.array([0.5, 0.5 + 5e-10]))
+    monkeypatch.setattr(CvxpyModel, "native_solution", lambda *_: np.array([0.5, 0.5 + 5e-10]))
     assert solved(build).status == "optimal"
 
 

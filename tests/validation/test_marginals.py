@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 import jotrd
-from jotrd.problems.cost_curve import curve_round
+from jotrd.problems.cost_curve import curve_around
 from jotrd.problems.offloading.paper import PAPER
 from support import EXPECTED, case, small, some_scenarios
 
@@ -42,7 +42,7 @@ def test_the_two_sides_differ_where_the_deadline_meets_a_kink():
 
 def test_the_curve_has_the_optimum_on_a_marked_kink():
     best = jotrd.solve(small())
-    curve = curve_round(PAPER.curve_sampler(small()), best)
+    curve = curve_around(PAPER.curve_sampler(small()), best)
     assert curve.objective.min() == pytest.approx(best.cost, rel=1e-8)
     assert curve.kink_x == pytest.approx([best.duration_s], rel=1e-8)
     assert curve.jump_x == pytest.approx(1 / np.log2([101, 81]))

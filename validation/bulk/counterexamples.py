@@ -13,7 +13,7 @@ from ..comparison import Result
 from .shrinking import shrink
 
 # Shrinking keeps half of the gap, or of this if that is less, so that the fault stays easy to see.
-_PLAIN_GAP = 1e-3
+_VISIBLE_GAP = 1e-3
 # How many of the simplest instances get a full comparison before shrinking counts as failed.
 _MAX_CONFIRMATIONS = 3
 
@@ -66,7 +66,7 @@ class _Failure:
         self._comparer, self._outcome = comparer, found.outcome
         self._min_gap = -math.inf
         if found.outcome == "suboptimal":
-            self._min_gap = max(min(found.gap or 0, _PLAIN_GAP) / 2, comparer.tolerance)
+            self._min_gap = max(min(found.gap or 0, _VISIBLE_GAP) / 2, comparer.tolerance)
         self._shown: list[tuple[Instance, Result | None]] = []
         self._latest = _with_witness(found)
 

@@ -242,7 +242,7 @@ def test_an_optimum_of_exactly_zero_is_not_beaten_by_the_languages_noise(monkeyp
         return cp.Problem(cp.Minimize(cp.sum(x)), [x[0] >= 0, x[0] + x[1] >= 0, x[1] <= 0])
 
     noisy = np.array([0, -1e-13])
-    monkeypatch.setattr(CvxpyModel, "own_solution", lambda *_: noisy)
+    monkeypatch.setattr(CvxpyModel, "native_solution", lambda *_: noisy)
     found = solved(build)
     assert found.status == "optimal"
     assert found.objective == 0
