@@ -18,7 +18,7 @@ import typer
 import jotrd
 from jotrd.cli import app
 from stored import files_in
-from support import KINK, RELEASE_1, RELEASE_2, small
+from support import KINK, RELEASE_1, RELEASE_2, RELEASE_3, small
 
 pytestmark = pytest.mark.usefixtures("no_figures")
 
@@ -26,6 +26,7 @@ pytestmark = pytest.mark.usefixtures("no_figures")
 NOW_NONE = {("solve", "solver"), ("solve_batch", "solver"), ("draw", "path_loss_exponent")}
 UNDER_MODEL = ["--model", RELEASE_2 / "mine.py", "--set", "max_share=0.4"]
 GROUP = RELEASE_2 / "group.toml"
+OWN_MODEL, DATA_FILE = ["--model", RELEASE_3 / "mine.py"], RELEASE_3 / "data.toml"
 JSON_COMMANDS = {
     "solve": ["solve", KINK, "--explain"],
     "solve infeasible": ["solve", KINK, "--solver", "jotrd", "--circuit-power-w", 0.2],
@@ -43,6 +44,10 @@ JSON_COMMANDS = {
     "compare random under a model": ["compare", "--random", 1, "--solver", "exact", *UNDER_MODEL],
     "check under a model": ["check", GROUP, RELEASE_2 / "solve-under-model.json", *UNDER_MODEL],
     "study under a model": ["study", RELEASE_2 / "model-study.toml", "-o", "study", "--workers", 1],
+    "solve own data": ["solve", DATA_FILE, *OWN_MODEL],
+    "compare own data": ["compare", DATA_FILE, *OWN_MODEL, "--solver", "cvxpy"],
+    "compare random own data": ["compare", "--random", 2, *OWN_MODEL, "--solver", "cvxpy"],
+    "check own data": ["check", DATA_FILE, RELEASE_3 / "solve.json", *OWN_MODEL],
 }
 
 
@@ -64,6 +69,7 @@ def attributes():
     plan, comparison = jotrd.solve(scenario), jotrd.compare(scenario, ["exact"])
     model = jotrd.Model("lte-rates")
     validation = jotrd.cross_validate(["jotrd"], [scenario])
+    data = jotrd.draw(model="water-filling")
     results = {
         "Scenario": scenario,
         "Batch": batch,
@@ -81,6 +87,11 @@ def attributes():
         "Plans under a model": jotrd.solve_batch(batch[:1], model=model),
         "cross_validate": validation,
         "counterexample": next(iter(validation.counterexamples())),
+        "summary": validation.summaries()[0],
+        "draw_network": jotrd.draw_network(devices=2),
+        "Solution": jotrd.solve(data[0], model="water-filling"),
+        "Solutions": jotrd.solve_batch(data, model="water-filling", workers=1),
+        "violation under a model": jotrd.judge(scenario, 20, [0] * 3, model=model).violations[0],
     }
     found = {kind: [n for n in dir(each) if n[0] != "_"] for kind, each in results.items()}
     return found | {"pyomo_model": list(jotrd.pyomo_model(scenario, 0.3).component_map())}
@@ -109,7 +120,7 @@ def surface_of(release):
     return json.loads((release / "surface.json").read_text())
 
 
-@pytest.fixture(params=[RELEASE_1, RELEASE_2], ids=lambda release: release.name)
+@pytest.fixture(params=[RELEASE_1, RELEASE_2, RELEASE_3], ids=lambda release: release.name)
 def released(request):
     return surface_of(request.param)
 
@@ -148,8 +159,9 @@ def test_commands_take_the_released_flags(released):
 @pytest.mark.parametrize("command", JSON_COMMANDS)
 def test_json_has_the_released_fields(cli, command):
     today = fields(cli(*JSON_COMMANDS[command], "--json").json)
-    assert set(surface_of(RELEASE_1)["json"].get(command, ())) - today == set()
-    assert set(surface_of(RELEASE_2)["json"][command]) - today == set()
+    for release in (RELEASE_1, RELEASE_2):
+        assert set(surface_of(release)["json"].get(command, ())) - today == set()
+    assert set(surface_of(RELEASE_3)["json"][command]) - today == set()
 
 
 def test_seeded_draws_keep_their_values(released):
@@ -183,11 +195,20 @@ def test_the_released_model_and_its_plan_are_verified():
     assert jotrd.check(scenario, path, model=model).ok
 
 
+@pytest.mark.parametrize("name", ["data.toml", "data.json"])
+def test_the_released_data_files_open_whole_and_their_answer_is_verified(tmp_path, name):
+    model, parse = RELEASE_3 / "mine.py", json.loads if "json" in name else tomllib.loads
+    data = jotrd.load(RELEASE_3 / name, model=model)
+    jotrd.save(data, tmp_path / name)
+    assert parse((tmp_path / name).read_text()) == parse((RELEASE_3 / name).read_text())
+    assert jotrd.check(data, RELEASE_3 / "solve.json", model=model).ok
+
+
 def assert_holds(rows, stored, rtol):
     """Every stored number is among the rows. The duration of a flat minimum is less certain."""
     keys = list(stored.loc[:, :"solver"])
     rows = stored[keys].merge(rows, how="left")
-    flat = ["duration_s", "rate_bps", "relayed_share", "violation"]
+    flat = stored.columns.intersection(["duration_s", "rate_bps", "relayed_share", "violation"])
     others = stored.columns.drop(["seconds", "status", "reference_status", *flat])
     pd.testing.assert_frame_equal(rows[others], stored[others], rtol=rtol, atol=rtol)
     pd.testing.assert_frame_equal(rows[flat], stored[flat], rtol=1e3 * rtol, atol=rtol)
@@ -200,6 +221,9 @@ def assert_holds(rows, stored, rtol):
         (RELEASE_2, "study", 48, 1e-12),
         (RELEASE_2, "model-study", 12, 1e-7),
         (RELEASE_2, "shipped-model-study", 6, 1e-7),
+        (RELEASE_3, "study", 32, 1e-12),
+        (RELEASE_3, "variant-study", 8, 1e-7),
+        (RELEASE_3, "own-data-study", 12, 1e-7),
     ],
 )
 def test_a_released_study_opens_resumes_and_grows(tmp_path, release, name, count, rtol):

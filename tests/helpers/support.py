@@ -15,6 +15,7 @@ DATA = ROOT / "tests" / "data"
 CASES = DATA / "cases"
 RELEASE_1 = DATA / "released" / "95381ad"
 RELEASE_2 = DATA / "released" / "6f24bfe"
+RELEASE_3 = DATA / "released" / "67831e8"
 KINK = CASES / "kink-three-devices.toml"
 with (CASES / "expected.csv").open() as file:
     EXPECTED = {row["case"]: float(row["cost"]) for row in csv.DictReader(file)}
