@@ -3,7 +3,7 @@ PYTHON313 ?= python3.13
 BIN := .venv/bin
 ENVS ?= build/envs
 TESTS ?= -n auto
-LAYERS := basics scenarios formulations solvers problems validation studies reports workflows cli
+LAYERS := basics formulations solvers comparisons reports frontend
 
 # Packages are installed uncompiled, so without bytecode each worker would compile them again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -28,12 +28,12 @@ lint: .venv/.dev
 	$(BIN)/ruff format --check .
 
 types: .venv/.dev links
-	MYPYPATH=build/links $(BIN)/mypy -p jotrd
+	MYPYPATH=build/links $(BIN)/mypy -p jotrd --exclude frontend/api
 
 # mypy and editors cannot follow `package-dir`, so they get the installed layout as links.
 links:
 	rm -rf build/links && mkdir -p build/links/jotrd
-	cd build/links/jotrd && ln -s ../../../api/*.py $(addprefix ../../../,$(LAYERS)) .
+	cd build/links/jotrd && ln -s ../../../frontend/api/*.py $(addprefix ../../../,$(LAYERS)) .
 
 # The manual, with a reference made from the docstrings. A broken link or anchor fails the build.
 docs: .venv/.docs links
@@ -41,17 +41,17 @@ docs: .venv/.docs links
 	@echo "Open build/site/index.html in a browser."
 
 bench: .venv/.dev
-	$(BIN)/python benchmarks/run.py
+	$(BIN)/python -m benchmarks.run
 
 validate: .venv/.dev
-	$(BIN)/python benchmarks/validate.py
-	$(BIN)/python benchmarks/validate_models.py
+	$(BIN)/python -m benchmarks.validate
+	$(BIN)/python -m benchmarks.validate_models
 
 figures: .venv/.dev
 	$(BIN)/jotrd compare examples/three-devices.toml --plot docs/images/three-devices.png
 	$(BIN)/jotrd reproduce --out build/paper --restart
 	cp $(foreach name,table1 table1-growth fig6 fig10 jotrd-misses real-radios,build/paper/figures/$(name).svg) docs/images
-	$(BIN)/python benchmarks/growth.py docs/images/growth.svg
+	$(BIN)/python -m benchmarks.growth docs/images/growth.svg
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -18,9 +18,8 @@ from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
 
-import workloads
-from measuring import against, chosen_parts, report, write_survey
-
+from benchmarks import workloads
+from benchmarks.measuring import against, chosen_parts, report, write_survey
 from jotrd.reports.terminal.console import duration_text, say
 
 COMMIT = "6f24bfe"

@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from measuring import against, interleaved, report
-from workloads import GROWTH_KINDS, ROUTES, group, solve_all
 
 import jotrd
+from benchmarks.measuring import against, interleaved, report
+from benchmarks.workloads import GROWTH_KINDS, ROUTES, group, solve_all
 from jotrd.basics.kernels import always_compile
 from jotrd.reports.figures.charts import Chart, Panel
 from jotrd.reports.terminal.console import duration_text

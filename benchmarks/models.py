@@ -8,9 +8,9 @@ import warnings
 import cvxpy as cp
 import numpy as np
 import pyomo.environ as pyo
-from measuring import against, report
 
 import jotrd
+from benchmarks.measuring import against, report
 from jotrd.formulations.models import OWN_DATA_PROBLEMS, SHIPPED, shipped_module
 from jotrd.reports.terminal.console import duration_text
 

@@ -13,19 +13,16 @@ import sys
 import time
 import warnings
 from collections.abc import Callable
-from pathlib import Path
 from typing import Any
 
 import cvxpy as cp
 import numpy as np
-from measuring import against, chosen_parts, report
 
 import jotrd
+from benchmarks.measuring import against, chosen_parts, report
 from jotrd.formulations.models import shipped_module
 from jotrd.reports.terminal.console import duration_text
-
-sys.path.append(str(Path(__file__).parents[1] / "tests" / "helpers"))
-from shipped_problems import OPTIMUM
+from tests.helpers.shipped_problems import OPTIMUM
 
 TOLERANCE = 1e-6
 MAX_TIME_OVER_CVXPY = 3

@@ -3,17 +3,17 @@
 from typing import Any
 
 import numpy as np
-from measuring import against, interleaved, report
-from workloads import DEVICES, Done, Job, at_twenty_devices, without_gap
 
 import jotrd
+from benchmarks.measuring import against, interleaved, report
+from benchmarks.workloads import DEVICES, Done, Job, at_twenty_devices, without_gap
 from jotrd.basics.kernels import always_compile
-from jotrd.formulations.coefficients import Coefficients
-from jotrd.formulations.stacked.blocks import bottom_lp
+from jotrd.formulations.offloading.bottom_lp.blocks import bottom_lp
+from jotrd.formulations.offloading.coefficients import Coefficients
 from jotrd.reports.terminal.console import duration_text
-from jotrd.solvers.paper import greedy
-from jotrd.solvers.search import on_cvxpy as cvxpy
-from jotrd.solvers.search import on_pyomo as pyomo
+from jotrd.solvers.offloading import greedy
+from jotrd.solvers.offloading.lp_search import on_cvxpy as cvxpy
+from jotrd.solvers.offloading.lp_search import on_pyomo as pyomo
 
 ROUNDS = 3
 

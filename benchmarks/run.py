@@ -1,13 +1,7 @@
 """`make bench`: every benchmark in one run. With a file name, it also draws the growth plot."""
 
-import against_release
-import growth
-import models
-import own_data
-import ratios
-import whole_commands
-
-from jotrd.studies.storage.provenance import in_words, provenance
+from benchmarks import against_release, growth, models, own_data, ratios, whole_commands
+from jotrd.comparisons.studies.storage.provenance import in_words, provenance
 
 if __name__ == "__main__":
     print(in_words(provenance()))

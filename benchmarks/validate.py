@@ -4,11 +4,11 @@ import json
 import sys
 
 import numpy as np
-from measuring import report
 
 import jotrd
+from benchmarks.measuring import report
+from jotrd.formulations.offloading.random.families import FAMILIES, random_trials
 from jotrd.reports.terminal.solvers import show_validation
-from jotrd.scenarios.random.families import FAMILIES, random_trials
 
 CERTIFIED, CROSS_CHECKED = 100_000, 1000
 ROUTES = ["pyomo-grid", "pyomo-bounded", "cvxpy-grid", "cvxpy-bounded", "conic"]

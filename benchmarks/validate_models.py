@@ -8,14 +8,10 @@ import argparse
 import multiprocessing
 import sys
 from concurrent.futures import Executor, ProcessPoolExecutor
-from pathlib import Path
 
-from measuring import report
-
+from benchmarks.measuring import report
 from jotrd.basics.executors import usable_cores
-
-sys.path.append(str(Path(__file__).parents[1] / "tests" / "helpers"))
-from reference_checks import GROUPS, Check, checks_of, is_miss, run
+from tests.helpers.reference_checks import GROUPS, Check, checks_of, is_miss, run
 
 HEADERS = ["group", "solves", "largest error", "wrong", "failed", "in doubt", "misses"]
 HEADERS += ["slowest (s)", "CPU (s)"]

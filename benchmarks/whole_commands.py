@@ -5,8 +5,7 @@ import sys
 import tempfile
 from pathlib import Path
 
-from measuring import SURVEY_NODES, against, report, run_child, write_survey
-
+from benchmarks.measuring import SURVEY_NODES, against, report, run_child, write_survey
 from jotrd.reports.terminal.console import duration_text
 
 JOTRD = [sys.executable, "-m", "jotrd"]

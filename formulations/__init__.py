@@ -1,1 +1,1 @@
-"""The problem, stated: its models for general solvers, and the judge of a plan."""
+"""What a problem is, and what an answer to it is worth. Nothing here calls a solver."""

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..basics.errors import InputError, NoPlanError, SolverError, seven_digits, shown
 from ..basics.notebooks import html_table
-from .engine.answers import Answer
+from .answers import Answer
 from .entries import Entry, entries_of
 from .solution import plain, with_caveats
 

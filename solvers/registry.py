@@ -9,7 +9,7 @@ from typing import Any
 
 from ..basics.errors import InputError, unknown
 from ..formulations.models import LANGUAGES, SHIPPED, shipped_module
-from ..scenarios.scenario import Scenario
+from ..formulations.offloading.scenarios.scenario import Scenario
 from .solver import Loader, Search, Solver, SolverFunction, SolverLike, imported
 
 ENTRY_POINT_GROUP = "jotrd.solvers"
@@ -27,16 +27,16 @@ def _built_in(name: str, summary: str, load: Loader, **abilities: Any) -> Solver
 
 def _searching(bottom: str, search: str) -> Loader:
     return lambda: functools.partial(
-        imported("search.searches", search)(), imported(bottom, "shares")()
+        imported("offloading.lp_search.searches", search)(), imported(bottom, "shares")()
     )
 
 
 # The module, the description, and the group size past which a comparison takes too long.
 _BOTTOMS = {
-    "pyomo": ("search.on_pyomo", "the Pyomo LP on HiGHS", 200),
-    "cvxpy": ("search.on_cvxpy", "the CVXPY LP on HiGHS", 200),
-    "highs": ("search.on_highs", "the LP on highspy", 200),
-    "greedy": ("paper.greedy", "Proposition 1", 2000),
+    "pyomo": ("offloading.lp_search.on_pyomo", "the Pyomo LP on HiGHS", 200),
+    "cvxpy": ("offloading.lp_search.on_cvxpy", "the CVXPY LP on HiGHS", 200),
+    "highs": ("offloading.lp_search.on_highs", "the LP on highspy", 200),
+    "greedy": ("offloading.greedy", "Proposition 1", 2000),
 }
 _SEARCHES = {"grid": "a refined grid", "bounded": "SciPy's bounded search"}
 _BASELINES = {
@@ -48,8 +48,8 @@ _BUILT_IN = [
     _built_in(
         "exact",
         "the global optimum, with a lower bound",
-        imported("exact.driver"),
-        load_compiled=imported("exact.driver", "solve_batch"),
+        imported("offloading.exact.driver"),
+        load_compiled=imported("offloading.exact.driver", "solve_batch"),
         warm_up=lambda solver, scenario, _: solver.function(scenario),  # Only the kernels it needs.
         is_quick=True,
         is_compared_blind=True,
@@ -57,7 +57,7 @@ _BUILT_IN = [
     _built_in(
         "jotrd",
         "the published algorithm; it can miss a kink",
-        imported("paper.published"),
+        imported("offloading.jotrd"),
         max_devices=2000,
         is_quick=True,
         is_compared_blind=True,
@@ -80,7 +80,7 @@ _BUILT_IN = [
     _built_in(
         "conic",
         "exponential-cone programs on Clarabel",
-        imported("search_free.conic"),
+        imported("offloading.conic"),
         accuracy=1e-5,
         max_devices=200,
         circuit_power="unsupported",
@@ -88,7 +88,7 @@ _BUILT_IN = [
     _built_in(
         "scip",
         "one mixed-integer nonlinear model on SCIP",
-        imported("search_free.scip"),
+        imported("offloading.scip"),
         accuracy=1e-4,
         max_devices=50,
         extra=("pyscipopt", "scip"),
@@ -97,7 +97,7 @@ _BUILT_IN = [
         _built_in(
             name,
             summary,
-            imported("paper.baselines", name.replace("-", "_")),
+            imported("offloading.baselines", name.replace("-", "_")),
             role="baseline",
             max_devices=max_devices,
             is_quick=True,
@@ -110,12 +110,15 @@ BUILT_IN = {solver.name: solver for solver in _BUILT_IN}
 # Found by name, for studies and benchmarks, but too coarse to take part in `compare` unasked.
 _UNLISTED = [
     _built_in(
-        "exhaustive", "the paper's exhaustive search", imported("paper.exhaustive"), is_quick=True
+        "exhaustive",
+        "the paper's exhaustive search",
+        imported("offloading.exhaustive"),
+        is_quick=True,
     ),
     _built_in(
         "exhaustive-plain",
         "the paper's exhaustive search, in plain Python",
-        imported("paper.plain_search"),
+        imported("offloading.plain_search"),
         circuit_power="ignored",
     ),
 ]
@@ -128,7 +131,7 @@ def _start_its_process(solver: Solver, _: object, options: Mapping[str, Any]) ->
 
 def _isolated(name: str, target: str, *, is_registered: bool = False) -> Solver:
     def load() -> SolverFunction:
-        from .hosting.in_process import IsolatedFunction
+        from .hosting.in_subprocess import IsolatedFunction
 
         return IsolatedFunction(target)
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import pytest
 from hypothesis import HealthCheck, settings
 
-from jotrd.cli import main
+from jotrd.frontend.cli import main
 
 settings.register_profile(
     "seeded",

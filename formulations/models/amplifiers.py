@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from ...scenarios.scenario import Scenario
+from ..offloading.scenarios.scenario import Scenario
 from . import paper
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 import cvxpy as cp
 
-from ...scenarios.scenario import Scenario
+from ..offloading.scenarios.scenario import Scenario
 from . import paper
 
 BITS_PER_HZ = (

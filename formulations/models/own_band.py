@@ -9,7 +9,7 @@ from typing import Any
 import cvxpy as cp
 import numpy as np
 
-from ...scenarios.scenario import Scenario
+from ..offloading.scenarios.scenario import Scenario
 from . import paper
 
 

@@ -7,7 +7,7 @@ relaying, and E_i is its budget.
 import cvxpy as cp
 import numpy as np
 
-from ...scenarios.scenario import Scenario
+from ..offloading.scenarios.scenario import Scenario
 from . import paper
 
 

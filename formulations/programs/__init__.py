@@ -1,4 +1,1 @@
-"""Conic programs as plain arrays, which are scaled, solved and checked here.
-
-`solving.solve` is the entry. Nothing in this folder knows a modelling language.
-"""
+"""Conic programs as plain arrays: the form in which a model reaches the solvers."""

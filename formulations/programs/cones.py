@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...scenarios.parameters import Flags, Floats, Ints
+from ...basics.arrays import Flags, Floats, Ints
 
 SECOND_ORDER, POWER, EXPONENTIAL, SEMIDEFINITE = range(4)
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from ...scenarios.parameters import Flags, Floats, Ints
+from ...basics.arrays import Flags, Floats, Ints
 from .cones import NO_CONES, Cones
 
 _EPSILON = 2.0**-52

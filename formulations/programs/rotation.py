@@ -10,7 +10,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...scenarios.parameters import Floats, Ints
+from ...basics.arrays import Floats, Ints
 from .cones import POWER, SECOND_ORDER
 from .program import Program
 

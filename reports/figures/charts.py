@@ -12,7 +12,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from ...studies.summary import Tally
+from ...comparisons.studies.summary import Tally
 from .style import COLOURS, DASHES, MARKERS, figure, literal, plain_log_scale, save
 
 BANDS = "Lines are means, with 95% confidence bands. Faint dotted lines are medians."

@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from ...basics.atomic import PathLike
-from ...formulations.plans.binding import relays_by_time
-from ...formulations.plans.plan import Plan
+from ...comparisons.problems.cost_curve import Curve
+from ...formulations.offloading.plans.binding import relays_by_time
+from ...formulations.offloading.plans.plan import Plan
 from ...formulations.solution import Solved
-from ...problems.cost_curve import Curve
 from .style import COLOURS, GREY, MARKERS, figure, literal, plain_log_scale
 
 _INK = "#333333"

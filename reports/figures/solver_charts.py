@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from ...problems.gaps import is_optimal
+from ...comparisons.problems.gaps import is_optimal
 from .charts import Chart, Panel
 
 _STEPS = 200  # About one for each point of a panel's width.

@@ -4,7 +4,7 @@ from typing import Literal
 
 import pandas as pd
 
-from ...studies.definition import Study
+from ...comparisons.studies.definition import Study
 from .charts import BANDS, Chart, Panel
 
 _UNITS = {"m": "m", "w": "W", "j": "J", "s": "s", "bits": "bit"}

@@ -5,8 +5,8 @@ from pathlib import Path
 import pandas as pd
 
 from ...basics.errors import counted
-from ...validation.bulk.cross_validation import Validation
-from ...validation.differences import MAX_DIFFERENCES, differences
+from ...comparisons.validation.bulk.cross_validation import Validation
+from ...comparisons.validation.differences import MAX_DIFFERENCES, differences
 from ..figures.solver_charts import solver_chart
 from ..tables import Table
 from .page import Section, write_page

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...studies.definition import Study
+from ...comparisons.studies.definition import Study
 from ..figures.charts import Chart
 from ..figures.sweep_charts import sweep_chart
 from ..tables import Table

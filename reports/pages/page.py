@@ -7,8 +7,8 @@ from pathlib import Path
 import jinja2
 
 from ...basics.atomic import make_folder, write_text
-from ...studies.storage.manifest import read_manifest
-from ...studies.storage.provenance import in_words, provenance
+from ...comparisons.studies.storage.manifest import read_manifest
+from ...comparisons.studies.storage.provenance import in_words, provenance
 from ..figures.charts import Chart, Panel, panel_svg
 from ..tables import Table, to_csv
 

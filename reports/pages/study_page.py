@@ -4,10 +4,10 @@ import pandas as pd
 
 from ...basics.atomic import write_text
 from ...basics.errors import counted, listed
-from ...problems.gaps import TOLERANCE
-from ...studies.definition import Study, spelled
-from ...studies.storage.store import NO_STATUSES, Store
-from ...studies.summary import DOUBT, first_rows, summarise
+from ...comparisons.problems.gaps import TOLERANCE
+from ...comparisons.studies.definition import Study, spelled
+from ...comparisons.studies.storage.store import NO_STATUSES, Store
+from ...comparisons.studies.summary import DOUBT, first_rows, summarise
 from ..figures.solver_charts import solver_chart
 from ..figures.sweep_charts import sweep_chart
 from ..tables import Table, to_csv

@@ -6,9 +6,9 @@ from pathlib import Path
 import pandas as pd
 
 from ...basics.atomic import write_text
-from ...scenarios.random.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W
-from ...studies.paper import EXPERIMENTS, OPTIONAL_STUDIES
-from ...studies.storage.store import Store
+from ...comparisons.studies.paper import EXPERIMENTS, OPTIONAL_STUDIES
+from ...comparisons.studies.storage.store import Store
+from ...formulations.offloading.random.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W
 from ..pages.page import Section, write_page
 from ..tables import Table, to_csv
 from . import algorithm, geography, real_radios, savings, speed, table1

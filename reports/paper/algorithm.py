@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from ...problems.gaps import is_optimal
+from ...comparisons.problems.gaps import is_optimal
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table

@@ -4,8 +4,8 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ...problems.gaps import is_optimal
-from ...studies.paper import REAL_RADIO, REAL_SITES, TABLE1_CIRCUIT_W
+from ...comparisons.problems.gaps import is_optimal
+from ...comparisons.studies.paper import REAL_RADIO, REAL_SITES, TABLE1_CIRCUIT_W
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table

@@ -4,7 +4,7 @@ import math
 
 import pandas as pd
 
-from ...studies.summary import Tally
+from ...comparisons.studies.summary import Tally
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table

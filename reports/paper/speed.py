@@ -2,11 +2,11 @@
 
 import pandas as pd
 
-from ...problems.gaps import TOLERANCE
-from ...scenarios.random.draws import draw
-from ...solvers.paper.published import count_cases
+from ...comparisons.problems.gaps import TOLERANCE
+from ...comparisons.studies.paper import PLAIN_SEARCH
+from ...formulations.offloading.random.draws import draw
+from ...solvers.offloading.jotrd import count_cases
 from ...solvers.registry import find
-from ...studies.paper import PLAIN_SEARCH
 from ..figures.charts import Chart, Panel, means
 from ..figures.solver_charts import solver_chart
 from ..pages.page import Section

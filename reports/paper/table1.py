@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import pandas as pd
 
-from ...problems.offloading.sweeping import IGNORE_CIRCUIT_POWER
-from ...scenarios.parameters import LIMIT_FLAG
-from ...studies.paper import TABLE1_CIRCUIT_W, published_table1
-from ...studies.summary import Tally
+from ...comparisons.problems.offloading.sweeping import IGNORE_CIRCUIT_POWER
+from ...comparisons.studies.paper import TABLE1_CIRCUIT_W, published_table1
+from ...comparisons.studies.summary import Tally
+from ...formulations.offloading.scenarios.parameters import LIMIT_FLAG
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...studies.summary import Tally
+from ...comparisons.studies.summary import Tally
 
 UNDECIDED = "undecided"
 RULES = (

@@ -8,15 +8,20 @@ import numpy as np
 
 from ...basics.errors import listed, percent, seven_digits
 from ...formulations.entries import entries_of
-from ...formulations.plans.binding import binding, counted_power_w, names_where, relays_by_time
-from ...formulations.plans.plan import Plan
+from ...formulations.offloading.plans.binding import (
+    binding,
+    counted_power_w,
+    names_where,
+    relays_by_time,
+)
+from ...formulations.offloading.plans.plan import Plan
 from .console import MAX_ROWS, say, show_table
 from .variables import show_differences, show_duals, show_entries, show_violations
 
 if TYPE_CHECKING:
-    from ...problems.interface import Problem
-    from ...validation.claims import Check
-    from ...validation.marginal_values import MarginalValues, Slopes
+    from ...comparisons.problems.interface import Problem
+    from ...comparisons.validation.claims import Check
+    from ...comparisons.validation.marginal_values import MarginalValues, Slopes
 
 _SAME_COST = 1e-9  # Relative; the solvers are no more accurate.
 

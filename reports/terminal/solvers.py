@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 from rich.text import Text
 
 from ...basics.errors import counted
-from ...validation.comparison import reference_in_words
+from ...comparisons.validation.comparison import reference_in_words
 from .console import duration_text, number_text, say, show_table, styled
 from .variables import show_differences
 
 if TYPE_CHECKING:
+    from ...comparisons.validation.bulk.cross_validation import Validation
+    from ...comparisons.validation.bulk.summaries import Summary
     from ...solvers.solver import Solver
-    from ...validation.bulk.cross_validation import Validation
-    from ...validation.bulk.summaries import Summary
 
 _COLOURS = {"optimal": "green", "baseline": "", "blind": "", "inconclusive": "yellow"}
 _COLOURS |= {"skipped": "dim", "no_plan": "dim"}

@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from ...basics.errors import listed, percent, seven_digits
+from ...comparisons.validation.differences import difference_table
 from ...formulations.entries import Entry, entries_of
 from ...formulations.own_solutions import Solution
 from ...formulations.solution import Solved
-from ...validation.differences import difference_table
 from .console import MAX_ROWS, say, show_table
 
 

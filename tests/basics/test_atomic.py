@@ -1,7 +1,7 @@
 import pytest
 
 import jotrd
-from support import small
+from tests.helpers.support import small
 
 
 def test_a_read_only_file_is_never_replaced(refused, write, tmp_path):

@@ -3,7 +3,7 @@ import pytest
 import jotrd
 from jotrd import InputError
 from jotrd.basics.documents import read_document
-from support import KINK
+from tests.helpers.support import KINK
 
 HUGE = 10**400
 DOTTED = ".".join(["a"] * 40_000)

@@ -14,7 +14,7 @@ import pytest
 import jotrd
 from jotrd.basics import kernels
 from jotrd.basics.kernels import Kernel, cache, plain
-from support import CASES, EXPECTED, case, small, some_scenarios
+from tests.helpers.support import CASES, EXPECTED, case, small, some_scenarios
 
 
 def both_ways(work):

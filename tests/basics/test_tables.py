@@ -11,8 +11,8 @@ from jotrd import InputError
 from jotrd.basics import file_text
 from jotrd.basics.limits import MAX_LINE_CHARACTERS
 from jotrd.basics.tables.opening import open_grid
-from saved_as import workbook
-from support import DATA
+from tests.helpers.saved_as import workbook
+from tests.helpers.support import DATA
 
 
 def rows_of(content):

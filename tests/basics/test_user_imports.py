@@ -6,7 +6,7 @@ def test_every_helper_is_found_and_no_library(write, tmp_path, monkeypatch):
         (tmp_path / folder).mkdir(parents=True)
     monkeypatch.syspath_prepend(tmp_path / "elsewhere")
     source = """
-import json, numpy.linalg, jotrd.cli, not_installed
+import json, numpy.linalg, jotrd.frontend.cli, not_installed
 from radio import gains, NOISE
 import plain.deep.leaf
 def solve():

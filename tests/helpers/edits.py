@@ -8,8 +8,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 import jotrd
-from numerics import dense_minimum
-from support import CASES
+from tests.helpers.numerics import dense_minimum
+from tests.helpers.support import CASES
 
 
 def naive_powers(s, x):

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from numerics import bisect, dense_minimum
+from tests.helpers.numerics import bisect, dense_minimum
 
 
 class Senders(NamedTuple):

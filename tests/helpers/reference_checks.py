@@ -14,16 +14,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-import edits
-import field_models
 import jotrd
-import random_units
-import shipped_problems
 from jotrd.basics.errors import InfeasibleError
 from jotrd.formulations.models import OWN_DATA_PROBLEMS, shipped_module
-from jotrd.scenarios.random.families import random_trials
-from paper_in_numpy import over_durations, with_penalty
-from support import CASES, DATA, EXAMPLES, ROOT, case
+from jotrd.formulations.offloading.random.families import random_trials
+from tests.helpers import edits, field_models, random_units, shipped_problems
+from tests.helpers.paper_in_numpy import over_durations, with_penalty
+from tests.helpers.support import CASES, DATA, EXAMPLES, ROOT, case
 
 TOLERANCE = 1e-6
 DROO = ROOT.parent / "shared" / "measured" / "droo-5-devices.csv"  # Not ours to distribute.

@@ -5,7 +5,7 @@ import itertools
 import numpy as np
 
 from jotrd.formulations.models import cpu_frequencies, max_min_sinr, wireless_power
-from numerics import bisect_in_logs, dense_minimum, unimodal_minimum
+from tests.helpers.numerics import bisect_in_logs, dense_minimum, unimodal_minimum
 
 
 def water_filling_optimum(data):

@@ -7,7 +7,7 @@ import numpy as np
 from hypothesis import strategies as st
 
 import jotrd
-from jotrd.scenarios.random.families import FAMILIES, random_trials
+from jotrd.formulations.offloading.random.families import FAMILIES, random_trials
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples"

@@ -1,8 +1,8 @@
 import pandas as pd
 
+from jotrd.comparisons.studies.definition import Study, grid
 from jotrd.reports.figures.solver_charts import solver_chart
 from jotrd.reports.figures.sweep_charts import sweep_chart
-from jotrd.studies.definition import Study, grid
 
 
 def chart_of(solvers, **axes):

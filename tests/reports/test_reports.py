@@ -8,7 +8,7 @@ import jotrd
 from jotrd.reports.figures.solver_charts import solver_chart
 from jotrd.reports.tables import Table, to_csv
 from jotrd.reports.terminal import console
-from support import KINK, small
+from tests.helpers.support import KINK, small
 
 NAMES = ["<b>x</b>", "=1+1", "a_b&c"]
 

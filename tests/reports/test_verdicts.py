@@ -8,12 +8,12 @@ import pytest
 
 import jotrd
 from jotrd.basics.parallel import Workers
+from jotrd.comparisons.studies import running
+from jotrd.comparisons.studies.paper import REAL_RADIO, paper_studies
+from jotrd.comparisons.studies.storage.store import Store
 from jotrd.reports.paper import geography, real_radios, speed, write_paper_page
 from jotrd.reports.paper.claims import span
 from jotrd.reports.paper.verdicts import counted, falls, rise, side, verdict, verdict_of_sides
-from jotrd.studies import running
-from jotrd.studies.paper import REAL_RADIO, paper_studies
-from jotrd.studies.storage.store import Store
 
 
 @pytest.fixture

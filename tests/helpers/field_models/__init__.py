@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from jotrd.scenarios.random.families import random_trials
+from jotrd.formulations.offloading.random.families import random_trials
 
 NAMES = sorted(path.stem for path in Path(__file__).parent.glob("[!_]*.py"))
 SIZES = range(2, 9)  # Some references try every subset of the users.

@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from numerics import bisect_in_logs
+from tests.helpers.numerics import bisect_in_logs
 
 BANDWIDTH_HZ, NOISE_W, BIG_M = 5e6, 2e-14, 1e6
 

@@ -3,7 +3,7 @@
 import cvxpy as cp
 from scipy.special import huber
 
-from numerics import unimodal_minimum
+from tests.helpers.numerics import unimodal_minimum
 
 
 def random_data(rng, size):

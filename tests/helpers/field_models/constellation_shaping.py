@@ -5,7 +5,7 @@ import numpy as np
 from scipy.special import softmax
 from scipy.stats import entropy
 
-from numerics import bisect_in_logs
+from tests.helpers.numerics import bisect_in_logs
 
 
 def random_data(rng, size):

@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from numerics import unimodal_minimum
+from tests.helpers.numerics import unimodal_minimum
 
 
 def random_data(rng, size):

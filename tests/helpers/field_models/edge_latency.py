@@ -3,7 +3,7 @@
 import numpy as np
 import pyomo.environ as pyo
 
-from numerics import bisect
+from tests.helpers.numerics import bisect
 
 
 def random_data(rng, size):

@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from numerics import bisect, unimodal_minimum
+from tests.helpers.numerics import bisect, unimodal_minimum
 
 BANDWIDTH_HZ, NOISE_W = 1e6, 4e-15
 

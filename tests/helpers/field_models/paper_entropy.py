@@ -5,7 +5,7 @@ import numpy as np
 from scipy.special import xlogy
 
 from jotrd.formulations.models import paper
-from paper_in_numpy import over_durations, with_penalty
+from tests.helpers.paper_in_numpy import over_durations, with_penalty
 
 REWARD = 0.01
 

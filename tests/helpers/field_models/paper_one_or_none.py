@@ -5,7 +5,7 @@ import pyomo.environ as pyo
 from pyomo.gdp import Disjunct, Disjunction
 
 from jotrd.formulations.models import paper
-from paper_in_numpy import over_durations
+from tests.helpers.paper_in_numpy import over_durations
 
 
 def pyomo_model(scenario, duration_s):

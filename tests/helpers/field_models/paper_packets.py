@@ -4,7 +4,7 @@ import cvxpy as cp
 import numpy as np
 
 from jotrd.formulations.models import paper
-from paper_in_numpy import cheapest_first, over_durations
+from tests.helpers.paper_in_numpy import cheapest_first, over_durations
 
 PACKETS = 5
 

@@ -3,9 +3,9 @@
 import cvxpy as cp
 import numpy as np
 
-from edits import naive_cvxpy
-from numerics import unimodal_minimum
-from paper_in_numpy import cheapest_first, over_durations
+from tests.helpers.edits import naive_cvxpy
+from tests.helpers.numerics import unimodal_minimum
+from tests.helpers.paper_in_numpy import cheapest_first, over_durations
 
 PENALTY = 0.3
 

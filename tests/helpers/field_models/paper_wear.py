@@ -4,7 +4,7 @@ import cvxpy as cp
 import numpy as np
 
 from jotrd.formulations.models import paper
-from paper_in_numpy import over_durations, with_penalty
+from tests.helpers.paper_in_numpy import over_durations, with_penalty
 
 WEAR_PER_BIT_SQUARED = 2e-13
 

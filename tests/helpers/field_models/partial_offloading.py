@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from numerics import bisect, bisect_in_logs
+from tests.helpers.numerics import bisect, bisect_in_logs
 
 CYCLES_PER_BIT, CAPACITANCE, BANDWIDTH_HZ, NOISE_W, DEADLINE_S = 1000, 1e-28, 1e6, 1e-13, 0.1
 

@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from numerics import bisect
+from tests.helpers.numerics import bisect
 
 
 def random_data(rng, size):

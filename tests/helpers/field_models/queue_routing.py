@@ -3,7 +3,7 @@
 import cvxpy as cp
 import numpy as np
 
-from numerics import bisect_in_logs
+from tests.helpers.numerics import bisect_in_logs
 
 
 def random_data(rng, size):

@@ -1,0 +1,1 @@
+"""Who is right: the problems behind one interface, the verdicts, and studies of many draws."""

@@ -1,0 +1,80 @@
+"""Studies of the paper's problem and its variants: their keys, defaults, columns and part sizes."""
+
+import functools
+import inspect
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ....basics.errors import whole_number
+from ....basics.limits import MAX_STUDY_DEVICES
+from ....formulations.offloading.random.channels import POWER_LAW
+from ....formulations.offloading.random.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W, DrawOptions
+from ....formulations.offloading.scenarios.parameters import KEYS, LIMIT_FLAG, PARAMETERS, canonical
+from ....formulations.offloading.scenarios.scenario import Batch
+from ....solvers.solver import Solver
+from ..sweeping import Sweeping
+
+# If true, solvers are told that q_i = 0, and their plans are evaluated with the true q_i.
+IGNORE_CIRCUIT_POWER = "ignore_circuit_power"
+
+# These are the defaults only while no key outside `_PAPER_KEYS` chooses another channel.
+_FITTED = {"noise_w": DEFAULT_NOISE_W, "path_loss_exponent": DEFAULT_EXPONENT}
+_PAPER_KEYS = {*KEYS, *_FITTED, "devices", "distance_m", "radius_m", "layout", "fading"}
+
+# Each of these is a second or a few of work.
+_SEARCHED_DRAWS, _SLOW_DRAWS, _QUICK_DRAWS, _COMPILED_DRAWS = 5, 20, 200, 50_000
+_MAX_DEVICES_PER_PART = 1_000_000  # Over all its draws; each of a part's arrays then takes 8 MB.
+
+
+class OffloadingSweeping(Sweeping):
+    """Stored rows are found again by `without_defaults`, so what it leaves must never change."""
+
+    kind = "offloading"
+    objective = "cost"
+    # `duration_s` is taken by a column of the results.
+    options: Mapping[str, str] = {"fixed_duration_s": "duration_s", **Sweeping.options}
+    file_keys = ("positions",)
+    summarised = ("duration_s", "rate_bps", "relayed_share", "energy_j")
+    columns = (*summarised, "link_cost")
+    charted: Mapping[str, str] = {
+        "cost": "system cost",
+        "duration_s": "duration (s)",
+        "relayed_share": "share of the content relayed",
+    }
+
+    def canonical(self, key: str) -> str:
+        return canonical(key)
+
+    def without_defaults(self, settings: Mapping[str, Any], is_drawn: bool) -> dict[str, Any]:
+        defaults = {IGNORE_CIRCUIT_POWER: False} | (_draw_defaults() if is_drawn else {})
+        chosen = {key: value for key, value in settings.items() if value != defaults.get(key)}
+        if is_drawn and chosen.keys() <= {*_PAPER_KEYS, IGNORE_CIRCUIT_POWER}:
+            return {key: value for key, value in chosen.items() if value != _FITTED.get(key)}
+        return chosen
+
+    def check_size(self, settings: Mapping[str, Any], instances: Batch | None = None) -> None:
+        devices = settings.get("devices", 1) if instances is None else instances.devices
+        whole_number("devices", devices, 1, MAX_STUDY_DEVICES)
+
+    def draws_per_part(self, instances: Batch, solvers: Sequence[Solver], reference: Solver) -> int:
+        if not reference.load_compiled:
+            return _SEARCHED_DRAWS
+        if all(solver.load_compiled for solver in solvers):
+            return min(_COMPILED_DRAWS, _MAX_DEVICES_PER_PART // instances.devices)
+        return _QUICK_DRAWS if all(solver.is_quick for solver in solvers) else _SLOW_DRAWS
+
+    def note(self, cells: Sequence[Mapping[str, Any]]) -> str:
+        if any(cell.get("channel", POWER_LAW) == POWER_LAW for cell in cells):
+            return (
+                "The default noise power and path-loss exponent were fitted to the paper's results."
+            )
+        return ""
+
+
+@functools.cache
+def _draw_defaults() -> dict[str, Any]:
+    defaults = {
+        key: each.default for key, each in inspect.signature(DrawOptions).parameters.items()
+    }
+    defaults |= {key: each.default for key, each in PARAMETERS.items()} | {LIMIT_FLAG: False}
+    return {key: value for key, value in defaults.items() if key not in _FITTED}

@@ -1,0 +1,202 @@
+"""Running solvers on instances: a solver proposes, and the problem evaluates."""
+
+import functools
+import itertools
+import math
+import time
+from collections.abc import Generator, Iterable, Iterator, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ...basics.errors import InputError, NoPlanError, SolverError, TimeLimitError, describe
+from ...basics.parallel import Workers
+from ...formulations.reading.faults import ModelError
+from ...formulations.solution import Solved
+from ...solvers.solver import Solver, check_options
+from .interface import Instance, Problem, Settings
+
+MAX_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall a run for hours.
+
+
+class SkippedError(SolverError):
+    """The solver was not asked, as it does not apply to the instance or is too slow for it."""
+
+
+class GivenUpError(SkippedError):
+    """The solver has hung too often."""
+
+
+class Run(NamedTuple):
+    """A solution or the reason for none, and the solver's seconds without imports or compiling."""
+
+    solution: Solved | Exception
+    seconds: float = math.nan
+
+
+_GIVEN_UP = Run(GivenUpError(f"skipped after {MAX_TIMEOUTS} timeouts"))
+
+
+@dataclass
+class Task:
+    """A solver with its options, on one problem. It is given up after a few `timeouts`.
+
+    Unless it `evaluates`, its runs hold bare answers, for a caller that evaluates many at once.
+    """
+
+    problem: Problem
+    solver: Solver
+    options: Settings
+    skips_large: bool = False
+    evaluates: bool = True
+    timeouts: int = 0
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        settings = self.options, self.skips_large, self.evaluates
+        return _task_by_name, (self.problem, self.solver.name, *settings)
+
+    def run(self, instances: Sequence[Instance]) -> list[Run]:
+        """The run on each instance, in this process."""
+        reasons = [self._reason_to_skip(instance) for instance in instances]
+        asked = [each for each, reason in zip(instances, reasons, strict=True) if not reason]
+        is_stacked = self.solver.load_many and len(asked) > 1
+        runs = self._all_at_once(asked) if is_stacked else map(self._one, asked)
+        return [Run(SkippedError(reason)) if reason else next(runs) for reason in reasons]
+
+    def _reason_to_skip(self, instance: Instance) -> str | None:
+        if self.solver.missing:
+            return f"not installed: it {self.solver.missing}"
+        if reason := self.problem.refusal(self.solver, instance):
+            return f"not applicable: {reason}"
+        if self.skips_large and (reason := self.problem.why_too_large(self.solver, instance)):
+            return f"skipped: {reason}; `solve` still runs it"
+        return None
+
+    def _warm_up(self, instance: Instance) -> None:
+        _ = self.solver.function
+        if self.solver.warm_up:
+            self.solver.warm_up(self.solver, instance, self.options)
+
+    def _all_at_once(self, instances: Sequence[Instance]) -> Iterator[Run]:
+        assert self.solver.load_many is not None
+        self._warm_up(instances[0])
+        started = time.perf_counter()
+        try:
+            answers = self.solver.load_many()(instances, **self.options)
+        except InputError as error:
+            answers = [error] * len(instances)
+        seconds = (time.perf_counter() - started) / len(instances)
+        for instance, answer in zip(instances, answers, strict=True):
+            if isinstance(answer, Exception):
+                yield Run(answer)
+            else:
+                yield self._finished(instance, answer, seconds)
+
+    def _one(self, instance: Instance) -> Run:
+        if self.timeouts >= MAX_TIMEOUTS:
+            return _GIVEN_UP
+        try:
+            self._warm_up(instance)
+            started = time.perf_counter()
+            answer = self.problem.propose(self.solver, instance, self.options)
+            return self._finished(instance, answer, time.perf_counter() - started)
+        except ModelError as error:
+            vars(error)["instance"] = instance  # Only the caller knows its label.
+            raise
+        except (SolverError, InputError) as error:
+            self.timeouts += isinstance(error, TimeLimitError)
+            return Run(error)
+        except Exception as error:  # Only our own errors are sure to survive pickling.
+            return Run(SolverError(describe(error)))
+
+    def _finished(self, instance: Instance, answer: Any, seconds: float) -> Run:
+        if self.evaluates:
+            problem = self.problem.with_time_limit(self.options)
+            answer = problem.evaluate(instance, answer, self.solver.name)
+        return Run(answer, seconds)
+
+
+_users_solvers: dict[str, Solver] = {}  # In a worker, each keeps its process for all its tasks.
+
+
+def _task_by_name(problem: Problem, name: str, *settings: Any) -> Task:
+    solver = problem.solver(name)
+    if solver.role == "user":
+        solver = _users_solvers.setdefault(name, solver)
+    return Task(problem, solver, *settings)
+
+
+def run_tasks(
+    tasks: Sequence[Task], instances: Iterable[Instance], workers: Workers, per_job: int
+) -> Generator[tuple[Run, ...], None, None]:
+    """For each instance in order, the run of every task. The results do not depend on the workers.
+
+    A solver that is a function cannot be sent to a worker, so it runs in this process.
+    """
+    portable = {k: task for k, task in enumerate(tasks) if task.solver.is_found_by_name}
+    is_slow = any(task.solver.search for task in portable.values())
+    remaining = iter(instances)
+    jobs = iter(lambda: list(itertools.islice(remaining, per_job)), [])
+    timeouts = [0] * len(tasks)
+    run_portable = functools.partial(_run_each, portable)
+    with closing(workers.in_order(run_portable, jobs, is_slow=is_slow)) as finished:
+        for job, done in finished:
+            columns = [done[k] if k in done else task.run(job) for k, task in enumerate(tasks)]
+            # Each worker counts only its own timeouts, so they are counted again in order.
+            for k, column in enumerate(columns):
+                for place, run in enumerate(column):
+                    if timeouts[k] >= MAX_TIMEOUTS:
+                        column[place] = _GIVEN_UP
+                    timeouts[k] += isinstance(run.solution, TimeLimitError)
+            yield from zip(*columns, strict=True)
+
+
+def _run_each(tasks: dict[int, Task], instances: list[Instance]) -> dict[int, list[Run]]:
+    return {k: task.run(instances) for k, task in tasks.items()}
+
+
+def run_task(
+    task: Task, instances: Iterable[Instance], workers: int | None, per_job: int
+) -> Iterator[Run]:
+    """One task's run on each instance, on workers of its own."""
+    task.solver.require()  # A missing extra is the caller's error, not a failure of each row.
+    check_options(task.options, [task.solver])
+    with Workers(workers, includes_caller=True) as pool:
+        for (run,) in run_tasks([task], instances, pool, per_job):
+            yield run
+
+
+def broken_constraints(solution: Solved) -> str:
+    """Their names, as one cell of a table."""
+    return " ".join(sorted({each.constraint for each in solution.violations}))
+
+
+@dataclass
+class RunColumns:
+    """The columns of `SolvedMany` that say how each run ended, gathered one run at a time."""
+
+    seconds: list[float] = field(default_factory=list)
+    statuses: list[str | None] = field(default_factory=list)
+    errors: dict[int, str] = field(default_factory=dict)
+    warnings: dict[int, str] = field(default_factory=dict)
+    no_plan: list[int] = field(default_factory=list)
+
+    def add(self, run: Run) -> None:
+        """Take the next row."""
+        solution, row = run.solution, len(self.seconds)
+        self.seconds.append(run.seconds)
+        if isinstance(solution, Exception):
+            self.statuses.append(None)
+            self.errors[row] = describe(solution)
+            if isinstance(solution, NoPlanError):
+                self.no_plan.append(row)
+            return
+        self.statuses.append(solution.status)
+        if solution.warning:
+            self.warnings[row] = solution.warning
+
+    def fields(self) -> dict[str, Any]:
+        """The keywords for `Plans` or `Solutions`."""
+        return vars(self) | {"seconds": np.array(self.seconds)}

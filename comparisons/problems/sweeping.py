@@ -1,0 +1,54 @@
+"""What a study needs to know about a kind of problem, beyond how to draw and solve it."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from ...solvers.solver import Solver
+
+# Each part starts the user's solvers again, which takes as long as about this many small solves.
+_DRAWS_PER_PART = 50
+_MAX_VALUES_PER_PART = 10_000_000  # Its data then take 80 MB.
+
+
+class Sweeping:
+    """It needs no model, so stored rows can be read without one. This one is for own data.
+
+    Attributes:
+        kind: its name in stored studies.
+        objective: the name of the objective's column.
+        options: the solver option that each of these keys sets.
+        file_keys: the keys whose text names a file.
+        columns: the problem's own columns in a row, from `Problem.measures`.
+        summarised: those of them that a summary covers.
+        charted: the columns that a report draws, with their labels.
+    """
+
+    kind = "own-data"
+    objective = "objective"
+    options: Mapping[str, str] = {key: key for key in ("step_s", "points", "time_limit_s")}
+    file_keys: tuple[str, ...] = ()
+    columns: tuple[str, ...] = ()
+    summarised: tuple[str, ...] = ()
+    charted: Mapping[str, str] = {"objective": "objective", "gap": "relative gap"}
+
+    def canonical(self, key: str) -> str:
+        """The quantity that a key sets. Two keys may set one quantity, in different units."""
+        return key
+
+    def without_defaults(self, settings: Mapping[str, Any], is_drawn: bool) -> dict[str, Any]:
+        """The settings that differ from their defaults, as far as those are known."""
+        return dict(settings)
+
+    def check_size(self, settings: Mapping[str, Any], instances: Any = None) -> None:
+        """Refuse what is too large for a study, before the instances are made and again after."""
+
+    def draws_per_part(self, instances: Any, solvers: Sequence[Solver], reference: Solver) -> int:
+        """How many draws like these make a few seconds of work."""
+        values = max(sum(map(np.size, instances[0].values())), 1)
+        return min(_DRAWS_PER_PART, _MAX_VALUES_PER_PART // values)
+
+    def note(self, cells: Sequence[Mapping[str, Any]]) -> str:
+        """What a report should say about random draws with these settings."""
+        return ""

@@ -1,0 +1,170 @@
+"""A built CVXPY problem."""
+
+import contextlib
+import functools
+from collections.abc import Sequence
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from scipy import sparse
+
+from ....basics.arrays import Floats, Ints
+from ...programs.rotation import with_rotated_cones
+from ..built import CanonicalForm, ConstraintSides, Label, Limits, Variable, entry_label
+from ..errors import MisstatedError
+from .compiling import Template, Templates
+from .graph import Graph, constraint_name, dense
+from .values import Values
+
+
+def reader() -> Any:
+    """A function that reads the builds of one search, which share their compilation."""
+    return functools.partial(CvxpyModel, templates=Templates())
+
+
+class CvxpyModel:
+    """The `BuiltModel` of a `cvxpy.Problem`. `devices` has a scenario's names, if there is one."""
+
+    def __init__(self, problem: Any, devices: Sequence[str], templates: Templates) -> None:
+        if not isinstance(problem, cp.Problem):
+            raise MisstatedError(f"it returned {type(problem).__name__}, not a cvxpy.Problem")
+        self._problem, self._devices, self._templates = problem, devices, templates
+        self._graph = graph = Graph(problem)
+        self._originals = [graph.nodes[number].expression for number in graph.variables]
+        self.is_maximised = isinstance(problem.objective, cp.Maximize)
+
+        self.variables: list[Variable] = []
+        count = 0
+        for original in self._originals:
+            columns = count + np.arange(original.size).reshape(original.shape, order="F")
+            is_named = original.name() != f"{cp.settings.VAR_PREFIX}{original.id}"
+            imaginary = columns + original.size if original.is_complex() else None
+            self.variables.append(
+                Variable(original.name() if is_named else None, columns, imaginary)
+            )
+            count += original.size if imaginary is None else 2 * original.size
+        self.limits = Limits(np.full(count, -np.inf), np.full(count, np.inf), np.zeros(count, bool))
+        for original, variable in zip(self._originals, self.variables, strict=True):
+            _add_limits(self.limits, original, variable)
+
+    @functools.cached_property
+    def is_finite(self) -> bool:
+        return not self._graph.non_finite_coefficients
+
+    def column_label(self, column: int) -> Label:
+        for name, columns, imaginary in self.variables:
+            first = int(columns.flat[0]) if columns.size else 0
+            if 0 <= column - first < columns.size * (1 if imaginary is None else 2):
+                entry = (column - first) % columns.size
+                return entry_label(
+                    name or "an unnamed variable", columns.shape, entry, self._devices
+                )
+        return Label("a variable that CVXPY added")
+
+    def canonical_form(self, given: Floats | None = None) -> CanonicalForm:
+        if given is None or self._graph.is_linear:
+            return self._form(self._templates.for_graph(self._graph, self.variables))
+        folded = Values(self._graph, self.variables, given).nonlinear()
+        return self._form(Template(self._graph, self.variables, folded=folded))
+
+    def quadratic_form(self) -> tuple[CanonicalForm, Any]:
+        """The canonical form without its quadratic objective v' H v / 2, and H if there is one."""
+        template = Template(self._graph, self.variables, keeps_hessian=True)
+        form = self._form(template)
+        if template.hessian is None:
+            return form, None
+        entries, shape = sparse.coo_array(template.hessian), (len(form.program.cost),) * 2
+        places = template.place[entries.row], template.place[entries.col]
+        return form, sparse.csc_array((entries.data, places), shape=shape)
+
+    def _form(self, template: Template) -> CanonicalForm:
+        graph, constraints = self._graph, template.constraints
+        program, original_duals = with_rotated_cones(template.program(graph, self.limits))
+
+        def rows_of(place: int) -> Ints | None:
+            rows = template.rows_by_id.get(constraints[place].id)
+            return rows if rows is not None and len(rows) == constraints[place].size else None
+
+        def row_label(row: int) -> Label:
+            for place, constraint in enumerate(constraints):
+                if (rows := rows_of(place)) is not None and row in rows:
+                    name = constraint_name(graph, place)
+                    if not program.is_linear[row]:
+                        return Label(name)
+                    return entry_label(name, constraint.shape, row - int(rows[0]), self._devices)
+            return Label("the argument of a nonlinear function")
+
+        def duals_by_label(duals: Floats) -> dict[str, Any]:
+            found: dict[str, list[Any]] = {}
+            values = template.dual_values(original_duals(duals))
+            for constraint, value in zip(self._problem.constraints, values, strict=False):
+                if constraint.label and value is not None:
+                    if not isinstance(value, list) and np.size(value) == constraint.size:
+                        value = np.reshape(value, constraint.shape, order="F")
+                    found.setdefault(constraint.label, []).append(value)
+            return {label: _joined(values) for label, values in found.items()}
+
+        return CanonicalForm(program, row_label, rows_of, duals_by_label)
+
+    def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
+        values = Values(self._graph, self.variables, point)
+        objective = np.real(values.of[self._graph.objective]).item()
+        return float(objective), values.constraint_sides(self._devices)
+
+    def native_solution(self, time_limit_s: float) -> Floats | None:
+        problem = self._problem
+        with contextlib.suppress(Exception):  # On a badly scaled model it fails in many ways.
+            solver = cp.HIGHS if problem.is_lp() or problem.is_mixed_integer() else cp.CLARABEL
+            problem.solve(solver=solver, time_limit=time_limit_s, ignore_dpp=True)
+            point = np.zeros(len(self.limits.lower))
+            for original, variable in zip(self._originals, self.variables, strict=True):
+                value = dense(original.value)
+                point[variable.columns] = value.real
+                if variable.imaginary is not None:
+                    point[variable.imaginary] = value.imag
+            return point if np.isfinite(point).all() else None
+        return None
+
+
+def _add_limits(limits: Limits, original: Any, variable: Variable) -> None:
+    """Write what a variable's attributes say of its entries into `limits`."""
+    attributes, columns = original.attributes, variable.columns
+    lower, upper, is_integer = limits
+    for side, bound in zip((lower, upper), attributes["bounds"] or (), strict=False):
+        bound = bound.value if isinstance(bound, cp.Expression) else bound
+        side[columns] = dense(bound)
+    if attributes["nonneg"] or attributes["pos"]:
+        lower[columns] = np.maximum(lower[columns], 0)
+    if attributes["nonpos"] or attributes["neg"]:
+        upper[columns] = np.minimum(upper[columns], 0)
+    if len(original.integer_idx):
+        is_integer[np.atleast_1d(columns)[tuple(original.integer_idx)]] = True
+    if len(original.boolean_idx):
+        binary = np.atleast_1d(columns)[tuple(original.boolean_idx)]
+        is_integer[binary] = True
+        lower[binary], upper[binary] = lower[binary].clip(min=0), upper[binary].clip(max=1)
+
+    if attributes["diag"] or original.sparse_idx is not None:
+        is_zero = np.ones(columns.shape, dtype=bool)
+        pattern = np.diag_indices(len(columns)) if attributes["diag"] else original.sparse_idx
+        is_zero[pattern] = False
+        zeros = variable.all_columns[np.resize(is_zero, len(variable.all_columns))]
+        lower[zeros] = upper[zeros] = 0
+    if attributes["imag"]:
+        lower[columns] = upper[columns] = 0
+
+
+def _joined(values: list[Any]) -> Any:
+    """The duals of the constraints that share a label, as one number or array.
+
+    CVXPY gives a cone's dual as one array for each argument. Here they follow one another.
+    """
+    arrays = [
+        np.concatenate([np.ravel(part) for part in each]) if isinstance(each, list) else each
+        for each in values
+    ]
+    if len({np.shape(each) for each in arrays}) > 1:
+        return np.concatenate([np.ravel(each) for each in arrays])
+    joined = np.asarray(arrays[0] if len(arrays) == 1 else arrays) + 0.0
+    return joined if joined.ndim else joined.item()

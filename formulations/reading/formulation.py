@@ -1,0 +1,200 @@
+"""A model for one instance, in one language: building it, and checking what was built."""
+
+import contextlib
+import functools
+import importlib
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import fields, replace
+from typing import Any
+from weakref import WeakSet
+
+import numpy as np
+
+from ...basics.arrays import Flags, Floats
+from ..offloading.scenarios.scenario import Scenario
+from ..programs.program import Program, UnboundedError
+from .built import BuiltModel, CanonicalForm, Variable
+from .errors import MisstatedError, UndefinedError
+from .model import Instance, Model, call, fault, language_of, running_part
+
+_repeatable: WeakSet[Model] = WeakSet()  # Those of which two builds have been seen to agree.
+
+
+class Formulation:
+    """Builds the model at any value of its outer scalar, which is None if it has none."""
+
+    def __init__(self, model: Model, language: str, instance: Instance) -> None:
+        self.model, self.language, self.instance = model, language, instance
+        self.scenario = instance if isinstance(instance, Scenario) else None
+        self._readers: dict[str, Any] = {}
+
+    def build(self, scalar: float | None) -> "Build":
+        """The model at one value.
+
+        Raises:
+            UndefinedError: it has no meaning there.
+        """
+        build = self._build(scalar)
+        if self.model not in _repeatable:
+            if not _is_same(build.form.program, self._build(scalar).form.program):
+                raise self.fault(
+                    "it gives different numbers each time that it is built. Draw random numbers "
+                    "outside it, or from a generator that it seeds itself"
+                )
+            _repeatable.add(self.model)
+        return build
+
+    def fault(self, cause: str) -> Exception:
+        """The error for a fault in the model's function."""
+        return fault(self.model, self.language, cause)
+
+    def where(self, scalar: float | None) -> str:
+        """Words for a value of the outer scalar; none if there is no such scalar."""
+        return "" if scalar is None else f"at {self.model.outer_scalar} = {scalar:.6g}"
+
+    def running(self, scalar: float | None) -> contextlib.AbstractContextManager[list[str]]:
+        """A block in which any failure is the model's."""
+        return running_part(self.model, self.language, self.where(scalar), may_overflow=True)
+
+    @contextlib.contextmanager
+    def solving(self, scalar: float | None) -> Iterator[None]:
+        """A block in which an unbounded program is the model's fault."""
+        try:
+            yield
+        except UnboundedError:
+            place = f"it is unbounded {self.where(scalar)}".strip()
+            cause = f"{place}. Is a sign or a limit missing?"
+            raise self.fault(cause) from None
+
+    def _build(self, scalar: float | None) -> "Build":
+        arguments: list[Any] = [] if scalar is None else [scalar]
+        if not self.scenario:  # At an end of a search range, 1 / 0 must be infinite and no error.
+            arguments = [np.float64(each) for each in arguments]
+        with self.running(scalar) as overflows:
+            result = call(self.model, self.language, self.instance, *arguments)
+            language = language_of(result) or self.language
+            if language not in self._readers:
+                module = importlib.import_module(f".{language}.model", __package__)
+                self._readers[language] = module.reader()
+            built = self._readers[language](result, self.scenario.name if self.scenario else ())
+            named = self._named_variables(built)
+        return Build(self, scalar, built, named, bool(overflows))
+
+    def _named_variables(self, built: BuiltModel) -> dict[str, Variable]:
+        """The variables that an answer can name. It refuses a model that lacks those it needs."""
+        uses = Counter(variable.name for variable in built.variables if variable.name)
+        named = {v.name: v for v in built.variables if v.name and uses[v.name] == 1}
+        if self.scenario:
+            _refuse_unless_a_variant(built, uses["relay_s"], named, self.scenario.devices)
+            named.pop("duration_s", None)
+            return named
+        for name in uses.keys() - named.keys():
+            raise MisstatedError(
+                f"it has {uses[name]} variables named {name}; give each its own name"
+            )
+        if self.model.outer_scalar in named:
+            raise MisstatedError(f"{self.model.outer_scalar} names a variable and the outer scalar")
+        if not named and not self.model.outer_scalar:
+            raise MisstatedError(
+                "none of its variables has a name, so it has no answer to give. Name them, as in "
+                'cp.Variable(n, name="power_w")'
+            )
+        return named
+
+
+class Build:
+    """The model at one value of its outer scalar. `named` has the variables that have names."""
+
+    def __init__(
+        self,
+        formulation: Formulation,
+        scalar: float | None,
+        model: BuiltModel,
+        named: dict[str, Variable],
+        has_overflowed: bool,
+    ) -> None:
+        self.formulation, self.scalar, self.model, self.named = formulation, scalar, model, named
+        self._has_overflowed = has_overflowed
+
+    @functools.cached_property
+    def form(self) -> CanonicalForm:
+        """The canonical form, in finite numbers."""
+        return self.form_given(None)
+
+    def form_given(self, given: Floats | None) -> CanonicalForm:
+        """The same, where the entries of `given` that are not NaN are known."""
+        with self.formulation.running(self.scalar):
+            form = self.model.canonical_form(given)
+            return form._replace(program=self.finite(form))
+
+    def values_at(self, point: Floats) -> dict[str, Any]:
+        """The outer scalar and each named variable."""
+        name = self.formulation.model.outer_scalar
+        scalar = {name: self.scalar} if name else {}
+        return scalar | {name: variable.value(point) for name, variable in self.named.items()}
+
+    def finite(self, form: CanonicalForm) -> Program:
+        """The program without infinities and NaN.
+
+        A variable with an infinite coefficient can only be 0, which is how a relay with no link
+        comes out. NaN is taken the same way only if such a relay, or an overflow, explains it.
+        """
+        p = form.program
+        has_no_range = ~((p.lower < np.inf) & (p.upper > -np.inf))
+        total = p.value.sum() + p.cost.sum() + p.offset.sum() + p.constant
+        if np.isfinite(total) and not has_no_range.any():
+            return p if p.value.all() else p.without_entries(p.value == 0)
+        is_no_limit = (p.offset == np.inf) & p.is_linear & ~p.is_equality
+        if not np.isfinite(p.constant):
+            raise UndefinedError("the constant of the objective is infinite or NaN")
+        for row in np.flatnonzero(~np.isfinite(p.offset) & ~is_no_limit).tolist():
+            raise UndefinedError(f"the constant of {form.row_label(row)} is infinite or NaN")
+
+        is_off = ~np.isfinite(p.cost)
+        is_off[p.column[~np.isfinite(p.value)]] = True
+        cannot_be_zero = (p.lower > 0) | (p.upper < 0)
+        for column in np.flatnonzero(has_no_range | is_off & cannot_be_zero).tolist():
+            label = self.model.column_label(column)
+            raise UndefinedError(f"a bound or a coefficient of {label} is infinite or NaN")
+        if not self._has_overflowed:
+            self._refuse_unexplained_nan(form, is_off)
+        return replace(
+            p.without_entries(is_off[p.column] | is_no_limit[p.row] | (p.value == 0)),
+            cost=np.where(is_off, 0, p.cost),
+            lower=np.where(is_off, 0, p.lower),
+            upper=np.where(is_off, 0, p.upper),
+            offset=np.where(is_no_limit, 0, p.offset),
+        )
+
+    def _refuse_unexplained_nan(self, form: CanonicalForm, is_off: Flags) -> None:
+        p, scenario = form.program, self.formulation.scenario
+        has_infinity = np.isinf(p.cost)
+        has_infinity[p.column[np.isinf(p.value)]] = True
+        unlinked = np.array(scenario.name)[scenario.worst_d2d_gain == 0] if scenario else ()
+        for column in np.flatnonzero(is_off & ~has_infinity).tolist():
+            label = self.model.column_label(column)
+            if label.device not in list(unlinked):
+                rows = p.row[(p.column == column) & np.isnan(p.value)]
+                place = form.row_label(rows[0]).name if len(rows) else "the objective"
+                raise MisstatedError(f"in {place}, the coefficient of {label} is NaN")
+
+
+def _refuse_unless_a_variant(
+    built: BuiltModel, uses: int, named: dict[str, Variable], devices: int
+) -> None:
+    if uses != 1:
+        raise MisstatedError(
+            f"it has {uses or 'no'} variables named relay_s, and needs one, with a relay time for "
+            "each device. For a problem that is not the paper's, define random_data in the file"
+        )
+    if (size := named["relay_s"].columns.size) != devices:
+        raise MisstatedError(f"relay_s has {size} entries, but the scenario has {devices} devices")
+    if built.is_maximised:
+        raise MisstatedError("its objective is maximised; minimise the whole system cost")
+    named["relay_s"] = Variable("relay_s", named["relay_s"].columns.ravel(order="F"))
+
+
+def _is_same(one: Program, other: Program) -> bool:
+    names = [field.name for field in fields(Program) if field.name not in ("cones", "typical")]
+    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)

@@ -1,0 +1,1 @@
+"""Reading a Pyomo model."""

@@ -1,0 +1,254 @@
+"""A built Pyomo model, which must be linear."""
+
+import contextlib
+import functools
+import itertools
+import math
+from collections import defaultdict
+from collections.abc import Sequence, Set
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.base.var import VarData
+from pyomo.repn import generate_standard_repn
+
+from ....basics.arrays import Floats
+from ...programs.program import Program
+from ..built import CanonicalForm, ConstraintSides, Label, Limits, Variable
+from ..errors import MisstatedError, UndefinedError
+
+# Any other component would change the problem in a way that we would silently ignore.
+_UNDERSTOOD = {
+    *(pyo.Var, pyo.BooleanVar, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Block),
+    *(pyo.Param, pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck),
+}
+_REMEDIES = {
+    "Disjunct": "apply Pyomo's transformation gdp.bigm or gdp.hull before returning the model",
+    "Disjunction": "apply Pyomo's transformation gdp.bigm or gdp.hull before returning the model",
+    "LogicalConstraint": "apply Pyomo's transformation core.logical_to_linear first",
+    "SOSConstraint": "state it with binary variables (for a Piecewise, choose pw_repn='INC')",
+}
+
+
+def reader() -> Any:
+    """A function that reads the builds of one search."""
+    return PyomoModel
+
+
+class PyomoModel:
+    """The `BuiltModel` of a `ConcreteModel`. `devices` has a scenario's names, if there is one."""
+
+    def __init__(self, model: Any, devices: Sequence[str]) -> None:
+        if not isinstance(model, pyo.Block) or not model.is_constructed():
+            raise MisstatedError(f"it returned {type(model).__name__}, not a Pyomo ConcreteModel")
+        # One walk serves every kind of component, as each walk takes as long as several rows.
+        components: dict[type, list[Any]] = defaultdict(list)
+        for component in model.component_objects(active=True):
+            components[component.ctype].append(component)
+        _refuse_unknown_components(model, components.keys())
+        objectives = _active_entries(components[pyo.Objective])
+        if len(objectives) != 1:
+            raise MisstatedError(f"it has {len(objectives)} active objectives, and needs one")
+        self._model, self._devices, self._objective = model, devices, objectives[0]
+        self.is_maximised = not self._objective.is_minimizing()
+
+        self.variables: list[Variable] = []
+        self._entries: list[Any] = []
+        self._column_of: dict[int, int] = {}
+        for component in components[pyo.Var]:
+            indices, shape = _in_order(component, devices)
+            columns = np.array([self._column(component[each]) for each in indices], dtype=np.int64)
+            name = component.getname(True, relative_to=model)
+            is_internal = name.startswith("_") or "._" in name  # As Pyomo's transformations add.
+            self.variables.append(Variable(None if is_internal else name, columns.reshape(shape)))
+        self._constraints = components[pyo.Constraint]
+        # Each row is a constraint, and 1 or -1 for its lower or upper side.
+        self._rows: list[tuple[Any, float]] = []
+        self._program = self._read()
+        self.limits = Limits(self._program.lower, self._program.upper, self._program.is_integer)
+
+    @property
+    def is_finite(self) -> bool:
+        return bool(np.isfinite(np.append(self._program.value, self._program.cost)).all())
+
+    def _column(self, entry: Any) -> int:
+        column = self._column_of.setdefault(id(entry), len(self._entries))
+        if column == len(self._entries):
+            self._entries.append(entry)
+        return column
+
+    def _linear(self, component: Any, body: Any) -> tuple[list[int], Any, float]:
+        if isinstance(body, VarData):  # Many rows only limit one variable.
+            return [self._column(body)], (1.0,), 0.0
+        form = generate_standard_repn(body, quadratic=False)
+        if not form.is_linear():
+            raise MisstatedError(
+                f"{component.name} is not linear, and only linear Pyomo models can be solved; "
+                "write a convex one as cvxpy_model"
+            )
+        return [self._column(each) for each in form.linear_vars], form.linear_coefs, form.constant
+
+    def _read(self) -> Program:
+        costly, coefficients, constant = self._linear(self._objective, self._objective.expr)
+        rows: list[int] = []
+        offsets: list[float] = []
+        columns, values, equalities = [], [], []
+        for constraint in _active_entries(self._constraints):
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            used, factors, shift = self._linear(constraint, body)
+            is_equality = lower == upper
+            for sign, limit in ((1.0, None if is_equality else lower), (-1.0, upper)):
+                if limit is not None:
+                    rows += [len(offsets)] * len(used)
+                    columns += used
+                    values += factors
+                    offsets.append(sign * (shift - limit))
+                    equalities.append(is_equality)
+                    self._rows.append((constraint, sign))
+
+        sense = -1.0 if self.is_maximised else 1.0
+        cost, row = np.zeros(len(self._entries)), np.array(rows, dtype=np.int64)
+        cost[costly] = coefficients
+        signs = np.array([sign for _, sign in self._rows])
+        lower, upper, is_integer = np.reshape([_limits(each) for each in self._entries], (-1, 3)).T
+        return Program(
+            cost=sense * cost,
+            constant=sense * float(constant),
+            lower=lower.astype(np.float64),
+            upper=upper.astype(np.float64),
+            is_integer=is_integer.astype(bool),
+            row=row,
+            column=np.array(columns, dtype=np.int64),
+            value=np.array(values, dtype=float) * signs[row],
+            offset=np.array(offsets, dtype=float),
+            is_equality=np.array(equalities, dtype=bool),
+        )
+
+    def column_label(self, column: int) -> Label:
+        return self._label(self._entries[column])
+
+    def _row_label(self, row: int) -> Label:
+        return self._label(self._rows[row][0])
+
+    @functools.cached_property
+    def _device_of(self) -> dict[Any, str]:
+        """The devices by the indices of `relay_s`, which may count from 0 or 1, or be names."""
+        if not self._devices:
+            return {}
+        indices, _ = _in_order(self._model.relay_s, self._devices)
+        return dict(zip(indices, self._devices, strict=True))
+
+    def _label(self, part: Any) -> Label:
+        whole = part.parent_component()
+        if len(whole) <= len(self._device_of) and set(whole.index_set()) == self._device_of.keys():
+            return Label(
+                whole.getname(True, relative_to=self._model), self._device_of[part.index()]
+            )
+        return Label(part.getname(True, relative_to=self._model))
+
+    def canonical_form(self, given: Floats | None = None) -> CanonicalForm:
+        every_row = np.arange(len(self._rows))
+        return CanonicalForm(self._program, self._row_label, lambda _: every_row, self._duals)
+
+    def _duals(self, duals: Floats) -> dict[str, Any]:
+        """A range's dual is that of its upper side less that of its lower side."""
+        by_id: dict[int, float] = {}
+        for (constraint, _), dual in zip(self._rows, duals.tolist(), strict=True):
+            by_id[id(constraint)] = dual - by_id.get(id(constraint), 0.0)
+        found = {}
+        for whole in self._constraints:
+            indices, shape = _in_order(whole, self._devices)
+            values = [by_id.get(id(whole[each]), 0.0) if each in whole else 0.0 for each in indices]
+            array = np.reshape(values, shape) + 0.0
+            found[whole.getname(True, relative_to=self._model)] = array if shape else array.item()
+        return found
+
+    def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
+        for entry, value in zip(self._entries, point.tolist(), strict=True):
+            if not entry.fixed:
+                entry.set_value(value, skip_validation=True)
+        objective, sides = float(pyo.value(self._objective)), []
+        for constraint, sign in self._rows:
+            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+            sides.append((lower, pyo.value(body)) if sign > 0 else (pyo.value(body), upper))
+        left, right = np.reshape(np.array(sides, dtype=float), (-1, 2)).T
+
+        if not self.is_finite:  # Pyomo makes NaN of an infinite coefficient times zero.
+            p = self._program.without_entries(~np.isfinite(self._program.value))
+            is_undefined = np.isnan(left - right)
+            left = np.where(is_undefined, p.offset - p.slack(point), left)
+            right = np.where(is_undefined, p.offset, right)
+            cost = p.constant + np.where(np.isfinite(p.cost), p.cost, 0) @ point
+            objective = float(-cost if self.is_maximised else cost)
+        return objective, [
+            ConstraintSides(left, right, self._program.is_equality, self._row_label, 0)
+        ]
+
+    def native_solution(self, time_limit_s: float) -> Floats | None:
+        from pyomo.contrib.solver.solvers.highs import Highs
+
+        with contextlib.suppress(Exception):  # On a badly scaled model it fails in many ways.
+            Highs().solve(self._model, time_limit=time_limit_s)
+            return np.array([entry.value or 0.0 for entry in self._entries], dtype=float)
+        return None
+
+
+def _active_entries(components: list[Any]) -> list[Any]:
+    """The active entries of constraints or objectives, once each even if a Reference names them."""
+    entries = (entry for component in components for entry in component.values() if entry.active)
+    return list({id(entry): entry for entry in entries}.values())
+
+
+def _refuse_unknown_components(model: Any, kinds: Set[type]) -> None:
+    for kind in kinds - _UNDERSTOOD:
+        for part in model.component_data_objects(kind, active=True):
+            remedy = _REMEDIES.get(kind.__name__, "state it with linear constraints")
+            raise MisstatedError(
+                f"it has a {kind.__name__}, {part.name}, which cannot be solved as it is; {remedy}"
+            )
+
+
+def _in_order(component: Any, devices: Sequence[str]) -> tuple[list[Any], tuple[int, ...]]:
+    """A component's indices in the order of an array's entries, and that array's shape.
+
+    Device names go in the devices' order, whole numbers in rising order, and others as declared.
+    """
+    if not component.is_indexed():
+        return [None], ()
+    index_set = component.index_set()
+    indices = list(index_set if index_set.isfinite() else component)
+    if indices and all(
+        isinstance(each, tuple) and len(each) == len(indices[0]) for each in indices
+    ):
+        axes = [_sorted(list(dict.fromkeys(axis)), devices) for axis in zip(*indices, strict=True)]
+        if math.prod(map(len, axes)) == len(indices):
+            return list(itertools.product(*axes)), tuple(map(len, axes))
+    return _sorted(indices, devices), (len(indices),)
+
+
+def _sorted(indices: list[Any], devices: Sequence[str]) -> list[Any]:
+    if all(isinstance(index, int | np.integer) for index in indices):
+        return sorted(indices)
+    return list(devices) if set(indices) == set(devices) else indices
+
+
+def _limits(entry: Any) -> tuple[float, float, bool]:
+    """A variable's bounds, and whether it is an integer."""
+    is_integer = not entry.is_continuous()
+    if is_integer and not entry.is_integer():
+        raise MisstatedError(f"{entry.name} must be continuous, integer or binary")
+    lower, upper = entry.bounds
+    lower, upper = -math.inf if lower is None else lower, math.inf if upper is None else upper
+    if not entry.fixed:
+        return lower, upper, is_integer
+    value = entry.value
+    if value is None:
+        raise MisstatedError(f"{entry.name} is fixed, but has no value")
+    rounding = 1e-12 * abs(value)
+    if not lower - rounding <= value <= upper + rounding or (is_integer and value % 1):
+        kind = "the whole numbers" if is_integer else "its bounds,"
+        raise UndefinedError(
+            f"{entry.name} is fixed at {value:g}, outside {kind} from {lower:g} to {upper:g}"
+        )
+    return value, value, is_integer

@@ -1,0 +1,1 @@
+"""What users call: the public names, the functions behind them, and the command."""

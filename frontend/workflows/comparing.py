@@ -1,0 +1,175 @@
+"""The public functions that decide who is right: `compare`, `cross_validate` and `check`."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+from ...basics.atomic import PathLike
+from ...basics.errors import InputError, located, positive_number, whole_number
+from ...basics.parallel import Workers
+from ...basics.trials import Trial
+from ...comparisons.problems.choosing import problem_of
+from ...comparisons.problems.gaps import TOLERANCE
+from ...comparisons.validation.bulk.cross_validation import Validation, validate
+from ...comparisons.validation.claims import Check, check_document
+from ...comparisons.validation.comparing import Comparer, Solvers
+from ...comparisons.validation.comparison import Comparison
+from ...comparisons.validation.rounding import MAX_DECIMALS
+from ...formulations.offloading.scenarios.scenario import Scenario
+from ...formulations.reading.faults import ModelError
+from ...formulations.reading.model import ModelLike
+
+Instances = Scenario | Mapping[str, Any] | Iterable[Scenario | Mapping[str, Any]]
+
+
+def compare(
+    scenario: Scenario | Mapping[str, Any],
+    solvers: Solvers = None,
+    *,
+    tolerance: float = TOLERANCE,
+    model: ModelLike | None = None,
+    **options: Any,
+) -> Comparison:
+    """Run several solvers on one instance, and set each against the reference.
+
+    The reference is the optimum that `exact` proves or, under a model, the best feasible solution
+    that anyone found. A solver's failure is a row, not an error. If the reference is in doubt, a
+    row is `inconclusive` unless something refutes its solver.
+
+    Args:
+        scenario: a `Scenario`, or a dict for a model that has its own data.
+        solvers: one or several names, `file.py:function` texts or functions. By default all that
+            suit the problem.
+        tolerance: the relative gap within which a solution counts as optimal. For a model with its
+            own data, it bounds the relative violation of a constraint too.
+        model: as for `solve`.
+        **options: each goes to the solvers that take it. `time_limit_s` limits the reference too.
+
+    Returns:
+        The rows, by position or by solver name. Each has `outcome`, `verdict`, `gap`, `objective`,
+        `feasible`, `seconds`, `solution` and `reference`. `.agrees` is true if no solver is at
+        fault and no row is inconclusive.
+
+    Raises:
+        InputError: a solver or an option is unknown, or the model is faulty.
+
+    Examples:
+        >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
+        >>> comparison = jotrd.compare(scenario, ["jotrd", "bs-only"])
+        >>> comparison["jotrd"].verdict, comparison.agrees
+        ('optimal: agrees with exact', True)
+    """
+    problem = problem_of(model, tolerance)
+    return Comparer(problem, solvers, tolerance, options).compare(problem.checked(scenario))
+
+
+def cross_validate(
+    solvers: Solvers = None,
+    scenarios: Instances | None = None,
+    *,
+    count: int = 200,
+    seed: int = 0,
+    families: Sequence[str] | None = None,
+    size: int | None = None,
+    tolerance: float = TOLERANCE,
+    model: ModelLike | None = None,
+    workers: int | None = None,
+    **options: Any,
+) -> Validation:
+    """Compare solvers on many instances.
+
+    Args:
+        solvers: as for `compare`. A solver that is given as a function runs in this process.
+        scenarios: the instances; by default `count` random ones.
+        count: the number of random instances.
+        seed: their seed.
+        families: the families of random scenarios to draw from; by default all.
+        size: for a model with its own data, the size of the random instances; by default 2 to 10.
+        tolerance: as for `compare`.
+        model: as for `solve`.
+        workers: the number of cores; by default all. The results do not depend on it.
+        **options: as for `compare`.
+
+    Returns:
+        The findings, with `.agrees`, `.summaries()`, `.to_frame()` and `.counterexamples(most=1)`.
+        A counterexample has the shrunk instance as `scenario` or `data`, and its `result`.
+
+    Raises:
+        InputError: a solver, an option or a family is unknown, or the model is faulty.
+
+    Examples:
+        >>> def slow_broadcast(scenario):
+        ...     return 0.9, [0] * scenario.devices
+        >>> found = jotrd.cross_validate(slow_broadcast, count=5, families=["paper"])
+        >>> found.agrees, found.counterexamples()[0].scenario.devices
+        (False, 1)
+    """
+    problem = problem_of(model, tolerance)
+    if scenarios is None:
+        pairs = ("families", families), ("size", size)
+        settings = {name: value for name, value in pairs if value is not None}
+        problem.refuse_foreign(settings)
+        trials = problem.trials(count, seed=seed, **settings)
+    else:
+        given: Any = [scenarios] if isinstance(scenarios, problem.instance_type) else scenarios
+        noun = problem.words.instance
+        trials = (Trial(f"{noun} {k}", "given", problem.checked(s)) for k, s in enumerate(given))
+    comparer = Comparer(problem, solvers, tolerance, options)
+    with Workers(workers, includes_caller=True) as pool:
+        return replace(validate(comparer, trials, pool), workers=workers)
+
+
+def check(
+    scenario: Scenario | Mapping[str, Any],
+    claim: PathLike | Mapping[str, Any],
+    *,
+    tolerance: float = TOLERANCE,
+    decimals: int | None = None,
+    model: ModelLike | None = None,
+    time_limit_s: float | None = None,
+) -> Check:
+    """Verify a certificate, or compare a bare answer with the reference.
+
+    Args:
+        scenario: a `Scenario`, or a dict for a model that has its own data.
+        claim: a JSON file or its content. A plan has `duration_s` and `relay_s`, which is in the
+            order of `name` if that is given. An answer for a model's own data has its variables by
+            name. A stated `cost` or `objective` is checked too.
+        tolerance: as for `compare`.
+        decimals: the answer's numbers were rounded to so many decimals. It then passes if any
+            answer that rounds to it would.
+        model: as for `solve`. The answer then passes if the reference solver finds none better.
+        time_limit_s: for the reference solver.
+
+    Returns:
+        The findings, which are true if the check passed. They have `ok`, `reasons`, `gap`, `note`
+        and `inconclusive`, which says that the answer is not refuted but the reference is in doubt.
+
+    Raises:
+        InputError: the claim cannot be read, or does not fit the instance.
+
+    Examples:
+        >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
+        >>> jotrd.check(scenario, jotrd.solve(scenario).to_dict()).ok
+        True
+        >>> jotrd.check(scenario, {"duration_s": 0.5, "relay_s": [0, 0]}).ok
+        False
+    """
+    problem = problem_of(model, tolerance)
+    instance = problem.checked(scenario)
+    tolerance, options = positive_number("tolerance", tolerance), {}
+    if decimals is not None:
+        decimals = whole_number("decimals", decimals, 1, MAX_DECIMALS)
+    if time_limit_s is not None:
+        options["time_limit_s"] = positive_number("time_limit_s", time_limit_s)
+        problem = problem.with_time_limit(options)
+    if isinstance(claim, Mapping):
+        return check_document(problem, instance, dict(claim), tolerance, decimals, options)
+    try:
+        document = problem.load_claim(claim)
+        return check_document(problem, instance, document, tolerance, decimals, options)
+    except ModelError:
+        raise  # It names its own file.
+    except InputError:
+        with located(claim):
+            raise

@@ -1,0 +1,213 @@
+"""Evaluating an answer: its variables are fixed, and the others are chosen at their best."""
+
+import functools
+import math
+import time
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from ...basics.arrays import Floats
+from ...basics.errors import SolverError, listed, shown
+from ...formulations.answers import AnswerError, BrokenConstraint, Evaluation
+from ...formulations.offloading.scenarios.scenario import Scenario
+from ...formulations.reading.built import Variable
+from ...formulations.reading.errors import UndefinedError
+from ...formulations.reading.formulation import Build, Formulation
+from ...formulations.reading.model import Instance, Model
+from ...formulations.reading.outer_scalar import range_violations, search_range
+from ...formulations.solution import FEASIBILITY_TOLERANCE
+from ..programs.feasibility import elastic_weights
+from ..programs.postsolve import polished
+from ..programs.solving import best_effort
+from .violations import evaluation_at, usual_sizes
+
+# A model tests `power <= limit` in its own rounding, which must not lose a plan on a threshold.
+_NUDGES = (1.0, 1 + 1e-11, 1 - 1e-11)
+_MIN_TIME_LIMIT_S = 1.0  # A tight limit is meant for a search, and must not lose its answer.
+_SAME_OBJECTIVE = 1e-7  # Between the two languages: a tenth of the default tolerance.
+_CLEAR_VIOLATION = 1e-6  # One language may not call feasible what the other finds this far off.
+
+
+def evaluate(
+    model: Model,
+    instance: Instance,
+    values: Mapping[str, Any],
+    tolerance: float = FEASIBILITY_TOLERANCE,
+    time_limit_s: float = math.inf,
+) -> Evaluation:
+    """The objective and the violations of an answer, in every language that the model has.
+
+    Raises:
+        AnswerError: a name is unknown, a shape is wrong, or the outer scalar is missing.
+        SolverError: the other variables could not be chosen, or the two languages disagree.
+    """
+    scalar = _scalar_of(model, values)
+    time_limit_s = max(time_limit_s, _MIN_TIME_LIMIT_S)
+    given = {name: value for name, value in values.items() if name != model.outer_scalar}
+    formulations = [Formulation(model, language, instance) for language in model.languages]
+    try:
+        builds = [formulation.build(scalar) for formulation in formulations]
+        _refuse_unknown_names(model, given, builds)
+        first, *others = (_best_nudge(build, given, tolerance, time_limit_s) for build in builds)
+    except UndefinedError as error:
+        if scalar is None:
+            raise formulations[0].fault(str(error)) from None
+        return _undefined(model, instance, scalar, values)
+
+    for other in others:
+        is_timed_out = first.is_timed_out or other.is_timed_out
+        if not is_timed_out:
+            _refuse_if_apart(model, first, other, tolerance)
+        first = first._replace(
+            variables=other.variables | first.variables, is_timed_out=is_timed_out
+        )
+    if scalar is None:
+        return first
+    violations = [*first.violations, *range_violations(model, instance, scalar)]
+    return first._replace(violations=sorted(violations, key=lambda each: -each.excess))
+
+
+def _scalar_of(model: Model, values: Mapping[str, Any]) -> float | None:
+    name = model.outer_scalar
+    if name is None:
+        return None
+    if name not in values:
+        raise AnswerError(f"{name} is missing; it is the outer scalar, which an answer must give")
+    return float(_numbers(name, values[name], Variable(name, np.array(0))))
+
+
+def _refuse_unknown_names(model: Model, given: Mapping[str, Any], builds: list[Build]) -> None:
+    known = {name: variable for build in builds for name, variable in build.named.items()}
+    if wrong := [shown(name) for name in given if name not in known]:
+        right = [model.outer_scalar] if model.outer_scalar else []
+        right += [f"{name} {_shape_in_words(known[name].columns.shape)}" for name in known]
+        hint = ""
+        if any(each.name is None for build in builds for each in build.model.variables):
+            hint = ". A variable can be given only if it has a name in the model"
+        raise AnswerError(f"the model has no variable {wrong[0]}; it has {listed(right)}{hint}")
+
+
+def _shape_in_words(shape: tuple[int, ...]) -> str:
+    return f"of shape {shape}" if shape else "(one number)"
+
+
+def _numbers(name: str, value: Any, variable: Variable) -> Any:
+    """The value as an array of the variable's shape. A row or a column will do for a vector."""
+    try:
+        array = np.asarray(np.ma.filled(value, np.nan) if np.ma.is_masked(value) else value)
+    except (ValueError, TypeError):
+        array = np.array(None)
+    if array.dtype.kind not in ("biuf" if variable.imaginary is None else "biufc"):
+        raise AnswerError(f"{name} must hold real numbers, not {shown(value)}")
+    shape = variable.columns.shape
+    if array.squeeze().shape != variable.columns.squeeze().shape:
+        wanted = f"have shape {shape}" if shape else "be one number"
+        raise AnswerError(f"{name} must {wanted}, but it has shape {array.shape}")
+    if not np.isfinite(array).all():
+        raise AnswerError(f"{name} holds {'NaN' if np.isnan(array).any() else 'infinity'}")
+    return array.reshape(shape) + 0.0
+
+
+def _undefined(
+    model: Model, instance: Instance, scalar: float, values: Mapping[str, Any]
+) -> Evaluation:
+    """The evaluation where the model has no meaning. Its sense comes from mid-range."""
+    is_maximised = False
+    if not isinstance(instance, Scenario):
+        middle = sum(search_range(model, instance)) / 2
+        formulation = Formulation(model, model.languages[0], instance)
+        try:
+            is_maximised = formulation.build(middle).model.is_maximised
+        except UndefinedError as error:
+            raise formulation.fault(f"{error} {formulation.where(middle)}") from None
+    violations = [BrokenConstraint("overflow", None, math.inf)]
+    violations += range_violations(model, instance, scalar)
+    return Evaluation(
+        -math.inf if is_maximised else math.inf, is_maximised, dict(values), violations
+    )
+
+
+def _best_nudge(
+    build: Build, given: Mapping[str, Any], tolerance: float, time_limit_s: float
+) -> Evaluation:
+    """The evaluation at the outer scalar or, if only that makes it feasible, a rounding away."""
+    scalar, formulation, tried = build.scalar, build.formulation, []
+    given = {k: _numbers(k, given[k], build.named[k]) for k in given if k in build.named}
+    point = _point_of(build, given)
+    is_time = np.zeros(len(point), dtype=bool)
+    if formulation.scenario and "relay_s" in given and scalar:
+        is_time[build.named["relay_s"].columns] = True
+        # A model that writes the broadcast as x - sum z would be paid for the smallest overlap.
+        if 1 < (share := point[is_time].sum() / scalar) <= 1 + FEASIBILITY_TOLERANCE:
+            point[is_time] /= share
+    for nudge in _NUDGES if scalar else _NUDGES[:1]:
+        nudged = formulation.build(scalar * nudge) if scalar and nudge != 1 else build
+        if len(nudged.model.limits.lower) == len(point):
+            tried.append(_completed(nudged, np.where(is_time, point * nudge, point), time_limit_s))
+        if tried[-1].violation <= tolerance:
+            break
+    best = min(tried, key=lambda one: sum(each.excess > tolerance for each in one.violations))
+    as_given = {k: v for k, v in build.values_at(_point_of(build, given)).items() if k in given}
+    scalars = {} if scalar is None else {str(formulation.model.outer_scalar): scalar}
+    return best._replace(variables=best.variables | as_given | scalars)
+
+
+def _point_of(build: Build, given: Mapping[str, Any]) -> Floats:
+    point = np.full(len(build.model.limits.lower), np.nan)
+    for name, value in given.items():
+        point[build.named[name].columns] = value.real
+        if build.named[name].imaginary is not None:
+            point[build.named[name].imaginary] = value.imag
+    return point
+
+
+@np.errstate(all="ignore")
+def _completed(build: Build, given: Floats, time_limit_s: float) -> Evaluation:
+    """The evaluation of a point whose NaN entries are first chosen at their best."""
+    is_free = np.isnan(given)
+    if not is_free.any():
+        return evaluation_at(build, given, functools.partial(build.form_given, given))
+    form = build.form_given(given)
+    program, own = form.program, len(given)
+    origin, scale = np.zeros(len(program.cost)), np.ones(len(program.cost))
+    origin[:own], scale[:own] = np.nan_to_num(given), is_free
+
+    # A row of given variables alone is no concern of the choice. It is evaluated afterwards.
+    rest = program.substituted(origin, scale)
+    is_constant = rest.row_lengths == 0
+    has_choice = np.bincount(rest.cones.owner, ~is_constant[rest.cones.rows]) > 0
+    rest = replace(rest, cones=rest.cones.subset(has_choice))
+    rest = replace(rest, offset=np.where(is_constant & rest.is_linear, 0, rest.offset))
+    with build.formulation.solving(build.scalar):
+        deadline = time.monotonic() + time_limit_s
+        chosen, is_timed_out = best_effort(rest, deadline, elastic_weights(program))
+    if chosen is None:  # The bounds of some variable contradict, which the evaluation will show.
+        chosen = np.clip(0, rest.lower, rest.upper)
+    elif len(rest.cones):
+        chosen = polished(rest, chosen, usual_sizes(build, rest, chosen[:own]))
+    point = np.where(is_free, chosen[:own], given)
+    is_inexact = ~is_constant if len(rest.cones) else None
+    return evaluation_at(build, point, lambda: form, is_inexact)._replace(is_timed_out=is_timed_out)
+
+
+def _refuse_if_apart(model: Model, one: Evaluation, other: Evaluation, tolerance: float) -> None:
+    least, most = sorted([one.violation, other.violation])
+    is_apart = not math.isclose(one.objective, other.objective, rel_tol=_SAME_OBJECTIVE)
+    is_apart |= one.is_maximised != other.is_maximised
+    if least <= FEASIBILITY_TOLERANCE and (is_apart or most > max(_CLEAR_VIOLATION, tolerance)):
+        name = model.outer_scalar
+        where = f" at {name} = {one.variables[name]:.6g}" if name else ""
+        raise SolverError(
+            f"the two languages of {model.name} disagree: the answer{where} {_in_words(one)} by "
+            f"pyomo_model, but {_in_words(other)} by cvxpy_model"
+        )
+
+
+def _in_words(evaluation: Evaluation) -> str:
+    if evaluation.violation > FEASIBILITY_TOLERANCE:
+        return f"is infeasible ({evaluation.violations[0]})"
+    sense = "maximised" if evaluation.is_maximised else "minimised"
+    return f"has the {sense} objective {evaluation.objective:.9g}"

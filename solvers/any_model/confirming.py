@@ -1,0 +1,149 @@
+"""The checks on an answer that we report, which do not rely on our reading of the model.
+
+The language evaluates the answer in the user's own expressions, and then solves the model itself.
+"""
+
+import math
+import time
+
+import numpy as np
+
+from ...basics.arrays import Floats
+from ...basics.errors import SolverError, percent
+from ...formulations.answers import Answer, Evaluation
+from ...formulations.programs.program import Optimum
+from ...formulations.reading.formulation import Build
+from ...formulations.solution import FEASIBILITY_TOLERANCE
+from ..programs.continuous import solve_if_possible
+from ..programs.postsolve import complete_duals, polished, with_margin
+from ..programs.presolve import implied_bounds
+from ..programs.scaling import objective_size
+from .violations import evaluation_at, usual_sizes
+
+# Half the default tolerance. An answer that may be further off is in doubt.
+MAX_TRUSTED_ERROR = 5e-7
+# The language gets this long for its own solve, or as long as ours took if that is more.
+_MIN_SECOND_OPINION_S = 1.0
+_MARGINS = (3e-9, 3e-8)  # A point that just fails a constraint is sought again this far inside.
+_NOISE = 1e-8  # The default tolerance of the language's own solve.
+_ADVICE = "Look for very large or very small constants in the model, such as a big M."
+
+
+@np.errstate(all="ignore")
+def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -> Answer:
+    """The optimum as an answer, with a warning if any check casts doubt on it.
+
+    Args:
+        seconds: how long it took to find.
+
+    Raises:
+        SolverError: the answer breaks a constraint of the user's model.
+    """
+    form, program = build.form, build.form.program
+    scale = _error_scale(build, optimum)
+    evaluations = _evaluations(build, optimum.values)
+    for margin in _MARGINS if len(program.cones) else ():
+        if all(each.violation > FEASIBILITY_TOLERANCE for each in evaluations):
+            inside = solve_if_possible(with_margin(program, optimum.values, margin))
+            evaluations += _evaluations(build, inside.values) if inside else []
+    feasible = [each for each in evaluations if each.violation <= FEASIBILITY_TOLERANCE]
+    if not feasible:
+        raise SolverError(
+            f"the solver's answer fails in the model itself: {evaluations[-1].violations[0]}"
+        )
+    least = min(each.cost for each in feasible)
+    ours = next(each for each in feasible if each.cost <= least + FEASIBILITY_TOLERANCE * scale)
+
+    sense = -1 if ours.is_maximised else 1
+    has_integers = bool(program.is_integer.any())
+    answer = Answer(
+        ours.variables,
+        "optimal",
+        {} if has_integers else form.duals_by_label(complete_duals(program, optimum)),
+        sense * optimum.bound if has_integers else None,
+    )
+    if optimum.is_timed_out:
+        return answer._replace(status="time_limit")
+    if optimum.error > MAX_TRUSTED_ERROR:
+        cause = f"The solver reached a relative accuracy of only {optimum.error:.0e}."
+        answer = in_doubt(answer, f"{cause} {_ADVICE}")
+    elif abs(ours.cost - optimum.objective) > MAX_TRUSTED_ERROR * scale:
+        cause = (
+            f"The solver found the objective {sense * optimum.objective:.9g}, but the model itself "
+            f"gives {ours.objective:.9g} for that answer."
+        )
+        answer = in_doubt(answer, f"{cause} {_ADVICE}")
+
+    time_limit_s = min(max(seconds, _MIN_SECOND_OPINION_S), deadline - time.monotonic())
+    theirs = second_opinion(build, time_limit_s, optimum.duals)
+    if theirs and theirs.cost < ours.cost - 2 * MAX_TRUSTED_ERROR * scale:
+        language = {"cvxpy": "CVXPY", "pyomo": "Pyomo"}[build.formulation.language]
+        gain = percent((ours.cost - theirs.cost) / scale)
+        cause = (
+            f"{language} by itself found an answer that is {gain} better than ours, so that one "
+            "is given. This is a fault in jotrd; please report it."
+        )
+        return in_doubt(Answer(theirs.variables), cause)
+    return answer
+
+
+def _error_scale(build: Build, optimum: Optimum) -> float:
+    """What differences in the objective are relative to. Near an optimum of 0 it is not that."""
+    program, own = build.form.program, len(build.model.limits.lower)
+    size = objective_size(program, optimum.objective, optimum.values)
+    if optimum.error <= MAX_TRUSTED_ERROR:  # The gap to the bound is then known to be negligible.
+        size = max(size, 2 * (optimum.objective - optimum.bound) / MAX_TRUSTED_ERROR)
+    if size:
+        return size
+    terms = np.abs(program.cost) * usual_sizes(build, program, optimum.values[:own])
+    return float(terms[terms > 0].min()) if terms.any() else 1.0
+
+
+def _evaluations(build: Build, values: Floats) -> list[Evaluation]:
+    """Of a solution, and before it of its polished form if it is an interior point."""
+    form, own, points = build.form, len(build.model.limits.lower), [values]
+    if len(form.program.cones):
+        sizes = usual_sizes(build, form.program, values[:own])
+        points.insert(0, polished(form.program, values, sizes))
+    return [evaluation_at(build, point[:own], lambda: form) for point in points]
+
+
+def in_doubt(answer: Answer, warning: str, status: str = "inaccurate") -> Answer:
+    """The answer with one more warning. A time limit stays the status."""
+    warnings = " ".join(filter(None, [answer.warning, warning]))
+    is_timed_out = answer.status == "time_limit"
+    return answer._replace(status="time_limit" if is_timed_out else status, warning=warnings)
+
+
+@np.errstate(all="ignore")
+def second_opinion(
+    build: Build, time_limit_s: float, duals: Floats | None = None
+) -> Evaluation | None:
+    """What the language finds by itself, if that is feasible. That it often is not means nothing.
+
+    Its objective is charged for what it gains by its small violations, at our `duals`.
+    """
+    model, form = build.model, build.form
+    if time_limit_s <= 0 or not model.is_finite:
+        return None
+    with build.formulation.running(build.scalar):
+        point = model.native_solution(time_limit_s)
+    if point is None:
+        return None
+    lower, upper, is_integer = model.limits
+    point = np.where(is_integer, point.round(), point).clip(lower, upper)
+    # Under a root, noise in a variable that must be 0 would look like a real gain.
+    bounds, own = implied_bounds(form.program), slice(len(point))
+    inside = point.clip(bounds.lower[own], bounds.upper[own])
+    is_noise = np.abs(inside - point) <= _NOISE * usual_sizes(build, form.program, point)[own]
+    point = np.where(is_noise, inside, point)
+    evaluation = evaluation_at(build, point, lambda: form)
+    if evaluation.violation > FEASIBILITY_TOLERANCE or not math.isfinite(evaluation.objective):
+        return None
+    gain = 0.0
+    for constraint in model.evaluate(point)[1]:
+        rows = None if constraint.key is None else form.rows_of(constraint.key)
+        if rows is not None and duals is not None:
+            gain += float(np.abs(duals[rows]) @ constraint.violations)
+    sense = -1 if evaluation.is_maximised else 1
+    return evaluation._replace(objective=evaluation.objective + sense * 2 * gain)

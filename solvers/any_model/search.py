@@ -1,0 +1,182 @@
+"""One search under a model: its samples, and the answer or the error that it ends with."""
+
+import contextlib
+import math
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from ...basics.errors import InfeasibleError, SolverError, TimeLimitError, percent, positive_number
+from ...formulations.answers import Answer
+from ...formulations.reading.formulation import Formulation
+from ...formulations.reading.model import Instance, Model
+from .confirming import MAX_TRUSTED_ERROR, confirmed, in_doubt, second_opinion
+from .inner_problem import Box, Sample, sample_at
+from .ranges import range_of
+from .refining import MAX_SAMPLES, refine
+from .sampling import Sampling
+
+_STEPS_BACK = (1e-8, 1e-7, 4e-7, 1e-6, 1e-5)  # From an edge that the model refuses, relative to x.
+
+
+class Search:
+    """One search. If there is no outer scalar, or only a list of values, it is done when made."""
+
+    def __init__(
+        self,
+        model: Model,
+        language: str,
+        instance: Instance,
+        time_limit_s: float | None,
+        box: Box | None = None,
+    ) -> None:
+        self._formulation, self._box = Formulation(model, language, instance), box
+        self._started, deadline = time.monotonic(), math.inf
+        if time_limit_s is not None:
+            deadline = self._started + positive_number("time_limit_s", time_limit_s)
+        self._name = model.outer_scalar
+        self._hidden_saving: float | None = None  # Until the cells have been refined.
+        self.is_continuous = False
+        if self._name is None:
+            self.sampling = Sampling(
+                lambda *_, **__: sample_at(self._formulation, None, deadline, box)
+            )
+            self.sampling.cost_at(1.0)
+            self.sampling.deadline = deadline
+            return
+        self.range, self.sampling = range_of(model, instance), Sampling(self._sample, deadline)
+        if (listed := self.range.listed) is None:
+            self.is_continuous = True
+        else:
+            low, high = (box[0][self._name], box[1][self._name]) if box else (0, math.inf)
+            self.sampling.add(listed[(listed >= low) & (listed <= min(high, self.range.high))])
+
+    def _sample(self, x: float, **limits: Any) -> Sample:
+        return sample_at(self._formulation, self.range.scalar(x), box=self._box, **limits)
+
+    def refine(self) -> None:
+        """Finish the search, and note how much it may have missed."""
+        sampling = self.sampling
+        self._hidden_saving = refine(sampling, self.range.guesses)
+        best = int(sampling.costs.argmin()) if sampling.best else None
+        # The best sample may be an outermost one only because the solver failed beyond it.
+        if (best == 0 and min(sampling.failures, default=math.inf) < sampling.x[0]) or (
+            best == len(sampling.x) - 1 and max(sampling.failures, default=0) > sampling.x[-1]
+        ):
+            self._hidden_saving = math.inf
+
+    def answer(self, with_second_opinion: bool = True) -> Answer:
+        """The best sample that the model itself accepts, with any doubt about the search."""
+        sampling, refusal = self.sampling, None
+        seconds = (time.monotonic() - self._started) / max(len(sampling.x), 1)
+        deadline = sampling.deadline if with_second_opinion else -math.inf
+        least = sampling.costs.min(initial=math.inf)
+        for sample in self._candidates():
+            assert sample.build is not None
+            assert sample.optimum is not None
+            try:
+                answer = confirmed(sample.build, sample.optimum, seconds, deadline)
+            except SolverError as error:
+                refusal = refusal or error
+                continue
+            if sample.cost - least > MAX_TRUSTED_ERROR * abs(least):
+                gain = percent((sample.cost - least) / (abs(least) or 1e-300))
+                dropped = f"An answer that looked {gain} better was dropped, because {refusal}."
+                answer = in_doubt(answer, f"{dropped} Try stating that constraint in another way.")
+            return self._with_doubts(self._as_reported(answer), sample)
+        if refusal:
+            raise refusal
+        if self._name is None and with_second_opinion and not sampling.is_timed_out:
+            return self._without_an_answer()
+        raise self._failure()
+
+    def _candidates(self) -> Iterator[Sample]:
+        """The best sample, then its near neighbours, and then the next best samples.
+
+        At the edge of the feasible range, a sample may pass the solver's check but not the model's.
+        """
+        best = self.sampling.best
+        yield from best[:1]
+        if best and self.is_continuous:
+            x = self.sampling.x[self.sampling.costs.argmin()]
+            for step in _STEPS_BACK:
+                for near in (x * (1 - step), x * (1 + step)):
+                    with contextlib.suppress(SolverError):
+                        sample = self._sample(near, deadline=self.sampling.deadline)
+                        yield from [sample] if sample.optimum and near <= self.range.high else []
+        yield from best[1:]
+
+    def _as_reported(self, answer: Answer) -> Answer:
+        if self._name is None:
+            return answer
+        status = "finished" if answer.status == "optimal" else answer.status
+        values, scenario = dict(answer.values), self._formulation.scenario
+        if scenario:  # A plan is these two, and the search may end a rounding past the deadline.
+            factor = min(scenario.deadline_s / values["duration_s"], 1)
+            values = {
+                "duration_s": min(values["duration_s"], scenario.deadline_s),
+                "relay_s": factor * values["relay_s"],
+            }
+        return answer._replace(values=values, status=status, bound=None)
+
+    def _with_doubts(self, answer: Answer, sample: Sample) -> Answer:
+        sampling, saving, trouble = self.sampling, self._hidden_saving, [*self.sampling.failures]
+        if saving is None:  # With only listed values, nothing bounds the cost where a solve failed.
+            saving = math.inf if trouble else 0.0
+        for x, other in zip(sampling.x, sampling.samples, strict=True):
+            if other.error > MAX_TRUSTED_ERROR and other.cost > sample.cost:
+                lowest = other.cost - other.error * abs(other.cost)
+                saving = max(saving, (sample.cost - lowest) / (abs(sample.cost) or 1e-300))
+                trouble.append(x)
+        if sampling.is_timed_out:
+            gap = "."
+            if self._name is None and math.isfinite(sample.error):
+                gap = f", and the optimum may be up to {percent(sample.error)} better."
+            warning = f"The time limit ended the search{gap} Give it a longer time limit."
+            return in_doubt(answer, warning, "time_limit")
+        if saving <= MAX_TRUSTED_ERROR:
+            return answer
+        amount = f"up to {percent(saving)} better" if saving < 1 else "better"
+        doubt = f"An answer that is {amount} may lie at another {self._name}"
+        if len(sampling.x) + len(sampling.failures) >= MAX_SAMPLES:
+            remedy = "narrow `search_range`"
+            if self._formulation.scenario:
+                remedy = "list the values in `durations`"
+            return in_doubt(
+                answer,
+                f"{doubt}: the objective has too many jumps for {MAX_SAMPLES:,} samples. If you "
+                f"know where the optimum can lie, {remedy}.",
+            )
+        x = min(trouble, key=lambda x: abs(x - sampling.x[sampling.costs.argmin()]))
+        return in_doubt(
+            answer,
+            f"{doubt}: the solver failed {self._formulation.where(self.range.scalar(x))}. Look for "
+            "constants that become very large or very small there.",
+        )
+
+    def _without_an_answer(self) -> Answer:
+        """Before we call a model infeasible or give up, the language has its say."""
+        if not any(sample.undefined for sample in self.sampling.samples):
+            limit_s = max(time.monotonic() - self._started, 1.0)
+            if theirs := second_opinion(self._formulation.build(None), limit_s):
+                cause = (
+                    "Our solver found no answer, so this is the one that the modelling language "
+                    "found by itself. It is feasible, but may not be optimal."
+                )
+                return in_doubt(Answer(theirs.variables), cause)
+        raise self._failure()
+
+    def _failure(self) -> Exception:
+        """Why there is no answer."""
+        sampling, formulation, name = self.sampling, self._formulation, self._name
+        if sampling.is_timed_out:
+            return TimeLimitError("the search had no feasible answer when its time ran out")
+        for x, failure in sampling.failures.items():
+            where = formulation.where(self.range.scalar(x)) if name else ""
+            return SolverError(f"{where}, {failure}") if where else failure
+        if sampling.samples and all(sample.undefined for sample in sampling.samples):
+            cause = sampling.samples[-1].undefined
+            return formulation.fault(f"{cause} at every {name} tried" if name else str(cause))
+        subject = "plan" if formulation.scenario else "answer"
+        tried = f", at any of the {len(sampling.x)} values of {name} tried" if name else ""
+        return InfeasibleError(f"no feasible {subject} under {formulation.model.name}{tried}")

@@ -1,1 +1,0 @@
-"""The paper's own methods: JOTRD, the greedy rule, exhaustive search and the baselines."""

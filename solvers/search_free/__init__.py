@@ -1,1 +1,0 @@
-"""Solvers that take the duration as a variable: Clarabel and SCIP."""

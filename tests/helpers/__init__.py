@@ -1,0 +1,1 @@
+"""References and builders that the tests and the benchmarks share."""

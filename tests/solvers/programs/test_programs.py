@@ -1,0 +1,178 @@
+"""The steps of solving a conic program that a right final answer would not miss."""
+
+import math
+
+import cvxpy as cp
+import numpy as np
+import pytest
+
+from jotrd.formulations.programs.program import Claim
+from jotrd.formulations.reading.cvxpy.model import CvxpyModel
+from jotrd.formulations.reading.formulation import Formulation
+from jotrd.solvers.any_model.confirming import confirmed
+from jotrd.solvers.any_model.inner_problem import sample_at
+from jotrd.solvers.programs import integers, on_highs
+from jotrd.solvers.programs.continuous import solve_if_possible
+from jotrd.solvers.programs.solving import solve
+from tests.helpers.own_problems import model_of, solved
+
+
+def built(build):
+    return Formulation(model_of(build), "cvxpy", {}).build(None)
+
+
+def over_t(build):
+    return Formulation(model_of(build, search_range=lambda data: (-9, 9)), "cvxpy", {})
+
+
+def test_a_point_that_breaks_a_row_is_refused_whatever_its_objective(monkeypatch):
+    def build():
+        x = cp.Variable(2, "x", nonneg=True)
+        return cp.Problem(cp.Minimize(0), [cp.sum(x) == 1])
+
+    program, real = built(build).form.program, on_highs.claim
+    monkeypatch.setattr(on_highs, "claim", lambda *a: real(*a)._replace(values=np.ones(2)))
+    assert solve_if_possible(program) is None
+
+
+@pytest.mark.parametrize(("short_by", "is_kept"), [(3e-11, True), (3e-9, False)])
+def test_integers_that_fit_within_the_tolerance_of_highs_are_kept(short_by, is_kept):
+    def build():
+        slots, left = cp.Variable(name="slots", integer=True), cp.Variable(nonneg=True)
+        return cp.Problem(cp.Minimize(1 + left), [0.05 * slots + left == 0.55 - short_by])
+
+    model = built(build)
+    tree = integers._Tree(model.form.program, math.inf, integers.INTEGER_GAP)
+    tree._try(np.full(2, 11.0))
+    assert (tree._incumbent is not None) == is_kept
+
+
+def test_a_huge_cost_that_is_never_paid_does_not_hide_the_best_integers(monkeypatch):
+    values, weights = np.array([3.0, 4, 5, 7, 8]), np.array([2, 3, 4, 5, 7])
+
+    def build():
+        x, penalty = cp.Variable(5, "x", boolean=True), cp.Variable(boolean=True)
+        return cp.Problem(
+            cp.Minimize(values @ x + 1e18 * penalty), [weights @ x + 9 * penalty >= 9]
+        )
+
+    real = on_highs.claim
+
+    def with_absolute_tolerance(program, deadline):
+        """Every solution is optimal if all their objectives are tiny, so it takes the worst."""
+        worst = np.append(np.ones(5), 0)
+        if program.is_integer.all() and program.objective(worst) < 1e-7:
+            return Claim("solved", worst, bound=program.objective(worst))
+        return real(program, deadline)
+
+    monkeypatch.setattr(on_highs, "claim", with_absolute_tolerance)
+    assert solve(built(build).form.program).objective == pytest.approx(11)
+
+
+def test_branching_ends_even_where_a_relaxation_is_whole(monkeypatch):
+    def build():
+        on = cp.Variable(2, "on", boolean=True)
+        return cp.Problem(cp.Minimize(cp.norm(on - 3)))
+
+    monkeypatch.setattr(integers._Tree, "_try", lambda *_: None)
+    monkeypatch.setattr(integers, "MAX_CONIC_NODES", 9)
+    real = integers._Tree._by_clarabel
+
+    def exactly_whole(tree, node):
+        relaxed = real(tree, node)
+        return relaxed._replace(values=relaxed.values.round())
+
+    monkeypatch.setattr(integers._Tree, "_by_clarabel", exactly_whole)
+    assert solve(built(build).form.program).objective == pytest.approx(8**0.5)
+
+
+def test_a_variable_that_is_not_used_is_exactly_zero():
+    def build():
+        p = cp.Variable(2, "p", nonneg=True)
+        return cp.Problem(cp.Maximize(cp.sum(cp.log(p + np.array([1, 9])))), [cp.sum(p) <= 1])
+
+    assert solved(build).variables["p"][1] == 0
+
+
+def test_a_point_just_outside_a_cone_is_sought_again_inside():
+    def build():
+        x = cp.Variable(2, "x")
+        return cp.Problem(cp.Maximize(cp.sum(x)), [cp.norm(x) <= 1])
+
+    model = built(build)
+    optimum = solve(model.form.program)
+    outside = optimum._replace(values=optimum.values * np.array([1 + 5e-9, 1 + 5e-9, 1]))
+    answer = confirmed(model, outside, 0, -math.inf)
+    assert 1 - 1e-7 < np.linalg.norm(answer.values["x"]) <= 1
+
+
+def test_the_languages_answer_gains_nothing_by_a_tiny_violation(monkeypatch):
+    def build():
+        z = cp.Variable(2, "z", nonneg=True)
+        return cp.Problem(cp.Minimize(1 + 1e5 * (1 - cp.sum(z))), [cp.sum(z) <= 1])
+
+    monkeypatch.setattr(CvxpyModel, "native_solution", lambda *_: np.array([0.5, 0.5 + 5e-10]))
+    assert solved(build).status == "optimal"
+
+
+def free_switch(t):
+    x, on = cp.Variable(name="x"), cp.Variable(name="on", boolean=True)
+    return cp.Problem(cp.Minimize(x), [x >= t, on <= 1])
+
+
+@pytest.mark.parametrize("value", [0.0, 1.0])
+def test_a_tie_between_integers_keeps_the_neighbours(value):
+    formulation, integer = over_t(free_switch), np.array([value]).tobytes()
+    neighbour = sample_at(formulation, 1)._replace(integers=integer)
+    assert sample_at(formulation, 2, neighbours=[neighbour]).integers == integer
+
+
+def test_a_sample_whose_relaxation_cannot_win_is_not_solved():
+    assert sample_at(over_t(free_switch), 2, cutoff=1).optimum is None
+    assert sample_at(over_t(free_switch), 2, cutoff=3).optimum is not None
+
+
+def test_a_shared_compilation_is_dropped_where_cvxpy_would_freeze_its_parameters():
+    def build(t):
+        x = cp.Variable(2, "x")
+        return cp.Problem(cp.Minimize(cp.quad_form(t * x, np.eye(2))), [cp.sum(x) == 2])
+
+    formulation = over_t(build)
+    assert [sample_at(formulation, t).cost for t in (1, 2, 3)] == pytest.approx([2, 8, 18])
+
+
+def test_a_shared_compilation_does_not_hide_a_change_of_curvature():
+    def build(t):
+        x = cp.Variable(name="x", bounds=[-1, 2])
+        return cp.Problem(cp.Minimize(t * cp.square(x)))
+
+    formulation = over_t(build)
+    for t in (1, 2):
+        formulation.build(t).form  # noqa: B018
+    with pytest.raises(ValueError, match="not convex"):
+        formulation.build(-1).form  # noqa: B018
+
+
+def test_an_inactive_constraint_has_a_dual_of_exactly_zero():
+    def build():
+        p = cp.Variable(2, "p")
+        rows = [cp.sum(p) <= 1, (p <= 5).set_label("peak")]
+        return cp.Problem(cp.Maximize(cp.sum(cp.log(p))), rows)
+
+    assert list(solved(build).duals["peak"]) == [0, 0]
+
+
+def test_a_model_with_nothing_to_choose_has_its_constant_as_the_optimum():
+    def build():
+        return cp.Problem(cp.Minimize(3 + cp.sum(cp.Variable(0, "x"))))
+
+    assert solved(build).objective == 3
+
+
+def test_a_rate_too_low_to_resolve_is_in_doubt_and_not_wrong():
+    def build():
+        p = cp.Variable(2, "p", nonneg=True)
+        return cp.Problem(cp.Maximize(cp.sum(cp.log(1 + 1e-10 * p) - 0.5e-10 * p**2)))
+
+    found = solved(build)
+    assert found.status == "inaccurate" or found.objective == pytest.approx(1e-10, rel=1e-6)
