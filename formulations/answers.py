@@ -1,10 +1,13 @@
-"""What is proposed under a model, and what the model makes of it."""
+"""What a solver proposes, and what a problem makes of it."""
 
 import math
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 from ..basics.errors import InputError, percent
+
+# Why a solver stopped. `optimal` is the solver's own claim; `finished` makes none.
+Status = Literal["optimal", "finished", "inaccurate", "time_limit", "node_limit"]
 
 
 class AnswerError(InputError):
@@ -15,10 +18,12 @@ class Answer(NamedTuple):
     """Proposed values, not yet evaluated.
 
     Attributes:
-        values: named variables, and the outer scalar under its name. Variables may be left out.
+        values: named variables, and the outer scalar under its name. Under a model, variables may
+            be left out.
         duals: each labelled constraint's multiplier, in the model's units and CVXPY's convention.
-        bound: with integers, a value that the optimal objective cannot be better than.
+        bound: a value that the optimal objective cannot be better than, if the solver proves one.
         warning: why the answer is in doubt, and what to try.
+        case: the case of a closed form that gave it.
     """
 
     values: Mapping[str, Any]
@@ -26,23 +31,32 @@ class Answer(NamedTuple):
     duals: Mapping[str, Any] = {}
     bound: float | None = None
     warning: str | None = None
+    case: str | None = None
 
 
-class BrokenConstraint(NamedTuple):
-    """A violated constraint, by the name that its author gave it. `excess` is relative."""
-
+class _ViolationFields(NamedTuple):
     constraint: str
     device: str | None
     excess: float
 
+
+class Violation(_ViolationFields):
+    """One broken constraint, by the name that its author gave it. `excess` is relative.
+
+    `wording` replaces the general sentence. It is no field, so results show only those three.
+    """
+
+    _wording: str = ""
+
+    def __new__(cls, constraint: str, device: str | None, excess: float, wording: str = "") -> Self:
+        violation = super().__new__(cls, constraint, device, excess)
+        violation._wording = wording
+        return violation
+
     def __str__(self) -> str:
-        if self.constraint == "overflow":
-            return "the model's numbers overflow for this answer"
-        if self.constraint == "durations":
-            return f"the duration is {percent(self.excess)} from any that the model allows"
         whose = "" if self.device is None else f" for device {self.device}"
         amount = f" (by {percent(self.excess)})" if self.excess < math.inf else ""
-        return f"{self.constraint} is broken{whose}{amount}"
+        return self._wording or f"{self.constraint} is broken{whose}{amount}"
 
 
 class Evaluation(NamedTuple):
@@ -57,7 +71,7 @@ class Evaluation(NamedTuple):
     objective: float
     is_maximised: bool
     variables: dict[str, Any]
-    violations: list[BrokenConstraint]
+    violations: list[Violation]
     is_timed_out: bool = False
 
     @property

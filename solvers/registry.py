@@ -10,7 +10,7 @@ from typing import Any
 from ..basics.errors import InputError, unknown
 from ..formulations.models import LANGUAGES, SHIPPED, shipped_module
 from ..formulations.offloading.scenarios.scenario import Scenario
-from .solver import Loader, Search, Solver, SolverFunction, SolverLike, imported
+from .solver import Loader, ModelMethod, Solver, SolverFunction, SolverLike, imported
 
 ENTRY_POINT_GROUP = "jotrd.solvers"
 
@@ -71,7 +71,7 @@ _BUILT_IN = [
             _searching(module, search),
             max_devices=max_devices,
             load_many=_searching(module, f"{search}_many"),
-            search=Search(bottom, search) if bottom in LANGUAGES else None,
+            search=ModelMethod(bottom, search) if bottom in LANGUAGES else None,
             is_quick=True,
         )
         for bottom, (module, lp, max_devices) in _BOTTOMS.items()

@@ -14,7 +14,7 @@ SolverFunction = Callable[..., Any]
 Loader = Callable[[], SolverFunction]
 
 
-class Search(NamedTuple):
+class ModelMethod(NamedTuple):
     """How a solver works on a user's model: the modelling language, and `grid` or `bounded`."""
 
     language: str
@@ -55,7 +55,7 @@ class Solver:
     extra: tuple[str, str] | None = None
     load_many: Loader | None = None
     load_compiled: Loader | None = None
-    search: Search | None = None
+    search: ModelMethod | None = None
     warm_up: Callable[["Solver", Any, Mapping[str, Any]], object] | None = None
     is_quick: bool = False
     is_registered: bool = False

@@ -1,7 +1,7 @@
 """The one place where a `model` argument becomes a problem."""
 
 from ...basics.errors import positive_number
-from ...formulations.reading.model import ModelLike, as_model
+from ...formulations.user_model import ModelLike, as_model
 from .gaps import TOLERANCE
 from .interface import Problem
 from .offloading.paper import PAPER
@@ -13,7 +13,7 @@ def problem_of(model: ModelLike | None, tolerance: float = TOLERANCE) -> Problem
     if (stated := as_model(model)) is None:
         return PAPER
     if stated.has_own_data:
-        from .own_data import OwnData
+        from .own_data.problem import OwnData
 
         return OwnData(stated, positive_number("tolerance", tolerance))
     from .offloading.variant import Variant

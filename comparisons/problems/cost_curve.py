@@ -39,7 +39,7 @@ class Axis(NamedTuple):
     halvings: int
 
 
-class Samples(NamedTuple):
+class CurveSamples(NamedTuple):
     """The samples in order, and flags for the cells between them. A lower `cost` is better."""
 
     x: Floats
@@ -53,7 +53,7 @@ class Sampler(Protocol):
 
     axis: Axis
 
-    def add(self, x: Floats) -> Samples:
+    def add(self, x: Floats) -> CurveSamples:
         """Sample at more values, which may be none."""
 
 

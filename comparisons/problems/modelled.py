@@ -5,8 +5,7 @@ import copy
 import functools
 import math
 from abc import abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from dataclasses import replace
+from collections.abc import Iterator, Sequence
 from typing import Any, Self
 
 import numpy as np
@@ -14,12 +13,14 @@ import numpy as np
 from ...basics.arrays import Floats
 from ...basics.errors import EvaluationError, SolverError, positive_number
 from ...formulations.answers import Answer, AnswerError, Evaluation
-from ...formulations.reading.model import Model, solver_parameters
+from ...formulations.reading.model import rules_of, solver_parameters
 from ...formulations.solution import FEASIBILITY_TOLERANCE, Solved
+from ...formulations.user_model import Model
 from ...solvers.hosting.calling import Question
-from ...solvers.solver import Solver, imported
-from .cost_curve import Axis, Labels, Sampler, Samples
-from .interface import Instance, Problem, Settings, Witness
+from ...solvers.solver import Solver
+from .cost_curve import Axis, CurveSamples, Labels, Sampler
+from .instances import Instance, Settings
+from .interface import Problem, Witness
 
 # Shrinking looks for a witness at these multiples of a solver's own outer scalar. The first finds
 # a wrong inner allocation, and the others a scalar that is wrong by little or by much.
@@ -37,13 +38,11 @@ class Modelled(Problem):
 
     Attributes:
         tolerance: the relative violation up to which an answer is feasible.
-        read_answer: checks what a user's solver returns; see `Question`.
     """
 
     instances_per_job = 1
     max_shrinking_tries = 200  # Some seconds of work. Most counterexamples need fewer than 50.
     model: Model
-    read_answer: Callable[[Instance, Any], Any]
     curve_labels: Labels
 
     def __init__(self, model: Model, tolerance: float = FEASIBILITY_TOLERANCE) -> None:
@@ -58,33 +57,14 @@ class Modelled(Problem):
         return limited
 
     def with_parameters(self, changes: Settings) -> Self:
-        changed = copy.copy(self)
-        changed.model = self.model.replace(**changes)
-        changed.parameters = changed.model.parameters
+        changed = type(self)(self.model.replace(**changes), self.tolerance)
+        changed._time_limit_s = self._time_limit_s
         return changed
-
-    def _on_the_model(self, solver: Solver) -> Solver:
-        """A solver that declares a `search`, as it works on this model."""
-        assert solver.search is not None
-        language, method = solver.search
-        search = imported("any_model.searches", method)
-        return replace(
-            solver,
-            load=lambda: functools.partial(search(), self.model, language),
-            load_many=None,
-            warm_up=None,
-            is_quick=False,
-        )
-
-    def refusal(self, solver: Solver, instance: Instance) -> str | None:
-        if solver.search and solver.search.language not in self.model.languages:
-            return f"{self.name} has no {solver.search.language}_model"
-        return None
 
     def propose(self, solver: Solver, instance: Instance, options: Settings) -> Any:
         if solver.role != "user":
             return solver.function(instance, **options)
-        question = Question(self._for_a_user(instance), self.read_answer)
+        question = Question(self._for_a_user(instance), self.answers.read_returned)
         parameters = solver_parameters(self.model, instance)
         return solver.function(question, **options, parameters=parameters)
 
@@ -127,13 +107,6 @@ class Modelled(Problem):
     def _scaled(self, solution: Any, factor: float) -> Solved:
         """The solution with its answer multiplied by `factor`, but for the outer scalar."""
 
-    def explain(self, solver: Solver, solution: Solved, reference: Solved) -> str:
-        if not solution.feasible:
-            return ""
-        if scalar := self.model.outer_scalar:
-            return f", by {reference.solver} at {scalar} = {reference.variables[scalar]:.6g}"
-        return f", by {reference.solver}"
-
     def witnesses(
         self, instance: Instance, own: Solved, own_before: Solved, before: Witness
     ) -> Iterator[Witness] | None:
@@ -148,9 +121,7 @@ class Modelled(Problem):
     def best_within(self, instance: Instance, values: Settings, distance: float) -> Any:
         from ...solvers.any_model.searches import within
 
-        lower = {name: value - distance for name, value in values.items()}
-        upper = {name: value + distance for name, value in values.items()}
-        return self.evaluate(instance, within(self.model, instance, lower, upper), "given")
+        return self.evaluate(instance, within(self.model, instance, values, distance), "given")
 
     def curve_sampler(self, instance: Instance) -> Sampler:
         return _ModelSampler(self.model, instance, self.curve_labels)
@@ -170,11 +141,11 @@ class _ModelSampler:
     """A jump is wherever the model switches something on or off. Kinks are not looked for."""
 
     def __init__(self, model: Model, instance: Instance, labels: Labels) -> None:
-        from ...formulations.reading.outer_scalar import allowed_durations, search_range
         from ...solvers.any_model.searches import sampled
 
         self._sampling = sampled(model, instance)
-        (low, high), listed = search_range(model, instance), allowed_durations(model, instance)
+        rules = rules_of(model, instance)
+        (low, high), listed = rules.search_range(), rules.listed_values()
         name = str(model.outer_scalar)
         self.axis = Axis(name, labels, low, high, listed, _CURVE_POINTS, _CURVE_HALVINGS)
 
@@ -188,9 +159,9 @@ class _ModelSampler:
             if x <= high and math.isfinite(cost := self._sampling.cost_at(x)):
                 yield Witness(-cost if is_maximised else cost, {name: x})
 
-    def add(self, x: Floats) -> Samples:
+    def add(self, x: Floats) -> CurveSamples:
         self._sampling.add(x)
         costs = self._sampling.costs
         is_feasible = np.isfinite(costs)
         has_jump = self._sampling.is_switched & is_feasible[:-1] & is_feasible[1:]
-        return Samples(np.array(self._sampling.x), costs, has_jump, np.zeros_like(has_jump))
+        return CurveSamples(np.array(self._sampling.x), costs, has_jump, np.zeros_like(has_jump))

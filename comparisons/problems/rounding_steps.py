@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .interface import Step
+from .instances import Step
 
 _MAX_DIGITS = 3  # A number that needs more is no easier to read for being rounded.
 

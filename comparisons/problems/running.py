@@ -14,9 +14,10 @@ import numpy as np
 from ...basics.errors import InputError, NoPlanError, SolverError, TimeLimitError, describe
 from ...basics.parallel import Workers
 from ...formulations.reading.faults import ModelError
-from ...formulations.solution import Solved
+from ...formulations.solution import DOUBTS, Solved
 from ...solvers.solver import Solver, check_options
-from .interface import Instance, Problem, Settings
+from .instances import Instance, Settings
+from .interface import Problem
 
 MAX_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall a run for hours.
 
@@ -68,9 +69,11 @@ class Task:
     def _reason_to_skip(self, instance: Instance) -> str | None:
         if self.solver.missing:
             return f"not installed: it {self.solver.missing}"
-        if reason := self.problem.refusal(self.solver, instance):
+        if reason := self.problem.solvers.refusal(self.solver, instance):
             return f"not applicable: {reason}"
-        if self.skips_large and (reason := self.problem.why_too_large(self.solver, instance)):
+        if self.skips_large and (
+            reason := self.problem.solvers.why_too_large(self.solver, instance)
+        ):
             return f"skipped: {reason}; `solve` still runs it"
         return None
 
@@ -122,7 +125,7 @@ _users_solvers: dict[str, Solver] = {}  # In a worker, each keeps its process fo
 
 
 def _task_by_name(problem: Problem, name: str, *settings: Any) -> Task:
-    solver = problem.solver(name)
+    solver = problem.solvers.find(name)
     if solver.role == "user":
         solver = _users_solvers.setdefault(name, solver)
     return Task(problem, solver, *settings)
@@ -194,8 +197,8 @@ class RunColumns:
                 self.no_plan.append(row)
             return
         self.statuses.append(solution.status)
-        if solution.warning:
-            self.warnings[row] = solution.warning
+        if warning := solution.warning or DOUBTS.get(solution.status):
+            self.warnings[row] = warning
 
     def fields(self) -> dict[str, Any]:
         """The keywords for `Plans` or `Solutions`."""

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from ...basics.arrays import Floats
 from ...solvers.solver import Solver
 
 # Each part starts the user's solvers again, which takes as long as about this many small solves.
@@ -20,9 +21,10 @@ class Sweeping:
         objective: the name of the objective's column.
         options: the solver option that each of these keys sets.
         file_keys: the keys whose text names a file.
-        columns: the problem's own columns in a row, from `Problem.measures`.
+        columns: the problem's own columns in a row, from `measures`.
         summarised: those of them that a summary covers.
         charted: the columns that a report draws, with their labels.
+        switches: a study's true-or-false keys that change what the solvers are shown.
     """
 
     kind = "own-data"
@@ -32,6 +34,15 @@ class Sweeping:
     columns: tuple[str, ...] = ()
     summarised: tuple[str, ...] = ()
     charted: Mapping[str, str] = {"objective": "objective", "gap": "relative gap"}
+    switches: tuple[str, ...] = ()
+
+    def shown_to_solvers(self, instances: Any, switches: Mapping[str, Any]) -> Any:
+        """An instance or a batch as solvers see it under a study's switches."""
+        return instances
+
+    def measures(self, solutions: Any) -> dict[str, Floats]:
+        """The problem's own columns of a study, from what `solve_many` returned."""
+        return {}
 
     def canonical(self, key: str) -> str:
         """The quantity that a key sets. Two keys may set one quantity, in different units."""

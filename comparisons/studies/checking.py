@@ -41,10 +41,15 @@ def _places(study: Study) -> list[tuple[str, str]]:
 
 def _check_keys(study: Study) -> None:
     problem, sweeping = study.problem, study.problem.sweeping
-    names = [*study.instance_keys, *sweeping.options, *problem.switches, *problem.parameters]
+    names = [
+        *study.instance_keys,
+        *sweeping.options,
+        *problem.sweeping.switches,
+        *problem.parameters,
+    ]
     meanings = Counter(name.lower() for name in names)
     for table, key in _places(study):
-        if key not in meanings and key in problem.sample_keys:
+        if key not in meanings and key in problem.instances.sample_keys:
             raise InputError(f"{table}.{key}: it is for random draws, not for a scenario file")
         if key not in meanings:
             raise InputError(f"{table}: {unknown('key', key, meanings)}")

@@ -15,7 +15,8 @@ from ...basics.user_imports import helper_files
 from ...formulations.models import SHIPPED
 from ...solvers.solver import Solver, options_for
 from ..problems.choosing import problem_of
-from ..problems.interface import Instance, Problem
+from ..problems.instances import Instance
+from ..problems.interface import Problem
 
 MAX_CELLS = 10_000  # Far above real use, so that a mistyped sweep is refused at once.
 MODEL = "model"  # Stands for the model among the names of solvers.
@@ -84,7 +85,13 @@ class Study:
     def instance_keys(self) -> list[str]:
         """The names of the settings that shape an instance."""
         problem = self.problem
-        return [*(problem.sample_keys if self.is_drawn else problem.instance_keys(self.instance))]
+        return [
+            *(
+                problem.instances.sample_keys
+                if self.is_drawn
+                else problem.instances.keys(self.instance)
+            )
+        ]
 
     def settings(self, cell: int) -> Cell:
         """Everything that is set for one cell."""
@@ -101,23 +108,23 @@ class Study:
 
     def switches(self, cell: int) -> Cell:
         """Those of a cell's settings that change what the solvers are shown."""
-        return self._settings_named(cell, self.problem.switches)
+        return self._settings_named(cell, self.problem.sweeping.switches)
 
     def instances(self, cell: int, start: int = 0, draws: int = 1) -> Any:
         """Some draws of a cell. They depend on neither the solver nor the way work is divided."""
         problem, values = self.problem_in(cell), self._settings_named(cell, self.instance_keys)
         if not self.is_drawn:
-            return problem.batch_of(problem.replace(self.instance, values))
+            return problem.instances.batch_of(problem.instances.replace(self.instance, values))
         for key in problem.sweeping.file_keys:
             if isinstance(values.get(key), str):
                 values[key] = self.home / values[key]
-        return problem.sample(draws, seed=self.seed, start=start, **values)
+        return problem.instances.sample(draws, seed=self.seed, start=start, **values)
 
     def solver(self, name: str, cell: int = 0) -> Solver:
         """The solver that an entry of `solvers` names, as it works on that cell's problem."""
         source = source_file(name)
         target = f"{self.home / source}{name.removeprefix(source)}" if source else name
-        return self.problem_in(cell).solver(target)
+        return self.problem_in(cell).solvers.find(target)
 
     def options(self, cell: int, solver: Solver) -> dict[str, Any]:
         """Those of a cell's options that the solver takes, by the solver's names for them."""
@@ -127,7 +134,7 @@ class Study:
     def part_size(self, cell: int, solvers: Sequence[str]) -> int:
         """How many draws to solve and store at once. Stored rows do not rely on it."""
         found, problem = [self.solver(name) for name in solvers], self.problem
-        return problem.sweeping.draws_per_part(self.instances(cell), found, problem.solver())
+        return problem.sweeping.draws_per_part(self.instances(cell), found, problem.solvers.find())
 
     def narrowed_to(self, part: Part) -> "Study":
         """Only the part's cell and solvers, as a worker needs no more."""
@@ -186,7 +193,7 @@ class Study:
         names = dict.fromkeys(filter(None, [*map(source_file, self.solvers), *inputs]))
         hashes = {name: _hash_of(self.home / name) for name in names}
         if not self.is_drawn:
-            text = self.problem.to_toml(self.instance)
+            text = self.problem.instances.to_toml(self.instance)
             hashes["scenario"] = hashlib.sha256(text.encode()).hexdigest()
         return hashes
 

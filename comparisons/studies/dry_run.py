@@ -35,7 +35,7 @@ def _build_model(study: Study) -> None:
     for cell, values in enumerate(study.cells):
         problem = study.problem_in(cell)
         with located(spelled(values) or "model"), contextlib.suppress(SolverError):
-            problem.propose(problem.solver(), study.instances(cell)[0], _BRIEF)
+            problem.propose(problem.solvers.find(), study.instances(cell)[0], _BRIEF)
 
 
 def _start(solver: Solver, options: dict[str, Any]) -> None:
@@ -57,8 +57,8 @@ def _try_on_cells(study: Study, solver: Solver, options: dict[str, Any], cells: 
 def _objection(study: Study, solver: Solver, options: dict[str, Any], cell: int) -> str | None:
     """Why the solver cannot take the cell's first draw, if it cannot."""
     problem = study.problem_in(cell)
-    instance = problem.shown_to_solvers(study.instances(cell), study.switches(cell))[0]
-    reason = problem.refusal(solver, instance)
+    instance = problem.sweeping.shown_to_solvers(study.instances(cell), study.switches(cell))[0]
+    reason = problem.solvers.refusal(solver, instance)
     if reason or options.keys() <= _BRIEF.keys():  # Any positive time limit will do.
         return reason
     try:

@@ -14,7 +14,8 @@ from ...basics.user_files import forget_if_edited
 from ...formulations.solution import SolvedMany
 from ...solvers.solver import Solver
 from ..problems.gaps import TOLERANCE, relative_gap, replaces_reference
-from ..problems.interface import Problem, Settings
+from ..problems.instances import Settings
+from ..problems.interface import Problem
 from .definition import Study
 from .storage.parts import encoded
 
@@ -45,19 +46,19 @@ def solve_part(study: Study, start: int, draws: int) -> bytes:
         _solve(problem, instances[:_WARM_UP_DRAWS], compiled)
 
     objective, switches = problem.sweeping.objective, study.switches(0)
-    reference = _solve(problem, instances, problem.solver())
+    reference = _solve(problem, instances, problem.solvers.find())
     shared = {
         "reference_status": _texts(reference.status, draws),
         "reference_warning": _texts(reference.warnings, draws),
     }
     if problem.base:
-        without_model = _solve(problem.base, instances, problem.base.solver())
+        without_model = _solve(problem.base, instances, problem.base.solvers.find())
         shared[f"paper_{objective}"] = without_model.objective
 
     tables = []
     for name, solver in solvers.items():
         options = study.options(0, solver)
-        is_repeat = name == problem.reference_solver and not options and not any(switches.values())
+        is_repeat = name == problem.solvers.reference and not options and not any(switches.values())
         found = reference if is_repeat else _solve(problem, instances, solver, options, switches)
         columns = {"draw": np.arange(start, start + draws), "solver": pa.repeat(name, draws)}
         columns |= (
@@ -82,7 +83,7 @@ def _solve(
 def _own_columns(problem: Problem, found: SolvedMany) -> dict[str, Any]:
     return {
         problem.sweeping.objective: found.objective,
-        **problem.measures(found),
+        **problem.sweeping.measures(found),
         "feasible": found.feasible,
         "violation": found.violation,
         "broken": _texts(found.broken, len(found)),

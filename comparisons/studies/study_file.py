@@ -37,13 +37,13 @@ def load_study(path: PathLike, encoding: str | None = None) -> Study:
         study = Study(
             name=file.name or Path(path).stem,
             cells=grid(**{key: _axis(key, values) for key, values in file.sweep.items()}),
-            solvers=[(problem.base or problem).reference_solver]
+            solvers=[(problem.base or problem).solvers.reference]
             if file.solvers is None
             else file.solvers,
             draws=default_draws if file.draws is None else file.draws,
             seed=file.seed,
             fixed=file.fixed,
-            instance=problem.load(home / file.scenario) if file.scenario else None,
+            instance=problem.instances.load(home / file.scenario) if file.scenario else None,
             home=home,
             model=file.model,
         )

@@ -10,7 +10,8 @@ from ...basics.errors import InputError, percent, shown
 from ...formulations.solution import Solved, plain
 from ...solvers.solver import options_for
 from ..problems.gaps import is_optimal, relative_gap
-from ..problems.interface import Instance, Problem, Settings
+from ..problems.instances import Instance, Settings
+from ..problems.interface import Problem
 from ..problems.running import Task
 from .certificates import verifying as stored
 from .comparing import Reference, choose_reference
@@ -82,7 +83,7 @@ def check_document(
 ) -> Check:
     """Verify a certificate, or compare a bare answer with the reference solver's."""
     check_format(document.get("format", 1), stored.FORMAT)
-    refusal = problem.flag_refusal("certificate")
+    refusal = problem.messages.flag_refusal("certificate")
     if refusal and "scenario_sha256" in document:
         raise InputError(f"a certificate {refusal}; check a bare {problem.words.solution} instead")
     if not refusal and stored.is_certificate(document):
@@ -93,9 +94,9 @@ def check_document(
         gap = relative_gap(certificate.cost, bound) if bound > 0 else math.inf
         return Check(reasons, True, certificate.cost, bound, gap)
 
-    values = problem.read_claim(instance, document)
+    values = problem.answers.read_document(instance, document)
     claimed = problem.evaluate_values(instance, values, "given")
-    solver = problem.solver()
+    solver = problem.solvers.find()
     (searched,) = Task(problem, solver, options_for(solver, options)).run([instance])
     reference = choose_reference(problem, searched, [])
     stated = document.get(problem.words.objective)

@@ -17,7 +17,8 @@ from ...basics.errors import (
 from ...formulations.solution import FEASIBILITY_TOLERANCE, Solved
 from ...solvers.solver import Solver, SolverLike, check_options, options_for
 from ..problems.gaps import is_optimal, replaces_reference
-from ..problems.interface import Instance, Problem, Settings
+from ..problems.instances import Instance, Settings
+from ..problems.interface import Problem
 from ..problems.running import GivenUpError, Run, SkippedError, Task
 from .comparison import Comparison, Result
 from .verdicts import Outcome, assess, inconclusive
@@ -41,7 +42,7 @@ class Reference(NamedTuple):
 
 def choose_reference(problem: Problem, searched: Run, others: Sequence[Run]) -> Reference:
     """The reference solver's solution, unless that is unproven and another one is better."""
-    own, doubt = searched.solution, _doubt_about(problem.reference_solver, searched.solution)
+    own, doubt = searched.solution, _doubt_about(problem.solvers.reference, searched.solution)
     best = found = None if isinstance(own, Exception) or not own.feasible else own
     for other, _ in () if problem.is_proven else others:
         # One that uses up a looser tolerance on the constraints proves nothing against the rest.
@@ -85,7 +86,7 @@ class Comparer:
         self._row_count = len(chosen)
 
         time_limit = {key: options[key] for key in options.keys() & {"time_limit_s"}}
-        reference = self._task(problem.solver(), time_limit)
+        reference = self._task(problem.solvers.find(), time_limit)
         named = [(task.solver.name, task.options) for task in self.tasks]
         if (wanted := (reference.solver.name, reference.options)) not in named:
             self.tasks.append(reference)
@@ -180,10 +181,10 @@ class Comparer:
 
 def _chosen(problem: Problem, solvers: Solvers) -> list[Solver]:
     if solvers is None:
-        return problem.default_solvers()
+        return problem.solvers.defaults()
     if isinstance(solvers, str | Solver) or callable(solvers):
         solvers = [solvers]
-    chosen = [problem.solver(solver) for solver in dict.fromkeys(solvers)]
+    chosen = [problem.solvers.find(solver) for solver in dict.fromkeys(solvers)]
     if not chosen:
         raise InputError("name at least one solver")
     for solver in chosen:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any
 from ...basics.errors import seven_digits
 from ...basics.notebooks import html_table
 from ...formulations.solution import Solved, plain
-from ..problems.interface import Words
+from ..problems.messages import Words
 from .differences import difference_table
 from .verdicts import DISAGREEMENTS, Outcome
 

@@ -9,7 +9,8 @@ import numpy as np
 
 from ...basics.errors import SolverError
 from ...formulations.solution import Solved
-from ..problems.interface import Instance, Problem, Settings
+from ..problems.instances import Instance, Settings
+from ..problems.interface import Problem
 
 # Fewer decimals say nothing of an answer, and more are no rounding.
 _MIN_DECIMALS, MAX_DECIMALS = 3, 12

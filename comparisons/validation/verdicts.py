@@ -69,7 +69,7 @@ def _refutation(
     problem: Problem, solver: Solver, solution: Solved, reference: Solved | None, tolerance: float
 ) -> tuple[Outcome, str] | None:
     if not solution.feasible:
-        reason = problem.explain(solver, solution, reference)
+        reason = problem.messages.explain(solver, solution, reference)
         return "infeasible", f"infeasible: {listed(solution.violations, 2)}{reason}"
     if reference is None:
         return None
@@ -80,7 +80,7 @@ def _refutation(
         return None
     if solver.accuracy and solution.status != "time_limit":
         return "suboptimal", f"inaccurate: {shortfall(problem, solution, reference)}"
-    reason = problem.explain(solver, solution, reference)
+    reason = problem.messages.explain(solver, solution, reference)
     return "suboptimal", f"not optimal: {shortfall(problem, solution, reference)}{reason}"
 
 

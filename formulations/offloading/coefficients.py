@@ -10,7 +10,8 @@ from .scenarios.scenario import Scenario
 
 # A threshold this close above X_up is taken to be X_up, so that rounding cannot lose a relay.
 THRESHOLD_ROUNDING = 1e-13
-_LAST_BITS = 2e-15  # The judge tests a power and we a duration, and the two round differently.
+# The evaluation tests a power and this file a duration, and the two round differently.
+_LAST_BITS = 2e-15
 _SAMPLES_PER_E_FOLD = 8  # The useful range is then at most 13% too wide at either end.
 
 
@@ -67,7 +68,7 @@ class Coefficients:
 
     @property
     def accepted_from_s(self) -> Floats:
-        """The shortest duration at which the judge lets each device relay: just below Gamma_i.
+        """The shortest duration at which each device may relay: just below Gamma_i.
 
         The cost jumps at a threshold, so a duration that was rounded elsewhere is held to this.
         """
@@ -75,7 +76,7 @@ class Coefficients:
 
     @property
     def accepted_until_s(self) -> float:
-        """The longest duration that the judge accepts: just above X_up."""
+        """The longest duration that counts as feasible: just above X_up."""
         return self.longest_s * (1 + FEASIBILITY_TOLERANCE + _LAST_BITS)
 
     @property

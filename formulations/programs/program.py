@@ -151,7 +151,7 @@ class Program:
         )
 
 
-class Claim(NamedTuple):
+class Candidate(NamedTuple):
     """What a solver returns, not yet checked.
 
     Attributes:

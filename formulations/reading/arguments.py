@@ -7,8 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...basics.errors import InputError, shown, unknown
-from ..offloading.scenarios.labelled import labels_of, per_device, refuse_masked
-from ..offloading.scenarios.scenario import Scenario
+from ...basics.given_arrays import labels_of, refuse_masked
 
 _NONE = inspect.Parameter.empty
 
@@ -16,7 +15,13 @@ _NONE = inspect.Parameter.empty
 class Arguments:
     """Checked values for some functions' parameters. `given` has those that the user set."""
 
-    def __init__(self, functions: Iterable[Callable[..., Any]], given: dict[str, Any]) -> None:
+    def __init__(
+        self,
+        functions: Iterable[Callable[..., Any]],
+        given: dict[str, Any],
+        value_of: Callable[[str, Any, Any], Any],
+    ) -> None:
+        self._value_of = value_of
         self._declared = {id(function): _declared(function) for function in functions}
         known = {name: each for own in self._declared.values() for name, each in own.items()}
         for name in given:
@@ -35,21 +40,9 @@ class Arguments:
         for name in own.keys() - self.given.keys():
             if own[name].default is _NONE:
                 raise InputError(f"the parameter {name} has no default, so it must be set")
-        return {k: for_instance(k, value, instance) for k, value in self.given.items() if k in own}
-
-
-def for_instance(name: str, value: Any, scenario: object) -> Any:
-    """The value as a function gets it. Under a scenario, an array is in the devices' order."""
-    if not np.ndim(value):
-        return value
-    if not isinstance(scenario, Scenario):
-        return np.array(value)
-    numbers = np.array(per_device(name, value, scenario.name), dtype=np.float64)
-    if len(numbers) != scenario.devices:
-        raise InputError(
-            f"{name} has {len(numbers)} values, but the scenario has {scenario.devices} devices"
-        )
-    return numbers
+        return {
+            k: self._value_of(k, value, instance) for k, value in self.given.items() if k in own
+        }
 
 
 def _declared(function: Callable[..., Any]) -> dict[str, inspect.Parameter]:

@@ -23,6 +23,13 @@ class Label(NamedTuple):
         return self.name if self.device is None else f"{self.name} for device {self.device}"
 
 
+class Members(NamedTuple):
+    """The names of an instance's devices, and the variable that has one entry for each."""
+
+    names: Sequence[str] = ()
+    variable: str | None = None
+
+
 class Variable(NamedTuple):
     """One of the model's variables. `columns` has its shape, and its entries' places in a point.
 
@@ -91,8 +98,10 @@ class CanonicalForm(NamedTuple):
 
 
 class BuiltModel(Protocol):
-    """What each language provides."""
+    """What each language provides. `source` is the user's own problem or model."""
 
+    language: str
+    source: Any
     variables: list[Variable]
     limits: Limits
     is_maximised: bool
@@ -113,15 +122,15 @@ class BuiltModel(Protocol):
     def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
         """The objective and the constraints at a point, worked out by the language itself."""
 
-    def native_solution(self, time_limit_s: float) -> Floats | None:
-        """The point that the language finds by itself, with no help from us, if it finds one."""
+    def current_point(self) -> Floats:
+        """The values that the variables of `source` hold, as after the language's own solve."""
 
 
-def entry_label(name: str, shape: Sequence[int], entry: int, devices: Sequence[str]) -> Label:
+def entry_label(name: str, shape: Sequence[int], entry: int, members: Members) -> Label:
     """The label of one entry of an array, counting down the columns as CVXPY does."""
     size = int(np.prod(shape))
-    if size == len(devices) > 1 or (name == "relay_s" and devices):
-        return Label(name, devices[entry])
+    if size == len(members.names) > 1 or name == members.variable:
+        return Label(name, members.names[entry])
     if size == 1:
         return Label(name)
     index = ", ".join(str(k) for k in np.unravel_index(entry, shape, order="F"))

@@ -3,7 +3,6 @@
 import contextlib
 import functools
 import importlib
-from collections import Counter
 from collections.abc import Iterator
 from dataclasses import fields, replace
 from typing import Any
@@ -12,21 +11,20 @@ from weakref import WeakSet
 import numpy as np
 
 from ...basics.arrays import Flags, Floats
-from ..offloading.scenarios.scenario import Scenario
 from ..programs.program import Program, UnboundedError
 from .built import BuiltModel, CanonicalForm, Variable
 from .errors import MisstatedError, UndefinedError
-from .model import Instance, Model, call, fault, language_of, running_part
+from .model import Instance, LoadedModel, call, fault, language_of, rules_of, running_part
 
-_repeatable: WeakSet[Model] = WeakSet()  # Those of which two builds have been seen to agree.
+_repeatable: WeakSet[LoadedModel] = WeakSet()  # Those of which two builds have been seen to agree.
 
 
 class Formulation:
     """Builds the model at any value of its outer scalar, which is None if it has none."""
 
-    def __init__(self, model: Model, language: str, instance: Instance) -> None:
+    def __init__(self, model: LoadedModel, language: str, instance: Instance) -> None:
         self.model, self.language, self.instance = model, language, instance
-        self.scenario = instance if isinstance(instance, Scenario) else None
+        self.rules = rules_of(model, instance)
         self._readers: dict[str, Any] = {}
 
     def build(self, scalar: float | None) -> "Build":
@@ -68,39 +66,16 @@ class Formulation:
             raise self.fault(cause) from None
 
     def _build(self, scalar: float | None) -> "Build":
-        arguments: list[Any] = [] if scalar is None else [scalar]
-        if not self.scenario:  # At an end of a search range, 1 / 0 must be infinite and no error.
-            arguments = [np.float64(each) for each in arguments]
+        arguments = [] if scalar is None else [self.rules.scalar_argument(scalar)]
         with self.running(scalar) as overflows:
             result = call(self.model, self.language, self.instance, *arguments)
             language = language_of(result) or self.language
             if language not in self._readers:
                 module = importlib.import_module(f".{language}.model", __package__)
                 self._readers[language] = module.reader()
-            built = self._readers[language](result, self.scenario.name if self.scenario else ())
-            named = self._named_variables(built)
+            built = self._readers[language](result, self.rules.members)
+            named = self.rules.named_variables(built, self.model.outer_scalar)
         return Build(self, scalar, built, named, bool(overflows))
-
-    def _named_variables(self, built: BuiltModel) -> dict[str, Variable]:
-        """The variables that an answer can name. It refuses a model that lacks those it needs."""
-        uses = Counter(variable.name for variable in built.variables if variable.name)
-        named = {v.name: v for v in built.variables if v.name and uses[v.name] == 1}
-        if self.scenario:
-            _refuse_unless_a_variant(built, uses["relay_s"], named, self.scenario.devices)
-            named.pop("duration_s", None)
-            return named
-        for name in uses.keys() - named.keys():
-            raise MisstatedError(
-                f"it has {uses[name]} variables named {name}; give each its own name"
-            )
-        if self.model.outer_scalar in named:
-            raise MisstatedError(f"{self.model.outer_scalar} names a variable and the outer scalar")
-        if not named and not self.model.outer_scalar:
-            raise MisstatedError(
-                "none of its variables has a name, so it has no answer to give. Name them, as in "
-                'cp.Variable(n, name="power_w")'
-            )
-        return named
 
 
 class Build:
@@ -137,8 +112,8 @@ class Build:
     def finite(self, form: CanonicalForm) -> Program:
         """The program without infinities and NaN.
 
-        A variable with an infinite coefficient can only be 0, which is how a relay with no link
-        comes out. NaN is taken the same way only if such a relay, or an overflow, explains it.
+        A variable with an infinite coefficient can only be 0. NaN is taken in the same way only if
+        an overflow explains it, or the rules say that the variable's device is idle.
         """
         p = form.program
         has_no_range = ~((p.lower < np.inf) & (p.upper > -np.inf))
@@ -168,31 +143,15 @@ class Build:
         )
 
     def _refuse_unexplained_nan(self, form: CanonicalForm, is_off: Flags) -> None:
-        p, scenario = form.program, self.formulation.scenario
+        p, idle = form.program, self.formulation.rules.idle_members()
         has_infinity = np.isinf(p.cost)
         has_infinity[p.column[np.isinf(p.value)]] = True
-        unlinked = np.array(scenario.name)[scenario.worst_d2d_gain == 0] if scenario else ()
         for column in np.flatnonzero(is_off & ~has_infinity).tolist():
             label = self.model.column_label(column)
-            if label.device not in list(unlinked):
+            if label.device not in idle:
                 rows = p.row[(p.column == column) & np.isnan(p.value)]
                 place = form.row_label(rows[0]).name if len(rows) else "the objective"
                 raise MisstatedError(f"in {place}, the coefficient of {label} is NaN")
-
-
-def _refuse_unless_a_variant(
-    built: BuiltModel, uses: int, named: dict[str, Variable], devices: int
-) -> None:
-    if uses != 1:
-        raise MisstatedError(
-            f"it has {uses or 'no'} variables named relay_s, and needs one, with a relay time for "
-            "each device. For a problem that is not the paper's, define random_data in the file"
-        )
-    if (size := named["relay_s"].columns.size) != devices:
-        raise MisstatedError(f"relay_s has {size} entries, but the scenario has {devices} devices")
-    if built.is_maximised:
-        raise MisstatedError("its objective is maximised; minimise the whole system cost")
-    named["relay_s"] = Variable("relay_s", named["relay_s"].columns.ravel(order="F"))
 
 
 def _is_same(one: Program, other: Program) -> bool:

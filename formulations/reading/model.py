@@ -2,55 +2,34 @@
 
 import contextlib
 import copy
+import functools
 import inspect
 import os
 import sys
 from pathlib import Path
 from types import ModuleType, SimpleNamespace
-from typing import Any
+from typing import Any, Self
 
 import numpy as np
 
 from ...basics.atomic import PathLike
-from ...basics.data_files import Data
 from ...basics.errors import InputError, listed, unknown
 from ...basics.user_files import import_file
 from ..models import LANGUAGES, SHIPPED, shipped_module
-from ..offloading.scenarios.scenario import Scenario
-from .arguments import Arguments, for_instance
+from .arguments import Arguments
 from .faults import Function, ModelError, place_of, raised, running
+from .rules import OwnDataRules, Rules
 
-Instance = Scenario | Data
+Instance = Any  # A dict of own data, or whatever the model's rules take.
 Source = PathLike | Function | ModuleType | SimpleNamespace
 
 _MODEL_FUNCTIONS = {language: f"{language}_model" for language in LANGUAGES}
-_OF_A_VARIANT = ("durations",)
-_OF_OWN_DATA = ("random_data", "search_range", "is_valid")
 
 
-class Model:
-    """A problem written in CVXPY or Pyomo: a variant of the paper's, or one with its own data.
+class LoadedModel:
+    """The functions of a model, found and checked. `Model` is its public form."""
 
-    Args:
-        source: the name of a shipped model, or a Python file. In a notebook it may also be one
-            function that builds a variant, or a class or namespace with the functions of a file.
-        **parameters: values for the keyword-only arguments of those functions.
-
-    Attributes:
-        name: the shipped name, the file as it was given, or the function's name.
-        outer_scalar: the name of the number that is searched outside the convex model, which is
-            `duration_s` for a variant. None if there is no such number.
-
-    Raises:
-        InputError: the file cannot be loaded, or a parameter is unknown or of the wrong kind.
-
-    Examples:
-        >>> model = jotrd.Model("fair-share", max_share=0.3)
-        >>> model.languages
-        ('pyomo', 'cvxpy')
-        >>> model.replace(max_share=0.4).parameters
-        {'max_share': 0.4}
-    """
+    _rules_without_own_data: type[Rules]
 
     def __init__(self, source: Source, /, **parameters: Any) -> None:
         self._source: Any = source
@@ -68,11 +47,13 @@ class Model:
         else:
             raise TypeError(f"a model is a name, a file or a function, not {type(source).__name__}")
 
+        has_own_data = not is_lone_function and hasattr(self._namespace, "random_data")
+        self._rules = OwnDataRules if has_own_data else self._rules_without_own_data
         self._functions = {"unknown": self._source} if is_lone_function else self._found()
         self._arguments = self._checked(parameters)
         if is_lone_function:
             self._functions = {self._language_of(self._source): self._source}
-        self.outer_scalar = self._outer_scalar() if self.has_own_data else "duration_s"
+        self.outer_scalar = self._rules.scalar_name or self._outer_scalar()
 
     @property
     def languages(self) -> tuple[str, ...]:
@@ -89,7 +70,7 @@ class Model:
         """Whether it defines `random_data`, and so takes a dict in place of a scenario."""
         return "random_data" in self._functions
 
-    def replace(self, **changes: Any) -> "Model":
+    def replace(self, **changes: Any) -> Self:
         """The same model with some parameters changed."""
         changed = copy.copy(self)
         changed._arguments = self._checked(self._arguments.given | changes)
@@ -99,18 +80,17 @@ class Model:
         given = "".join(f", {key}={value!r}" for key, value in self._arguments.given.items())
         return f"Model({self.name!r}{given})"
 
-    def __copy__(self) -> "Model":
-        same = object.__new__(Model)
+    def __copy__(self) -> Self:
+        same = object.__new__(type(self))
         vars(same).update(vars(self))
         return same
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _reloaded, (self._source, self._arguments.given), {"name": self.name}
+        return _reloaded, (type(self), self._source, self._arguments.given), {"name": self.name}
 
     def _found(self) -> dict[str, Function]:
         """The functions that the engine calls: by language, and the others by their names."""
-        others = _OF_OWN_DATA if hasattr(self._namespace, "random_data") else _OF_A_VARIANT
-        names = _MODEL_FUNCTIONS | {name: name for name in others}
+        names = _MODEL_FUNCTIONS | {name: name for name in self._rules.optional_functions}
         found = {key: getattr(self._namespace, name, None) for key, name in names.items()}
         functions = {key: function for key, function in found.items() if function is not None}
         if not functions.keys() & LANGUAGES:
@@ -122,7 +102,7 @@ class Model:
 
     def _checked(self, given: dict[str, Any]) -> Arguments:
         try:
-            return Arguments(self._functions.values(), given)
+            return Arguments(self._functions.values(), given, self._rules.parameter_value)
         except InputError as error:
             raise ModelError(f"{self.name}: {error}") from None
 
@@ -155,11 +135,11 @@ class Model:
         if (named := self.name.removesuffix("_model")) in LANGUAGES:
             return named
         size = max([2, *(np.size(value) for value in self.parameters.values())])
-        trial = Scenario(bs_gain=[1e-5] * size, worst_d2d_gain=1e-3, noise_w=1e-6)
+        trial = self._rules.trial_instance(size)
         try:
             with running(self.name, function):
                 built = function(trial, 1.0, **self._arguments.of(function, trial))
-        except ModelError:  # It may well suit only the user's own scenario.
+        except ModelError:  # It may well suit only the user's own instance.
             names = getattr(getattr(function, "__code__", None), "co_names", ())
             return "pyomo" if {"ConcreteModel", "Constraint", "pyomo_model"} & {*names} else "cvxpy"
         if language := language_of(built):
@@ -170,37 +150,42 @@ class Model:
         )
 
 
-ModelLike = Model | Source
-
-
-def as_model(model: ModelLike | None) -> Model | None:
-    """Whatever a `model` argument was given, as a `Model`."""
-    return model if model is None or isinstance(model, Model) else Model(model)
-
-
 def language_of(built: object) -> str | None:
     """The language that an object belongs to, if any."""
     packages = {kind.__module__.partition(".")[0] for kind in type(built).__mro__}
     return next((language for language in LANGUAGES if language in packages), None)
 
 
-def function_of(model: Model, name: str) -> Function | None:
+def function_of(model: LoadedModel, name: str) -> Function | None:
     """Any function of the model's file, such as `closed_form`."""
     function = getattr(model._namespace, name, None)
     return function if callable(function) else None
 
 
-def solver_parameters(model: Model, instance: Instance) -> dict[str, Any]:
+def rules_of(model: LoadedModel, instance: Instance) -> Rules:
+    """What the model's kind of problem adds to it, on this instance."""
+    return model._rules(instance, functools.partial(_checked_result, model, instance))
+
+
+def _checked_result(model: LoadedModel, instance: Instance, part: str, check: Function) -> Any:
+    if not defines(model, part):
+        return None
+    with running_part(model, part):
+        return check(call(model, part, instance))
+
+
+def solver_parameters(model: LoadedModel, instance: Instance) -> dict[str, Any]:
     """The model's parameters, as a user's solver may be given them."""
-    return {name: for_instance(name, value, instance) for name, value in model.parameters.items()}
+    value_of = model._rules.parameter_value
+    return {name: value_of(name, value, instance) for name, value in model.parameters.items()}
 
 
-def defines(model: Model, part: str) -> bool:
+def defines(model: LoadedModel, part: str) -> bool:
     """Whether the model has one of its optional functions, such as `search_range`."""
     return part in model._functions
 
 
-def call(model: Model, part: str, first: Any, *others: Any) -> Any:
+def call(model: LoadedModel, part: str, first: Any, *others: Any) -> Any:
     """Call one of the model's functions with its parameters. Do this inside `running_part`."""
     function = model._functions[part]
     first = dict(first) if isinstance(first, dict) else first  # The function may change it.
@@ -208,19 +193,19 @@ def call(model: Model, part: str, first: Any, *others: Any) -> Any:
 
 
 def running_part(
-    model: Model, part: str, when: str = "", *, may_overflow: bool = False
+    model: LoadedModel, part: str, when: str = "", *, may_overflow: bool = False
 ) -> contextlib.AbstractContextManager[list[str]]:
     """`running`, for one of the model's functions."""
     return running(model.name, model._functions[part], when, may_overflow=may_overflow)
 
 
-def fault(model: Model, part: str, cause: str) -> ModelError:
+def fault(model: LoadedModel, part: str, cause: str) -> ModelError:
     """The error for a fault in one of the model's functions."""
     return ModelError(f"{place_of(model.name, model._functions[part])}: {cause}")
 
 
-def _reloaded(source: Source, given: dict[str, Any]) -> Model:
-    return Model(source, **given)
+def _reloaded(kind: type[LoadedModel], source: Source, given: dict[str, Any]) -> LoadedModel:
+    return kind(source, **given)
 
 
 def _imported(name: str) -> ModuleType:

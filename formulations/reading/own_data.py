@@ -6,10 +6,10 @@ import numpy as np
 
 from ...basics.data_files import Data, checked_data
 from .errors import MisstatedError
-from .model import Model, call, defines, running_part
+from .model import LoadedModel, call, defines, running_part
 
 
-def random_data(model: Model, rng: np.random.Generator, size: int) -> Data:
+def random_data(model: LoadedModel, rng: np.random.Generator, size: int) -> Data:
     """One checked instance from the model's `random_data`."""
     with running_part(model, "random_data", f"at size {size}"):
         data = call(model, "random_data", rng, size)
@@ -18,7 +18,7 @@ def random_data(model: Model, rng: np.random.Generator, size: int) -> Data:
         return checked_data(data)
 
 
-def is_valid(model: Model, data: Data) -> bool:
+def is_valid(model: LoadedModel, data: Data) -> bool:
     """What the model's `is_valid` says of a changed instance; true if it has none."""
     if not defines(model, "is_valid"):
         return True

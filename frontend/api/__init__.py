@@ -20,7 +20,7 @@ _HOMES = {
     "formulations.offloading.surveys.importing": ["import_links"],
     "formulations.offloading.plans.plan": ["Plan"],
     "formulations.offloading.plans.batch_plans": ["Plans"],
-    "formulations.reading.model": ["Model"],
+    "formulations.user_model": ["Model"],
     "formulations.offloading.bottom_lp.in_pyomo": ["pyomo_model"],
     "formulations.offloading.bottom_lp.in_cvxpy": ["cvxpy_model"],
     "solvers.offloading.export": ["export"],
@@ -50,7 +50,7 @@ if TYPE_CHECKING:
     from jotrd.formulations.offloading.scenarios.scenario import Scenario as Scenario
     from jotrd.formulations.offloading.surveys.importing import import_links as import_links
     from jotrd.formulations.own_solutions import Solution as Solution
-    from jotrd.formulations.reading.model import Model as Model
+    from jotrd.formulations.user_model import Model as Model
     from jotrd.frontend.workflows.comparing import check as check
     from jotrd.frontend.workflows.comparing import compare as compare
     from jotrd.frontend.workflows.comparing import cross_validate as cross_validate

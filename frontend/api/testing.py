@@ -6,7 +6,7 @@ from typing import Any
 
 from jotrd.comparisons.problems.choosing import problem_of
 from jotrd.comparisons.problems.gaps import TOLERANCE
-from jotrd.formulations.reading.model import ModelLike, as_model
+from jotrd.formulations.user_model import ModelLike, as_model
 from jotrd.frontend.workflows.comparing import Instances, cross_validate
 from jotrd.solvers.solver import SolverLike
 
@@ -51,7 +51,7 @@ def assert_optimal(
     __tracebackhide__ = True
     model = as_model(model)
     problem = problem_of(model)
-    tested, words = problem.solver(solver), problem.words
+    tested, words = problem.solvers.find(solver), problem.words
     if tested.role == "blind":  # A comparison excuses it for ignoring the model, but a test cannot.
         tested = replace(tested, role="tested", is_found_by_name=False)
     drawn: dict[str, Any] = {"count": count, "seed": seed, "families": families, "size": size}
@@ -71,7 +71,7 @@ def assert_optimal(
             f"{summary.scenarios} {instances}.\n"
             f"On this one, shrunk from {origin}: {result.verdict}\n"
             + "".join(f"{line}\n" for line in result.difference_lines())
-            + f"\n{problem.to_toml(instance)}"
+            + f"\n{problem.instances.to_toml(instance)}"
         )
     for trial, result, _ in validation.findings[0]:
         if not result.passes:

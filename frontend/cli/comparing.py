@@ -152,10 +152,12 @@ def _trials(
     if random is None:
         if of_draws:
             raise InputError(f"{'--size' if 'size' in of_draws else '--family'} goes with --random")
-        return [Trial(str(file), "files", problem.load(file, **settings)) for file in files]
+        return [
+            Trial(str(file), "files", problem.instances.load(file, **settings)) for file in files
+        ]
     for key in settings.keys() & {"encoding", "sheet"}:
         raise InputError(f"--{key} is for files, not for --random")
-    return problem.trials(random, seed=seed, **of_draws, **settings)
+    return problem.instances.trials(random, seed=seed, **of_draws, **settings)
 
 
 def _print(validation: "Validation", file_count: int, as_json: bool) -> None:

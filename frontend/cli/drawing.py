@@ -72,7 +72,7 @@ def draw(
     }
     settings |= typed | given(size=size)
     problem = chosen_problem(model_name, assignments, settings)
-    (instance,) = problem.sample(1, seed=seed, start=index, **settings)
+    (instance,) = problem.instances.sample(1, seed=seed, start=index, **settings)
     if not isinstance(instance, Scenario):
         write_instance(problem, instance, output, f"Draw {index} of seed {seed}, for {model_name}.")
         return

@@ -57,13 +57,13 @@ def chosen_problem(
 ) -> "Problem":
     """The problem that `--model` and `--set` describe, if it has all the other flags given."""
     from ...comparisons.problems.choosing import problem_of
-    from ...formulations.reading.model import Model
+    from ...formulations.user_model import Model
 
     if name is None and assignments:
         raise InputError("--set gives a parameter of a model, so it needs --model")
     model = None if name is None else Model(name, **_parameters(assignments or []))
     problem = problem_of(model, tolerance)
-    problem.refuse_foreign(flags, lambda flag: f"--{flag.replace('_', '-')}")
+    problem.messages.refuse_foreign(flags, lambda flag: f"--{flag.replace('_', '-')}")
     return problem
 
 
@@ -96,7 +96,7 @@ def _value(text: str) -> Any:
 def models(as_json: AsJson = False) -> None:
     """List the models that come with jotrd, and their parameters."""
     from ...formulations.reading.copying import source_of
-    from ...formulations.reading.model import Model
+    from ...formulations.user_model import Model
     from ...reports.terminal.console import show_table
 
     rows, cells = [], []

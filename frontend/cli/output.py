@@ -28,10 +28,10 @@ _log = logging.getLogger("jotrd")
 def write_instance(problem: "Problem", instance: Any, output: Path | None, comment: str) -> None:
     """To the file, or else to stdout."""
     if output is None:
-        print(_portable(problem.to_toml(instance, comment)), end="")
+        print(_portable(problem.instances.to_toml(instance, comment)), end="")
     else:
-        problem.save(instance, output, comment)
-        _log.info("Wrote %s: %s.", output, problem.size_in_words(instance))
+        problem.instances.save(instance, output, comment)
+        _log.info("Wrote %s: %s.", output, problem.instances.size_in_words(instance))
 
 
 def _portable(toml: str) -> str:

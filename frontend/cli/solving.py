@@ -62,7 +62,7 @@ def solve(
     flags = given(certificate=certificate, plot=plot, step=step, duration=duration)
     flags |= given(explain=explain or None)
     problem = chosen_problem(model_name, assignments, [*flags, *settings])
-    instance = problem.load(file, **settings)
+    instance = problem.instances.load(file, **settings)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
     with _naming(file):
         solution = solve_problem(problem, instance, solver, options)
@@ -143,7 +143,7 @@ def check(
     problem = chosen_problem(model_name, assignments, settings)
     limits = given(tolerance=tolerance, decimals=decimals, time_limit_s=time_limit)
     with _naming(file):
-        instance = problem.load(file, **settings)
+        instance = problem.instances.load(file, **settings)
         found = comparing.check(instance, claim, model=problem.model, **limits)
     if as_json:
         print_json(found.to_dict())
@@ -169,8 +169,8 @@ def export(
 
     protect_inputs([file], output)
     problem = chosen_problem(model_name, assignments, [])
-    problem.refuse_foreign(["export"])
-    scenario = problem.load(file, **settings)
+    problem.messages.refuse_foreign(["export"])
+    scenario = problem.instances.load(file, **settings)
     if duration is None:
         duration = float(solve_problem(problem, scenario, None, {}).duration_s)
     with located(file):

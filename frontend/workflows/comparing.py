@@ -17,7 +17,7 @@ from ...comparisons.validation.comparison import Comparison
 from ...comparisons.validation.rounding import MAX_DECIMALS
 from ...formulations.offloading.scenarios.scenario import Scenario
 from ...formulations.reading.faults import ModelError
-from ...formulations.reading.model import ModelLike
+from ...formulations.user_model import ModelLike
 
 Instances = Scenario | Mapping[str, Any] | Iterable[Scenario | Mapping[str, Any]]
 
@@ -60,7 +60,9 @@ def compare(
         ('optimal: agrees with exact', True)
     """
     problem = problem_of(model, tolerance)
-    return Comparer(problem, solvers, tolerance, options).compare(problem.checked(scenario))
+    return Comparer(problem, solvers, tolerance, options).compare(
+        problem.instances.checked(scenario)
+    )
 
 
 def cross_validate(
@@ -108,12 +110,14 @@ def cross_validate(
     if scenarios is None:
         pairs = ("families", families), ("size", size)
         settings = {name: value for name, value in pairs if value is not None}
-        problem.refuse_foreign(settings)
-        trials = problem.trials(count, seed=seed, **settings)
+        problem.messages.refuse_foreign(settings)
+        trials = problem.instances.trials(count, seed=seed, **settings)
     else:
-        given: Any = [scenarios] if isinstance(scenarios, problem.instance_type) else scenarios
+        given: Any = [scenarios] if isinstance(scenarios, problem.instances.kind) else scenarios
         noun = problem.words.instance
-        trials = (Trial(f"{noun} {k}", "given", problem.checked(s)) for k, s in enumerate(given))
+        trials = (
+            Trial(f"{noun} {k}", "given", problem.instances.checked(s)) for k, s in enumerate(given)
+        )
     comparer = Comparer(problem, solvers, tolerance, options)
     with Workers(workers, includes_caller=True) as pool:
         return replace(validate(comparer, trials, pool), workers=workers)
@@ -156,7 +160,7 @@ def check(
         False
     """
     problem = problem_of(model, tolerance)
-    instance = problem.checked(scenario)
+    instance = problem.instances.checked(scenario)
     tolerance, options = positive_number("tolerance", tolerance), {}
     if decimals is not None:
         decimals = whole_number("decimals", decimals, 1, MAX_DECIMALS)
@@ -166,7 +170,7 @@ def check(
     if isinstance(claim, Mapping):
         return check_document(problem, instance, dict(claim), tolerance, decimals, options)
     try:
-        document = problem.load_claim(claim)
+        document = problem.answers.load_document(claim)
         return check_document(problem, instance, document, tolerance, decimals, options)
     except ModelError:
         raise  # It names its own file.

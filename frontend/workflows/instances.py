@@ -9,7 +9,7 @@ from ...basics.data_files import Data, save_data
 from ...comparisons.problems.choosing import problem_of
 from ...formulations.offloading.random import draws
 from ...formulations.offloading.scenarios.scenario import Batch, Scenario
-from ...formulations.reading.model import ModelLike
+from ...formulations.user_model import ModelLike
 
 
 @overload
@@ -57,8 +57,8 @@ def draw(
     problem = problem_of(model)
     if size is not None:
         settings["size"] = size
-    problem.refuse_foreign(settings.keys() - {"seed", "start"})
-    return problem.sample(count, **settings)
+    problem.messages.refuse_foreign(settings.keys() - {"seed", "start"})
+    return problem.instances.sample(count, **settings)
 
 
 def _with_the_scenarios_keywords(own: inspect.Signature) -> inspect.Signature:
@@ -104,7 +104,7 @@ def load(
         >>> jotrd.load("group.toml", deadline_s=2).deadline_s
         2.0
     """
-    return problem_of(model).load(path, encoding=encoding, sheet=sheet, **settings)
+    return problem_of(model).instances.load(path, encoding=encoding, sheet=sheet, **settings)
 
 
 def save(scenario: Scenario | Data, path: PathLike, *, comment: str = "") -> None:
@@ -129,4 +129,4 @@ def save(scenario: Scenario | Data, path: PathLike, *, comment: str = "") -> Non
         save_data(scenario, path, comment)
     else:
         problem = problem_of(None)
-        problem.save(problem.checked(scenario), path, comment)
+        problem.instances.save(problem.instances.checked(scenario), path, comment)

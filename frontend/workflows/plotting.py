@@ -8,11 +8,12 @@ from matplotlib.figure import Figure
 from ...basics.atomic import PathLike
 from ...comparisons.problems.choosing import problem_of
 from ...comparisons.problems.cost_curve import curve_around
-from ...comparisons.problems.interface import Instance, Problem
+from ...comparisons.problems.instances import Instance
+from ...comparisons.problems.interface import Problem
 from ...comparisons.validation.comparison import Result
 from ...formulations.offloading.scenarios.scenario import Scenario
-from ...formulations.reading.model import ModelLike
 from ...formulations.solution import Solved
+from ...formulations.user_model import ModelLike
 from ...reports.figures.plan_plot import comparison_figure, solution_figure
 from .solving import solve_problem
 
@@ -43,8 +44,8 @@ def cost_curve(
         >>> jotrd.cost_curve(scenario).savefig("curve.png")
     """
     problem = problem_of(model)
-    problem.refuse_foreign(["plot"], lambda _: "cost_curve")
-    instance = problem.checked(scenario)
+    problem.messages.refuse_foreign(["plot"], lambda _: "cost_curve")
+    instance = problem.instances.checked(scenario)
     best = solve_problem(problem, instance, None, {})
     if plans is None:
         return draw_solution(problem, instance, best, best)

@@ -7,7 +7,8 @@ from pathlib import Path
 
 from ...basics.errors import InputError
 from ...basics.parallel import Workers
-from ...comparisons.problems.interface import Instance, Problem
+from ...comparisons.problems.instances import Instance
+from ...comparisons.problems.interface import Problem
 from ...comparisons.validation.bulk.counterexamples import places_to_rerun
 from ...comparisons.validation.bulk.cross_validation import Validation, shrink_all
 
@@ -31,8 +32,8 @@ def save_counterexamples(
                 command += ["--solver", comparer.solvers[each].name]
             lines = [f"Shrunk from {origin}.", f"{result.solver}: {result.verdict}"]
             lines += [shlex.join(command + flags[place]), *result.difference_lines()]
-            problem.save(instance, path, "\n".join(lines))
-        _log.info("Saved %s (%s)", path, problem.size_in_words(instance))
+            problem.instances.save(instance, path, "\n".join(lines))
+        _log.info("Saved %s (%s)", path, problem.instances.size_in_words(instance))
     for summary in validation.summaries():
         if summary.disagreements > most:
             _log.info(
@@ -43,6 +44,8 @@ def save_counterexamples(
 
 def _holds(problem: Problem, path: Path, instance: Instance) -> bool:
     try:
-        return problem.to_toml(problem.load(path)) == problem.to_toml(instance)
+        return problem.instances.to_toml(problem.instances.load(path)) == problem.instances.to_toml(
+            instance
+        )
     except InputError:
         return False

@@ -8,12 +8,13 @@ from numpy.typing import ArrayLike
 
 from ...basics.errors import InputError
 from ...comparisons.problems.choosing import problem_of
-from ...comparisons.problems.interface import Instance, Problem, Settings
+from ...comparisons.problems.instances import Instance, Settings
+from ...comparisons.problems.interface import Problem
 from ...formulations.offloading.plans.batch_plans import Plans
 from ...formulations.offloading.plans.plan import Plan
 from ...formulations.offloading.scenarios.scenario import Batch, Scenario
 from ...formulations.own_solutions import Solution, Solutions
-from ...formulations.reading.model import ModelLike
+from ...formulations.user_model import ModelLike
 from ...solvers.solver import SolverLike, check_options
 
 _log = logging.getLogger("jotrd")
@@ -66,11 +67,11 @@ def solve_problem(
     problem: Problem, instance: Instance, solver: SolverLike | None, options: Settings
 ) -> Any:
     """The solver's evaluated solution. Any doubt about it is logged as a warning."""
-    instance, found = problem.checked(instance), problem.solver(solver)
+    instance, found = problem.instances.checked(instance), problem.solvers.find(solver)
     if options:
         check_options(options, [found])
         problem = problem.with_time_limit(options)
-    if reason := problem.refusal(found, instance):
+    if reason := problem.solvers.refusal(found, instance):
         raise InputError(f"solver {found.name!r} does not apply: {reason}")
     solution = problem.evaluate(instance, problem.propose(found, instance, options), found.name)
     if solution.warning:
@@ -114,7 +115,7 @@ def solve_batch(
         ((5, 3), True)
     """
     problem, workers = problem_of(model), options.pop("workers", None)
-    solutions = problem.solve_many(batch, problem.solver(solver), options, workers)
+    solutions = problem.solve_many(batch, problem.solvers.find(solver), options, workers)
     if solutions.warnings:
         row, warning = next(iter(solutions.warnings.items()))
         _log.warning(
@@ -150,4 +151,4 @@ def judge(
     if isinstance(scenario, Batch) and len(scenario) == 1:  # As `draw()` returns.
         scenario = scenario[0]
     problem, values = problem_of(model), {"duration_s": duration_s, "relay_s": relay_s}
-    return cast(Plan, problem.evaluate_values(problem.checked(scenario), values, "given"))
+    return cast(Plan, problem.evaluate_values(problem.instances.checked(scenario), values, "given"))

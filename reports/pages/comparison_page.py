@@ -37,7 +37,7 @@ def _lead(validation: Validation, rows: pd.DataFrame, seed: int | None) -> str:
     source = "from files" if seed is None else f"drawn at random with seed {seed}"
     reference = f"the best feasible {words.solution} found under {problem.name}"
     if problem.is_proven:
-        reference = f"the optimum that {problem.reference_solver} proves"
+        reference = f"the optimum that {problem.solvers.reference} proves"
     lead = (
         f"The solvers ran on {counted(rows['problem'].nunique(), words.instance)}, {source}. "
         f"The reference is {reference}. The gap is the relative amount by which a solver's "

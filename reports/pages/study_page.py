@@ -39,7 +39,7 @@ def write_study_page(store: Store) -> pd.DataFrame:
         charts = (sweep_chart(study, summary, *measure) for measure in sweeping.charted.items())
         sections.append(Section("Results", [*_unequal_samples(summary), *charts]))
     sections.append(Section("Summary", [_overview(study, summary)]))
-    if list(study.solvers) != [problem.reference_solver]:
+    if list(study.solvers) != [problem.solvers.reference]:
         sections.append(_solvers(store, summary))
     write_page(store.folder, study.name, _introduction(store, summary), sections)
     return summary
@@ -70,7 +70,7 @@ def _introduction(store: Store, summary: pd.DataFrame) -> str:
     if not problem.is_proven:
         sentences.append(
             f"The reference of a draw is the best feasible {problem.words.solution} that the "
-            f"search ({problem.reference_solver}) or any solver found. It is not proven optimal."
+            f"search ({problem.solvers.reference}) or any solver found. It is not proven optimal."
         )
     sentences += [meaning for name, meaning in _COUNTS.items() if _occurs(summary, name)]
     if store.lacks_statuses():
@@ -143,7 +143,7 @@ def _savings(study: Study, summary: pd.DataFrame) -> Table:
         "saving_median": "median of ratios",
     }
     if problem.is_proven:
-        summary = summary[summary["solver"] != problem.reference_solver]
+        summary = summary[summary["solver"] != problem.solvers.reference]
     return Table(
         "savings",
         f"How much the {problem.words.reference} improves on each solver",

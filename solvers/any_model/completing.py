@@ -11,13 +11,11 @@ import numpy as np
 
 from ...basics.arrays import Floats
 from ...basics.errors import SolverError, listed, shown
-from ...formulations.answers import AnswerError, BrokenConstraint, Evaluation
-from ...formulations.offloading.scenarios.scenario import Scenario
+from ...formulations.answers import AnswerError, Evaluation, Violation
 from ...formulations.reading.built import Variable
 from ...formulations.reading.errors import UndefinedError
 from ...formulations.reading.formulation import Build, Formulation
-from ...formulations.reading.model import Instance, Model
-from ...formulations.reading.outer_scalar import range_violations, search_range
+from ...formulations.reading.model import Instance, LoadedModel
 from ...formulations.solution import FEASIBILITY_TOLERANCE
 from ..programs.feasibility import elastic_weights
 from ..programs.postsolve import polished
@@ -32,7 +30,7 @@ _CLEAR_VIOLATION = 1e-6  # One language may not call feasible what the other fin
 
 
 def evaluate(
-    model: Model,
+    model: LoadedModel,
     instance: Instance,
     values: Mapping[str, Any],
     tolerance: float = FEASIBILITY_TOLERANCE,
@@ -55,7 +53,7 @@ def evaluate(
     except UndefinedError as error:
         if scalar is None:
             raise formulations[0].fault(str(error)) from None
-        return _undefined(model, instance, scalar, values)
+        return _undefined(formulations[0], scalar, values)
 
     for other in others:
         is_timed_out = first.is_timed_out or other.is_timed_out
@@ -66,11 +64,11 @@ def evaluate(
         )
     if scalar is None:
         return first
-    violations = [*first.violations, *range_violations(model, instance, scalar)]
+    violations = [*first.violations, *_range_violations(formulations[0], scalar)]
     return first._replace(violations=sorted(violations, key=lambda each: -each.excess))
 
 
-def _scalar_of(model: Model, values: Mapping[str, Any]) -> float | None:
+def _scalar_of(model: LoadedModel, values: Mapping[str, Any]) -> float | None:
     name = model.outer_scalar
     if name is None:
         return None
@@ -79,7 +77,9 @@ def _scalar_of(model: Model, values: Mapping[str, Any]) -> float | None:
     return float(_numbers(name, values[name], Variable(name, np.array(0))))
 
 
-def _refuse_unknown_names(model: Model, given: Mapping[str, Any], builds: list[Build]) -> None:
+def _refuse_unknown_names(
+    model: LoadedModel, given: Mapping[str, Any], builds: list[Build]
+) -> None:
     known = {name: variable for build in builds for name, variable in build.named.items()}
     if wrong := [shown(name) for name in given if name not in known]:
         right = [model.outer_scalar] if model.outer_scalar else []
@@ -111,23 +111,26 @@ def _numbers(name: str, value: Any, variable: Variable) -> Any:
     return array.reshape(shape) + 0.0
 
 
-def _undefined(
-    model: Model, instance: Instance, scalar: float, values: Mapping[str, Any]
-) -> Evaluation:
+def _undefined(formulation: Formulation, scalar: float, values: Mapping[str, Any]) -> Evaluation:
     """The evaluation where the model has no meaning. Its sense comes from mid-range."""
     is_maximised = False
-    if not isinstance(instance, Scenario):
-        middle = sum(search_range(model, instance)) / 2
-        formulation = Formulation(model, model.languages[0], instance)
+    if not formulation.rules.is_always_minimised:
+        middle = sum(formulation.rules.search_range()) / 2
         try:
             is_maximised = formulation.build(middle).model.is_maximised
         except UndefinedError as error:
             raise formulation.fault(f"{error} {formulation.where(middle)}") from None
-    violations = [BrokenConstraint("overflow", None, math.inf)]
-    violations += range_violations(model, instance, scalar)
+    violations = [
+        Violation("overflow", None, math.inf, "the model's numbers overflow for this answer")
+    ]
+    violations += _range_violations(formulation, scalar)
     return Evaluation(
         -math.inf if is_maximised else math.inf, is_maximised, dict(values), violations
     )
+
+
+def _range_violations(formulation: Formulation, scalar: float) -> list[Violation]:
+    return formulation.rules.range_violations(str(formulation.model.outer_scalar), scalar)
 
 
 def _best_nudge(
@@ -137,16 +140,16 @@ def _best_nudge(
     scalar, formulation, tried = build.scalar, build.formulation, []
     given = {k: _numbers(k, given[k], build.named[k]) for k in given if k in build.named}
     point = _point_of(build, given)
-    is_time = np.zeros(len(point), dtype=bool)
-    if formulation.scenario and "relay_s" in given and scalar:
-        is_time[build.named["relay_s"].columns] = True
-        # A model that writes the broadcast as x - sum z would be paid for the smallest overlap.
-        if 1 < (share := point[is_time].sum() / scalar) <= 1 + FEASIBILITY_TOLERANCE:
-            point[is_time] /= share
+    is_part = np.zeros(len(point), dtype=bool)
+    if (parts := formulation.rules.share_variable) in given and scalar:
+        is_part[build.named[parts].columns] = True
+        # A model that writes the remainder as x - sum z would gain from the smallest overlap.
+        if 1 < (share := point[is_part].sum() / scalar) <= 1 + FEASIBILITY_TOLERANCE:
+            point[is_part] /= share
     for nudge in _NUDGES if scalar else _NUDGES[:1]:
         nudged = formulation.build(scalar * nudge) if scalar and nudge != 1 else build
         if len(nudged.model.limits.lower) == len(point):
-            tried.append(_completed(nudged, np.where(is_time, point * nudge, point), time_limit_s))
+            tried.append(_completed(nudged, np.where(is_part, point * nudge, point), time_limit_s))
         if tried[-1].violation <= tolerance:
             break
     best = min(tried, key=lambda one: sum(each.excess > tolerance for each in one.violations))
@@ -193,7 +196,9 @@ def _completed(build: Build, given: Floats, time_limit_s: float) -> Evaluation:
     return evaluation_at(build, point, lambda: form, is_inexact)._replace(is_timed_out=is_timed_out)
 
 
-def _refuse_if_apart(model: Model, one: Evaluation, other: Evaluation, tolerance: float) -> None:
+def _refuse_if_apart(
+    model: LoadedModel, one: Evaluation, other: Evaluation, tolerance: float
+) -> None:
     least, most = sorted([one.violation, other.violation])
     is_apart = not math.isclose(one.objective, other.objective, rel_tol=_SAME_OBJECTIVE)
     is_apart |= one.is_maximised != other.is_maximised

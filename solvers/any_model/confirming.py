@@ -18,6 +18,7 @@ from ..programs.continuous import solve_if_possible
 from ..programs.postsolve import complete_duals, polished, with_margin
 from ..programs.presolve import implied_bounds
 from ..programs.scaling import objective_size
+from .native import native_solution
 from .violations import evaluation_at, usual_sizes
 
 # Half the default tolerance. An answer that may be further off is in doubt.
@@ -127,7 +128,7 @@ def second_opinion(
     if time_limit_s <= 0 or not model.is_finite:
         return None
     with build.formulation.running(build.scalar):
-        point = model.native_solution(time_limit_s)
+        point = native_solution(model, time_limit_s)
     if point is None:
         return None
     lower, upper, is_integer = model.limits

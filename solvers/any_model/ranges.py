@@ -1,6 +1,6 @@
-"""Where a search starts: the first samples of a duration, or of any other outer scalar.
+"""Where a search starts: the first samples of the outer scalar.
 
-The search itself runs over a positive x, on a logarithmic scale. For a duration, x is the duration.
+The search itself runs over a positive x, on a logarithmic scale.
 """
 
 from typing import Protocol
@@ -8,16 +8,11 @@ from typing import Protocol
 import numpy as np
 
 from ...basics.arrays import Floats
-from ...formulations.offloading.coefficients import Coefficients
-from ...formulations.offloading.scenarios.scenario import Scenario
-from ...formulations.reading.model import Instance, Model
-from ...formulations.reading.outer_scalar import allowed_durations, search_range
+from ...formulations.reading.rules import Rules
 from .sampling import Sampling
 
-# The first samples span these spectral efficiencies, in nats. The search may go beyond either.
-MAX_NATS, MIN_NATS = 40.0, 1e-5
-_PAST_THE_DEADLINE = 1 + 1e-12  # So that rounding loses no threshold that falls on it.
-_MAX_EXTENSIONS = 12  # Each divides the shortest duration by 4, for a band up to 1e7 times wider.
+_PAST_THE_END = 1 + 1e-12  # So that rounding loses no threshold that falls on it.
+_MAX_EXTENSIONS = 12  # Each divides the lowest sample by 4, to 1e-7 of it in all.
 _NEAR_ZERO = 1e-9  # A range that starts at 0 is sampled on a logarithmic scale down to this share.
 
 
@@ -44,20 +39,20 @@ class Range(Protocol):
         """Take the first samples."""
 
 
-def range_of(model: Model, instance: Instance) -> Range:
-    """The range of the model's outer scalar."""
-    if isinstance(instance, Scenario):
-        return _Durations(model, instance)
-    return _Interval(*search_range(model, instance))
+def range_of(rules: Rules) -> Range:
+    """The range of a model's outer scalar."""
+    if usual := rules.usual_range():
+        return _AboveZero(rules, *usual)
+    return _Interval(*rules.search_range())
 
 
-class _Durations:
-    def __init__(self, model: Model, scenario: Scenario) -> None:
-        paper = Coefficients(scenario)  # An edit may move its thresholds, so they are only guesses.
-        self.low, self.high = 0.0, scenario.deadline_s * _PAST_THE_DEADLINE
-        self.guesses = np.append(paper.threshold_s, paper.longest_s)
-        self.listed = allowed_durations(model, scenario)
-        self._one_nat_s = paper.nat_s
+class _AboveZero:
+    """A range that is open at 0. The search starts where the rules expect the optimum."""
+
+    def __init__(self, rules: Rules, usual_low: float, usual_high: float) -> None:
+        self.low, self.high = 0.0, rules.search_range()[1] * _PAST_THE_END
+        self.guesses, self.listed = rules.likely_breakpoints(), rules.listed_values()
+        self._usual_low, self._usual_high = usual_low, usual_high
 
     def scalar(self, x: float) -> float:
         return x
@@ -66,18 +61,18 @@ class _Durations:
         return scalar
 
     def survey(self, sampling: Sampling, points: int) -> None:
-        high_s = min(self.high, self._one_nat_s / MIN_NATS)
-        low_s = min(self._one_nat_s / MAX_NATS, high_s / 8)
-        sampling.add(np.geomspace(high_s, low_s, points))
-        if high_s < self.high:
-            sampling.add(np.geomspace(high_s, min(self.high, 1e300), 6))
-        for _ in range(_MAX_EXTENSIONS):  # An edit may favour still shorter durations.
+        high = min(self.high, self._usual_high)
+        low = min(self._usual_low, high / 8)
+        sampling.add(np.geomspace(high, low, points))
+        if high < self.high:
+            sampling.add(np.geomspace(high, min(self.high, 1e300), 6))
+        for _ in range(_MAX_EXTENSIONS):  # A model may favour still lower values.
             cost = sampling.costs
             if len(cost) < 2 or cost[0] > 10 * abs(cost.min()) or sampling.samples[0].undefined:
                 break
-            if cost.min() == np.inf and low_s < self._one_nat_s / (2 * MAX_NATS):
+            if cost.min() == np.inf and low < self._usual_low / 2:
                 break  # Nothing points further, and the numbers are about to overflow.
-            sampling.cost_at(low_s := low_s / 4)
+            sampling.cost_at(low := low / 4)
 
 
 class _Interval:

@@ -9,7 +9,7 @@ from typing import Any
 from ...basics.errors import InfeasibleError, SolverError, TimeLimitError, percent, positive_number
 from ...formulations.answers import Answer
 from ...formulations.reading.formulation import Formulation
-from ...formulations.reading.model import Instance, Model
+from ...formulations.reading.model import Instance, LoadedModel
 from .confirming import MAX_TRUSTED_ERROR, confirmed, in_doubt, second_opinion
 from .inner_problem import Box, Sample, sample_at
 from .ranges import range_of
@@ -24,7 +24,7 @@ class Search:
 
     def __init__(
         self,
-        model: Model,
+        model: LoadedModel,
         language: str,
         instance: Instance,
         time_limit_s: float | None,
@@ -44,7 +44,10 @@ class Search:
             self.sampling.cost_at(1.0)
             self.sampling.deadline = deadline
             return
-        self.range, self.sampling = range_of(model, instance), Sampling(self._sample, deadline)
+        self.range, self.sampling = (
+            range_of(self._formulation.rules),
+            Sampling(self._sample, deadline),
+        )
         if (listed := self.range.listed) is None:
             self.is_continuous = True
         else:
@@ -110,13 +113,7 @@ class Search:
         if self._name is None:
             return answer
         status = "finished" if answer.status == "optimal" else answer.status
-        values, scenario = dict(answer.values), self._formulation.scenario
-        if scenario:  # A plan is these two, and the search may end a rounding past the deadline.
-            factor = min(scenario.deadline_s / values["duration_s"], 1)
-            values = {
-                "duration_s": min(values["duration_s"], scenario.deadline_s),
-                "relay_s": factor * values["relay_s"],
-            }
+        values = self._formulation.rules.as_reported(answer.values)
         return answer._replace(values=values, status=status, bound=None)
 
     def _with_doubts(self, answer: Answer, sample: Sample) -> Answer:
@@ -139,9 +136,7 @@ class Search:
         amount = f"up to {percent(saving)} better" if saving < 1 else "better"
         doubt = f"An answer that is {amount} may lie at another {self._name}"
         if len(sampling.x) + len(sampling.failures) >= MAX_SAMPLES:
-            remedy = "narrow `search_range`"
-            if self._formulation.scenario:
-                remedy = "list the values in `durations`"
+            remedy = self._formulation.rules.narrowing_advice
             return in_doubt(
                 answer,
                 f"{doubt}: the objective has too many jumps for {MAX_SAMPLES:,} samples. If you "
@@ -177,6 +172,6 @@ class Search:
         if sampling.samples and all(sample.undefined for sample in sampling.samples):
             cause = sampling.samples[-1].undefined
             return formulation.fault(f"{cause} at every {name} tried" if name else str(cause))
-        subject = "plan" if formulation.scenario else "answer"
+        subject = formulation.rules.answer_noun
         tried = f", at any of the {len(sampling.x)} values of {name} tried" if name else ""
         return InfeasibleError(f"no feasible {subject} under {formulation.model.name}{tried}")

@@ -9,7 +9,7 @@ from ...basics.arrays import Floats
 from ...basics.errors import InputError, positive_number, whole_number
 from ...formulations.answers import Answer
 from ...formulations.reading.formulation import Formulation
-from ...formulations.reading.model import Instance, Model
+from ...formulations.reading.model import Instance, LoadedModel
 from .inner_problem import sample_at
 from .refining import RESOLUTION, refine
 from .sampling import Sampling
@@ -21,7 +21,7 @@ _BRENT_TOLERANCE = 1e-5  # In x. At a smooth minimum the cost is then right to a
 
 
 def grid(
-    model: Model,
+    model: LoadedModel,
     language: str,
     instance: Instance,
     *,
@@ -43,7 +43,7 @@ def grid(
 
 
 def bounded(
-    model: Model, language: str, instance: Instance, *, time_limit_s: float | None = None
+    model: LoadedModel, language: str, instance: Instance, *, time_limit_s: float | None = None
 ) -> Answer:
     """Survey as `grid` does, then run SciPy's bounded minimiser around the best smooth minimum.
 
@@ -73,9 +73,11 @@ def minimise_locally(sampling: Sampling) -> None:
 
 
 def within(
-    model: Model, instance: Instance, lower: Mapping[str, Any], upper: Mapping[str, Any]
+    model: LoadedModel, instance: Instance, values: Mapping[str, Any], distance: float
 ) -> Answer:
-    """The best answer whose named variables, and outer scalar, lie between the given limits."""
+    """The best answer whose named variables, and outer scalar, lie within `distance` of these."""
+    lower = {name: value - distance for name, value in values.items()}
+    upper = {name: value + distance for name, value in values.items()}
     search = Search(model, model.languages[0], instance, None, (lower, upper))
     if search.is_continuous and (name := model.outer_scalar):
         low, high = search.range.x(np.array([lower[name], upper[name]], dtype=np.float64))
@@ -85,7 +87,7 @@ def within(
     return search.answer(with_second_opinion=False)
 
 
-def sampled(model: Model, instance: Instance) -> Sampling:
+def sampled(model: LoadedModel, instance: Instance) -> Sampling:
     """An empty sampling of the true cost against the outer scalar, for a plot."""
     formulation = Formulation(model, model.languages[0], instance)
     return Sampling(lambda x, neighbours, **_: sample_at(formulation, x, neighbours=neighbours))

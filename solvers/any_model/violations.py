@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from ...basics.arrays import Flags, Floats
-from ...formulations.answers import BrokenConstraint, Evaluation
+from ...formulations.answers import Evaluation, Violation
 from ...formulations.programs.program import SIMPLEX_RESIDUAL, Program
 from ...formulations.reading.built import CanonicalForm, ConstraintSides, Label
 from ...formulations.reading.formulation import Build
@@ -119,11 +119,9 @@ def _outside_bounds(program: Program, point: Floats, usual: Floats) -> Floats:
     return np.asarray(np.fmax(outside, fraction))
 
 
-def _named(
-    excess: Floats, label_of: Callable[[int], Label], prefix: str = ""
-) -> list[BrokenConstraint]:
+def _named(excess: Floats, label_of: Callable[[int], Label], prefix: str = "") -> list[Violation]:
     labels = {entry: label_of(entry) for entry in np.flatnonzero(excess > 0).tolist()}
     return [
-        BrokenConstraint(prefix + label.name, label.device, float(excess[entry]))
+        Violation(prefix + label.name, label.device, float(excess[entry]))
         for entry, label in labels.items()
     ]

@@ -6,35 +6,36 @@ import math
 import numpy as np
 
 from ...basics.errors import positive_number
+from ...formulations.answers import Answer
 from ...formulations.offloading.bottom_lp.chosen import bottom_lp_at
 from ...formulations.offloading.coefficients import Coefficients
-from ...formulations.offloading.plans.judge import costs_of
-from ...formulations.offloading.plans.plan import Proposal
+from ...formulations.offloading.plans.evaluating import costs_of
+from ...formulations.offloading.plans.plan import plan_answer
 from ...formulations.offloading.scenarios.scenario import Scenario
 from . import greedy
 from .lambert import stationary_duration_s
 
 
-def bs_only(scenario: Scenario) -> Proposal:
+def bs_only(scenario: Scenario) -> Answer:
     """The base station broadcasts everything, at its best duration."""
     coefficients = Coefficients(scenario)
     best_s = stationary_duration_s(
         coefficients.nat_s, coefficients.broadcast_unit_cost, coefficients.cost_per_s
     )
-    return Proposal(min(best_s, coefficients.longest_s), np.zeros(scenario.devices))
+    return plan_answer(min(best_s, coefficients.longest_s), np.zeros(scenario.devices))
 
 
-def fixed_duration(scenario: Scenario, *, duration_s: float | None = None) -> Proposal:
+def fixed_duration(scenario: Scenario, *, duration_s: float | None = None) -> Answer:
     """Proposition 1 at a chosen duration: by default that of 1 bit/s/Hz, or X_up if shorter."""
     if duration_s is None:
         at_unit_rate_s = scenario.content_bits / scenario.bandwidth_hz
         duration_s = min(at_unit_rate_s, Coefficients(scenario).longest_s)
     duration_s = positive_number("duration_s", duration_s)
     lp = bottom_lp_at(scenario, duration_s)
-    return Proposal(duration_s, lp.relay_times(greedy.shares(lp))[0])
+    return plan_answer(duration_s, lp.relay_times(greedy.shares(lp))[0])
 
 
-def equal_division(scenario: Scenario) -> Proposal:
+def equal_division(scenario: Scenario) -> Answer:
     """Each of the N helpful devices relays for x / N, at the best x.
 
     By footnote 10, the base station broadcasts the whole part of a device that cannot afford the
@@ -63,7 +64,7 @@ def equal_division(scenario: Scenario) -> Proposal:
         plans.append(np.zeros(scenario.devices))
         plans[-1][relays] = share * x
     best = int(np.nanargmin(costs_of(scenario, np.array(durations_s), np.array(plans))))
-    return Proposal(durations_s[best], plans[best])
+    return plan_answer(durations_s[best], plans[best])
 
 
 def _affordable_range_s(coefficients: Coefficients, i: int, share: float) -> tuple[float, float]:

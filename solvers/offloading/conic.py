@@ -10,9 +10,10 @@ import numpy as np
 
 from ...basics.arrays import Floats
 from ...basics.errors import SolverError, TimeLimitError, positive_number
+from ...formulations.answers import Answer, Status
 from ...formulations.offloading import cone
 from ...formulations.offloading.coefficients import Coefficients
-from ...formulations.offloading.plans.plan import Proposal, Status
+from ...formulations.offloading.plans.plan import plan_answer
 from ...formulations.offloading.scenarios.scenario import Scenario
 from .rounding import round_to_feasible
 
@@ -28,7 +29,7 @@ class _Candidate(NamedTuple):
     is_accurate: bool
 
 
-def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Proposal:
+def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Answer:
     """The best of the programs. Those that a simple bound rules out are not solved."""
     stop_at = time.monotonic() + positive_number("time_limit_s", time_limit_s)
     coefficients = Coefficients(scenario)
@@ -55,7 +56,7 @@ def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Proposal:
         raise SolverError("Clarabel solved none of the programs")
     if status == "optimal" and not best.is_accurate:
         status = "inaccurate"
-    return Proposal(best.duration_s, best.relay_s, status)
+    return plan_answer(best.duration_s, best.relay_s, status)
 
 
 def _solve_interval(

@@ -6,13 +6,14 @@ It does no more work than it must, so that comparisons against it are fair.
 import numpy as np
 
 from ...basics.errors import whole_number
+from ...formulations.answers import Answer
 from ...formulations.offloading.coefficients import Coefficients
-from ...formulations.offloading.plans.plan import Proposal
+from ...formulations.offloading.plans.plan import plan_answer
 from ...formulations.offloading.scenarios.scenario import Scenario
 
 
 @np.errstate(all="ignore")  # The power overflows at the first few points.
-def solve(scenario: Scenario, *, points: int = 10_000) -> Proposal:
+def solve(scenario: Scenario, *, points: int = 10_000) -> Answer:
     """Equation (19) at each of `points` evenly spaced durations up to X_up.
 
     Relays are taken in the order of M_i, which is the best one while all beta_i q_i are equal.
@@ -34,4 +35,4 @@ def solve(scenario: Scenario, *, points: int = 10_000) -> Proposal:
         left_s -= relay_s[i]
         cost += rate * relay_s[i]
     best = np.nanargmin(cost + broadcast_rate * left_s)
-    return Proposal(float(x[best]), np.maximum(relay_s[:, best], 0))
+    return plan_answer(float(x[best]), np.maximum(relay_s[:, best], 0))

@@ -18,10 +18,10 @@ from ...formulations.offloading.bottom_lp.bottom import BottomLP
 from ...formulations.offloading.bottom_lp.chosen import bottom_lp_at
 from ...formulations.offloading.scenarios.scenario import Scenario, one_scenario
 from ...formulations.programs.program import Optimum
-from ...formulations.reading.built import BuiltModel, CanonicalForm, Label
+from ...formulations.reading.built import BuiltModel, CanonicalForm, Label, Members
 from ...formulations.reading.errors import UndefinedError
 from ...formulations.reading.formulation import Formulation
-from ...formulations.reading.model import Model, ModelLike, as_model
+from ...formulations.user_model import Model, ModelLike, as_model
 from ..programs.on_highs import loaded
 from ..programs.solving import solve
 
@@ -105,7 +105,7 @@ def _of_the_paper(lp: BottomLP) -> BuiltModel:
     import pyomo.environ as pyo
 
     from ...formulations.offloading.bottom_lp.in_pyomo import in_real_units
-    from ...formulations.reading.pyomo.model import PyomoModel
+    from ...formulations.reading.pyomo.model import BuiltPyomo
 
     cost = np.append(lp.relay_cost, lp.broadcast_cost) * lp.cost_unit + lp.fixed_cost
     usable, where = cost[np.append(lp.eligible, True)], f"at the duration {lp.duration_s[0]:g} s"
@@ -123,7 +123,7 @@ def _of_the_paper(lp: BottomLP) -> BuiltModel:
     model = in_real_units(replace(lp, relay_cost=stated))
     model.scaled_cost.deactivate()
     model.system_cost = pyo.Objective(expr=model.cost[0])
-    return PyomoModel(model, ())
+    return BuiltPyomo(model, Members())
 
 
 def _optimal_cost(form: CanonicalForm) -> float:

@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ...basics.errors import SolverError
+from ...formulations.answers import Answer
 from ...formulations.offloading.coefficients import Coefficients
-from ...formulations.offloading.plans.plan import Proposal
+from ...formulations.offloading.plans.plan import plan_answer
 from ...formulations.offloading.scenarios.scenario import Scenario
 from .lambert import stationary_duration_s
 
@@ -39,7 +40,7 @@ class _Case(NamedTuple):
     last: Helper | None
 
 
-def solve(scenario: Scenario) -> Proposal:
+def solve(scenario: Scenario) -> Answer:
     """The cheapest of the valid cases."""
     if scenario.circuit_power_w.any():
         scenario = scenario.replace(circuit_power_w=0)
@@ -53,7 +54,7 @@ def solve(scenario: Scenario) -> Proposal:
         z[md.device] = max(md.E - md.h * x, 0) / (coefficients.snr(x) * md.d)  # (28), (31)
     if best.last:
         z[best.last.device] = max(x - z.sum(), 0)  # (29)
-    return Proposal(x, z, case=f"({best.subregion}, {best.last.v if best.last else 'B'})")
+    return plan_answer(x, z, case=f"({best.subregion}, {best.last.v if best.last else 'B'})")
 
 
 def ordered_helpers(coefficients: Coefficients) -> list[Helper]:

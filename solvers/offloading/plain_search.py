@@ -8,13 +8,14 @@ import math
 import numpy as np
 
 from ...basics.errors import whole_number
+from ...formulations.answers import Answer
 from ...formulations.offloading.coefficients import Coefficients
-from ...formulations.offloading.plans.plan import Proposal
+from ...formulations.offloading.plans.plan import plan_answer
 from ...formulations.offloading.scenarios.scenario import Scenario
 from .jotrd import Helper, ordered_helpers
 
 
-def solve(scenario: Scenario, *, points: int = 10_000) -> Proposal:
+def solve(scenario: Scenario, *, points: int = 10_000) -> Answer:
     """Equation (19) at each of `points` evenly spaced durations up to X_up."""
     points = whole_number("points", points, 1, 10**7)
     if scenario.circuit_power_w.any():
@@ -27,7 +28,7 @@ def solve(scenario: Scenario, *, points: int = 10_000) -> Proposal:
     z = np.zeros(scenario.devices)
     for device, relay_s in _evaluate(coefficients, helpers, x)[1]:
         z[device] = max(relay_s, 0)
-    return Proposal(x, z)
+    return plan_answer(x, z)
 
 
 def _evaluate(

@@ -5,7 +5,7 @@ import numpy as np
 from ...basics.arrays import Floats
 from ...formulations.offloading.bottom_lp.blocks import bottom_lp
 from ...formulations.offloading.coefficients import Coefficients
-from ...formulations.offloading.plans.judge import costs_of
+from ...formulations.offloading.plans.evaluating import costs_of
 
 _NUMERICAL_NOISE = 1e-6  # A share below this is the solver's way of writing zero.
 # Factors on the duration, which span the tolerances of both solvers.

@@ -5,9 +5,10 @@ import time
 import numpy as np
 
 from ...basics.errors import SolverError, TimeLimitError, positive_number
+from ...formulations.answers import Answer, Status
 from ...formulations.offloading import minlp
 from ...formulations.offloading.coefficients import Coefficients
-from ...formulations.offloading.plans.plan import Proposal, Status
+from ...formulations.offloading.plans.plan import plan_answer
 from ...formulations.offloading.scenarios.scenario import Scenario
 from .rounding import round_to_feasible
 
@@ -18,7 +19,7 @@ _STATUSES: dict[str, Status] = {
 }
 
 
-def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Proposal:
+def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Answer:
     """Solve to a gap of 1e-6. SCIP's bound holds only to its tolerances, so it is not passed on."""
     stop_at = time.monotonic() + positive_number("time_limit_s", time_limit_s)
     coefficients = Coefficients(scenario)
@@ -42,4 +43,4 @@ def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Proposal:
     for sender, variable in share.items():
         shares[sender] = solver.getVal(variable)
     _, duration_s, relay_s = round_to_feasible(coefficients, solver.getVal(x) * unit_s, shares)
-    return Proposal(duration_s, relay_s, _STATUSES.get(reason, "inaccurate"))
+    return plan_answer(duration_s, relay_s, _STATUSES.get(reason, "inaccurate"))

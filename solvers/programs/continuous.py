@@ -6,9 +6,9 @@ from dataclasses import replace
 import numpy as np
 
 from ...basics.errors import SolverError, TimeLimitError
-from ...formulations.programs.program import SIMPLEX_RESIDUAL, Claim, Optimum, Program
+from ...formulations.programs.program import SIMPLEX_RESIDUAL, Candidate, Optimum, Program
 from . import on_highs
-from .optimality import duality_gap, primal_residual, relative_gap, with_nearest_cone_point
+from .optimality import duality_gap, primal_residual, relative_duality_gap, with_nearest_cone_point
 from .presolve import Bounds, presolved
 from .scaling import MAX_COST_RATIO, Scaled, Units, first_units, units_at
 
@@ -76,13 +76,13 @@ def _rescaled_until_accurate(
     best: Optimum | None = None
     zero: Optimum | None = None
     for turn in range(MAX_CONIC_ROUNDS if is_conic else MAX_SIMPLEX_ROUNDS):
-        claim, residual, error = _checked_claim(scaled, first.units, turn, deadline, gap)
-        if claim.status == "infeasible" and best is None:
-            return claim.status
+        candidate, residual, error = _checked_claim(scaled, first.units, turn, deadline, gap)
+        if candidate.status == "infeasible" and best is None:
+            return candidate.status
         has_started_badly = is_conic and not turn and error > MAX_USABLE_ERROR
         if has_started_badly and _are_rows_infeasible(program, deadline):
             return "infeasible"  # An interior-point method drifts where rows only just contradict.
-        if claim.status != "solved":
+        if candidate.status != "solved":
             largest = np.abs(program.cost * scaled.units.column).max(initial=0) + abs(
                 program.constant
             )
@@ -91,10 +91,10 @@ def _rescaled_until_accurate(
             )
             continue
 
-        values = scaled.values(claim.values)
+        values = scaled.values(candidate.values)
         objective = program.objective(values)
-        bound = min(claim.bound * scaled.units.objective, objective - residual * abs(objective))
-        found = Optimum(values, scaled.duals(claim.duals), objective, error, bound)
+        bound = min(candidate.bound * scaled.units.objective, objective - residual * abs(objective))
+        found = Optimum(values, scaled.duals(candidate.duals), objective, error, bound)
         # With a constant objective, feasibility is all that the answer says.
         is_feasible = residual <= (_MAX_RESIDUAL if program.cost.any() else GAP)
         if is_conic and _may_be_zero(found):
@@ -133,22 +133,22 @@ def _are_rows_infeasible(program: Program, deadline: float) -> bool:
         return False
 
 
-def _claim(program: Program, deadline: float, turn: int = 0) -> Claim:
+def _claim(program: Program, deadline: float, turn: int = 0) -> Candidate:
     if len(program.cones):
         from . import on_clarabel
 
-        claim = on_clarabel.claim(program, deadline, turn)
+        candidate = on_clarabel.candidate(program, deadline, turn)
     else:
-        claim = on_highs.claim(program, deadline)
-    if claim.status == "time_limit":
+        candidate = on_highs.candidate(program, deadline)
+    if candidate.status == "time_limit":
         raise TimeLimitError("the solver had no answer when its time ran out")
-    return claim
+    return candidate
 
 
 def _checked_claim(
     scaled: Scaled, first: Units, turn: int, deadline: float, gap: float
-) -> tuple[Claim, float, float]:
-    """The solver's claim, its primal residual, and the larger of that and its duality gap.
+) -> tuple[Candidate, float, float]:
+    """The solver's candidate, its primal residual, and the larger of that and its duality gap.
 
     The checks keep the first units in mind, so that a bad rescaling cannot blind them. A vertex
     that is not accurate gets one step of iterative refinement.
@@ -156,32 +156,32 @@ def _checked_claim(
     program, is_conic = scaled.program, bool(len(scaled.program.cones))
     move = np.maximum(first.column / scaled.units.column, 1) * (1 if is_conic else _SIMPLEX_MOVE)
     row_units = np.minimum(first.row / scaled.units.row, 1)
-    claim = _claim(program, deadline, turn)
+    candidate = _claim(program, deadline, turn)
     for may_refine in (not is_conic, False):
-        if claim.status != "solved":
-            return claim, math.inf, math.inf
-        claim = claim._replace(values=claim.values.clip(program.lower, program.upper))
-        claim = with_nearest_cone_point(program, claim) if is_conic else claim
-        residual = primal_residual(program, claim, row_units)
-        absolute_gap = duality_gap(program, claim, move)
-        error = max(residual, relative_gap(program, claim, absolute_gap))
-        claim = claim._replace(bound=program.objective(claim.values) - absolute_gap)
+        if candidate.status != "solved":
+            return candidate, math.inf, math.inf
+        candidate = candidate._replace(values=candidate.values.clip(program.lower, program.upper))
+        candidate = with_nearest_cone_point(program, candidate) if is_conic else candidate
+        residual = primal_residual(program, candidate, row_units)
+        absolute_gap = duality_gap(program, candidate, move)
+        error = max(residual, relative_duality_gap(program, candidate, absolute_gap))
+        candidate = candidate._replace(bound=program.objective(candidate.values) - absolute_gap)
         if not may_refine or (error <= gap and residual <= SIMPLEX_RESIDUAL):
             break
-        claim = _refined(program, claim, deadline)
+        candidate = _refined(program, candidate, deadline)
     if not is_conic and residual > SIMPLEX_RESIDUAL:
-        return claim, math.inf, math.inf
-    return claim, residual, error
+        return candidate, math.inf, math.inf
+    return candidate, residual, error
 
 
-def _refined(program: Program, claim: Claim, deadline: float) -> Claim:
+def _refined(program: Program, candidate: Candidate, deadline: float) -> Candidate:
     """Solve for the correction to a vertex, magnified so that HiGHS can see it.
 
     The result is "infeasible" if the vertex only seemed feasible, within HiGHS's tolerance.
     """
-    magnified = program.substituted(claim.values, np.full(len(program.cost), _REFINEMENT_SCALE))
+    magnified = program.substituted(candidate.values, np.full(len(program.cost), _REFINEMENT_SCALE))
     factors = np.full(len(program.offset), _REFINEMENT_SCALE)
     correction = _claim(magnified.divided(factors, _REFINEMENT_SCALE), deadline)
     if correction.status == "solved":
-        return correction._replace(values=claim.values + _REFINEMENT_SCALE * correction.values)
-    return correction if correction.status == "infeasible" else claim
+        return correction._replace(values=candidate.values + _REFINEMENT_SCALE * correction.values)
+    return correction if correction.status == "infeasible" else candidate

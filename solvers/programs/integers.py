@@ -179,16 +179,20 @@ class _Tree:
         if self._incumbent and self._incumbent.objective:
             units = units._replace(objective=self._objective_size(self._incumbent))
         scaled = Scaled(rest, units)
-        claim, unit = on_highs.claim(scaled.program, self._deadline), scaled.units.objective
-        if claim.status == "infeasible":
+        candidate, unit = on_highs.candidate(scaled.program, self._deadline), scaled.units.objective
+        if candidate.status == "infeasible":
             return _Relaxation(math.inf)
-        if claim.status == "unbounded":  # This raises if it is true.
+        if candidate.status == "unbounded":  # This raises if it is true.
             solve_or_refute(solve_continuous, continuous_relaxation(node), self._deadline)
-        if not len(claim.values):
+        if not len(candidate.values):
             return _Relaxation(-math.inf)
-        bound = claim.bound if rest.is_integer.any() else scaled.program.objective(claim.values)
-        is_complete = claim.status == "solved"
-        return _Relaxation(bound * unit, origin + scaled.values(claim.values), unit * is_complete)
+        bound = (
+            candidate.bound if rest.is_integer.any() else scaled.program.objective(candidate.values)
+        )
+        is_complete = candidate.status == "solved"
+        return _Relaxation(
+            bound * unit, origin + scaled.values(candidate.values), unit * is_complete
+        )
 
     def _try(self, whole: Floats) -> None:
         """Fix the integers, and keep the solution if it is the best so far."""

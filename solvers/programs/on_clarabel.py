@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ...basics.arrays import Floats, Ints
 from ...formulations.programs.cones import EXPONENTIAL, POWER, SEMIDEFINITE, matrix_order
-from ...formulations.programs.program import Claim, Program
+from ...formulations.programs.program import Candidate, Program
 from ...formulations.programs.rotation import sum_and_difference
 
 _STATUSES: dict[str, Any] = {
@@ -30,7 +30,7 @@ _SETTINGS: tuple[dict[str, Any], ...] = (
 )
 
 
-def claim(program: Program, deadline: float, turn: int = 0) -> Claim:
+def candidate(program: Program, deadline: float, turn: int = 0) -> Candidate:
     """What Clarabel returns by the deadline, with the settings for that round."""
     p, cones = program, program.cones
     is_used = p.is_linear & (p.row_lengths > 0)
@@ -72,7 +72,7 @@ def claim(program: Program, deadline: float, turn: int = 0) -> Claim:
         settings,
     ).solve()
     if status := _STATUSES.get(str(solution.status)):
-        return Claim(status)
+        return Candidate(status)
 
     values, duals = np.zeros(len(p.cost)), np.zeros(len(place))
     values[is_free], duals[order] = (
@@ -81,8 +81,8 @@ def claim(program: Program, deadline: float, turn: int = 0) -> Claim:
     )
     cone_point = sum_and_difference(np.array(solution.s), u_rows)[place[cones.rows]]
     if not np.isfinite(np.concatenate([values, duals, cone_point])).all():
-        return Claim("failed")
-    return Claim("solved", values, duals[: len(p.offset)], cone_point)
+        return Candidate("failed")
+    return Candidate("solved", values, duals[: len(p.offset)], cone_point)
 
 
 def _bounds_as_rows(p: Program) -> tuple[Ints, Floats, Floats]:

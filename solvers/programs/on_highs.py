@@ -12,7 +12,7 @@ from typing import Any
 import highspy
 import numpy as np
 
-from ...formulations.programs.program import Claim, Program
+from ...formulations.programs.program import Candidate, Program
 
 _OPTIONS = {
     "output_flag": False,
@@ -63,7 +63,7 @@ def _solver_of(thread: int) -> highspy.Highs:
     return highs
 
 
-def claim(program: Program, deadline: float) -> Claim:
+def candidate(program: Program, deadline: float) -> Candidate:
     """What HiGHS returns by the deadline. At the time limit, `values` may be empty."""
     highs, has_integers = _solver_of(threading.get_ident()), program.is_integer.any()
     highs.clearModel()  # A refused program must not leave the last one to be solved again.
@@ -80,10 +80,10 @@ def claim(program: Program, deadline: float) -> Claim:
     status, solution = _STATUSES.get(highs.getModelStatus().name, "failed"), highs.getSolution()
     bound = highs.getInfo().mip_dual_bound if has_integers else -math.inf
     if status == "solved" or (status == "time_limit" and has_integers and solution.value_valid):
-        return Claim(
+        return Candidate(
             status, np.array(solution.col_value), -np.array(solution.row_dual), bound=bound
         )
-    return Claim(status)
+    return Candidate(status)
 
 
 @contextlib.contextmanager

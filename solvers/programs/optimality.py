@@ -6,7 +6,7 @@ The measures are worked out on the scaled program that the solver was given.
 import numpy as np
 
 from ...basics.arrays import Floats
-from ...formulations.programs.program import Claim, Program
+from ...formulations.programs.program import Candidate, Program
 
 # A row with no offset has no size of its own when its variables are zero. It is then measured
 # against this share of its usual size, for an interior-point method and for the simplex method.
@@ -17,79 +17,81 @@ _SIGNIFICANT = 1e-6
 _CONIC_NOISE, _SIMPLEX_NOISE = 1e-3, 1e-5
 
 
-def with_nearest_cone_point(program: Program, claim: Claim) -> Claim:
+def with_nearest_cone_point(program: Program, candidate: Candidate) -> Candidate:
     """The claim with, for each cone, the nearer of the solver's point and one that we work out.
 
     The solver's point drifts in its last iterations, even where the slack is well inside a cone.
     """
     cones = program.cones
-    slack = program.slack(claim.values)[cones.rows]
+    slack = program.slack(candidate.values)[cones.rows]
     ours = cones.moved_inside(slack)
     our_distance, its_distance = (
-        np.bincount(cones.owner, np.abs(slack - point)) for point in (ours, claim.cone_point)
+        np.bincount(cones.owner, np.abs(slack - point)) for point in (ours, candidate.cone_point)
     )
     is_nearer = (our_distance < its_distance)[cones.owner]
-    return claim._replace(cone_point=np.where(is_nearer, ours, claim.cone_point))
+    return candidate._replace(cone_point=np.where(is_nearer, ours, candidate.cone_point))
 
 
-def residuals(program: Program, claim: Claim) -> Floats:
+def residuals(program: Program, candidate: Candidate) -> Floats:
     """For each row, the distance of its slack from a point that satisfies it."""
-    residual, rows = program.violations(claim.values), program.cones.rows
+    residual, rows = program.violations(candidate.values), program.cones.rows
     if len(rows):
-        residual[rows] = np.abs(program.slack(claim.values)[rows] - claim.cone_point)
+        residual[rows] = np.abs(program.slack(candidate.values)[rows] - candidate.cone_point)
     return residual
 
 
-def primal_residual(program: Program, claim: Claim, row_units: Floats) -> float:
+def primal_residual(program: Program, candidate: Candidate, row_units: Floats) -> float:
     """max_i residual_i / (|A| |v| + |offset|)_i. `row_units` are the rows' usual sizes."""
-    size = program.row_magnitudes(claim.values)
+    size = program.row_magnitudes(candidate.values)
     has_own_size = (program.offset != 0) & program.is_linear
     least = _CONIC_ROW_SIZE if len(program.cones) else _SIMPLEX_ROW_SIZE
     size = np.where(has_own_size, size, np.maximum(size, least * row_units))
-    return float((residuals(program, claim) / size).max(initial=0))
+    return float((residuals(program, candidate) / size).max(initial=0))
 
 
-def complementarity(program: Program, claim: Claim) -> float:
+def complementarity(program: Program, candidate: Candidate) -> float:
     """sum_i |y_i s_i|, in which a cone counts as one term, plus |y| @ residual for the cones."""
-    cones, duals = program.cones, claim.duals
-    total = np.abs(duals * program.slack(claim.values))[program.is_linear].sum()
+    cones, duals = program.cones, candidate.duals
+    total = np.abs(duals * program.slack(candidate.values))[program.is_linear].sum()
     if len(cones):
-        total += np.abs(np.bincount(cones.owner, duals[cones.rows] * claim.cone_point)).sum()
-        total += (np.abs(duals) * residuals(program, claim))[cones.rows].sum()
+        total += np.abs(np.bincount(cones.owner, duals[cones.rows] * candidate.cone_point)).sum()
+        total += (np.abs(duals) * residuals(program, candidate))[cones.rows].sum()
     return float(total)
 
 
-def dual_residual(program: Program, claim: Claim, longest_move: Floats) -> float:
+def dual_residual(program: Program, candidate: Candidate, longest_move: Floats) -> float:
     """sum_j |r_j| d_j: what the reduced costs r = cost - A' y say could still be saved.
 
     d_j is how far v_j can move downhill before it meets a bound. That can be infinite, so it is
     limited to `longest_move`, or to the variable's own size where r_j is only noise.
     """
-    p, v = program, claim.values
-    reduced = p.reduced_costs(claim.duals)
-    terms = np.abs(p.cost) + p.column_sums(np.abs(p.value * claim.duals[p.row]))
+    p, v = program, candidate.values
+    reduced = p.reduced_costs(candidate.duals)
+    terms = np.abs(p.cost) + p.column_sums(np.abs(p.value * candidate.duals[p.row]))
     move = np.abs(v) + np.where(np.abs(reduced) > _SIGNIFICANT * terms, longest_move, 1)
     room = np.where(reduced > 0, v - p.lower, p.upper - v)
     return float(np.abs(reduced) @ np.minimum(room, move))
 
 
-def duality_gap(program: Program, claim: Claim, longest_move: Floats) -> float:
+def duality_gap(program: Program, candidate: Candidate, longest_move: Floats) -> float:
     """Complementarity plus dual residual: how much lower the optimal objective may be."""
     if not program.cost.any():
         return 0.0
     is_inequality = program.is_linear & ~program.is_equality
-    claim = claim._replace(duals=np.where(is_inequality, claim.duals.clip(min=0), claim.duals))
-    return complementarity(program, claim) + dual_residual(program, claim, longest_move)
+    candidate = candidate._replace(
+        duals=np.where(is_inequality, candidate.duals.clip(min=0), candidate.duals)
+    )
+    return complementarity(program, candidate) + dual_residual(program, candidate, longest_move)
 
 
-def relative_gap(program: Program, claim: Claim, gap: float) -> float:
+def relative_duality_gap(program: Program, candidate: Candidate, gap: float) -> float:
     """gap / |objective|, or over a share of the terms that cancel if the objective may be zero.
 
     The simplex method is exact but for the rounding of those terms, so there they always count.
     """
-    size, is_conic = abs(program.objective(claim.values)), bool(len(program.cones))
+    size, is_conic = abs(program.objective(candidate.values)), bool(len(program.cones))
     if not is_conic or size <= 2 * gap:
-        terms = program.objective_magnitude(claim.values)
-        terms += float(np.abs(claim.duals) @ program.row_magnitudes(claim.values))
+        terms = program.objective_magnitude(candidate.values)
+        terms += float(np.abs(candidate.duals) @ program.row_magnitudes(candidate.values))
         size = max(size, terms * (_CONIC_NOISE if is_conic else _SIMPLEX_NOISE))
     return gap / (size or 1e-300)

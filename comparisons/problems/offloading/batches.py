@@ -6,14 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from ....formulations.offloading.plans import judge_kernel as row
+from ....formulations.answers import Answer
+from ....formulations.offloading.plans import evaluation_kernel as row
 from ....formulations.offloading.plans.batch_plans import Plans
-from ....formulations.offloading.plans.judge import judge_batch, judge_proposal
-from ....formulations.offloading.plans.plan import Plan, Proposal
+from ....formulations.offloading.plans.evaluating import evaluate_batch, evaluate_plan
+from ....formulations.offloading.plans.plan import Plan, plan_answer
 from ....formulations.offloading.scenarios.scenario import Batch
 from ....formulations.solution import DOUBTS
 from ....solvers.solver import Solver, check_options
-from ..interface import Settings
+from ..instances import Settings
 from ..running import Run, RunColumns, broken_constraints
 
 _PROVEN_GAP = 1e-9  # Ten times the gap at which `exact` stops of its own accord.
@@ -42,13 +43,13 @@ def solve_compiled(batch: Batch, solver: Solver, options: Settings) -> Plans:
     )
 
 
-def judged_on(batch: Batch, plans: Plans) -> Plans:
+def evaluated_on(batch: Batch, plans: Plans) -> Plans:
     """The same durations and relay times, evaluated all at once on these scenarios."""
-    totals = judge_batch(batch, plans.duration_s, plans.relay_s)
+    totals = evaluate_batch(batch, plans.duration_s, plans.relay_s)
     plans = replace(plans, batch=batch, _totals=totals, lower_bound=None, broken={})
     for k in np.flatnonzero(~plans.feasible & ~np.isnan(plans.duration_s)).tolist():
-        proposal = Proposal(float(plans.duration_s[k]), plans.relay_s[k])
-        plans.broken[k] = broken_constraints(judge_proposal(batch[k], proposal, plans.solver))
+        answer = plan_answer(float(plans.duration_s[k]), plans.relay_s[k])
+        plans.broken[k] = broken_constraints(evaluate_plan(batch[k], answer, plans.solver))
     return plans
 
 
@@ -59,9 +60,10 @@ def plans_of(batch: Batch, solver: str, runs: Iterable[Run]) -> Plans:
     for k, run in enumerate(runs):
         run_columns.add(run)
         plan: object = run.solution
-        if isinstance(plan, Plan | Proposal):
-            duration_s[k], relay_s[k] = plan.duration_s, plan.relay_s
+        if isinstance(plan, Answer):
+            duration_s[k], relay_s[k] = plan.values["duration_s"], plan.values["relay_s"]
         if isinstance(plan, Plan):
+            duration_s[k], relay_s[k] = plan.duration_s, plan.relay_s
             totals[k, row.COST], totals[k, row.VIOLATION] = plan.cost, plan.violation
             totals[k, row.BROADCAST_S] = plan.broadcast_s
             if not plan.feasible:

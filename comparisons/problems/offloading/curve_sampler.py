@@ -7,7 +7,7 @@ from ....formulations.offloading.bottom_lp.blocks import bottom_lp
 from ....formulations.offloading.coefficients import Coefficients
 from ....formulations.offloading.scenarios.scenario import Scenario
 from ....solvers.offloading import greedy
-from ..cost_curve import Axis, Labels, Samples
+from ..cost_curve import Axis, CurveSamples, Labels
 
 LABELS = Labels(
     "duration x (s)", "system cost", r"power threshold $\Gamma_i$", "longest duration allowed"
@@ -26,14 +26,14 @@ class GreedySampler:
         low_s, high_s = coefficients.nat_s / _MAX_NATS, coefficients.longest_s
         self.axis = Axis("duration_s", LABELS, low_s, high_s, None, points=500, halvings=30)
 
-    def add(self, x: Floats) -> Samples:
+    def add(self, x: Floats) -> CurveSamples:
         """Sample at more durations."""
         parts = np.array_split(x, 1 + self._coefficients.scenario.devices // _DEVICES_PER_PART)
         rows = np.vstack([self._rows, *(self._rows_at(part) for part in parts if len(part))])
         self._rows = rows[np.unique(rows[:, 0], return_index=True)[1]]
         x, cost, spent = self._rows.T
         has_jump = np.diff(np.searchsorted(self._thresholds_s, x, side="right")) != 0
-        return Samples(x, cost, has_jump, (np.diff(spent) != 0) & ~has_jump)
+        return CurveSamples(x, cost, has_jump, (np.diff(spent) != 0) & ~has_jump)
 
     def _rows_at(self, duration_s: Floats) -> Floats:
         lp = bottom_lp(self._coefficients, duration_s)

@@ -12,7 +12,7 @@ from ....formulations.offloading.scenarios.parameters import (
     PARAMETERS,
 )
 from ....formulations.offloading.scenarios.scenario import Scenario
-from ..interface import Step
+from ..instances import Step
 from ..rounding_steps import rounding_steps
 
 _READABLE_SIZE = 3  # A group this small is simple enough, unless making it smaller is cheap.

@@ -5,8 +5,12 @@ import inspect
 from collections.abc import Mapping, Sequence
 from typing import Any
 
+import numpy as np
+
+from ....basics.arrays import Floats
 from ....basics.errors import whole_number
 from ....basics.limits import MAX_STUDY_DEVICES
+from ....formulations.offloading.plans.batch_plans import Plans
 from ....formulations.offloading.random.channels import POWER_LAW
 from ....formulations.offloading.random.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W, DrawOptions
 from ....formulations.offloading.scenarios.parameters import KEYS, LIMIT_FLAG, PARAMETERS, canonical
@@ -41,6 +45,23 @@ class OffloadingSweeping(Sweeping):
         "duration_s": "duration (s)",
         "relayed_share": "share of the content relayed",
     }
+    switches = (IGNORE_CIRCUIT_POWER,)
+
+    def shown_to_solvers(self, instances: Any, switches: Mapping[str, Any]) -> Any:
+        if switches.get(IGNORE_CIRCUIT_POWER):
+            return instances.replace(circuit_power_w=0)
+        return instances
+
+    def measures(self, solutions: Plans) -> dict[str, Floats]:
+        is_modelled = np.isnan(solutions.bs_energy_j)  # A model states only its whole cost.
+        link_cost = solutions.batch.link_weight * solutions.duration_s
+        return {
+            "duration_s": solutions.duration_s,
+            "rate_bps": solutions.rate_bps,
+            "relayed_share": 1 - solutions.broadcast_s / solutions.duration_s,
+            "energy_j": solutions.bs_energy_j + solutions.device_energy_j,
+            "link_cost": np.where(is_modelled, np.nan, link_cost),
+        }
 
     def canonical(self, key: str) -> str:
         return canonical(key)

@@ -1,67 +1,54 @@
 """A variant of the paper's problem, stated by a model."""
 
-import math
-from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from ....basics.arrays import Floats
 from ....basics.errors import SolverError
 from ....formulations.answers import Answer, Evaluation
 from ....formulations.offloading.plans.batch_plans import Plans
+from ....formulations.offloading.plans.evaluating import checked_plan
 from ....formulations.offloading.plans.model_plan import model_plan, read_plan_or_values
-from ....formulations.offloading.plans.plan import Plan, Proposal
+from ....formulations.offloading.plans.plan import Plan, plan_answer
 from ....formulations.offloading.scenarios.scenario import Batch, Scenario
-from ....formulations.reading.model import Model
-from ....solvers.registry import find, registered
-from ....solvers.solver import Solver, SolverLike
-from ..interface import Settings
+from ....formulations.solution import FEASIBILITY_TOLERANCE
+from ....formulations.user_model import Model
+from ....solvers.solver import Solver
+from ..instances import Settings
 from ..modelled import Modelled
 from ..running import Run, Task, run_task
 from .batches import checked_batch, plans_of
 from .curve_sampler import LABELS
+from .messages import VariantMessages
 from .paper import PAPER
-from .scenarios import NOTHING_PROVEN, Offloading
+from .solver_choice import VariantSolvers
 
 
-class Variant(Modelled, Offloading):
-    """The paper's own solvers still run on it, which shows what ignoring the edit costs."""
+class Variant(Modelled):
+    """It has the paper's scenarios and plans, which the model evaluates."""
 
-    words = PAPER.words._replace(reference="best plan found")
     base = PAPER
-    read_answer = staticmethod(read_plan_or_values)
+    instances = PAPER.instances
+    answers = PAPER.answers._replace(read_returned=read_plan_or_values)
+    words = PAPER.words._replace(reference="best plan found")
+    messages = VariantMessages()
+    sweeping = PAPER.sweeping
     curve_labels = LABELS._replace(jump="a sender is switched on or off")
 
-    def __init__(self, model: Model) -> None:
-        super().__init__(model)
-        self.reference_solver = f"{model.languages[0]}-grid"
+    def __init__(self, model: Model, tolerance: float = FEASIBILITY_TOLERANCE) -> None:
+        super().__init__(model, tolerance)
+        self.solvers = VariantSolvers(model)
 
-    def flag_refusal(self, flag: str) -> str | None:
-        return NOTHING_PROVEN if flag in ("certificate", "explain") else super().flag_refusal(flag)
-
-    def solver(self, solver: SolverLike | None = None) -> Solver:
-        found = find(self.reference_solver if solver is None else solver)
-        if found.role in ("user", "tested"):
-            return found
-        if found.search:
-            return self._on_the_model(found)
-        return replace(found, role="blind", accuracy=0.0, load_compiled=None)
-
-    def default_solvers(self) -> list[Solver]:
-        found = map(self.solver, registered().values())
-        return [solver for solver in found if solver.role != "blind" or solver.is_compared_blind]
-
-    def refusal(self, solver: Solver, instance: Scenario) -> str | None:
-        return super().refusal(solver, instance) or Offloading.refusal(self, solver, instance)
-
-    def evaluate(self, instance: Scenario, answer: Answer | Proposal, solver: str) -> Any:
-        if isinstance(answer, Answer):
-            return super().evaluate(instance, answer, solver)
-        # What is optimal for the paper's problem need not be so here.
+    def evaluate(self, instance: Scenario, answer: Answer, solver: str) -> Any:
+        # A solver of the paper's problem may claim an optimum, which need not be one here.
         status = "finished" if answer.status == "optimal" else answer.status
-        values = {"duration_s": answer.duration_s, "relay_s": answer.relay_s}
-        return replace(super().evaluate(instance, Answer(values, status), solver), case=answer.case)
+        return super().evaluate(instance, answer._replace(status=status), solver)
+
+    def evaluate_values(self, instance: Scenario, values: Settings, solver: str) -> Any:
+        answer = checked_plan(instance, values["duration_s"], values["relay_s"])
+        return self.evaluate(instance, answer, solver)
+
+    def evaluate_again(self, instance: Scenario, solution: Plan) -> Any:
+        answer = checked_plan(instance, solution.duration_s, solution.relay_s)
+        return self.evaluate(instance, answer._replace(status=solution.status), solution.solver)
 
     def _solution(
         self, instance: Scenario, answer: Answer, evaluation: Evaluation, solver: str
@@ -69,8 +56,8 @@ class Variant(Modelled, Offloading):
         return model_plan(self.model.name, instance, answer, evaluation, solver)
 
     def _scaled(self, solution: Plan, factor: float) -> Any:
-        proposal = Proposal(solution.duration_s, solution.relay_s * factor)
-        return self.evaluate(solution.scenario, proposal, solution.solver)
+        answer = plan_answer(solution.duration_s, solution.relay_s * factor)
+        return self.evaluate(solution.scenario, answer, solution.solver)
 
     def solve_many(
         self,
@@ -81,7 +68,7 @@ class Variant(Modelled, Offloading):
         switches: Settings | None = None,
     ) -> Plans:
         batch = checked_batch(instances)
-        shown = self.shown_to_solvers(batch, switches or {})
+        shown = self.sweeping.shown_to_solvers(batch, switches or {})
         runs = run_task(Task(self, solver, options), shown, workers, self.instances_per_job)
         if shown is not batch:
             runs = map(self._run_evaluated_again, batch, runs)
@@ -96,8 +83,5 @@ class Variant(Modelled, Offloading):
             return Run(error)
 
     def solution_in(self, solutions: Plans, row: int) -> Any:
-        proposal = Proposal(float(solutions.duration_s[row]), solutions.relay_s[row])
-        return self.evaluate(solutions.batch[row], proposal, solutions.solver)
-
-    def measures(self, solutions: Plans) -> dict[str, Floats]:
-        return super().measures(solutions) | {"link_cost": np.full(len(solutions), math.nan)}
+        answer = plan_answer(float(solutions.duration_s[row]), solutions.relay_s[row])
+        return self.evaluate(solutions.batch[row], answer, solutions.solver)

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 from ....basics.trials import Trial
 from ....formulations.solution import Solved
 from ...problems.gaps import relative_gap
-from ...problems.interface import Instance, Step, Witness
+from ...problems.instances import Instance, Step
+from ...problems.interface import Witness
 from ...problems.running import Run
 from ..comparing import Comparer
 from ..comparison import Result
@@ -42,7 +43,7 @@ class Counterexample(NamedTuple):
 def places_to_rerun(comparer: Comparer, place: int, finding: Finding) -> list[int]:
     """The solver's own place, and then that of any other whose solution replaced the reference."""
     holder = finding.reference.solver if finding.reference else None
-    if holder in (comparer.solvers[place].name, comparer.problem.reference_solver):
+    if holder in (comparer.solvers[place].name, comparer.problem.solvers.reference):
         return [place]
     return [place, *(k for k, solver in enumerate(comparer.solvers) if solver.name == holder)]
 

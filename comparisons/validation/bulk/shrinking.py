@@ -6,7 +6,8 @@ import time
 from collections.abc import Callable, Hashable
 
 from ....basics.errors import InputError
-from ...problems.interface import Instance, Problem, Step
+from ...problems.instances import Instance, Step
+from ...problems.interface import Problem
 
 # The number of tries is what normally ends the work, so that the result is the same on any machine.
 # This limit matters only for a solver that takes a good part of a second.
@@ -26,14 +27,14 @@ def shrink(
     successes_when_tried: dict[Hashable, float] = {}
     successes_before_round = 0
     while True:
-        for step in problem.simplify(current, origin):
+        for step in problem.instances.simplify(current, origin):
             if successes_when_tried.get(step.key, -1) >= successes_before_round:
                 continue
             if tries >= problem.max_shrinking_tries or time.monotonic() > stop_at:
                 return current
             successes_when_tried[step.key] = math.inf if step.is_fresh else successes
             with contextlib.suppress(InputError):  # The problem or its model refuses the change.
-                candidate = problem.replace(current, step.changes)
+                candidate = problem.instances.replace(current, step.changes)
                 tries += 1
                 if still_fails(candidate, step):
                     current, successes = candidate, successes + 1

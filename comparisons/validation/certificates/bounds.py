@@ -1,6 +1,6 @@
 """An independent check of a plan and of its proof of optimality, in NumPy alone.
 
-It imports nothing from the solvers or the judge. To trust a certificate, read this file beside
+It imports nothing from the solvers or evaluation. To trust a certificate, read this file beside
 "The lower bound" in docs/methods.md, whose symbols it uses. Arrays have a row for each interval of
 the duration x, and a column for each device.
 """

@@ -6,8 +6,8 @@ from ....basics.errors import InputError
 from ....formulations.offloading.plans.plan import Plan
 from ....formulations.offloading.scenarios.scenario import packed_of
 from ...problems.gaps import TOLERANCE
+from ...problems.offloading.messages import NOTHING_PROVEN
 from ...problems.offloading.paper import PAPER
-from ...problems.offloading.scenarios import NOTHING_PROVEN
 from . import verifying as stored
 
 # So that a checker whose A_i differs in its last bit finds no saving for the marginal relay.
@@ -40,10 +40,10 @@ def certify(plan: Plan) -> dict[str, Any]:
     if plan.model:
         raise InputError(f"a certificate {NOTHING_PROVEN}")
     scenario = plan.scenario
-    # The plan's times may have been edited since it was judged.
+    # The plan's times may have been edited since it was evaluated.
     plan = PAPER.evaluate_again(scenario, plan)
     helpful = relays.helpful_relays(*(array[0] for array in packed_of(scenario)))
-    start_s = driver.solve(scenario).duration_s
+    start_s = driver.solve(scenario).values["duration_s"]
     _, nodes = branch.search(helpful, start_s, driver.MAX_NODES)
     if not plan.feasible:
         raise InputError(f"no certificate: the plan of {plan.solver} is infeasible")

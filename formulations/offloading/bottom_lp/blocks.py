@@ -12,11 +12,11 @@ from .bottom import MAX_COST_RATIO, BottomLP
 class Stack:
     """The coefficients of many scenarios. Smaller groups are padded with devices that never relay.
 
-    With `as_judged`, a device is eligible wherever the judge lets it relay. That is for durations
+    With `as_evaluated`, a device is eligible wherever a plan may use it. That is for durations
     that come from outside; a search that tries each threshold itself needs no such allowance.
     """
 
-    def __init__(self, coefficients: Sequence[Coefficients], *, as_judged: bool = False) -> None:
+    def __init__(self, coefficients: Sequence[Coefficients], *, as_evaluated: bool = False) -> None:
         self.devices = max(each.scenario.devices for each in coefficients)
         self._settings = np.array(
             [(c.nat_s, c.broadcast_unit_cost, c.cost_per_s) for c in coefficients]
@@ -26,7 +26,7 @@ class Stack:
         for k, each in enumerate(coefficients):
             scenario = each.scenario
             self._columns[:, k, : scenario.devices] = (
-                each.accepted_from_s if as_judged else each.threshold_s,
+                each.accepted_from_s if as_evaluated else each.threshold_s,
                 each.relay_unit_cost,
                 each.circuit_cost_per_s,
                 each.relay_power_w,
@@ -66,8 +66,8 @@ class Stack:
 
 
 def bottom_lp(
-    coefficients: Coefficients, duration_s: Floats, *, as_judged: bool = False
+    coefficients: Coefficients, duration_s: Floats, *, as_evaluated: bool = False
 ) -> BottomLP:
     """One scenario's blocks, at durations in (0, X_up] whose broadcast cost is finite."""
     owner = np.zeros(len(duration_s), np.int64)
-    return Stack([coefficients], as_judged=as_judged).blocks(owner, duration_s)
+    return Stack([coefficients], as_evaluated=as_evaluated).blocks(owner, duration_s)

@@ -113,7 +113,7 @@ class BottomLP:
 
     @np.errstate(over="ignore")
     def system_cost(self, shares: Floats) -> Floats:
-        """The cost of feasible shares. As for the judge, the sum's rounding is no broadcast."""
+        """The cost of feasible shares. The rounding error of their sum is not broadcast."""
         rest = 1 - _total(shares)
         rest[rest <= (np.count_nonzero(shares, axis=1) + 1) * np.finfo(float).eps] = 0
         relaying = _total(np.where(shares > 0, self.relay_cost, 0) * shares)

@@ -16,7 +16,7 @@ _MIN_COST, _MAX_COST = 1e-2, 1e18
 
 
 def bottom_lp_at(scenario: Scenario, duration_s: ArrayLike) -> BottomLP:
-    """The blocks at one or more durations. They allow what the judge allows."""
+    """The blocks at one or more durations. They allow whatever counts as feasible."""
     coefficients = Coefficients(one_scenario(scenario))
     try:
         durations = np.asarray(duration_s, dtype=np.float64).ravel()
@@ -32,7 +32,7 @@ def bottom_lp_at(scenario: Scenario, duration_s: ArrayLike) -> BottomLP:
             )
         if not np.isfinite(coefficients.broadcast_cost(x)):
             raise InputError(f"the duration {x:g} s is so short that the power overflows")
-    return bottom_lp(coefficients, durations, as_judged=True)
+    return bottom_lp(coefficients, durations, as_evaluated=True)
 
 
 def users_bottom_lp(scenario: Scenario, duration_s: ArrayLike) -> BottomLP:

@@ -1,1 +1,1 @@
-"""Plans, and the judge that decides what they are worth."""
+"""Plans, and their evaluation by the paper's equations."""

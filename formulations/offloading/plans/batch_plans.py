@@ -1,4 +1,4 @@
-"""The judged plans of a whole batch, as arrays."""
+"""The evaluated plans of a whole batch, as arrays."""
 
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
@@ -8,7 +8,7 @@ import numpy as np
 from ....basics.arrays import Flags, Floats
 from ...solution import FEASIBILITY_TOLERANCE
 from ..scenarios.scenario import Batch
-from . import judge_kernel as row
+from . import evaluation_kernel as row
 
 if TYPE_CHECKING:
     import pandas as pd

@@ -14,9 +14,9 @@ from ...own_solutions import read_values
 from ...solution import FEASIBILITY_TOLERANCE
 from ..scenarios.labelled import per_device
 from ..scenarios.scenario import Scenario
-from .judge import checked_proposal, read_plan
-from .judge_kernel import DETAILS
-from .plan import Plan, Proposal
+from .evaluating import checked_plan, read_plan
+from .evaluation_kernel import DETAILS
+from .plan import Plan
 
 _ROUNDING = 1e-12  # A share of the duration that is left only by rounding is no broadcast.
 
@@ -78,7 +78,7 @@ def model_plan(
         violation=evaluation.violation,
         lower_bound=None,
         status=answer.status,
-        case=None,
+        case=answer.case,
         bs_energy_j=math.nan,
         scenario=scenario,
         model=model,
@@ -89,7 +89,7 @@ def model_plan(
     )
 
 
-def read_plan_or_values(scenario: Scenario, returned: Any) -> Proposal | Answer:
+def read_plan_or_values(scenario: Scenario, returned: Any) -> Answer:
     """What a user's solver returned under a variant: a plan, or the model's variables by name."""
     if not isinstance(returned, Mapping):
         return read_plan(scenario, returned)
@@ -97,5 +97,5 @@ def read_plan_or_values(scenario: Scenario, returned: Any) -> Proposal | Answer:
     if "relay_s" in values:
         values["relay_s"] = per_device("relay_s", values["relay_s"], scenario.name)
     if "duration_s" in values:
-        checked_proposal(scenario, values["duration_s"], np.zeros(scenario.devices))
+        checked_plan(scenario, values["duration_s"], np.zeros(scenario.devices))
     return read_values(scenario, values)

@@ -1,54 +1,44 @@
-"""What a solver proposes, and the judged plans that users get back."""
+"""The evaluated plans that users get back."""
 
 import functools
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any
 
 import numpy as np
 
 from ....basics.arrays import Floats
 from ....basics.errors import percent, seven_digits
 from ....basics.notebooks import html_table
+from ...answers import Answer, Status, Violation
 from ...entries import Entry, entries_of
 from ...solution import DOUBTS, FEASIBILITY_TOLERANCE, plain, with_caveats
 from ..scenarios.scenario import Scenario, packed_of
-from . import judge_kernel as row
+from . import evaluation_kernel as row
 
-# Why a solver stopped. `optimal` is the solver's own claim; `finished` makes none.
-Status = Literal["optimal", "finished", "inaccurate", "time_limit", "node_limit"]
-
-
-class Proposal(NamedTuple):
-    """A solver's answer before it is judged."""
-
-    duration_s: float
-    relay_s: Floats
-    status: Status = "finished"
-    lower_bound: float | None = None
-    case: str | None = None
-
-    @property
-    def warning(self) -> str | None:
-        """Why the solver may have missed a better plan, if it says so."""
-        return DOUBTS.get(self.status)
+_BROKEN = {
+    "deadline": "the duration is {share} over the deadline",
+    "overlap": "the relay times exceed the duration by {share}",
+    "negative_time": "device {device} has a negative relay time",
+    "power_limit": "device {device} is {share} over its power limit",
+    "energy_budget": "device {device} is {share} over its energy budget",
+}
 
 
-class Violation(NamedTuple):
-    """One broken constraint. `excess` is relative to its limit."""
+def plan_answer(
+    duration_s: float,
+    relay_s: Floats,
+    status: Status = "finished",
+    lower_bound: float | None = None,
+    case: str | None = None,
+) -> Answer:
+    """A duration and relay times as a solver's answer."""
+    values = {"duration_s": duration_s, "relay_s": relay_s}
+    return Answer(values, status, bound=lower_bound, case=case)
 
-    constraint: str
-    device: str | None
-    excess: float
 
-    def __str__(self) -> str:
-        share = percent(self.excess)
-        return {
-            "deadline": f"the duration is {share} over the deadline",
-            "overlap": f"the relay times exceed the duration by {share}",
-            "negative_time": f"device {self.device} has a negative relay time",
-            "power_limit": f"device {self.device} is {share} over its power limit",
-            "energy_budget": f"device {self.device} is {share} over its energy budget",
-        }[self.constraint]
+def _violation(constraint: str, device: str | None, excess: float) -> Violation:
+    wording = _BROKEN[constraint].format(device=device, share=percent(excess))
+    return Violation(constraint, device, excess, wording)
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,14 +83,14 @@ class Plan:
     model: str | None = None
 
     def __post_init__(self) -> None:
-        vars(self)["_judged_s"] = np.array(self.relay_s)
+        vars(self)["_evaluated_s"] = np.array(self.relay_s)
 
     @functools.cached_property
     def _details(self) -> Floats:
-        """The judge's figures for each device, which most callers never ask for."""
+        """The figures for each device, which most callers never ask for."""
         totals, details = np.empty((1, row.TOTALS)), np.empty((row.DETAILS, self.scenario.devices))
-        plan = np.array([self.duration_s]), vars(self)["_judged_s"][None]
-        row.judge_rows(*packed_of(self.scenario), *plan, totals, details)
+        plan = np.array([self.duration_s]), vars(self)["_evaluated_s"][None]
+        row.evaluate_rows(*packed_of(self.scenario), *plan, totals, details)
         return details
 
     @property
@@ -173,17 +163,17 @@ class Plan:
     def violations(self) -> list[Violation]:
         """Every broken constraint, the worst first."""
         details, names = self._details, self.scenario.name
-        found = [
-            Violation("deadline", None, float(details[row.OVER_DEADLINE, 0])),
-            Violation("overlap", None, float(details[row.OVERLAP, 0])),
+        found: list[tuple[str, str | None, float]] = [
+            ("deadline", None, float(details[row.OVER_DEADLINE, 0])),
+            ("overlap", None, float(details[row.OVERLAP, 0])),
         ]
         for i in np.flatnonzero(details[row.OVER_POWER : row.NEGATIVE + 1].any(axis=0)):
             found += [
-                Violation("power_limit", names[i], float(details[row.OVER_POWER, i])),
-                Violation("energy_budget", names[i], float(details[row.OVER_BUDGET, i])),
-                Violation("negative_time", names[i], float(details[row.NEGATIVE, i])),
+                ("power_limit", names[i], float(details[row.OVER_POWER, i])),
+                ("energy_budget", names[i], float(details[row.OVER_BUDGET, i])),
+                ("negative_time", names[i], float(details[row.NEGATIVE, i])),
             ]
-        broken = [each for each in found if each.excess > FEASIBILITY_TOLERANCE]
+        broken = [_violation(*each) for each in found if each[-1] > FEASIBILITY_TOLERANCE]
         return sorted(broken, key=lambda each: -each.excess)
 
     def entries(self) -> list[Entry]:

@@ -6,7 +6,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ....basics.errors import InputError, shown
-from .labelled import Axis, Labels, are_row_numbers, labels_of, nested, numbered, refuse_masked
+from ....basics.given_arrays import Labels, labels_of, nested, refuse_masked
+from .labelled import Axis, are_row_numbers, numbered
 from .parameters import SETTINGS, canonical, place_of
 
 _DEVICE, _SCENARIO = "device", "scenario"

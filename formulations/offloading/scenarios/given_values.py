@@ -10,10 +10,11 @@ import numpy as np
 
 from ....basics.arrays import Flags, Floats
 from ....basics.errors import InputError, shown
+from ....basics.given_arrays import as_array
 from ....basics.limits import MAX_DEVICES
 from .aligning import Axes, aligned
 from .input_warnings import suspicious_values
-from .labelled import Names, as_array, numbered
+from .labelled import Names, numbered
 from .parameters import (
     ALTERNATIVES,
     LIMIT_FLAG,

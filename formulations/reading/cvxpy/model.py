@@ -1,8 +1,6 @@
 """A built CVXPY problem."""
 
-import contextlib
 import functools
-from collections.abc import Sequence
 from typing import Any
 
 import cvxpy as cp
@@ -11,7 +9,7 @@ from scipy import sparse
 
 from ....basics.arrays import Floats, Ints
 from ...programs.rotation import with_rotated_cones
-from ..built import CanonicalForm, ConstraintSides, Label, Limits, Variable, entry_label
+from ..built import CanonicalForm, ConstraintSides, Label, Limits, Members, Variable, entry_label
 from ..errors import MisstatedError
 from .compiling import Template, Templates
 from .graph import Graph, constraint_name, dense
@@ -20,16 +18,18 @@ from .values import Values
 
 def reader() -> Any:
     """A function that reads the builds of one search, which share their compilation."""
-    return functools.partial(CvxpyModel, templates=Templates())
+    return functools.partial(BuiltCvxpy, templates=Templates())
 
 
-class CvxpyModel:
-    """The `BuiltModel` of a `cvxpy.Problem`. `devices` has a scenario's names, if there is one."""
+class BuiltCvxpy:
+    """The `BuiltModel` of a `cvxpy.Problem`."""
 
-    def __init__(self, problem: Any, devices: Sequence[str], templates: Templates) -> None:
+    language = "cvxpy"
+
+    def __init__(self, problem: Any, members: Members, templates: Templates) -> None:
         if not isinstance(problem, cp.Problem):
             raise MisstatedError(f"it returned {type(problem).__name__}, not a cvxpy.Problem")
-        self._problem, self._devices, self._templates = problem, devices, templates
+        self.source, self._members, self._templates = problem, members, templates
         self._graph = graph = Graph(problem)
         self._originals = [graph.nodes[number].expression for number in graph.variables]
         self.is_maximised = isinstance(problem.objective, cp.Maximize)
@@ -58,7 +58,7 @@ class CvxpyModel:
             if 0 <= column - first < columns.size * (1 if imaginary is None else 2):
                 entry = (column - first) % columns.size
                 return entry_label(
-                    name or "an unnamed variable", columns.shape, entry, self._devices
+                    name or "an unnamed variable", columns.shape, entry, self._members
                 )
         return Label("a variable that CVXPY added")
 
@@ -92,13 +92,13 @@ class CvxpyModel:
                     name = constraint_name(graph, place)
                     if not program.is_linear[row]:
                         return Label(name)
-                    return entry_label(name, constraint.shape, row - int(rows[0]), self._devices)
+                    return entry_label(name, constraint.shape, row - int(rows[0]), self._members)
             return Label("the argument of a nonlinear function")
 
         def duals_by_label(duals: Floats) -> dict[str, Any]:
             found: dict[str, list[Any]] = {}
             values = template.dual_values(original_duals(duals))
-            for constraint, value in zip(self._problem.constraints, values, strict=False):
+            for constraint, value in zip(self.source.constraints, values, strict=False):
                 if constraint.label and value is not None:
                     if not isinstance(value, list) and np.size(value) == constraint.size:
                         value = np.reshape(value, constraint.shape, order="F")
@@ -110,21 +110,16 @@ class CvxpyModel:
     def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
         values = Values(self._graph, self.variables, point)
         objective = np.real(values.of[self._graph.objective]).item()
-        return float(objective), values.constraint_sides(self._devices)
+        return float(objective), values.constraint_sides(self._members)
 
-    def native_solution(self, time_limit_s: float) -> Floats | None:
-        problem = self._problem
-        with contextlib.suppress(Exception):  # On a badly scaled model it fails in many ways.
-            solver = cp.HIGHS if problem.is_lp() or problem.is_mixed_integer() else cp.CLARABEL
-            problem.solve(solver=solver, time_limit=time_limit_s, ignore_dpp=True)
-            point = np.zeros(len(self.limits.lower))
-            for original, variable in zip(self._originals, self.variables, strict=True):
-                value = dense(original.value)
-                point[variable.columns] = value.real
-                if variable.imaginary is not None:
-                    point[variable.imaginary] = value.imag
-            return point if np.isfinite(point).all() else None
-        return None
+    def current_point(self) -> Floats:
+        point = np.zeros(len(self.limits.lower))
+        for original, variable in zip(self._originals, self.variables, strict=True):
+            value = dense(original.value)
+            point[variable.columns] = value.real
+            if variable.imaginary is not None:
+                point[variable.imaginary] = value.imag
+        return point
 
 
 def _add_limits(limits: Limits, original: Any, variable: Variable) -> None:

@@ -11,7 +11,7 @@ from cvxpy.atoms.affine.add_expr import AddExpression
 from cvxpy.atoms.affine.affine_atom import AffAtom
 
 from ....basics.arrays import Floats
-from ..built import ConstraintSides, Variable, entry_label
+from ..built import ConstraintSides, Members, Variable, entry_label
 from ..errors import MisstatedError
 from .graph import Graph, constraint_name, dense
 
@@ -47,7 +47,7 @@ class Values:
             and not isinstance(node.expression, AffAtom)
         }
 
-    def constraint_sides(self, devices: Sequence[str]) -> list[ConstraintSides]:
+    def constraint_sides(self, members: Members) -> list[ConstraintSides]:
         """Every constraint, and the domain of each atom that was given a negative argument."""
         graph, found = self._graph, []
         owners: list[tuple[str, tuple[int, ...]]] = [("the objective", (graph.objective,))]
@@ -57,13 +57,13 @@ class Values:
             is_equality = isinstance(constraint, kinds.Equality | kinds.Zero | kinds.FiniteSet)
             has_rows = isinstance(constraint, _ROW_BY_ROW) and np.isrealobj(left - right)
             key = place if has_rows else None
-            found.append(_flattened(name, left, right, is_equality, devices, key))
+            found.append(_flattened(name, left, right, is_equality, members, key))
             owners.append((name, arguments))
         for number, (negative, size) in self._outside_domain.items():
             owner = next(name for name, roots in owners if number in self._below(roots))
             name = f"the domain of {type(graph.nodes[number].expression).__name__} in {owner}"
             name = name.replace("PowerApprox", "a power").replace("Approx", "")
-            found.append(_flattened(name, size - negative, size, False, devices))
+            found.append(_flattened(name, size - negative, size, False, members))
         return found
 
     def _below(self, roots: Sequence[int]) -> set[int]:
@@ -99,9 +99,9 @@ def _must_be_nonnegative(atom: Any, place: int) -> bool:
 
 
 def _flattened(
-    name: str, left: Any, right: Any, is_equality: bool, devices: Sequence[str], key: Any = None
+    name: str, left: Any, right: Any, is_equality: bool, members: Members, key: Any = None
 ) -> ConstraintSides:
-    label = functools.partial(entry_label, name, left.shape, devices=devices)
+    label = functools.partial(entry_label, name, left.shape, members=members)
     return ConstraintSides(left.ravel(order="F"), right.ravel(order="F"), is_equality, label, key)
 
 

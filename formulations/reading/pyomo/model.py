@@ -1,6 +1,5 @@
 """A built Pyomo model, which must be linear."""
 
-import contextlib
 import functools
 import itertools
 import math
@@ -15,7 +14,7 @@ from pyomo.repn import generate_standard_repn
 
 from ....basics.arrays import Floats
 from ...programs.program import Program
-from ..built import CanonicalForm, ConstraintSides, Label, Limits, Variable
+from ..built import CanonicalForm, ConstraintSides, Label, Limits, Members, Variable
 from ..errors import MisstatedError, UndefinedError
 
 # Any other component would change the problem in a way that we would silently ignore.
@@ -33,13 +32,16 @@ _REMEDIES = {
 
 def reader() -> Any:
     """A function that reads the builds of one search."""
-    return PyomoModel
+    return BuiltPyomo
 
 
-class PyomoModel:
-    """The `BuiltModel` of a `ConcreteModel`. `devices` has a scenario's names, if there is one."""
+class BuiltPyomo:
+    """The `BuiltModel` of a `ConcreteModel`."""
 
-    def __init__(self, model: Any, devices: Sequence[str]) -> None:
+    language = "pyomo"
+
+    def __init__(self, model: Any, members: Members) -> None:
+        devices, self._members = members.names, members
         if not isinstance(model, pyo.Block) or not model.is_constructed():
             raise MisstatedError(f"it returned {type(model).__name__}, not a Pyomo ConcreteModel")
         # One walk serves every kind of component, as each walk takes as long as several rows.
@@ -50,7 +52,7 @@ class PyomoModel:
         objectives = _active_entries(components[pyo.Objective])
         if len(objectives) != 1:
             raise MisstatedError(f"it has {len(objectives)} active objectives, and needs one")
-        self._model, self._devices, self._objective = model, devices, objectives[0]
+        self.source, self._devices, self._objective = model, devices, objectives[0]
         self.is_maximised = not self._objective.is_minimizing()
 
         self.variables: list[Variable] = []
@@ -133,19 +135,19 @@ class PyomoModel:
 
     @functools.cached_property
     def _device_of(self) -> dict[Any, str]:
-        """The devices by the indices of `relay_s`, which may count from 0 or 1, or be names."""
+        """The devices by their variable's indices, which may count from 0 or 1, or be names."""
         if not self._devices:
             return {}
-        indices, _ = _in_order(self._model.relay_s, self._devices)
+        indices, _ = _in_order(self.source.component(self._members.variable), self._devices)
         return dict(zip(indices, self._devices, strict=True))
 
     def _label(self, part: Any) -> Label:
         whole = part.parent_component()
         if len(whole) <= len(self._device_of) and set(whole.index_set()) == self._device_of.keys():
             return Label(
-                whole.getname(True, relative_to=self._model), self._device_of[part.index()]
+                whole.getname(True, relative_to=self.source), self._device_of[part.index()]
             )
-        return Label(part.getname(True, relative_to=self._model))
+        return Label(part.getname(True, relative_to=self.source))
 
     def canonical_form(self, given: Floats | None = None) -> CanonicalForm:
         every_row = np.arange(len(self._rows))
@@ -161,7 +163,7 @@ class PyomoModel:
             indices, shape = _in_order(whole, self._devices)
             values = [by_id.get(id(whole[each]), 0.0) if each in whole else 0.0 for each in indices]
             array = np.reshape(values, shape) + 0.0
-            found[whole.getname(True, relative_to=self._model)] = array if shape else array.item()
+            found[whole.getname(True, relative_to=self.source)] = array if shape else array.item()
         return found
 
     def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
@@ -185,13 +187,8 @@ class PyomoModel:
             ConstraintSides(left, right, self._program.is_equality, self._row_label, 0)
         ]
 
-    def native_solution(self, time_limit_s: float) -> Floats | None:
-        from pyomo.contrib.solver.solvers.highs import Highs
-
-        with contextlib.suppress(Exception):  # On a badly scaled model it fails in many ways.
-            Highs().solve(self._model, time_limit=time_limit_s)
-            return np.array([entry.value or 0.0 for entry in self._entries], dtype=float)
-        return None
+    def current_point(self) -> Floats:
+        return np.array([entry.value or 0.0 for entry in self._entries], dtype=float)
 
 
 def _active_entries(components: list[Any]) -> list[Any]:

@@ -9,9 +9,10 @@ from ....basics.arrays import Floats
 from ....basics.errors import whole_number
 from ....basics.executors import usable_cores
 from ....basics.kernels import allocating_kernel
-from ....formulations.offloading.plans.judge import costs_of, judge_into, judge_proposal
-from ....formulations.offloading.plans.judge_kernel import TOTALS
-from ....formulations.offloading.plans.plan import Proposal
+from ....formulations.answers import Answer
+from ....formulations.offloading.plans.evaluating import costs_of, evaluate_into, evaluate_plan
+from ....formulations.offloading.plans.evaluation_kernel import TOTALS
+from ....formulations.offloading.plans.plan import plan_answer
 from ....formulations.offloading.scenarios.scenario import Batch, Packed, Scenario, packed_of
 from . import single_relay
 from .branch import TARGET_GAP, search
@@ -20,7 +21,7 @@ from .problem import TABLE_ROWS, safe_bound
 from .relays import fill, helpful_relays
 
 MAX_NODES = 100_000  # Only a safeguard: the test families need about 100 at most.
-# Small enough to stay in cache for the judge; large enough that threads seldom wait for the GIL.
+# Small enough to stay in cache for evaluating; large enough that threads seldom wait for the GIL.
 _VALUES_PER_PART = 100_000
 _MIN_PART_SIZE = 500  # A smaller part takes less time than handing it to a thread.
 
@@ -53,7 +54,7 @@ def _solve_into(packed: Packed, x: Floats, relay_s: Floats, bound: Floats, max_n
     return unsolved > 0 and _solve_remaining_rows(packed, x, relay_s, bound, max_nodes)
 
 
-def solve(scenario: Scenario, *, max_nodes: int = MAX_NODES) -> Proposal:
+def solve(scenario: Scenario, *, max_nodes: int = MAX_NODES) -> Answer:
     """The global optimum. If `max_nodes` cuts the search short, the bound shows what is left."""
     max_nodes = whole_number("max_nodes", max_nodes, 1, 10**9)
     packed = packed_of(scenario)
@@ -61,13 +62,13 @@ def solve(scenario: Scenario, *, max_nodes: int = MAX_NODES) -> Proposal:
     is_open = False
     if _solve_into(packed, x, relay_s, bound, max_nodes):
         is_open = bound[0] < costs_of(scenario, x, relay_s)[0] * (1 - 10 * TARGET_GAP)
-    return Proposal(x.item(), relay_s[0], "node_limit" if is_open else "optimal", bound.item())
+    return plan_answer(x.item(), relay_s[0], "node_limit" if is_open else "optimal", bound.item())
 
 
 def solve_batch(
     batch: Batch, *, threads: int | None = None, max_nodes: int = MAX_NODES
 ) -> tuple[Floats, Floats, Floats, Floats]:
-    """Durations, relay times, lower bounds and the judge's totals for a whole batch."""
+    """Durations, relay times, lower bounds and the evaluated totals for a whole batch."""
     threads = usable_cores() if threads is None else whole_number("threads", threads, 1, 4096)
     max_nodes = whole_number("max_nodes", max_nodes, 1, 10**9)
     count, packed = len(batch), packed_of(batch)
@@ -84,7 +85,7 @@ def solve_batch(
             for rows in waiting:
                 part = packed.rows(rows)
                 _solve_into(part, x[rows], relay_s[rows], bound[rows], max_nodes)
-                judge_into(part, x[rows], relay_s[rows], totals[rows])
+                evaluate_into(part, x[rows], relay_s[rows], totals[rows])
         finally:
             list(waiting)  # After Ctrl-C or an error, this leaves the other threads nothing to do.
 
@@ -99,4 +100,4 @@ def solve_batch(
 
 def broadcast_only_cost(scenario: Scenario) -> float:
     """The cost of `bs-only`, without waiting for SciPy to load: the optimum if none may relay."""
-    return judge_proposal(scenario, solve(scenario.replace(max_power_w=0)), "bs-only").cost
+    return evaluate_plan(scenario, solve(scenario.replace(max_power_w=0)), "bs-only").cost

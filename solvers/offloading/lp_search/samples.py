@@ -8,10 +8,11 @@ import numpy as np
 
 from ....basics.arrays import Flags, Floats, Ints
 from ....basics.errors import SolverError, positive_number
+from ....formulations.answers import Answer
 from ....formulations.offloading.bottom_lp.blocks import Stack
 from ....formulations.offloading.bottom_lp.bottom import BROADCAST, BottomLP
 from ....formulations.offloading.coefficients import Coefficients
-from ....formulations.offloading.plans.plan import Proposal
+from ....formulations.offloading.plans.plan import plan_answer
 
 BottomSolver = Callable[[BottomLP], Floats]
 
@@ -93,7 +94,7 @@ class Samples:
             bounds[part] = np.where(np.isnan(bound), np.inf, bound)
         return bounds
 
-    def proposals(self) -> list[Proposal]:
+    def answers(self) -> list[Answer]:
         """The cheapest plan sampled for each scenario."""
         if (self.cost == np.inf).any():
             raise SolverError("the power overflows at every duration tried")
@@ -101,7 +102,7 @@ class Samples:
             self.coefficients, self._duration_s, self._shares, self._was_stopped, strict=True
         )
         return [
-            Proposal(
+            plan_answer(
                 float(x), x * shares[: each.scenario.devices], "time_limit" if late else "finished"
             )
             for each, x, shares, late in rows

@@ -10,15 +10,15 @@ import numpy as np
 
 from ....basics.arrays import Floats, Ints
 from ....basics.errors import InputError, SolverError, positive_number, whole_number
+from ....formulations.answers import Answer
 from ....formulations.offloading.bottom_lp.blocks import Stack
 from ....formulations.offloading.coefficients import Coefficients
-from ....formulations.offloading.plans.plan import Proposal
 from ....formulations.offloading.scenarios.scenario import Scenario
 from .cells import Cells, refined
 from .samples import BottomSolver, Samples
 
-ProposalOrError = Proposal | SolverError | InputError
-_Search = Callable[[list[Coefficients]], list[Proposal]]
+AnswerOrError = Answer | SolverError | InputError
+_Search = Callable[[list[Coefficients]], list[Answer]]
 
 _MAX_POINTS = 10_000_000  # A larger grid would need gigabytes.
 _COARSE_POINTS = 64  # Of the bounded search. They only have to separate the local minima.
@@ -37,7 +37,7 @@ def grid(
     points: int = 200,
     step_s: float | None = None,
     time_limit_s: float | None = None,
-) -> Proposal:
+) -> Answer:
     """The best of `points` durations and the thresholds, and then of ever finer grids.
 
     With `step_s` it is the paper's exhaustive search (footnote 9): every multiple of that step up
@@ -50,7 +50,7 @@ def grid(
 
 def bounded(
     bottom: BottomSolver, scenario: Scenario, *, time_limit_s: float | None = None
-) -> Proposal:
+) -> Answer:
     """Run SciPy's bracketed minimiser on the LP, near each minimum that may be the optimum.
 
     That search is local and never tries its ends. So a coarse grid brackets the minima first,
@@ -66,11 +66,11 @@ def grid_many(
     points: int = 200,
     step_s: float | None = None,
     time_limit_s: float | None = None,
-) -> list[ProposalOrError]:
+) -> list[AnswerOrError]:
     """What `grid` returns or raises for each scenario. The time limit is for each, on average."""
 
-    def search(coefficients: list[Coefficients]) -> list[Proposal]:
-        stack = Stack(coefficients, as_judged=step_s is not None)
+    def search(coefficients: list[Coefficients]) -> list[Answer]:
+        stack = Stack(coefficients, as_evaluated=step_s is not None)
         samples = Samples(coefficients, stack, bottom, time_limit_s)
         if step_s is None:
             _refine(
@@ -80,22 +80,22 @@ def grid_many(
             for k, each in enumerate(coefficients):
                 x = _multiples_s(each, positive_number("step_s", step_s))
                 samples.solve(np.full(len(x), k), x)
-        return samples.proposals()
+        return samples.answers()
 
     return _in_groups(search, scenarios, points if isinstance(points, int | np.integer) else 0)
 
 
 def bounded_many(
     bottom: BottomSolver, scenarios: Sequence[Scenario], *, time_limit_s: float | None = None
-) -> list[ProposalOrError]:
+) -> list[AnswerOrError]:
     """What `bounded` returns or raises for each scenario."""
 
-    def search(coefficients: list[Coefficients]) -> list[Proposal]:
+    def search(coefficients: list[Coefficients]) -> list[Answer]:
         samples = Samples(coefficients, Stack(coefficients), bottom, time_limit_s)
         cells = _coarse_search(samples, _COARSE_POINTS)
         _minimise(samples, *cells.brackets())
         _refine(samples, cells)
-        return samples.proposals()
+        return samples.answers()
 
     return _in_groups(search, scenarios, _COARSE_POINTS)
 
@@ -145,17 +145,15 @@ def _multiples_s(coefficients: Coefficients, step_s: float) -> Floats:
     return np.extract(np.isfinite(coefficients.broadcast_cost(x)), x)
 
 
-def _only(results: list[ProposalOrError]) -> Proposal:
+def _only(results: list[AnswerOrError]) -> Answer:
     (result,) = results
     if isinstance(result, Exception):
         raise result
     return result
 
 
-def _in_groups(
-    search: _Search, scenarios: Sequence[Scenario], points: int
-) -> list[ProposalOrError]:
-    results: dict[int, ProposalOrError] = {}
+def _in_groups(search: _Search, scenarios: Sequence[Scenario], points: int) -> list[AnswerOrError]:
+    results: dict[int, AnswerOrError] = {}
     for group in _groups([scenario.devices for scenario in scenarios], points):
         coefficients = [Coefficients(scenarios[k]) for k in group]
         results.update(zip(group, _each_apart(search, coefficients), strict=True))
@@ -176,7 +174,7 @@ def _groups(sizes: list[int], points: int) -> Iterator[list[int]]:
         yield group
 
 
-def _each_apart(search: _Search, coefficients: list[Coefficients]) -> list[ProposalOrError]:
+def _each_apart(search: _Search, coefficients: list[Coefficients]) -> list[AnswerOrError]:
     """Search together. A failure stops the whole stack, so halving finds whose it is."""
     try:
         return [*search(coefficients)]

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import jotrd
-from jotrd.comparisons.problems.own_data import OwnData
+from jotrd.comparisons.problems.own_data.problem import OwnData
 from jotrd.comparisons.studies.definition import Study
 from tests.helpers.stored import assert_same_numbers, run
 

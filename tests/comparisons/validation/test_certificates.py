@@ -9,7 +9,7 @@ import jotrd
 from jotrd.comparisons.validation.certificates import bounds
 from jotrd.formulations.offloading.bottom_lp.blocks import bottom_lp
 from jotrd.formulations.offloading.coefficients import Coefficients
-from jotrd.formulations.offloading.plans.judge import costs_of
+from jotrd.formulations.offloading.plans.evaluating import costs_of
 from jotrd.solvers.offloading import greedy
 from tests.helpers.support import CASES, EXPECTED, KINK, case, scenarios, small, some_scenarios
 

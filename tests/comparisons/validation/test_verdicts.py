@@ -38,7 +38,7 @@ def costing(factor, **changes):
     ],
 )
 def test_an_outcome_and_its_verdict(solver, factor, outcome, words):
-    found, verdict = assess(PAPER, PAPER.solver(solver), costing(factor), BEST, None, 1e-6)
+    found, verdict = assess(PAPER, PAPER.solvers.find(solver), costing(factor), BEST, None, 1e-6)
     assert found == outcome
     assert words in verdict
 
@@ -85,7 +85,7 @@ def test_of_many_values_those_that_differ_most_are_shown():
 
 def test_a_solver_that_ran_out_of_time_is_not_called_inaccurate():
     late = costing(1.1, status="time_limit")
-    _, verdict = assess(PAPER, PAPER.solver("conic"), late, BEST, None, 1e-6)
+    _, verdict = assess(PAPER, PAPER.solvers.find("conic"), late, BEST, None, 1e-6)
     assert verdict.startswith("not optimal")
     assert verdict.endswith("it stopped at its time limit")
 

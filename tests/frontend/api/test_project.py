@@ -7,8 +7,6 @@ import subprocess
 import sys
 import tomllib
 
-import pytest
-
 import jotrd
 from tests.helpers.support import ROOT
 
@@ -17,6 +15,13 @@ LAYERS = [folder for folder in PROJECT["package-dir"].values() if "/" not in fol
 # For each rule, a file and a module that it must not import.
 BREACHES = {
     "A folder imports only": ("formulations/solution.py", "solvers.solver"),
+    "So does each part": ("comparisons/problems/gaps.py", "comparisons.validation.verdicts"),
+    "Nothing in formulations": ("formulations/solution.py", "solvers.solver"),
+    "The general engine": ("solvers/any_model/ranges.py", "formulations.offloading.coefficients"),
+    "The paper's problem does": (
+        "comparisons/problems/offloading/paper.py",
+        "comparisons.problems.offloading.variant",
+    ),
     "The checking routes": (
         "solvers/offloading/lp_search/on_pyomo.py",
         "solvers.offloading.greedy",
@@ -33,12 +38,12 @@ BREACHES = {
 }
 
 
-def broken_rules(folder, breach=None):
+def broken_rules(folder, breaches=()):
     """Import-linter's findings on a copy of the source, laid out as it installs."""
     for package, source in PROJECT["package-dir"].items():
         target = folder.joinpath(*package.split("."))
         shutil.copytree(ROOT / source, target, ignore=shutil.ignore_patterns("__pycache__", "api"))
-    if breach:
+    for breach in breaches:
         with (folder / "jotrd" / breach[0]).open("a") as file:
             file.write(f"\nimport jotrd.{breach[1]}\n")
     lint = "from importlinter.cli import lint_imports_command; lint_imports_command()"
@@ -54,9 +59,10 @@ def test_the_rules_on_imports_hold(tmp_path):
     assert broken_rules(tmp_path) == []
 
 
-@pytest.mark.parametrize("rule", BREACHES)
-def test_a_planted_breach_is_found(tmp_path, rule):
-    assert any(name.startswith(rule) for name in broken_rules(tmp_path, BREACHES[rule]))
+def test_a_planted_breach_of_each_rule_is_found(tmp_path):
+    broken = broken_rules(tmp_path, BREACHES.values())
+    assert len(broken) == (ROOT / ".importlinter").read_text().count("[importlinter:contract")
+    assert [rule for rule in BREACHES if not any(name.startswith(rule) for name in broken)] == []
 
 
 def test_imports_between_source_folders_are_relative_so_that_editors_follow_them():

@@ -11,7 +11,7 @@ import pytest
 import jotrd
 from jotrd.basics.errors import InputError, NoPlanError, SolverError, TimeLimitError
 from jotrd.basics.user_files import import_file
-from jotrd.formulations.offloading.plans.judge import read_plan
+from jotrd.formulations.offloading.plans.evaluating import read_plan
 from jotrd.solvers.hosting.calling import Question
 from jotrd.solvers.hosting.in_subprocess import IsolatedFunction
 from jotrd.solvers.hosting.in_thread import in_thread

@@ -23,12 +23,12 @@ from tests.helpers.support import small, some_scenarios
 both_searches = pytest.mark.parametrize("many", [searches.grid_many, searches.bounded_many])
 
 
-def judged(scenarios, proposals):
-    return [jotrd.judge(s, *proposal[:2]) for s, proposal in zip(scenarios, proposals, strict=True)]
+def judged(scenarios, answers):
+    return [jotrd.judge(s, *proposal[:2]) for s, proposal in zip(scenarios, answers, strict=True)]
 
 
-def numbers(proposals):
-    return [(proposal.duration_s, list(proposal.relay_s)) for proposal in proposals]
+def numbers(answers):
+    return [(each.values["duration_s"], list(each.values["relay_s"])) for each in answers]
 
 
 @both_searches
@@ -62,8 +62,8 @@ def test_the_bounded_search_needs_no_finer_grid_at_a_smooth_minimum(monkeypatch)
     batch = jotrd.draw(40, max_power_w=100, energy_budget_j=100)
     best = jotrd.solve_batch(batch).cost
 
-    def gaps(proposals):
-        return np.array([plan.cost for plan in judged(batch, proposals)]) / best - 1
+    def gaps(answers):
+        return np.array([plan.cost for plan in judged(batch, answers)]) / best - 1
 
     assert gaps(searches.bounded_many(on_highs.shares, batch)).max() < 1e-11
     assert np.median(gaps(searches.grid_many(on_highs.shares, batch, points=64))) > 1e-6
@@ -168,7 +168,7 @@ def test_a_step_that_suits_only_some_scenarios():
     fits, too_short = searches.grid_many(
         greedy.shares, [small(), small(deadline_s=0.2)], step_s=0.3
     )
-    assert fits.duration_s == 0.3
+    assert fits.values["duration_s"] == 0.3
     assert isinstance(too_short, jotrd.InputError)
 
 

@@ -6,7 +6,7 @@ import cvxpy as cp
 import numpy as np
 import pytest
 
-from jotrd.formulations.programs.program import Claim
+from jotrd.formulations.programs.program import Candidate
 from jotrd.formulations.reading.cvxpy.model import CvxpyModel
 from jotrd.formulations.reading.formulation import Formulation
 from jotrd.solvers.any_model.confirming import confirmed
@@ -62,7 +62,7 @@ def test_a_huge_cost_that_is_never_paid_does_not_hide_the_best_integers(monkeypa
         """Every solution is optimal if all their objectives are tiny, so it takes the worst."""
         worst = np.append(np.ones(5), 0)
         if program.is_integer.all() and program.objective(worst) < 1e-7:
-            return Claim("solved", worst, bound=program.objective(worst))
+            return Candidate("solved", worst, bound=program.objective(worst))
         return real(program, deadline)
 
     monkeypatch.setattr(on_highs, "claim", with_absolute_tolerance)

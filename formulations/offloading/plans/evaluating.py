@@ -1,4 +1,4 @@
-"""The judge: a solver proposes a duration and relay times, and this decides what they are worth."""
+"""What a proposed duration and relay times are worth, by the paper's equations."""
 
 from collections.abc import Mapping
 from typing import Any
@@ -7,16 +7,18 @@ import numpy as np
 
 from ....basics.arrays import Floats
 from ....basics.errors import InputError, NoPlanError, SolverError, shown
-from ..scenarios.labelled import as_array, per_device, refuse_masked
+from ....basics.given_arrays import as_array, refuse_masked
+from ...answers import Answer
+from ..scenarios.labelled import per_device
 from ..scenarios.scenario import Batch, Packed, Scenario, packed_of
-from .judge_kernel import COST, DETAILS, TOTALS, judge_rows
-from .plan import Plan, Proposal
+from .evaluation_kernel import COST, DETAILS, TOTALS, evaluate_rows
+from .plan import Plan, plan_answer
 
 _NO_DETAILS = np.empty((DETAILS, 0))
 
 
-def checked_proposal(scenario: Scenario, duration_s: Any, relay_s: Any) -> Proposal:
-    """A plan from outside as a `Proposal`, if it has the right shape and finite numbers."""
+def checked_plan(scenario: Scenario, duration_s: Any, relay_s: Any) -> Answer:
+    """A plan from outside as an `Answer`, if it has the right shape and finite numbers."""
     refuse_masked("duration_s", duration_s)
     duration = as_array("duration_s", duration_s)
     relay = per_device("relay_s", relay_s, scenario.name)
@@ -31,11 +33,11 @@ def checked_proposal(scenario: Scenario, duration_s: Any, relay_s: Any) -> Propo
         raise InputError(
             f"relay_s has shape {relay.shape}, but the scenario has {scenario.devices} devices"
         )
-    return Proposal(float(duration.item()), np.atleast_1d(relay).astype(np.float64))
+    return plan_answer(float(duration.item()), np.atleast_1d(relay).astype(np.float64))
 
 
-def read_plan(scenario: Scenario, returned: Any) -> Proposal:
-    """What a user's solver returned, as a `Proposal`."""
+def read_plan(scenario: Scenario, returned: Any) -> Answer:
+    """What a user's solver returned, as an `Answer`."""
     if isinstance(returned, Plan):
         returned = returned.duration_s, returned.relay_s
     if isinstance(returned, Mapping) and returned.keys() == {"duration_s", "relay_s"}:
@@ -43,14 +45,14 @@ def read_plan(scenario: Scenario, returned: Any) -> Proposal:
     if not isinstance(returned, tuple | list) or len(returned) != 2:
         failure = NoPlanError if returned is None else SolverError
         raise failure(f"it returned {shown(returned)}, not (duration_s, relay_s)")
-    return checked_proposal(scenario, *returned)
+    return checked_plan(scenario, *returned)
 
 
-def judge_proposal(scenario: Scenario, proposal: Proposal, solver: str) -> Plan:
-    """Judge a proposal that is known to be well formed, by equations (1)-(11)."""
-    duration_s, relay_s, status, lower_bound, case = proposal
+def evaluate_plan(scenario: Scenario, answer: Answer, solver: str) -> Plan:
+    """Evaluate an answer that is known to be well formed, by equations (1)-(11)."""
+    duration_s, relay_s = answer.values["duration_s"], answer.values["relay_s"]
     totals = np.empty((1, TOTALS))
-    judge_into(packed_of(scenario), np.array([duration_s]), relay_s[None], totals)
+    evaluate_into(packed_of(scenario), np.array([duration_s]), relay_s[None], totals)
     cost, broadcast_s, violation, bs_energy_j, _ = totals[0].tolist()
     return Plan(
         solver=solver,
@@ -59,23 +61,23 @@ def judge_proposal(scenario: Scenario, proposal: Proposal, solver: str) -> Plan:
         relay_s=relay_s,
         broadcast_s=broadcast_s,
         violation=violation,
-        lower_bound=lower_bound,
-        status=status,
-        case=case,
+        lower_bound=answer.bound,
+        status=answer.status,
+        case=answer.case,
         bs_energy_j=bs_energy_j,
         scenario=scenario,
     )
 
 
-def judge_into(packed: Packed, duration_s: Floats, relay_s: Floats, totals: Floats) -> None:
+def evaluate_into(packed: Packed, duration_s: Floats, relay_s: Floats, totals: Floats) -> None:
     """Fill `totals`, of shape (plans, TOTALS), for many plans."""
-    judge_rows(*packed, duration_s, relay_s, totals, _NO_DETAILS)
+    evaluate_rows(*packed, duration_s, relay_s, totals, _NO_DETAILS)
 
 
-def judge_batch(batch: Batch, duration_s: Floats, relay_s: Floats) -> Floats:
+def evaluate_batch(batch: Batch, duration_s: Floats, relay_s: Floats) -> Floats:
     """The totals of one plan for each scenario; NaN where the duration is."""
     totals = np.empty((len(batch), TOTALS))
-    judge_into(packed_of(batch), duration_s, relay_s, totals)
+    evaluate_into(packed_of(batch), duration_s, relay_s, totals)
     totals[np.isnan(duration_s)] = np.nan
     return totals
 
@@ -84,5 +86,5 @@ def costs_of(scenario: Scenario, duration_s: Floats, relay_s: Floats) -> Floats:
     """The costs of many plans for one scenario; `relay_s` is (plans, devices)."""
     totals = np.empty((len(duration_s), TOTALS))
     duration_s, relay_s = np.ascontiguousarray(duration_s), np.ascontiguousarray(relay_s)
-    judge_into(packed_of(scenario), duration_s, relay_s, totals)
+    evaluate_into(packed_of(scenario), duration_s, relay_s, totals)
     return totals[:, COST]

@@ -40,7 +40,7 @@ def _excess(used: float, limit: float) -> float:
 
 
 @inlined
-def _judge_one(
+def _evaluate_one(
     settings: Floats,
     gains: Floats,
     devices: Floats,
@@ -99,7 +99,7 @@ def _judge_one(
 
 
 @kernel
-def judge_rows(
+def evaluate_rows(
     settings: Floats,
     gains: Floats,
     devices: Floats,
@@ -108,9 +108,9 @@ def judge_rows(
     totals: Floats,
     details: Floats,
 ) -> None:
-    """Judge one plan for each row of `relay_s`; `details`, unless empty, is for the last."""
+    """Evaluate one plan for each row of `relay_s`; `details`, unless empty, is for the last."""
     for k in range(len(duration_s)):
-        _judge_one(
+        _evaluate_one(
             settings[min(k, len(settings) - 1)],
             gains[min(k, len(gains) - 1)],
             devices[min(k, len(devices) - 1)],

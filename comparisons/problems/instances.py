@@ -1,0 +1,83 @@
+"""The instances of a problem: drawing, reading, writing and simplifying them."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Collection, Hashable, Iterator, Mapping
+from typing import Any, NamedTuple
+
+from ...basics.atomic import PathLike
+from ...basics.trials import Trial
+
+Instance = Any
+Settings = Mapping[str, Any]
+
+
+class Step(NamedTuple):
+    """One way to simplify an instance.
+
+    Attributes:
+        key: names the step, so that it is not tried again after other steps have succeeded.
+        changes: for `Instances.replace`.
+        is_worth_a_search: whether to run the reference solver if no cheap witness is found.
+        is_fresh: whether it replaces the whole instance, so that a second try would be the same.
+    """
+
+    key: Hashable
+    changes: dict[str, Any]
+    is_worth_a_search: bool = False
+    is_fresh: bool = False
+
+
+class Instances(ABC):
+    """One kind of instance. A variant shares this part with the paper's problem.
+
+    Attributes:
+        kind: the type of one instance.
+        sample_keys: the settings that `sample` takes.
+    """
+
+    kind: type
+    sample_keys: Collection[str]
+
+    @abstractmethod
+    def checked(self, instance: object) -> Instance:
+        """One instance from the user, or an error that says what was expected."""
+
+    @abstractmethod
+    def sample(self, count: int, *, seed: int = 0, start: int = 0, **settings: Any) -> Any:
+        """Draws `start` to `start + count - 1` of a seed, as a sequence for `solve_many`."""
+
+    @abstractmethod
+    def batch_of(self, instance: Instance) -> Any:
+        """One instance as a sequence for `solve_many`."""
+
+    @abstractmethod
+    def trials(self, count: int, *, seed: int = 0, **settings: Any) -> Iterator[Trial]:
+        """Varied random instances to test solvers on."""
+
+    @abstractmethod
+    def load(self, path: PathLike, **settings: Any) -> Instance:
+        """The instance in a file. `settings` say how to read it, or override its values."""
+
+    @abstractmethod
+    def save(self, instance: Instance, path: PathLike, comment: str = "") -> None:
+        """Write a file that `load` reads back exactly."""
+
+    @abstractmethod
+    def to_toml(self, instance: Instance, comment: str = "") -> str:
+        """The text of such a file."""
+
+    @abstractmethod
+    def keys(self, instance: Instance) -> Collection[str]:
+        """The names that `replace` takes."""
+
+    @abstractmethod
+    def replace(self, instance: Instance, changes: Settings) -> Instance:
+        """A changed copy of an instance, or of a batch. Raises `InputError` if it is not valid."""
+
+    @abstractmethod
+    def size_in_words(self, instance: Instance) -> str:
+        """Such as "3 devices"."""
+
+    @abstractmethod
+    def simplify(self, instance: Instance, origin: str) -> Iterator[Step]:
+        """The steps to try in shrinking, the boldest first. `origin` seeds any random ones."""

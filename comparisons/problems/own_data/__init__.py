@@ -1,0 +1,1 @@
+"""A problem with its own data: any dict of numbers as the instance, and any named variables."""

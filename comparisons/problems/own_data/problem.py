@@ -1,0 +1,91 @@
+"""Solving and evaluating a problem with its own data."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from ....basics.data_files import (
+    Data,
+)
+from ....formulations.answers import Answer, Evaluation
+from ....formulations.own_solutions import Solution, Solutions
+from ....formulations.solution import DOUBTS, FEASIBILITY_TOLERANCE
+from ....formulations.user_model import Model
+from ....solvers.solver import Solver
+from ..cost_curve import Labels
+from ..gaps import relative_gap
+from ..instances import Settings
+from ..modelled import Modelled
+from ..running import RunColumns, Task, broken_constraints, run_task
+from .answers import VARIABLES
+from .instances import MOST_FRESH_DRAWS, DataInstances
+from .messages import WORDS, OwnDataMessages
+from .solver_choice import OwnDataSolvers
+
+
+class OwnData(Modelled):
+    """The problem of a model file that defines `random_data`."""
+
+    answers = VARIABLES
+    words = WORDS
+    max_shrinking_tries = Modelled.max_shrinking_tries + MOST_FRESH_DRAWS
+
+    def __init__(self, model: Model, tolerance: float) -> None:
+        super().__init__(model, max(tolerance, FEASIBILITY_TOLERANCE))
+        self.instances, self.solvers = DataInstances(model), OwnDataSolvers(model)
+        self.messages = OwnDataMessages(model)
+        scalar = str(model.outer_scalar)
+        self.curve_labels = Labels(scalar, "objective", "a jump", "end of the search range")
+
+    def _for_a_user(self, instance: Data) -> Data:
+        """A copy, as a solver may well sort or clip its data in place."""
+        return {k: v.copy() if isinstance(v, np.ndarray) else v for k, v in instance.items()}
+
+    def evaluate_values(self, instance: Data, values: Settings, solver: str) -> Any:
+        return self._evaluated(instance, Answer(values), solver)
+
+    def _solution(
+        self, instance: Data, answer: Answer, evaluation: Evaluation, solver: str
+    ) -> Solution:
+        gap = None
+        if answer.bound is not None:
+            gap = max(-relative_gap(answer.bound, evaluation.objective, evaluation.is_maximised), 0)
+        return Solution(
+            solver=solver,
+            model=self.model.name,
+            objective=evaluation.objective,
+            is_maximised=evaluation.is_maximised,
+            variables=evaluation.variables,
+            duals=dict(answer.duals),
+            violation=evaluation.violation,
+            violations=[each for each in evaluation.violations if each.excess > self.tolerance],
+            status=answer.status,
+            warning=answer.warning or DOUBTS.get(answer.status),
+            bound=answer.bound,
+            gap=gap,
+            data=instance,
+        )
+
+    def solve_many(
+        self,
+        instances: Any,
+        solver: Solver,
+        options: Settings,
+        workers: int | None = None,
+        switches: Settings | None = None,
+    ) -> Solutions:
+        if isinstance(instances, Mapping):
+            raise TypeError("expected a list of dicts; give one dict to `solve`")
+        run_columns, solutions = RunColumns(), []
+        task, checked = Task(self, solver, options), map(self.instances.checked, instances)
+        for run in run_task(task, checked, workers, self.instances_per_job):
+            run_columns.add(run)
+            solutions.append(run.solution if isinstance(run.solution, Solution) else None)
+        broken = {k: broken_constraints(s) for k, s in enumerate(solutions) if s and not s.feasible}
+        return Solutions(solver.name, solutions, broken=broken, **run_columns.fields())
+
+    def _scaled(self, solution: Solution, factor: float) -> Any:
+        scalar = self.model.outer_scalar
+        values = {k: v if k == scalar else v * factor for k, v in solution.variables.items()}
+        return self.evaluate(solution.data, Answer(values), solution.solver)
