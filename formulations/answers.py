@@ -4,7 +4,9 @@ import math
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple, Self
 
-from ..basics.errors import InputError, percent
+import numpy as np
+
+from ..basics.errors import InputError, percent, shown
 
 # Why a solver stopped. `optimal` is the solver's own claim; `finished` makes none.
 Status = Literal["optimal", "finished", "inaccurate", "time_limit", "node_limit"]
@@ -32,6 +34,19 @@ class Answer(NamedTuple):
     bound: float | None = None
     warning: str | None = None
     case: str | None = None
+
+
+def as_numbers(name: str, value: Any) -> Any:
+    """One of an answer's values as an array, if it holds numbers and nothing else."""
+    if np.ma.is_masked(value):
+        raise AnswerError(f"{name} has masked entries; give them a value, as with .filled()")
+    try:
+        array = np.asarray(value)
+    except (TypeError, ValueError):
+        raise AnswerError(f"the rows of {name} have unequal lengths") from None
+    if array.dtype.kind not in "biufc":
+        raise AnswerError(f"{name} must hold numbers, not {shown(value)}")
+    return array
 
 
 class _ViolationFields(NamedTuple):

@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import NDArray
 
-from ..basics.errors import InputError, NoPlanError, SolverError, seven_digits, shown
+from ..basics.errors import NoPlanError, SolverError, seven_digits, shown
 from ..basics.notebooks import html_table
-from .answers import Answer
+from .answers import Answer, as_numbers
 from .entries import Entry, entries_of
 from .solution import plain, with_caveats
 
@@ -94,19 +94,7 @@ def read_values(instance: object, returned: Any) -> Answer:
         returned = returned.variables
     if not isinstance(returned, Mapping) or not returned:  # With none, we would choose them all.
         raise SolverError(f"it returned {shown(returned)}, not a dict of the variables by name")
-    return Answer({str(name): _array(str(name), value) for name, value in returned.items()})
-
-
-def _array(name: str, value: Any) -> Any:
-    if np.ma.is_masked(value):
-        raise InputError(f"{name} has masked entries; give them a value, as with .filled()")
-    try:
-        array = np.asarray(value)
-    except (TypeError, ValueError):
-        raise InputError(f"the rows of {name} have unequal lengths") from None
-    if array.dtype.kind not in "biufc":
-        raise InputError(f"{name} must hold numbers, not {shown(value)}")
-    return array
+    return Answer({str(name): as_numbers(str(name), value) for name, value in returned.items()})
 
 
 def _rows(values: dict[str, Any]) -> tuple[list[tuple[str, Any]], int]:

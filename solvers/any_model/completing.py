@@ -11,7 +11,7 @@ import numpy as np
 
 from ...basics.arrays import Floats
 from ...basics.errors import SolverError, listed, shown
-from ...formulations.answers import AnswerError, Evaluation, Violation
+from ...formulations.answers import AnswerError, Evaluation, Violation, as_numbers
 from ...formulations.reading.built import Variable
 from ...formulations.reading.errors import UndefinedError
 from ...formulations.reading.formulation import Build, Formulation
@@ -74,7 +74,7 @@ def _scalar_of(model: LoadedModel, values: Mapping[str, Any]) -> float | None:
         return None
     if name not in values:
         raise AnswerError(f"{name} is missing; it is the outer scalar, which an answer must give")
-    return float(_numbers(name, values[name], Variable(name, np.array(0))))
+    return float(_fitted(name, values[name], Variable(name, np.array(0))))
 
 
 def _refuse_unknown_names(
@@ -94,13 +94,10 @@ def _shape_in_words(shape: tuple[int, ...]) -> str:
     return f"of shape {shape}" if shape else "(one number)"
 
 
-def _numbers(name: str, value: Any, variable: Variable) -> Any:
+def _fitted(name: str, value: Any, variable: Variable) -> Any:
     """The value as an array of the variable's shape. A row or a column will do for a vector."""
-    try:
-        array = np.asarray(np.ma.filled(value, np.nan) if np.ma.is_masked(value) else value)
-    except (ValueError, TypeError):
-        array = np.array(None)
-    if array.dtype.kind not in ("biuf" if variable.imaginary is None else "biufc"):
+    array = as_numbers(name, value)
+    if array.dtype.kind == "c" and variable.imaginary is None:
         raise AnswerError(f"{name} must hold real numbers, not {shown(value)}")
     shape = variable.columns.shape
     if array.squeeze().shape != variable.columns.squeeze().shape:
@@ -138,7 +135,7 @@ def _best_nudge(
 ) -> Evaluation:
     """The evaluation at the outer scalar or, if only that makes it feasible, a rounding away."""
     scalar, formulation, tried = build.scalar, build.formulation, []
-    given = {k: _numbers(k, given[k], build.named[k]) for k in given if k in build.named}
+    given = {k: _fitted(k, given[k], build.named[k]) for k in given if k in build.named}
     point = _point_of(build, given)
     is_part = np.zeros(len(point), dtype=bool)
     if (parts := formulation.rules.share_variable) in given and scalar:

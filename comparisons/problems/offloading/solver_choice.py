@@ -4,7 +4,8 @@ from dataclasses import replace
 
 from ....formulations.offloading.scenarios.scenario import Scenario
 from ....formulations.user_model import Model
-from ....solvers.registry import BUILT_IN, find, registered
+from ....solvers.offloading.built_in import BUILT_IN
+from ....solvers.registry import find, registered
 from ....solvers.solver import Solver, SolverLike
 from ..solver_choice import SolverChoice, missing_language, on_model
 

@@ -10,7 +10,8 @@ from ....basics.file_text import suffix_of
 from ....formulations.models import LANGUAGES, SHIPPED
 from ....formulations.reading.model import function_of
 from ....formulations.user_model import Model
-from ....solvers.registry import BUILT_IN, find
+from ....solvers.offloading.built_in import BUILT_IN
+from ....solvers.registry import find
 from ....solvers.solver import Solver, SolverLike
 from ..solver_choice import SolverChoice, missing_language, on_model
 from .messages import OwnDataMessages

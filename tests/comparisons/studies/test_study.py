@@ -21,7 +21,8 @@ from jotrd.comparisons.studies.storage.folder import claimed
 from jotrd.comparisons.studies.storage.store import Store
 from jotrd.comparisons.studies.study_file import load_study
 from jotrd.comparisons.studies.summary import Tally, first_rows
-from jotrd.solvers.registry import BUILT_IN, find
+from jotrd.solvers.offloading.built_in import BUILT_IN
+from jotrd.solvers.registry import find
 from tests.helpers.stored import assert_same_numbers, run
 from tests.helpers.support import KINK, small
 

@@ -1,7 +1,7 @@
 import pytest
 
 import jotrd
-from jotrd.solvers.registry import BUILT_IN
+from jotrd.solvers.offloading.built_in import BUILT_IN
 from tests.helpers.support import CASES, EXPECTED, KINK
 
 

@@ -12,7 +12,6 @@ import pytest
 import jotrd
 from jotrd.formulations.models import paper
 from jotrd.formulations.programs.program import Claim
-from jotrd.formulations.reading.cvxpy.model import CvxpyModel
 from jotrd.formulations.reading.formulation import Build
 from jotrd.solvers.programs import integers, on_clarabel, on_highs
 from tests.helpers.own_problems import solved
@@ -242,7 +241,7 @@ def test_an_optimum_of_exactly_zero_is_not_beaten_by_the_languages_noise(monkeyp
         return cp.Problem(cp.Minimize(cp.sum(x)), [x[0] >= 0, x[0] + x[1] >= 0, x[1] <= 0])
 
     noisy = np.array([0, -1e-13])
-    monkeypatch.setattr(CvxpyModel, "native_solution", lambda *_: noisy)
+    monkeypatch.setattr("jotrd.solvers.any_model.confirming.native_solution", lambda *_: noisy)
     found = solved(build)
     assert found.status == "optimal"
     assert found.objective == 0

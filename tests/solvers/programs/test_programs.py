@@ -7,7 +7,6 @@ import numpy as np
 import pytest
 
 from jotrd.formulations.programs.program import Candidate
-from jotrd.formulations.reading.cvxpy.model import CvxpyModel
 from jotrd.formulations.reading.formulation import Formulation
 from jotrd.solvers.any_model.confirming import confirmed
 from jotrd.solvers.any_model.inner_problem import sample_at
@@ -111,7 +110,10 @@ def test_the_languages_answer_gains_nothing_by_a_tiny_violation(monkeypatch):
         z = cp.Variable(2, "z", nonneg=True)
         return cp.Problem(cp.Minimize(1 + 1e5 * (1 - cp.sum(z))), [cp.sum(z) <= 1])
 
-    monkeypatch.setattr(CvxpyModel, "native_solution", lambda *_: np.array([0.5, 0.5 + 5e-10]))
+    monkeypatch.setattr(
+        "jotrd.solvers.any_model.confirming.native_solution",
+        lambda *_: np.array([0.5, 0.5 + 5e-10]),
+    )
     assert solved(build).status == "optimal"
 
 
