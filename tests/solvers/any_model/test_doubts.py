@@ -30,13 +30,13 @@ def conic():
 
 @pytest.mark.parametrize("factor", [0.99, 1.01], ids=["too small", "too large"])
 def test_a_wrong_vertex_gives_way_to_the_languages_own_answer(monkeypatch, factor):
-    real = on_highs.claim
+    real = on_highs.candidate
 
     def lying(program, deadline):
         claim, is_correction = real(program, deadline), program.lower.min() < 0
         return Claim("failed") if is_correction else claim._replace(values=claim.values * factor)
 
-    monkeypatch.setattr(on_highs, "claim", lying)
+    monkeypatch.setattr(on_highs, "candidate", lying)
     found = solved(linear)
     assert found.objective == pytest.approx(1.4)
     assert found.status == "inaccurate"
@@ -45,47 +45,47 @@ def test_a_wrong_vertex_gives_way_to_the_languages_own_answer(monkeypatch, facto
 
 @pytest.mark.parametrize("factor", [0.99, 1.01], ids=["too small", "too large"])
 def test_a_wrong_interior_point_is_a_failure(monkeypatch, factor):
-    real = on_clarabel.claim
+    real = on_clarabel.candidate
 
     def lying(*arguments, **options):
         claim = real(*arguments, **options)
         return claim._replace(values=claim.values * factor)
 
-    monkeypatch.setattr(on_clarabel, "claim", lying)
+    monkeypatch.setattr(on_clarabel, "candidate", lying)
     monkeypatch.setattr(cp.Problem, "solve", lambda *_, **__: None)
     with pytest.raises(jotrd.SolverError, match="passed the check"):
         solved(conic)
 
 
 def test_a_vertex_that_is_slightly_off_is_refined(monkeypatch):
-    real = on_highs.claim
+    real = on_highs.candidate
 
     def sloppy(program, deadline):
         claim = real(program, deadline)
         return claim._replace(values=claim.values * (1 - 1e-7))
 
-    monkeypatch.setattr(on_highs, "claim", sloppy)
+    monkeypatch.setattr(on_highs, "candidate", sloppy)
     found = solved(linear)
     assert found.status == "optimal"
     assert found.objective == pytest.approx(1.4, rel=1e-12)
 
 
 def test_an_answer_that_is_a_little_inaccurate_says_so(monkeypatch):
-    real = on_clarabel.claim
+    real = on_clarabel.candidate
 
     def sloppy(*arguments, **options):
         claim = real(*arguments, **options)
         return claim._replace(duals=claim.duals * (1 + 1e-5))
 
-    monkeypatch.setattr(on_clarabel, "claim", sloppy)
+    monkeypatch.setattr(on_clarabel, "candidate", sloppy)
     found = solved(conic)
     assert found.status == "inaccurate"
     assert "relative accuracy of only" in found.warning
 
 
 def test_a_wrong_claim_of_infeasibility_is_checked(monkeypatch):
-    real, claims = on_highs.claim, [Claim("infeasible")]
-    monkeypatch.setattr(on_highs, "claim", lambda *a: claims.pop() if claims else real(*a))
+    real, claims = on_highs.candidate, [Claim("infeasible")]
+    monkeypatch.setattr(on_highs, "candidate", lambda *a: claims.pop() if claims else real(*a))
     found = solved(linear)
     assert found.status == "optimal"
     assert found.objective == pytest.approx(1.4)

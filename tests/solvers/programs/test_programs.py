@@ -29,8 +29,8 @@ def test_a_point_that_breaks_a_row_is_refused_whatever_its_objective(monkeypatch
         x = cp.Variable(2, "x", nonneg=True)
         return cp.Problem(cp.Minimize(0), [cp.sum(x) == 1])
 
-    program, real = built(build).form.program, on_highs.claim
-    monkeypatch.setattr(on_highs, "claim", lambda *a: real(*a)._replace(values=np.ones(2)))
+    program, real = built(build).form.program, on_highs.candidate
+    monkeypatch.setattr(on_highs, "candidate", lambda *a: real(*a)._replace(values=np.ones(2)))
     assert solve_if_possible(program) is None
 
 
@@ -55,7 +55,7 @@ def test_a_huge_cost_that_is_never_paid_does_not_hide_the_best_integers(monkeypa
             cp.Minimize(values @ x + 1e18 * penalty), [weights @ x + 9 * penalty >= 9]
         )
 
-    real = on_highs.claim
+    real = on_highs.candidate
 
     def with_absolute_tolerance(program, deadline):
         """Every solution is optimal if all their objectives are tiny, so it takes the worst."""
@@ -64,7 +64,7 @@ def test_a_huge_cost_that_is_never_paid_does_not_hide_the_best_integers(monkeypa
             return Candidate("solved", worst, bound=program.objective(worst))
         return real(program, deadline)
 
-    monkeypatch.setattr(on_highs, "claim", with_absolute_tolerance)
+    monkeypatch.setattr(on_highs, "candidate", with_absolute_tolerance)
     assert solve(built(build).form.program).objective == pytest.approx(11)
 
 
