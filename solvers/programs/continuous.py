@@ -76,7 +76,7 @@ def _rescaled_until_accurate(
     best: Optimum | None = None
     zero: Optimum | None = None
     for turn in range(MAX_CONIC_ROUNDS if is_conic else MAX_SIMPLEX_ROUNDS):
-        candidate, residual, error = _checked_claim(scaled, first.units, turn, deadline, gap)
+        candidate, residual, error = _checked_candidate(scaled, first.units, turn, deadline, gap)
         if candidate.status == "infeasible" and best is None:
             return candidate.status
         has_started_badly = is_conic and not turn and error > MAX_USABLE_ERROR
@@ -133,7 +133,7 @@ def _are_rows_infeasible(program: Program, deadline: float) -> bool:
         return False
 
 
-def _claim(program: Program, deadline: float, turn: int = 0) -> Candidate:
+def _candidate(program: Program, deadline: float, turn: int = 0) -> Candidate:
     if len(program.cones):
         from . import on_clarabel
 
@@ -145,7 +145,7 @@ def _claim(program: Program, deadline: float, turn: int = 0) -> Candidate:
     return candidate
 
 
-def _checked_claim(
+def _checked_candidate(
     scaled: Scaled, first: Units, turn: int, deadline: float, gap: float
 ) -> tuple[Candidate, float, float]:
     """The solver's candidate, its primal residual, and the larger of that and its duality gap.
@@ -156,7 +156,7 @@ def _checked_claim(
     program, is_conic = scaled.program, bool(len(scaled.program.cones))
     move = np.maximum(first.column / scaled.units.column, 1) * (1 if is_conic else _SIMPLEX_MOVE)
     row_units = np.minimum(first.row / scaled.units.row, 1)
-    candidate = _claim(program, deadline, turn)
+    candidate = _candidate(program, deadline, turn)
     for may_refine in (not is_conic, False):
         if candidate.status != "solved":
             return candidate, math.inf, math.inf
@@ -181,7 +181,7 @@ def _refined(program: Program, candidate: Candidate, deadline: float) -> Candida
     """
     magnified = program.substituted(candidate.values, np.full(len(program.cost), _REFINEMENT_SCALE))
     factors = np.full(len(program.offset), _REFINEMENT_SCALE)
-    correction = _claim(magnified.divided(factors, _REFINEMENT_SCALE), deadline)
+    correction = _candidate(magnified.divided(factors, _REFINEMENT_SCALE), deadline)
     if correction.status == "solved":
         return correction._replace(values=candidate.values + _REFINEMENT_SCALE * correction.values)
     return correction if correction.status == "infeasible" else candidate

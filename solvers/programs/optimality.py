@@ -18,7 +18,7 @@ _CONIC_NOISE, _SIMPLEX_NOISE = 1e-3, 1e-5
 
 
 def with_nearest_cone_point(program: Program, candidate: Candidate) -> Candidate:
-    """The claim with, for each cone, the nearer of the solver's point and one that we work out.
+    """The candidate with, for each cone, the nearer of the solver's point and one that we work out.
 
     The solver's point drifts in its last iterations, even where the slack is well inside a cone.
     """

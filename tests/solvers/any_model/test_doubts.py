@@ -11,7 +11,7 @@ import pytest
 
 import jotrd
 from jotrd.formulations.models import paper
-from jotrd.formulations.programs.program import Claim
+from jotrd.formulations.programs.program import Candidate
 from jotrd.formulations.reading.formulation import Build
 from jotrd.solvers.programs import integers, on_clarabel, on_highs
 from tests.helpers.own_problems import solved
@@ -34,7 +34,9 @@ def test_a_wrong_vertex_gives_way_to_the_languages_own_answer(monkeypatch, facto
 
     def lying(program, deadline):
         claim, is_correction = real(program, deadline), program.lower.min() < 0
-        return Claim("failed") if is_correction else claim._replace(values=claim.values * factor)
+        return (
+            Candidate("failed") if is_correction else claim._replace(values=claim.values * factor)
+        )
 
     monkeypatch.setattr(on_highs, "candidate", lying)
     found = solved(linear)
@@ -84,7 +86,7 @@ def test_an_answer_that_is_a_little_inaccurate_says_so(monkeypatch):
 
 
 def test_a_wrong_claim_of_infeasibility_is_checked(monkeypatch):
-    real, claims = on_highs.candidate, [Claim("infeasible")]
+    real, claims = on_highs.candidate, [Candidate("infeasible")]
     monkeypatch.setattr(on_highs, "candidate", lambda *a: claims.pop() if claims else real(*a))
     found = solved(linear)
     assert found.status == "optimal"
