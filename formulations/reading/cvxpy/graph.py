@@ -37,6 +37,7 @@ class Graph:
         self.variables: list[int] = []
         self.constants: list[int] = []
         self.is_linear = True
+        self.unsupported: str | None = None
         self._numbers: dict[int, int] = {}
         self.objective = self._add(problem.objective.args[0])
         self.constraints = [self._add_constraint(each) for each in problem.constraints]
@@ -54,9 +55,11 @@ class Graph:
     def _add(self, expression: Any) -> int:
         if (known := self._numbers.get(id(expression))) is not None:
             return known
-        if not isinstance(expression, Leaf | Atom):
-            raise MisstatedError(f"CVXPY's {type(expression).__name__} is not supported")
-        arguments = tuple([self._add(each) for each in expression.args])
+        is_supported = isinstance(expression, Leaf | Atom)
+        if not is_supported:
+            self.unsupported = type(expression).__name__
+        parts = expression.args if is_supported else expression.variables()
+        arguments = tuple([self._add(each) for each in parts])
         number = self._numbers[id(expression)] = len(self.nodes)
         if isinstance(expression, cp.Variable):
             self.variables.append(number)

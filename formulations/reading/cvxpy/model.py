@@ -10,9 +10,10 @@ from scipy import sparse
 from ....basics.arrays import Floats, Ints
 from ...programs.rotation import with_rotated_cones
 from ..built import CanonicalForm, ConstraintSides, Label, Limits, Members, Variable, entry_label
-from ..errors import MisstatedError
+from ..errors import MisstatedError, UndefinedError
 from .compiling import Template, Templates
 from .graph import Graph, constraint_name, dense
+from .rewriting import Rewritten
 from .values import Values
 
 
@@ -26,10 +27,10 @@ class BuiltCvxpy:
 
     language = "cvxpy"
 
-    def __init__(self, problem: Any, members: Members, templates: Templates) -> None:
+    def __init__(self, problem: Any, members: Members, templates: Templates | None = None) -> None:
         if not isinstance(problem, cp.Problem):
             raise MisstatedError(f"it returned {type(problem).__name__}, not a cvxpy.Problem")
-        self.source, self._members, self._templates = problem, members, templates
+        self.source, self._members, self._templates = problem, members, templates or Templates()
         self._graph = graph = Graph(problem)
         self._originals = [graph.nodes[number].expression for number in graph.variables]
         self.is_maximised = isinstance(problem.objective, cp.Maximize)
@@ -47,6 +48,19 @@ class BuiltCvxpy:
         self.limits = Limits(np.full(count, -np.inf), np.full(count, np.inf), np.zeros(count, bool))
         for original, variable in zip(self._originals, self.variables, strict=True):
             _add_limits(self.limits, original, variable)
+
+    @functools.cached_property
+    def is_convex(self) -> bool:
+        """Whether it follows CVXPY's rules for convex problems, so that it has a canonical form."""
+        if self.source.is_dcp():
+            return True
+        try:
+            Rewritten(self._graph, self.variables, frozenset(), {}).refuse_unless_convex()
+        except UndefinedError:  # NaN hides the signs of the constants, and compiling reports it.
+            return True
+        except MisstatedError:
+            return False
+        return True
 
     @functools.cached_property
     def is_finite(self) -> bool:

@@ -37,6 +37,8 @@ class Rewritten:
         varying: frozenset[int],
         folded: Mapping[int, Any],
     ) -> None:
+        if graph.unsupported:
+            raise MisstatedError(f"CVXPY's {graph.unsupported} is not supported")
         self.graph, self.varying = graph, varying
         self.plain: list[tuple[Any, Ints]] = []
         self.parameters: dict[int, Any] = {}
