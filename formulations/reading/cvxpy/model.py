@@ -32,12 +32,12 @@ class BuiltCvxpy:
             raise MisstatedError(f"it returned {type(problem).__name__}, not a cvxpy.Problem")
         self.source, self._members, self._templates = problem, members, templates or Templates()
         self._graph = graph = Graph(problem)
-        self._originals = [graph.nodes[number].expression for number in graph.variables]
+        self.originals = [graph.nodes[number].expression for number in graph.variables]
         self.is_maximised = isinstance(problem.objective, cp.Maximize)
 
         self.variables: list[Variable] = []
         count = 0
-        for original in self._originals:
+        for original in self.originals:
             columns = count + np.arange(original.size).reshape(original.shape, order="F")
             is_named = original.name() != f"{cp.settings.VAR_PREFIX}{original.id}"
             imaginary = columns + original.size if original.is_complex() else None
@@ -46,7 +46,7 @@ class BuiltCvxpy:
             )
             count += original.size if imaginary is None else 2 * original.size
         self.limits = Limits(np.full(count, -np.inf), np.full(count, np.inf), np.zeros(count, bool))
-        for original, variable in zip(self._originals, self.variables, strict=True):
+        for original, variable in zip(self.originals, self.variables, strict=True):
             _add_limits(self.limits, original, variable)
 
     @functools.cached_property
@@ -128,7 +128,7 @@ class BuiltCvxpy:
 
     def current_point(self) -> Floats:
         point = np.zeros(len(self.limits.lower))
-        for original, variable in zip(self._originals, self.variables, strict=True):
+        for original, variable in zip(self.originals, self.variables, strict=True):
             value = dense(original.value)
             point[variable.columns] = value.real
             if variable.imaginary is not None:
