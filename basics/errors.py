@@ -46,6 +46,10 @@ class NoPlanError(SolverError):
     """A solver has no answer to offer, as a user's says by returning None."""
 
 
+class NotApplicableError(SolverError):
+    """A formula for one case was given an instance outside that case."""
+
+
 class InfeasibleError(NoPlanError):
     """A search found nothing feasible under a model."""
 

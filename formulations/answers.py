@@ -1,5 +1,6 @@
 """What a solver proposes, and what a problem makes of it."""
 
+import enum
 import math
 from collections.abc import Mapping
 from typing import Any, Literal, NamedTuple, Self
@@ -10,6 +11,24 @@ from ..basics.errors import InputError, percent, shown
 
 # Why a solver stopped. `optimal` is the solver's own claim; `finished` makes none.
 Status = Literal["optimal", "finished", "inaccurate", "time_limit", "node_limit"]
+
+
+# The keys under which an answer may state its own objective, unless they name variables.
+STATED_KEYS = ("cost", "objective")
+
+
+class Applicability(enum.Enum):
+    """What a formula for one case returns on any other instance. Those are then counted apart.
+
+    Examples:
+        >>> def single_device(scenario, duration_s):
+        ...     return [0.0] if scenario.devices == 1 else jotrd.NOT_APPLICABLE
+    """
+
+    NOT_APPLICABLE = "not applicable"
+
+
+NOT_APPLICABLE = Applicability.NOT_APPLICABLE
 
 
 class AnswerError(InputError):
@@ -26,6 +45,7 @@ class Answer(NamedTuple):
         bound: a value that the optimal objective cannot be better than, if the solver proves one.
         warning: why the answer is in doubt, and what to try.
         case: the case of a closed form that gave it.
+        stated: the objective that the solver states for these values, by the key that it used.
     """
 
     values: Mapping[str, Any]
@@ -34,6 +54,7 @@ class Answer(NamedTuple):
     bound: float | None = None
     warning: str | None = None
     case: str | None = None
+    stated: Mapping[str, float] = {}
 
 
 def as_numbers(name: str, value: Any) -> Any:
@@ -79,7 +100,7 @@ class Evaluation(NamedTuple):
 
     Attributes:
         variables: every named variable and the outer scalar; those left out are at their best.
-        violations: the worst first.
+        violations: all that are more than rounding, the worst first.
         is_timed_out: a time limit ended the choice of those variables, so better ones may exist.
     """
 
@@ -93,6 +114,10 @@ class Evaluation(NamedTuple):
     def violation(self) -> float:
         """The largest relative violation."""
         return max((each.excess for each in self.violations), default=0.0)
+
+    def tolerated(self, tolerance: float) -> Violation | None:
+        """The worst violation that is within the tolerance."""
+        return next((each for each in self.violations if each.excess <= tolerance), None)
 
     @property
     def cost(self) -> float:

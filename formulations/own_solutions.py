@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from ..basics.errors import NoPlanError, SolverError, seven_digits, shown
 from ..basics.notebooks import html_table
-from .answers import Answer, as_numbers
+from .answers import Answer, Violation, as_numbers
 from .entries import Entry, entries_of
 from .solution import plain, with_caveats
 
@@ -64,6 +64,7 @@ class Solution:
     bound: float | None
     gap: float | None
     data: dict[str, Any] = field(repr=False)
+    tolerated: Violation | None = field(default=None, repr=False)
 
     @property
     def feasible(self) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..basics.errors import listed
+from .answers import Violation
 from .entries import Entry
 
 FEASIBILITY_TOLERANCE = 1e-9  # Relative; well above the rounding of a sum of doubles.
@@ -21,7 +22,13 @@ DOUBTS = {
 
 
 class Solved(Protocol):
-    """A `Plan` or a `Solution`. `warning` is the cause of any doubt that it is the best one."""
+    """A `Plan` or a `Solution`.
+
+    Attributes:
+        warning: the cause of any doubt that it is the best one.
+        tolerated: the worst violation that is more than rounding, but within the tolerance. A
+            solution that has one is *inexact*.
+    """
 
     @property
     def solver(self) -> str: ...
@@ -39,6 +46,8 @@ class Solved(Protocol):
     def violation(self) -> float: ...
     @property
     def violations(self) -> Sequence[Any]: ...
+    @property
+    def tolerated(self) -> Violation | None: ...
     @property
     def feasible(self) -> bool: ...
     @property

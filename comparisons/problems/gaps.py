@@ -8,6 +8,8 @@ TOLERANCE = 1e-6  # The relative gap within which a solution counts as optimal.
 # The reference solver keeps its place against a solution that is better by less than this. It is
 # above the noise of a search, and far below the default tolerance.
 TIE = 1e-8
+# A constraint that is broken by the tolerance may improve the objective by a few times as much.
+_MAX_GAIN = 10
 
 
 def relative_gap(objective: Any, reference: Any, is_maximised: bool = False, noise: Any = 0) -> Any:
@@ -31,6 +33,17 @@ def is_optimal(gap: Any, tolerance: float = TOLERANCE, accuracy: Any = 0.0) -> A
     return (gap <= tolerance) | (gap <= accuracy)
 
 
-def replaces_reference(objective: Any, reference: Any, is_maximised: bool = False) -> Any:
-    """Whether a feasible solution replaces an unproven reference, which is NaN if there is none."""
-    return np.isnan(reference) | (relative_gap(objective, reference, is_maximised) < -TIE)
+def replaces_reference(
+    objective: Any, reference: Any, is_maximised: bool = False, is_inexact: Any = False
+) -> Any:
+    """Whether a feasible solution replaces an unproven reference, which is NaN if there is none.
+
+    An inexact solution never does, since it may owe its objective to its violation.
+    """
+    is_better = np.isnan(reference) | (relative_gap(objective, reference, is_maximised) < -TIE)
+    return is_better & np.logical_not(is_inexact)
+
+
+def gains_from_violation(gap: Any, is_inexact: Any, tolerance: float = TOLERANCE) -> Any:
+    """Whether an inexact solution beats a sound reference by more than its tolerance explains."""
+    return is_inexact & (gap < -_MAX_GAIN * tolerance)

@@ -5,12 +5,15 @@ that answer into a *solution*, which has an objective and violations.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...basics.atomic import PathLike
+from ...basics.errors import SolverError, shown
+from ...formulations.answers import STATED_KEYS, Answer
 from ...formulations.solution import Solved, SolvedMany
+from ...solvers.hosting.calling import Question
 from ...solvers.solver import Solver
 from .gaps import TOLERANCE, relative_gap
 from .instances import Instance, Instances, Settings
@@ -82,9 +85,33 @@ class Problem(ABC):
         """The same problem with some of its `parameters` changed."""
         return self
 
-    @abstractmethod
-    def propose(self, solver: Solver, instance: Instance, options: Settings) -> Any:
+    def propose(self, solver: Solver, instance: Instance, options: Settings) -> Answer:
         """The solver's answer, not yet evaluated."""
+        if solver.role == "user":
+            return self.ask(solver, self.question(instance), options)
+        answer: Answer = solver.function(instance, **options)
+        return answer
+
+    def question(self, instance: Instance) -> Question:
+        """What a user's function is asked about an instance."""
+        return Question(instance, self.answers.read_returned, variables=self.variable_names)
+
+    def ask(self, solver: Solver, question: Question, options: Settings) -> Answer:
+        """The answer of a user's function, with any objective that it states set apart."""
+        answer: Answer = solver.function(question, **options)
+        values, stated = dict(answer.values), {}
+        for key in STATED_KEYS:
+            if key in values and key not in self.variable_names(question.instance):
+                number = values.pop(key)
+                if number.size != 1 or number.dtype.kind not in "iuf":
+                    cause = f"{key} must be one real number, not {shown(number.tolist())}"
+                    raise SolverError(f"in its answer, {cause}")
+                stated[key] = float(number.item())
+        return answer._replace(values=values, stated=stated) if stated else answer
+
+    @abstractmethod
+    def variable_names(self, instance: Instance) -> Sequence[str]:
+        """The variables that an answer may give, and first the outer scalar if there is one."""
 
     @abstractmethod
     def evaluate(self, instance: Instance, answer: Any, solver: str) -> Solved:

@@ -61,12 +61,17 @@ class Modelled(Problem):
         changed._time_limit_s = self._time_limit_s
         return changed
 
-    def propose(self, solver: Solver, instance: Instance, options: Settings) -> Any:
-        if solver.role != "user":
-            return solver.function(instance, **options)
-        question = Question(self._for_a_user(instance), self.answers.read_returned)
-        parameters = solver_parameters(self.model, instance)
-        return solver.function(question, **options, parameters=parameters)
+    def question(self, instance: Instance) -> Question:
+        return super().question(self._for_a_user(instance))
+
+    def ask(self, solver: Solver, question: Question, options: Settings) -> Answer:
+        parameters = solver_parameters(self.model, question.instance)
+        return super().ask(solver, question, {**options, "parameters": parameters})
+
+    def variable_names(self, instance: Instance) -> Sequence[str]:
+        from ...formulations.reading.variable_names import variable_names
+
+        return variable_names(self.model, instance)
 
     def _for_a_user(self, instance: Instance) -> Instance:
         return instance

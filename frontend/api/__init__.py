@@ -15,6 +15,7 @@ _HOMES = {
     "basics.errors": ["InputError", "SolverError"],
     "formulations.offloading.scenarios.scenario": ["Batch", "Scenario"],
     "frontend.workflows.instances": ["draw", "load", "save"],
+    "formulations.answers": ["NOT_APPLICABLE"],
     "formulations.own_solutions": ["Solution"],
     "formulations.offloading.random.draws": ["draw_network"],
     "formulations.offloading.surveys.importing": ["import_links"],
@@ -41,6 +42,7 @@ if TYPE_CHECKING:
     from jotrd.comparisons.studies.storage.store import load_results as load_results
     from jotrd.comparisons.validation.certificates.issuing import certify as certify
     from jotrd.comparisons.validation.marginal_values import marginal_values as marginal_values
+    from jotrd.formulations.answers import NOT_APPLICABLE as NOT_APPLICABLE
     from jotrd.formulations.offloading.bottom_lp.in_cvxpy import cvxpy_model as cvxpy_model
     from jotrd.formulations.offloading.bottom_lp.in_pyomo import pyomo_model as pyomo_model
     from jotrd.formulations.offloading.plans.batch_plans import Plans as Plans

@@ -2,23 +2,47 @@
 
 import inspect
 import traceback
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ...basics.errors import InputError, SolverError, TimeLimitError, shown
+from ...basics.errors import InputError, NotApplicableError, SolverError, TimeLimitError, shown
+from ...formulations.answers import NOT_APPLICABLE
 
 TIME_LIMIT_S = 30.0  # Far more than a closed form needs, and short enough to wait out a hang.
 
 
 class Question(NamedTuple):
-    """An instance, and the problem's function that checks what a solver returns for it.
+    """What a user's function is asked, and how its reply is read.
 
-    `read(instance, returned)` runs where the solver does, as that value may not survive pickling.
+    Attributes:
+        read: checks what the function returned for the instance. It runs where the function does,
+            as that value may not survive pickling.
+        extra: the arguments that follow the instance, by name, such as a fixed duration.
+        variables: gives the names of the variables that an answer for an instance may have.
+        values: gives an instance's values by name, for a function that takes them one by one.
     """
 
     instance: Any
     read: Callable[[Any, Any], Any]
+    extra: Mapping[str, Any] = {}
+    variables: Callable[[Any], Sequence[str]] = lambda _: ()
+    values: Callable[[Any], Mapping[str, Any]] = dict
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # Without the last two fields, which would make the function's own process load the model.
+        return Question, (self.instance, self.read, self.extra)
+
+    def answer_from(self, returned: Any) -> Any:
+        """The answer in what the function returned, or a `SolverError`."""
+        if returned is NOT_APPLICABLE:
+            return NotApplicableError("it returned NOT_APPLICABLE")
+        try:
+            return self.read(self.instance, returned)
+        except SolverError as error:
+            return error
+        except InputError as error:
+            return SolverError(f"in its answer, {error}")
 
 
 def raised(error: BaseException) -> SolverError:
@@ -44,16 +68,12 @@ def checked_parameters(parameters: object) -> dict[str, Any]:
 
 def attempt(function: Callable[..., Any], question: Question, parameters: Mapping[str, Any]) -> Any:
     """The function's answer, or a `SolverError`. It is given the parameters that it declares."""
+    arguments = question.instance, *question.extra.values()
     try:
-        returned = function(question.instance, **_declared(function, parameters))
+        returned = function(*arguments, **_declared(function, parameters))
     except BaseException as error:  # sys.exit() in a solver is its failure, not ours.
         return raised(error)
-    try:
-        return question.read(question.instance, returned)
-    except SolverError as error:
-        return error
-    except InputError as error:
-        return SolverError(f"in its answer, {error}")
+    return question.answer_from(returned)
 
 
 def _declared(function: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str, Any]:

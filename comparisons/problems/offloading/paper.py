@@ -1,14 +1,14 @@
 """The paper's problem, with its compiled evaluation and its batches."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
 from ....formulations.answers import Answer
 from ....formulations.offloading.plans.batch_plans import Plans
-from ....formulations.offloading.plans.evaluating import checked_plan, evaluate_plan, read_plan
+from ....formulations.offloading.plans.evaluating import PLAN_VARIABLES, checked_plan, evaluate_plan
 from ....formulations.offloading.plans.plan import Plan
 from ....formulations.offloading.scenarios.scenario import Batch, Scenario
-from ....solvers.hosting.calling import Question
 from ....solvers.solver import Solver
 from ..cost_curve import Sampler
 from ..instances import Settings
@@ -37,10 +37,8 @@ class Paper(Problem):
     instances_per_job = 100  # Enough to fill a stacked LP, and few enough to share out.
     max_shrinking_tries = 5000  # Each takes well under a millisecond.
 
-    def propose(self, solver: Solver, instance: Scenario, options: Settings) -> Answer:
-        asked = Question(instance, read_plan) if solver.role == "user" else instance
-        answer: Answer = solver.function(asked, **options)
-        return answer
+    def variable_names(self, instance: Scenario) -> Sequence[str]:
+        return PLAN_VARIABLES
 
     def evaluate(self, instance: Scenario, answer: Answer, solver: str) -> Plan:
         return evaluate_plan(instance, answer, solver)

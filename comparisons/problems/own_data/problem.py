@@ -65,6 +65,7 @@ class OwnData(Modelled):
             bound=answer.bound,
             gap=gap,
             data=instance,
+            tolerated=evaluation.tolerated(self.tolerance),
         )
 
     def solve_many(

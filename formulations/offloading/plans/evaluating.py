@@ -8,12 +8,13 @@ import numpy as np
 from ....basics.arrays import Floats
 from ....basics.errors import InputError, NoPlanError, SolverError, shown
 from ....basics.given_arrays import as_array, refuse_masked
-from ...answers import Answer
+from ...answers import STATED_KEYS, Answer, as_numbers
 from ..scenarios.labelled import per_device
 from ..scenarios.scenario import Batch, Packed, Scenario, packed_of
 from .evaluation_kernel import COST, DETAILS, TOTALS, evaluate_rows
 from .plan import Plan, plan_answer
 
+PLAN_VARIABLES = ("duration_s", "relay_s")
 _NO_DETAILS = np.empty((DETAILS, 0))
 
 
@@ -40,11 +41,14 @@ def read_plan(scenario: Scenario, returned: Any) -> Answer:
     """What a user's solver returned, as an `Answer`."""
     if isinstance(returned, Plan):
         returned = returned.duration_s, returned.relay_s
-    if isinstance(returned, Mapping) and returned.keys() == {"duration_s", "relay_s"}:
-        returned = returned["duration_s"], returned["relay_s"]
+    if returned is None:
+        raise NoPlanError("it returned None, which says that nothing is feasible")
+    if isinstance(returned, Mapping) and returned.keys() - STATED_KEYS == set(PLAN_VARIABLES):
+        plan = checked_plan(scenario, returned["duration_s"], returned["relay_s"])
+        stated = {key: as_numbers(key, returned[key]) for key in STATED_KEYS if key in returned}
+        return plan._replace(values={**plan.values, **stated})
     if not isinstance(returned, tuple | list) or len(returned) != 2:
-        failure = NoPlanError if returned is None else SolverError
-        raise failure(f"it returned {shown(returned)}, not (duration_s, relay_s)")
+        raise SolverError(f"it returned {shown(returned)}, not (duration_s, relay_s)")
     return checked_plan(scenario, *returned)
 
 

@@ -82,6 +82,7 @@ def model_plan(
         bs_energy_j=math.nan,
         scenario=scenario,
         model=model,
+        tolerated=evaluation.tolerated(FEASIBILITY_TOLERANCE),
         broken=tuple(each for each in evaluation.violations if each.excess > FEASIBILITY_TOLERANCE),
         _variables={"duration_s": duration_s} | evaluation.variables,
         _duals=dict(answer.duals),

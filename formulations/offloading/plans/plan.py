@@ -81,6 +81,7 @@ class Plan:
     bs_energy_j: float
     scenario: Scenario = field(repr=False)
     model: str | None = None
+    tolerated: Violation | None = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         vars(self)["_evaluated_s"] = np.array(self.relay_s)
