@@ -17,23 +17,31 @@ _NOT_NUMERIC = ("cell", "struct", "char", "object", "function", "logical", "opaq
 _FILE_HEADER, _TAG, _COMPRESSED = 128, 8, 15  # Two sizes in bytes, and a tag's type.
 
 
+def mat_variables(data: bytes) -> dict[str, StoredArray]:
+    """Each variable, not yet loaded."""
+    with readable("the .mat file"):
+        return {each[0]: _stored(*each) for each in _variables(data)}
+
+
 def mat_arrays(data: bytes) -> dict[str, StoredArray]:
     """Each variable; a struct's fields are named as `net.gain`."""
     arrays: dict[str, StoredArray] = {}
     room = MAX_UNPACKED_BYTES  # A struct has to be loaded to see its fields.
     with readable("the .mat file"):
         for name, shape, kind, file in _variables(data):
-            load = functools.partial(_load, file, name, kind)
             if kind == "struct" and shape == (1, 1):
                 room -= _unpacked_size(file, room)
                 if room >= 0:
-                    arrays.update(_fields(name, load()))
+                    arrays.update(_fields(name, _load(file, name, kind)))
                     continue
                 kind = f"struct over the limit of {MAX_UNPACKED_BYTES >> 20} MiB"
-            is_numeric = kind.split()[0] not in _NOT_NUMERIC
-            fault = "" if is_numeric else f"a MATLAB {kind}"
-            arrays[name] = StoredArray(shape, load, fault, is_boolean=kind == "logical")
+            arrays[name] = _stored(name, shape, kind, file)
     return arrays
+
+
+def _stored(name: str, shape: tuple[int, ...], kind: str, file: Any) -> StoredArray:
+    fault = f"a MATLAB {kind}" if kind.split()[0] in _NOT_NUMERIC else ""
+    return StoredArray(shape, functools.partial(_load, file, name, kind), fault, kind == "logical")
 
 
 def _variables(data: bytes) -> Iterator[tuple[str, tuple[int, ...], str, Any]]:

@@ -67,6 +67,10 @@ class Instances(ABC):
         """The text of such a file."""
 
     @abstractmethod
+    def values_of(self, instance: Instance) -> dict[str, Any]:
+        """Its numbers, flags and arrays by name, as a program in another language is given them."""
+
+    @abstractmethod
     def keys(self, instance: Instance) -> Collection[str]:
         """The names that `replace` takes."""
 

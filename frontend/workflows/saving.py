@@ -2,9 +2,9 @@
 
 import logging
 import re
-import shlex
 from pathlib import Path
 
+from ...basics.commands import command_line
 from ...basics.errors import InputError
 from ...basics.parallel import Workers
 from ...comparisons.problems.instances import Instance
@@ -31,7 +31,7 @@ def save_counterexamples(
             for each in places_to_rerun(comparer, place, finding):
                 command += ["--solver", comparer.solvers[each].name]
             lines = [f"Shrunk from {origin}.", f"{result.solver}: {result.verdict}"]
-            lines += [shlex.join(command + flags[place]), *result.difference_lines()]
+            lines += [command_line(command + flags[place]), *result.difference_lines()]
             problem.instances.save(instance, path, "\n".join(lines))
         _log.info("Saved %s (%s)", path, problem.instances.size_in_words(instance))
     for summary in validation.summaries():

@@ -8,7 +8,7 @@ from ....basics.data_files import load_data
 from ....basics.errors import InputError, counted
 from ....basics.trials import Trial
 from ....formulations.offloading.random.draws import DRAW_KEYS, draw
-from ....formulations.offloading.scenarios.parameters import KEYS
+from ....formulations.offloading.scenarios.parameters import KEYS, LIMIT_FLAG, PARAMETERS
 from ....formulations.offloading.scenarios.scenario import Batch, Scenario, as_batch, one_scenario
 from ..instances import Instances, Settings, Step
 from .simplifying import simplifying_steps
@@ -59,6 +59,9 @@ class Scenarios(Instances):
         from ....formulations.offloading.scenarios.files import to_toml
 
         return to_toml(instance, comment)
+
+    def values_of(self, instance: Scenario) -> dict[str, Any]:
+        return {key: getattr(instance, key) for key in (*PARAMETERS, LIMIT_FLAG, "name")}
 
     def keys(self, instance: Scenario) -> Collection[str]:
         return KEYS

@@ -37,13 +37,13 @@ MOST_FRESH_DRAWS = _DRAWS_PER_SMALLER_SIZE * len(SIZES)
 
 
 class DataInstances(Instances):
-    """One instance is a dict, and many are a list."""
+    """One instance is a dict, and many are a list. A random size is one of `sizes`."""
 
     kind = Mapping
     sample_keys = ("size",)
 
-    def __init__(self, model: Model) -> None:
-        self._model = model
+    def __init__(self, model: Model, sizes: range = SIZES) -> None:
+        self._model, self._sizes = model, sizes
 
     def checked(self, instance: object) -> Data:
         if not isinstance(instance, Mapping):
@@ -82,7 +82,7 @@ class DataInstances(Instances):
     def _trial(self, seed: int, index: int, size: int | None) -> Trial:
         """Stored studies rely on these streams."""
         if size is None:
-            size = int(stream(seed, index, "size").integers(SIZES.start, SIZES.stop))
+            size = int(stream(seed, index, "size").integers(self._sizes.start, self._sizes.stop))
         data = random_data(self._model, stream(seed, index, "data"), size)
         return Trial(f"draw-{seed}-{index}", f"size {size}", data)
 
@@ -101,6 +101,9 @@ class DataInstances(Instances):
 
     def to_toml(self, instance: Data, comment: str = "") -> str:
         return data_to_toml(instance, comment)
+
+    def values_of(self, instance: Data) -> Data:
+        return dict(instance)
 
     def keys(self, instance: Data) -> Collection[str]:
         return instance.keys()
@@ -122,7 +125,7 @@ class DataInstances(Instances):
     def simplify(self, instance: Data, origin: str) -> Iterator[Step]:
         """Draw again at smaller sizes, the smallest first, and then round."""
         count = _count_of_numbers(instance)
-        for size in SIZES:
+        for size in self._sizes:
             for index, data in enumerate(_fresh_draws(self._model, origin, size)):
                 if _count_of_numbers(data) < count:
                     changes = dict.fromkeys(instance) | data

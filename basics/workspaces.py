@@ -1,0 +1,100 @@
+"""Saved workspaces: .mat and .npz files, in which only the variables that are asked for matter."""
+
+import contextlib
+import math
+from collections.abc import Collection, Iterator, Mapping
+from typing import Any
+
+import numpy as np
+
+from .atomic import PathLike
+from .errors import InputError, located, shown
+from .file_text import read_bytes, suffix_of
+from .limits import MAX_DATA_VALUES
+from .matlab_values import Opaque, from_matlab
+from .tables.arrays import StoredArray, npz_arrays
+from .tables.foreign import refuse_foreign_bytes
+
+WORKSPACE_SUFFIXES = (".mat", ".npz")
+_STRUCT = "a MATLAB struct"
+
+
+class Workspace(Mapping[str, Any]):
+    """A file's variables by name. Each is read when it is asked for, as `from_matlab` gives it."""
+
+    def __init__(self, stored: dict[str, StoredArray], *, is_matlab: bool, keep_axes: bool) -> None:
+        self._stored, self._is_matlab, self._keep_axes = stored, is_matlab, keep_axes
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stored)
+
+    def __len__(self) -> int:
+        return len(self._stored)
+
+    def __contains__(self, name: object) -> bool:
+        return name in self._stored
+
+    def __getitem__(self, name: str) -> Any:
+        stored = self._stored[name]
+        with located(f"key {shown(name)}"):
+            if math.prod(stored.shape) > MAX_DATA_VALUES:
+                raise InputError(f"it is over the limit of {MAX_DATA_VALUES:,} numbers")
+            if not self._is_matlab:
+                if stored.fault and not stored.is_boolean:
+                    raise InputError(f"expected a number or an array, but found {stored.fault}")
+                return stored.as_stored()[()]
+            if not stored.shape:  # SciPy cannot even list it.
+                return Opaque("object")
+            return from_matlab(stored.as_stored(), keep_axes=self._keep_axes)
+
+    def structs(self) -> dict[str, Any]:
+        """The single structs that can be read."""
+        found = {}
+        for name, stored in self._stored.items():
+            if stored.fault == _STRUCT and stored.shape == (1, 1):
+                with contextlib.suppress(InputError):
+                    found[name] = self[name]
+        return found
+
+
+def load_workspace(path: PathLike, *, keep_axes: bool = False) -> Workspace:
+    """The variables of a .mat or .npz file. The caller adds the path to any error."""
+    content, is_matlab = read_bytes(path), suffix_of(path) == ".mat"
+    refuse_foreign_bytes(content)
+    if is_matlab:
+        from .tables.matlab import mat_variables
+
+    stored = mat_variables(content) if is_matlab else npz_arrays(content)
+    return Workspace(stored, is_matlab=is_matlab, keep_axes=keep_axes)
+
+
+def picked(values: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
+    """Those of `names` that a workspace or a struct holds. Its other values do not matter.
+
+    A name that is not at the top level is looked for in the structs, at any depth. If a struct is
+    needed for one name, all of its names count, and two copies that differ are an error.
+    """
+    found = {name: values[name] for name in values if name in names}
+    missing, places = {*names} - found.keys(), {name: name for name in found}
+    for prefix, fields in _structs_in(values, "") if missing else ():
+        if missing.isdisjoint(fields):
+            continue
+        for name in (name for name in fields if name in names):
+            first = places.setdefault(name, prefix + name)
+            if not _is_same(found.setdefault(name, fields[name]), fields[name]):
+                raise InputError(f"{first} and {prefix}{name} differ; save only one of them")
+    return found
+
+
+def _structs_in(values: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, Mapping[str, Any]]]:
+    for name, value in (values.structs() if isinstance(values, Workspace) else values).items():
+        if isinstance(value, Mapping):
+            yield f"{prefix}{name}.", value
+            yield from _structs_in(value, f"{prefix}{name}.")
+
+
+def _is_same(first: Any, second: Any) -> bool:
+    try:
+        return first is second or np.array_equal(np.squeeze(first), np.squeeze(second))
+    except ValueError:  # A cell array whose items have unequal lengths.
+        return False
