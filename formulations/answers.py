@@ -46,6 +46,7 @@ class Answer(NamedTuple):
         warning: why the answer is in doubt, and what to try.
         case: the case of a closed form that gave it.
         stated: the objective that the solver states for these values, by the key that it used.
+        method: how a built-in solver found it, if that depends on the model.
     """
 
     values: Mapping[str, Any]
@@ -55,6 +56,7 @@ class Answer(NamedTuple):
     warning: str | None = None
     case: str | None = None
     stated: Mapping[str, float] = {}
+    method: str | None = None
 
 
 def as_numbers(name: str, value: Any) -> Any:

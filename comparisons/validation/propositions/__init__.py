@@ -1,0 +1,1 @@
+"""Checks each of the paper's propositions against independent solvers."""

@@ -1,0 +1,1 @@
+"""Reads a model that is not convex, in either language, as one small kind of expression."""

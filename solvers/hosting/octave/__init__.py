@@ -1,0 +1,1 @@
+"""Runs a user's MATLAB function in GNU Octave."""
