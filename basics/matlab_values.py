@@ -4,7 +4,7 @@ import io
 import math
 import re
 from collections.abc import Mapping, Sequence
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -29,7 +29,7 @@ def mat_bytes(variables: Mapping[str, Any]) -> bytes:
 
     file = io.BytesIO()
     values = {_checked_name(name): to_matlab(value) for name, value in variables.items()}
-    scipy.io.savemat(file, values, long_field_names=True)
+    scipy.io.savemat(cast(Any, file), values, long_field_names=True)
     return file.getvalue()
 
 

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import math
 import zlib
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from typing import Any
 
 import numpy as np
@@ -37,13 +37,21 @@ MOST_FRESH_DRAWS = _DRAWS_PER_SMALLER_SIZE * len(SIZES)
 
 
 class DataInstances(Instances):
-    """One instance is a dict, and many are a list. A random size is one of `sizes`."""
+    """One instance is a dict, and many are a list.
+
+    A random size is one of `sizes()`. That is called only when it is needed, and at most once, as
+    it may have to build the model.
+    """
 
     kind = Mapping
     sample_keys = ("size",)
 
-    def __init__(self, model: Model, sizes: range = SIZES) -> None:
-        self._model, self._sizes = model, sizes
+    def __init__(self, model: Model, sizes: Callable[[], range] | None = None) -> None:
+        self._model, self._find_sizes = model, sizes
+
+    @functools.cached_property
+    def _sizes(self) -> range:
+        return self._find_sizes() if self._find_sizes else SIZES
 
     def checked(self, instance: object) -> Data:
         if not isinstance(instance, Mapping):
