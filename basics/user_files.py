@@ -12,6 +12,7 @@ from types import ModuleType
 from .atomic import PathLike
 from .errors import InputError
 from .file_text import read_bytes
+from .user_folders import hide_from_libraries
 
 _lock = threading.RLock()
 # What earlier calls put in `sys.modules` and `sys.path`; nothing else is ever displaced.
@@ -34,6 +35,7 @@ def import_file(path: PathLike) -> ModuleType:
     # Not through the loader, whose .pyc misses an edit of the same size in the same second.
     code = compile(source, file, "exec", dont_inherit=True)
     with _lock:
+        hide_from_libraries(str(file.parent))
         _forget_namesakes(file.parent)
         name = file.stem if _is_free(file.stem, file) else f"_file_{file.stem.replace('.', '_')}"
         module = ModuleType(name)

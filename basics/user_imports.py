@@ -13,7 +13,8 @@ from collections.abc import Iterator
 from importlib.machinery import ModuleSpec, PathFinder
 from pathlib import Path
 
-_LIBRARY_FOLDERS = {"site-packages", "dist-packages"}
+from .user_folders import LIBRARY_FOLDERS
+
 _RUN_TIME_IMPORT = re.compile(rb"sys\.path\b|\b(import_module|__import__|run_path|exec)\(")
 
 
@@ -84,7 +85,7 @@ def _top_level_spec(name: str, folder: list[str]) -> ModuleSpec | None:
     with contextlib.suppress(ImportError, ValueError):
         if spec := importlib.util.find_spec(name):
             places = [spec.origin or "", *(spec.submodule_search_locations or ())]
-            if any(_LIBRARY_FOLDERS.intersection(Path(place).parts) for place in places):
+            if any(LIBRARY_FOLDERS.intersection(Path(place).parts) for place in places):
                 return None
             if spec.has_location or not beside:
                 return spec

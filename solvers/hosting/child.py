@@ -1,6 +1,7 @@
 """The process in which a user's solver runs. It exchanges pickles over its standard pipes."""
 
 import contextlib
+import copy  # noqa: F401  Loaded now, so that a solver's `import copy` is not a `copy.py` beside it.
 import importlib
 import operator
 import os
@@ -12,12 +13,16 @@ from typing import Any
 
 from ...basics.errors import InputError, SolverError
 from ...basics.user_files import import_file
+from ...basics.user_folders import hide_from_libraries
 from .calling import attempt, raised
 
 
-def _import(target: str, search_path: list[str]) -> Callable[..., Any] | Exception:
+def _import(
+    target: str, search_path: list[str], hidden_folders: set[str]
+) -> Callable[..., Any] | Exception:
     source, _, name = target.rpartition(":")
     sys.path[:] = search_path
+    hide_from_libraries(*hidden_folders)
     try:
         if source.endswith(".py"):
             sys.path.insert(0, str(Path(source).resolve().parent))  # For good, as for a script.

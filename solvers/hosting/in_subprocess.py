@@ -12,6 +12,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ...basics.errors import InputError, SolverError, positive_number
+from ...basics.user_folders import hidden_folders
 from . import supervisor
 from .calling import TIME_LIMIT_S, Question, checked_parameters, timed_out
 
@@ -54,7 +55,7 @@ class IsolatedFunction:
         )
         self._stop = weakref.finalize(self, _stop, self._child)
         try:
-            self._ask((self._target, sys.path), time_limit_s + _IMPORT_ALLOWANCE_S)
+            self._ask((self._target, sys.path, hidden_folders), time_limit_s + _IMPORT_ALLOWANCE_S)
         except (SolverError, InputError):
             self._close()
             raise

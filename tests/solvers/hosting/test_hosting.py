@@ -129,8 +129,10 @@ def test_parameters_and_no_plan(write, monkeypatch, host):
     monkeypatch.setattr(sys, "path", list(sys.path))
     path = write("asks.py", "def f(s, x=1.0, *, y=0): return (x + y, [0, 0, 0]) if x else None")
     solver = in_thread(import_file(path).f) if host == "thread" else IsolatedFunction(f"{path}:f")
-    assert solver(QUESTION).duration_s == 1
-    assert solver(QUESTION, parameters={"x": 2, "y": 3, "s": 0, "other": 0}).duration_s == 5
+    assert solver(QUESTION).values["duration_s"] == 1
+    assert (
+        solver(QUESTION, parameters={"x": 2, "y": 3, "s": 0, "other": 0}).values["duration_s"] == 5
+    )
     with pytest.raises(NoPlanError, match="it returned None"):
         solver(QUESTION, parameters={"x": 0})
     with pytest.raises(InputError, match="parameters must map"):
@@ -139,4 +141,4 @@ def test_parameters_and_no_plan(write, monkeypatch, host):
 
 def test_open_keywords_get_every_parameter():
     solver = in_thread(lambda s, **given: (sum(given.values()), [0, 0, 0]))
-    assert solver(QUESTION, parameters={"x": 2, "y": 3}).duration_s == 5
+    assert solver(QUESTION, parameters={"x": 2, "y": 3}).values["duration_s"] == 5
