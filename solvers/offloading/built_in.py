@@ -98,6 +98,15 @@ _BUILT_IN = [
         )
         for name, (summary, max_devices) in _BASELINES.items()
     ),
+    # It is last, so that the others keep their places in the results of a default comparison.
+    _built_in(
+        "jotrd-repaired",
+        "the published algorithm, with the kinks as candidates",
+        imported("offloading.jotrd_repaired"),
+        max_devices=2000,
+        is_quick=True,
+        circuit_power="unsupported",
+    ),
 ]
 BUILT_IN = {solver.name: solver for solver in _BUILT_IN}
 # Found by name, for studies and benchmarks, but too coarse to take part in `compare` unasked.

@@ -5,7 +5,7 @@ rather than stopping there (as Fig. 4 implies), and an empty subregion has no ca
 """
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -30,31 +30,106 @@ class Helper(NamedTuple):
     Gamma: float  # (24)
 
 
-class _Case(NamedTuple):
-    """A case that passed its test. `last` is device v, or None in case (l, B)."""
+class Supply(NamedTuple):
+    """Relays that spend their whole budgets, as the sums of E_i / d_i and of h_i / d_i."""
 
-    W: float
-    x: float
+    E: float
+    h: float
+
+    def at(self, x: float) -> float:
+        """The amount of phi that they supply at the duration x."""
+        return self.E - self.h * x
+
+    def shortfall(self, x: float, phi: float) -> float:
+        """The left side minus the right side of (43), (44) or (51)."""
+        return phi + x * self.h - self.E
+
+
+class Case(NamedTuple):
+    """Case (l, v) or (l, B): some relays spend their budgets, and one sender ends the content.
+
+    Attributes:
+        eligible: the subregion's devices, of which the first `spent` spend their budgets.
+        last: device v, or None if the base station ends the content.
+        stationary: the point of (42); `x` is that point clipped to the subregion.
+        before: the supply of the devices before v; `through` includes v.
+        is_kink: whether `x` was moved to the kink at which the budget of v runs out.
+    """
+
     subregion: int
-    spent: list[Helper]
+    eligible: list[Helper]
+    spent: int
     last: Helper | None
+    A: float
+    B: float
+    S: float
+    Q: float
+    stationary: float
+    x: float
+    phi: float
+    before: Supply
+    through: Supply
+    is_kink: bool = False
+
+    @property
+    def name(self) -> str:
+        """As in the paper, such as `(2, 1)` or `(0, B)`."""
+        pair = f"({self.subregion}, {self.last.v if self.last else 'B'})"
+        return f"{pair} at its kink" if self.is_kink else pair
+
+    @property
+    def W(self) -> float:
+        """The cost, (34) or (45). It is that of a feasible plan only if the case is valid."""
+        return self.A * self.phi + self.B * self.x + self.Q
+
+    @property
+    def is_needed(self) -> bool:
+        """Test (43) or (51): the devices before the last sender leave some content to it."""
+        return self.before.shortfall(self.x, self.phi) >= 0
+
+    @property
+    def is_affordable(self) -> bool:
+        """Test (44): the budget of v covers the rest. The base station has no budget."""
+        return not self.last or self.through.shortfall(self.x, self.phi) <= 0
+
+    @property
+    def is_valid(self) -> bool:
+        """Whether the algorithm keeps it. A kink passes its tests by construction."""
+        return self.phi < math.inf and (self.is_kink or (self.is_needed and self.is_affordable))
 
 
 def solve(scenario: Scenario) -> Answer:
-    """The cheapest of the valid cases."""
-    if scenario.circuit_power_w.any():
-        scenario = scenario.replace(circuit_power_w=0)
-    coefficients = Coefficients(scenario)
-    best = min(_valid_cases(coefficients), key=lambda case: case.W, default=None)
+    """The plan of the cheapest valid case."""
+    coefficients = Coefficients(without_circuit_power(scenario))
+    return plan_of(coefficients, cheapest(cases(coefficients)))
+
+
+def without_circuit_power(scenario: Scenario) -> Scenario:
+    """The scenario as the algorithm sees it."""
+    return scenario.replace(circuit_power_w=0) if scenario.circuit_power_w.any() else scenario
+
+
+def cheapest(candidates: Iterable[Case]) -> Case:
+    """Of the valid cases, the first with the lowest cost."""
+    best = min((case for case in candidates if case.is_valid), key=lambda c: c.W, default=None)
     if best is None:
         raise SolverError("no case passed tests (43), (44) and (51)")
+    return best
 
-    x, z = best.x, np.zeros(scenario.devices)
-    for md in best.spent:
+
+def plan_of(coefficients: Coefficients, case: Case) -> Answer:
+    """The relay times of a valid case."""
+    x, z = case.x, np.zeros(coefficients.scenario.devices)
+    for md in case.eligible[: case.spent]:
         z[md.device] = max(md.E - md.h * x, 0) / (coefficients.snr(x) * md.d)  # (28), (31)
-    if best.last:
-        z[best.last.device] = max(x - z.sum(), 0)  # (29)
-    return plan_answer(x, z, case=f"({best.subregion}, {best.last.v if best.last else 'B'})")
+    if case.last and case.last.E > 0:  # Even a rounding error would overspend an empty budget.
+        z[case.last.device] = max(x - z.sum(), 0)  # (29)
+    return plan_answer(x, z, case=case.name)
+
+
+def needed(nat_s: float, x: float) -> float:
+    """phi(x), the amount that the content needs; infinite where it overflows."""
+    return x * math.expm1(nat_s / x) if x > nat_s / 709 else math.inf
 
 
 def ordered_helpers(coefficients: Coefficients) -> list[Helper]:
@@ -92,26 +167,22 @@ def _subregions(coefficients: Coefficients) -> Iterator[tuple[int, float, float,
             yield l, lowest, highest, eligible
 
 
-def _valid_cases(coefficients: Coefficients) -> Iterator[_Case]:
+def cases(coefficients: Coefficients) -> Iterator[Case]:
+    """Every case, valid or not, in the algorithm's order."""
     for l, lowest, highest, eligible in _subregions(coefficients):  # noqa: E741
         # Sums over the devices before v, from which S and Q of (35)-(36), (46)-(47) follow.
-        sum_h = sum_E = sum_Ah = sum_AE = 0.0
+        before = through = Supply(0.0, 0.0)
+        sum_Ah = sum_AE = 0.0
 
-        for before, md in enumerate([*eligible, None]):
+        for spent, md in enumerate([*eligible, None]):
             A = md.A if md else coefficients.broadcast_unit_cost  # (38), (49)
-            S, Q = A * sum_h - sum_Ah, sum_AE - A * sum_E
+            S, Q = A * before.h - sum_Ah, sum_AE - A * before.E
             B = coefficients.cost_per_s + S  # (39), (50)
-            x = min(
-                max(lowest, stationary_duration_s(coefficients.nat_s, A, B)), highest
-            )  # (37), (48)
-            phi = (
-                x * math.expm1(coefficients.nat_s / x) if x > coefficients.nat_s / 709 else math.inf
-            )
-
-            is_valid = phi + x * sum_h >= sum_E  # (43), (51)
+            stationary = stationary_duration_s(coefficients.nat_s, A, B)  # (42)
+            x = min(max(lowest, stationary), highest)  # (37), (48)
+            phi = needed(coefficients.nat_s, x)
             if md:
-                sum_h, sum_E = sum_h + md.h / md.d, sum_E + md.E / md.d
+                through = Supply(before.E + md.E / md.d, before.h + md.h / md.d)
                 sum_Ah, sum_AE = sum_Ah + A * md.h / md.d, sum_AE + A * md.E / md.d
-                is_valid = is_valid and phi + x * sum_h <= sum_E  # (44)
-            if is_valid and phi < math.inf:
-                yield _Case(A * phi + B * x + Q, x, l, eligible[:before], md)  # (34), (45)
+            yield Case(l, eligible, spent, md, A, B, S, Q, stationary, x, phi, before, through)
+            before = through
