@@ -28,8 +28,9 @@ class Solver:
     Attributes:
         load: imports the solver and returns its function, whose keywords are its options.
         role: a `baseline` makes no claim to be optimal. Nor does a `blind` solver, which solves
-            the paper's problem while its answer is evaluated under a variant. A `tested` one is
-            such a solver that is held to account all the same.
+            the paper's problem while its answer is evaluated under a variant. When
+            `assert_optimal` is given a `blind` solver, it changes the role to `tested`, so that an
+            answer that is not optimal under the variant fails the test.
         accuracy: the gap that its numerical method accounts for, if above the default tolerance.
         max_devices: the group size past which comparisons skip it.
         extra: the module that it needs, and the optional extra that installs it.
@@ -44,6 +45,7 @@ class Solver:
         is_compared_blind: whether a variant's comparison includes it by default.
         circuit_power: what it does about q_i.
         misses_kinks: whether it is known to miss an optimum at a kink.
+        load_cases: like `load`, for a function that lists the cases that it chooses among.
     """
 
     name: str
@@ -63,6 +65,7 @@ class Solver:
     is_compared_blind: bool = False
     circuit_power: Literal["kept", "ignored", "unsupported"] = "kept"
     misses_kinks: bool = False
+    load_cases: Loader | None = None
 
     @functools.cached_property
     def function(self) -> SolverFunction:
