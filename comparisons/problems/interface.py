@@ -4,18 +4,22 @@ An *instance* is a problem's input. A solver proposes an *answer* for it, and th
 that answer into a *solution*, which has an objective and violations.
 """
 
+import contextlib
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ...basics.atomic import PathLike
-from ...basics.errors import SolverError, shown
+from ...basics.errors import NoPlanError, SolverError, shown
 from ...formulations.answers import STATED_KEYS, Answer
+from ...formulations.inner_answers import InnerReader
 from ...formulations.solution import Solved, SolvedMany
 from ...solvers.hosting.calling import Question
 from ...solvers.solver import Solver
+from .fixing import FixedScalar
 from .gaps import TOLERANCE, relative_gap
+from .inner import InnerProblem
 from .instances import Instance, Instances, Settings
 from .messages import Messages, Words
 from .solver_choice import SolverChoice
@@ -23,6 +27,8 @@ from .sweeping import Sweeping
 
 if TYPE_CHECKING:
     from .cost_curve import Sampler
+
+_NEAR = 1e-3  # An outer scalar that is off by this much has a gap near the default tolerance.
 
 
 class Witness(NamedTuple):
@@ -61,6 +67,8 @@ class Problem(ABC):
         instances_per_job: how many instances a worker is given at once.
         max_shrinking_tries: how many simpler instances shrinking can afford to try.
         base: the problem that this one is a variant of, if any.
+        inner: what remains at one value of its outer scalar, if it has one.
+        fixed: that value, if only the inner problem is to be solved.
     """
 
     model: Any = None
@@ -76,6 +84,8 @@ class Problem(ABC):
     instances_per_job: int
     max_shrinking_tries: int
     base: "Problem | None" = None
+    inner: InnerProblem | None = None
+    fixed: FixedScalar | None = None
 
     def with_time_limit(self, options: Settings) -> "Problem":
         """The problem with the `time_limit_s` of these options on evaluating an answer too."""
@@ -89,12 +99,22 @@ class Problem(ABC):
         """The solver's answer, not yet evaluated."""
         if solver.role == "user":
             return self.ask(solver, self.question(instance), options)
-        answer: Answer = solver.function(instance, **options)
+        answer: Answer = solver.function(instance, *self.fixed_values(instance).values(), **options)
         return answer
 
     def question(self, instance: Instance) -> Question:
         """What a user's function is asked about an instance."""
-        return Question(instance, self.answers.read_returned, variables=self.variable_names)
+        read, values = self.answers.read_returned, self.instances.values_of
+        if self.fixed is None:
+            return Question(instance, read, {}, self.variable_names, values)
+        inner, names = self.fixed.inner, self.variable_names(instance)[1:]
+        sole = inner.main_variable or (names[0] if len(names) == 1 else None)
+        reader = InnerReader(read, inner.name, self.fixed.value_on(instance), sole)
+        return Question(instance, reader, {inner.name: reader.value}, lambda _: names, values)
+
+    def fixed_values(self, instance: Instance) -> dict[str, float]:
+        """The outer scalar by name, if it is fixed."""
+        return {self.fixed.inner.name: self.fixed.value_on(instance)} if self.fixed else {}
 
     def ask(self, solver: Solver, question: Question, options: Settings) -> Answer:
         """The answer of a user's function, with any objective that it states set apart."""
@@ -152,6 +172,25 @@ class Problem(ABC):
     def rounding_noise(self, better: Any, worse: Any) -> float:
         """If the better objective is zero, the difference that rounding explains; otherwise 0."""
         return 0.0
+
+    def better_nearby(self, instance: Instance, solution: Any, tolerance: float) -> Solved | None:
+        """A feasible solution near this one that is better by more than the tolerance, if any.
+
+        It is the inner optimum at the solution's outer scalar, or 0.1% to either side of that.
+        """
+        if self.inner is None:
+            return None
+        solver, value = next(iter(self.inner.solvers.values())), solution.variables[self.inner.name]
+        span = self.inner.span(instance)
+        step = _NEAR * (abs(value) or span.high - span.low)
+        for near in (value, value - step, value + step):
+            if self.inner.refusal(instance, near):
+                continue
+            with contextlib.suppress(NoPlanError):
+                found = self.evaluate(instance, solver.function(instance, near), "a point nearby")
+                if found.feasible and self.gap(solution, found) > tolerance:
+                    return found
+        return None
 
     def witnesses(
         self, instance: Instance, own: Solved, own_before: Solved, before: Witness

@@ -19,6 +19,7 @@ from ...formulations.user_model import Model
 from ...solvers.hosting.calling import Question
 from ...solvers.solver import Solver
 from .cost_curve import Axis, CurveSamples, Labels, Sampler
+from .inner import ModelInner
 from .instances import Instance, Settings
 from .interface import Problem, Witness
 
@@ -48,6 +49,7 @@ class Modelled(Problem):
     def __init__(self, model: Model, tolerance: float = FEASIBILITY_TOLERANCE) -> None:
         self.model, self.name, self.parameters = model, model.name, model.parameters
         self.tolerance, self._time_limit_s = tolerance, math.inf
+        self.inner = ModelInner(model) if model.outer_scalar else None
 
     def with_time_limit(self, options: Settings) -> Self:
         if options.get("time_limit_s") is None:

@@ -11,13 +11,22 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...basics.errors import InputError, NoPlanError, SolverError, TimeLimitError, describe
+from ...basics.errors import (
+    EvaluationError,
+    InputError,
+    NoPlanError,
+    SolverError,
+    TimeLimitError,
+    describe,
+)
 from ...basics.parallel import Workers
 from ...formulations.reading.faults import ModelError
 from ...formulations.solution import DOUBTS, Solved
 from ...solvers.solver import Solver, check_options
+from .gaps import TOLERANCE
 from .instances import Instance, Settings
 from .interface import Problem
+from .stating import misstatement
 
 MAX_TIMEOUTS = 3  # A solver that keeps hanging would otherwise stall a run for hours.
 
@@ -31,10 +40,20 @@ class GivenUpError(SkippedError):
 
 
 class Run(NamedTuple):
-    """A solution or the reason for none, and the solver's seconds without imports or compiling."""
+    """A solution, or the reason for none.
+
+    Attributes:
+        seconds: the solver's time, without imports or compiling.
+        misstatement: what is wrong with the objective that the solver stated, if anything.
+        nearby: a better solution near this one, if the task looked for one and found it.
+        is_local_optimum: whether it looked and found none.
+    """
 
     solution: Solved | Exception
     seconds: float = math.nan
+    misstatement: str | None = None
+    nearby: Solved | None = None
+    is_local_optimum: bool = False
 
 
 _GIVEN_UP = Run(GivenUpError(f"skipped after {MAX_TIMEOUTS} timeouts"))
@@ -45,6 +64,7 @@ class Task:
     """A solver with its options, on one problem. It is given up after a few `timeouts`.
 
     Unless it `evaluates`, its runs hold bare answers, for a caller that evaluates many at once.
+    `tolerance` is for a stated objective, and for a better solution nearby if it `looks_nearby`.
     """
 
     problem: Problem
@@ -52,10 +72,12 @@ class Task:
     options: Settings
     skips_large: bool = False
     evaluates: bool = True
+    tolerance: float = TOLERANCE
+    looks_nearby: bool = False
     timeouts: int = 0
 
     def __reduce__(self) -> tuple[Any, ...]:
-        settings = self.options, self.skips_large, self.evaluates
+        settings = self.options, self.skips_large, self.evaluates, self.tolerance, self.looks_nearby
         return _task_by_name, (self.problem, self.solver.name, *settings)
 
     def run(self, instances: Sequence[Instance]) -> list[Run]:
@@ -67,8 +89,6 @@ class Task:
         return [Run(SkippedError(reason)) if reason else next(runs) for reason in reasons]
 
     def _reason_to_skip(self, instance: Instance) -> str | None:
-        if self.solver.missing:
-            return f"not installed: it {self.solver.missing}"
         if reason := self.problem.solvers.refusal(self.solver, instance):
             return f"not applicable: {reason}"
         if self.skips_large and (
@@ -115,10 +135,19 @@ class Task:
             return Run(SolverError(describe(error)))
 
     def _finished(self, instance: Instance, answer: Any, seconds: float) -> Run:
-        if self.evaluates:
-            problem = self.problem.with_time_limit(self.options)
-            answer = problem.evaluate(instance, answer, self.solver.name)
-        return Run(answer, seconds)
+        if not (self.evaluates or answer.stated):
+            return Run(answer, seconds)
+        problem = self.problem.with_time_limit(self.options)
+        solution = problem.evaluate(instance, answer, self.solver.name)
+        misstated = misstatement(problem, solution, answer.stated, self.tolerance)
+        run = Run(solution if self.evaluates else answer, seconds, misstated)
+        if not (self.looks_nearby and solution.feasible):
+            return run
+        try:
+            nearby = problem.better_nearby(instance, solution, self.tolerance)
+        except SolverError as error:
+            raise EvaluationError(f"the search near the answer failed: {error}") from None
+        return run._replace(nearby=nearby, is_local_optimum=nearby is None)
 
 
 _users_solvers: dict[str, Solver] = {}  # In a worker, each keeps its process for all its tasks.
@@ -163,12 +192,11 @@ def _run_each(tasks: dict[int, Task], instances: list[Instance]) -> dict[int, li
 def run_task(
     task: Task, instances: Iterable[Instance], workers: int | None, per_job: int
 ) -> Iterator[Run]:
-    """One task's run on each instance, on workers of its own."""
-    task.solver.require()  # A missing extra is the caller's error, not a failure of each row.
+    """One task's run on each instance, on workers of its own. A misstatement is a failure."""
     check_options(task.options, [task.solver])
     with Workers(workers, includes_caller=True) as pool:
         for (run,) in run_tasks([task], instances, pool, per_job):
-            yield run
+            yield Run(SolverError(run.misstatement)) if run.misstatement else run
 
 
 def broken_constraints(solution: Solved) -> str:

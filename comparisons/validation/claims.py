@@ -14,8 +14,8 @@ from ..problems.instances import Instance, Settings
 from ..problems.interface import Problem
 from ..problems.running import Task
 from .certificates import verifying as stored
-from .comparing import Reference, choose_reference
 from .comparison import witness_of
+from .reference import Reference, choose_reference
 from .rounding import likely_decimals, unrounded
 from .verdicts import inconclusive
 

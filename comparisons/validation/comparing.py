@@ -1,84 +1,54 @@
-"""The solvers of a comparison, the choice of its reference, and how their runs become its rows."""
+"""The solvers of a comparison, and how their runs become its rows."""
 
 import copy
-import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
+from dataclasses import replace
+from typing import Any
 
 from ...basics.errors import (
     EvaluationError,
     InputError,
     NoPlanError,
+    NotApplicableError,
     TimeLimitError,
     describe,
     percent,
     positive_number,
 )
-from ...formulations.solution import FEASIBILITY_TOLERANCE, Solved
+from ...formulations.solution import Solved
 from ...solvers.solver import Solver, SolverLike, check_options, options_for
-from ..problems.gaps import is_optimal, replaces_reference
+from ..problems.choosing import at_value
+from ..problems.gaps import is_optimal
 from ..problems.instances import Instance, Settings
 from ..problems.interface import Problem
 from ..problems.running import GivenUpError, Run, SkippedError, Task
 from .comparison import Comparison, Result
-from .verdicts import Outcome, assess, inconclusive
+from .reference import Reference, choose_reference
+from .requirement import Requirement
+from .verdicts import DISAGREEMENTS, Assessor, Verdict, inconclusive
 
 Solvers = SolverLike | Sequence[SolverLike] | None
-
-
-class Reference(NamedTuple):
-    """What the solvers are compared with on one instance.
-
-    Attributes:
-        best: the best feasible solution that anyone found.
-        searched: the reference solver's own, if it has one.
-        doubt: why a better one may exist. With no `best` and no doubt, nothing is feasible.
-    """
-
-    best: Solved | None
-    searched: Solved | None
-    doubt: str | None
-
-
-def choose_reference(problem: Problem, searched: Run, others: Sequence[Run]) -> Reference:
-    """The reference solver's solution, unless that is unproven and another one is better."""
-    own, doubt = searched.solution, _doubt_about(problem.solvers.reference, searched.solution)
-    best = found = None if isinstance(own, Exception) or not own.feasible else own
-    for other, _ in () if problem.is_proven else others:
-        # One that uses up a looser tolerance on the constraints proves nothing against the rest.
-        if isinstance(other, Exception) or other.violation > FEASIBILITY_TOLERANCE:
-            continue
-        to_beat = best.objective if best else math.nan
-        if replaces_reference(other.objective, to_beat, other.is_maximised):
-            best = other
-    return Reference(best, found, doubt)
-
-
-def _doubt_about(solver: str, solution: Solved | Exception) -> str | None:
-    if isinstance(solution, NoPlanError):
-        return None
-    if isinstance(solution, TimeLimitError):
-        return f"the reference, {solver}, found nothing in time. Try a longer --time-limit."
-    if isinstance(solution, Exception):
-        return f"the reference, {solver}, gave no answer: {describe(solution)}"
-    if not solution.feasible:
-        return f"the answer of the reference, {solver}, is infeasible: {solution.violations[0]}"
-    if solution.warning:
-        return f"the reference, {solver}, is in doubt. {solution.warning}"
-    return None
 
 
 class Comparer:
     """Checked solvers. `tasks` has one for each, then the reference solver if it is not one."""
 
     def __init__(
-        self, problem: Problem, solvers: Solvers, tolerance: float, options: Settings
+        self,
+        problem: Problem,
+        solvers: Solvers,
+        tolerance: float,
+        options: Settings,
+        requirement: Requirement | None = None,
     ) -> None:
         self.problem = problem = problem.with_time_limit(options)
         self.tolerance = positive_number("tolerance", tolerance)
+        self.requirement = (requirement or Requirement()).checked()
+        if self.requirement.is_local and problem.fixed:
+            raise InputError("--local is for a whole problem, so it does not go with --at")
         chosen = _chosen(problem, solvers)
         # The time limit is for the whole comparison, so it need not concern any solver in it.
-        check_options(options.keys() - {"time_limit_s"}, [s for s in chosen if not s.missing])
+        check_options(options.keys() - {"time_limit_s"}, chosen)
         for name, value in options.items():
             if value is not None:
                 positive_number(name, value)
@@ -89,12 +59,22 @@ class Comparer:
         reference = self._task(problem.solvers.find(), time_limit)
         named = [(task.solver.name, task.options) for task in self.tasks]
         if (wanted := (reference.solver.name, reference.options)) not in named:
-            self.tasks.append(reference)
+            self.tasks.append(replace(reference, looks_nearby=False))
         self._reference_place = [*named, wanted].index(wanted)
 
     def _task(self, solver: Solver, options: Settings) -> Task:
-        own_options = {} if solver.missing else options_for(solver, options)
-        return Task(self.problem, solver, own_options, skips_large=True)
+        own_options = options_for(solver, options)
+        is_local = self.requirement.is_local
+        if is_local and "bound" in solver.options:
+            own_options["bound"] = False  # No verdict needs it, and it costs most of the time.
+        return Task(
+            self.problem,
+            solver,
+            own_options,
+            skips_large=True,
+            tolerance=self.tolerance,
+            looks_nearby=is_local and solver.role not in ("baseline", "blind"),
+        )
 
     @property
     def solvers(self) -> list[Solver]:
@@ -104,17 +84,35 @@ class Comparer:
     def narrowed_to(self, places: Sequence[int]) -> "Comparer":
         """The same comparison for some of the solvers, with their timeouts forgotten."""
         kept = list(dict.fromkeys([*places, self._reference_place]))
-        narrowed, tasks = copy.copy(self), [self.tasks[place] for place in kept]
-        narrowed.tasks = [Task(self.problem, t.solver, t.options, t.skips_large) for t in tasks]
+        narrowed = copy.copy(self)
+        narrowed.tasks = [replace(self.tasks[place], timeouts=0) for place in kept]
         narrowed._row_count = len(places)
         narrowed._reference_place = kept.index(self._reference_place)
         return narrowed
 
+    def at(self, value: float) -> "Comparer":
+        """The same comparison of an inner problem, at another value of the outer scalar."""
+        moved = copy.copy(self)
+        moved.problem = at_value(self.problem, value)
+        moved.tasks = [replace(task, problem=moved.problem) for task in self.tasks]
+        return moved
+
+    def given(self, instance: Instance) -> Instance:
+        """An instance that the user chose, on which a fixed outer scalar must be feasible."""
+        fixed = self.problem.fixed
+        if fixed and fixed.at != "random":
+            if refusal := fixed.refusal(instance):
+                raise InputError(refusal)
+            (run,) = self.tasks[self._reference_place].run([instance])
+            if isinstance(run.solution, NoPlanError):
+                raise InputError(f"--at is outside the feasible range: there is {run.solution}")
+        return instance
+
     def compare(self, instance: Instance) -> Comparison:
         """Run every task on one instance, in this process."""
-        return self.decide([task.run([instance])[0] for task in self.tasks])
+        return self.decide(instance, [task.run([instance])[0] for task in self.tasks])
 
-    def decide(self, runs: Sequence[Run]) -> Comparison:
+    def decide(self, instance: Instance, runs: Sequence[Run]) -> Comparison:
         """The rows of one instance, from the run of each task."""
         missing = runs[self._reference_place].solution
         if isinstance(missing, SkippedError) and not isinstance(missing, GivenUpError):
@@ -126,6 +124,8 @@ class Comparer:
         results = [
             self._result(s, run, reference) for s, run in zip(self.solvers, runs, strict=False)
         ]
+        for name, value in self.problem.fixed_values(instance).items():
+            results = [_marked(result, name, value) for result in results]
         return Comparison(results, reference.best, self.problem.words)
 
     def _result(self, solver: Solver, run: Run, reference: Reference) -> Result:
@@ -134,12 +134,15 @@ class Comparer:
         if isinstance(solution, Exception) or not (best or doubt):
             return Result(solver.name, *self._without_solution(solver, solution, reference), **row)
 
-        outcome, verdict = assess(self.problem, solver, solution, best, doubt, self.tolerance)
+        assessor = Assessor(self.problem, reference, self.tolerance, self.requirement)
+        outcome, verdict = assessor.assess(solver, run)
         beats_search = solution is best and not doubt
         if beats_search and searched:
             beats_search = not is_optimal(self.problem.gap(searched, best), self.tolerance)
-        if beats_search:
+        if beats_search and outcome not in DISAGREEMENTS:
             verdict = self._verdict_on_beating(solution, searched)
+        if run.nearby:
+            row["reference"] = run.nearby
         return Result(
             solver.name,
             outcome,
@@ -148,16 +151,16 @@ class Comparer:
             seconds=run.seconds,
             plan=solution,
             cost=solution.objective,
-            feasible=solution.feasible,
+            feasible=solution.feasible and outcome != "infeasible",
             beats_search=beats_search,
             **row,
         )
 
-    def _without_solution(
-        self, solver: Solver, failure: object, reference: Reference
-    ) -> tuple[Outcome, str]:
+    def _without_solution(self, solver: Solver, failure: object, reference: Reference) -> Verdict:
         if isinstance(failure, SkippedError):
             return "skipped", str(failure)
+        if isinstance(failure, NotApplicableError):
+            return "not_applicable", f"not applicable: {failure}"
         if isinstance(failure, InputError) and not solver.is_registered:
             raise failure  # The function that the user named does not exist.
         if isinstance(failure, EvaluationError):
@@ -179,6 +182,12 @@ class Comparer:
         return f"the reference: it beats the search, {searched.solver}, by {margin}"
 
 
+def _marked(result: Result, name: str, value: float) -> Result:
+    """The result with the value at which the outer scalar was fixed. A failure names it."""
+    place = "" if result.passes else f" (at {name} = {value:.9g})"
+    return replace(result, at=value, verdict=result.verdict + place)
+
+
 def _chosen(problem: Problem, solvers: Solvers) -> list[Solver]:
     if solvers is None:
         return problem.solvers.defaults()
@@ -187,6 +196,4 @@ def _chosen(problem: Problem, solvers: Solvers) -> list[Solver]:
     chosen = [problem.solvers.find(solver) for solver in dict.fromkeys(solvers)]
     if not chosen:
         raise InputError("name at least one solver")
-    for solver in chosen:
-        solver.require()  # Asking by name for a missing extra is an error.
     return chosen

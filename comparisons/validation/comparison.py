@@ -25,7 +25,8 @@ class Result:
         plan: the solver's `Plan` or `Solution`; `solution` is another name for it.
         cost: its objective; `objective` is another name for it.
         beats_search: under a model, whether it replaced the search's solution as the reference.
-        reference: the solution that it was compared with.
+        reference: the solution that it was compared with, or the one nearby that refutes it.
+        at: the value at which the outer scalar was fixed, if it was.
     """
 
     solver: str
@@ -38,6 +39,7 @@ class Result:
     feasible: bool | None = None
     beats_search: bool = False
     reference: Any = field(default=None, repr=False)
+    at: float | None = field(default=None, repr=False)
     _words: Words = field(repr=False, kw_only=True)
 
     @property
@@ -75,7 +77,7 @@ class Result:
 
     def to_dict(self) -> dict[str, Any]:
         """The solution's fields and the row's, in plain types. A refutation has its `reference`."""
-        own = ("solver", "outcome", "verdict", "gap", "seconds", "beats_search")
+        own = ("solver", "outcome", "verdict", "gap", "seconds", "beats_search", "at")
         row = self.plan.to_dict() if self.plan else dict.fromkeys(self._words.fields)
         row |= {name: plain(getattr(self, name)) for name in own}
         return row | {"reference": witness_of(self.reference) if self.disagrees else None}
@@ -113,8 +115,8 @@ class Comparison:
 
     @property
     def agrees(self) -> bool:
-        """Whether no solver disagrees with the reference, and no row is inconclusive."""
-        return all(result.passes for result in self.results)
+        """Whether no solver disagrees, and no row is inconclusive or a formula for another case."""
+        return all(each.passes and each.outcome != "not_applicable" for each in self.results)
 
     def __iter__(self) -> Iterator[Result]:
         return iter(self.results)

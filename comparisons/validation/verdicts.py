@@ -1,27 +1,35 @@
 """A solution set against the reference: an outcome for programs, and a verdict for people."""
 
-from typing import Literal
+from typing import Literal, NamedTuple
 
 from ...basics.errors import listed, percent
 from ...formulations.solution import Solved
 from ...solvers.solver import Solver
-from ..problems.gaps import TIE, is_optimal, relative_gap
+from ..problems.gaps import TIE, gains_from_violation, is_optimal, relative_gap
 from ..problems.interface import Problem
+from ..problems.running import Run
+from .reference import Reference
+from .requirement import Requirement
 
 Outcome = Literal[
     "optimal",
+    "locally_optimal",
+    "within_limit",
     "baseline",
     "blind",
     "no_plan",
     "skipped",
+    "not_applicable",
     "inconclusive",
     "suboptimal",
     "infeasible",
+    "wrong_objective",
     "below_bound",
     "failed",
     "timeout",
 ]
-DISAGREEMENTS = ("suboptimal", "infeasible", "below_bound", "failed", "timeout")
+DISAGREEMENTS = ("suboptimal", "infeasible", "wrong_objective", "below_bound", "failed", "timeout")
+Verdict = tuple[Outcome, str]
 
 _STOPS = {
     "time_limit": "; it stopped at its time limit",
@@ -30,28 +38,102 @@ _STOPS = {
 }
 
 
-def assess(
-    problem: Problem,
-    solver: Solver,
-    solution: Solved,
-    reference: Solved | None,
-    doubt: str | None,
-    tolerance: float,
-) -> tuple[Outcome, str]:
-    """The outcome, and the verdict that explains it.
+class Assessor(NamedTuple):
+    """Gives the verdicts on one instance."""
 
-    `doubt` is why the reference may not be the optimum, or why there is none. It leaves a
-    refutation standing, as that has a witness, but it makes any other outcome inconclusive.
-    """
-    outcome, verdict = _refutation(problem, solver, solution, reference, tolerance) or (None, "")
-    if outcome is None and doubt:
-        return "inconclusive", inconclusive(doubt)
-    if outcome is None:
-        assert reference is not None
-        outcome, verdict = _approval(problem, solver, solution, reference, tolerance)
-    if solver.role == "blind":
-        outcome, verdict = "blind", f"ignores the model: {verdict.removeprefix('not optimal: ')}"
-    return outcome, verdict + _STOPS.get(solution.status, "")
+    problem: Problem
+    reference: Reference
+    tolerance: float
+    requirement: Requirement = Requirement()
+
+    def assess(self, solver: Solver, run: Run) -> Verdict:
+        """The outcome of a run that has a solution, and the verdict that explains it.
+
+        A doubt about the reference leaves a refutation standing, as that has a witness. It makes
+        any other outcome inconclusive, unless that outcome does not depend on the optimum.
+        """
+        solution, doubt = run.solution, self.reference.doubt
+        assert not isinstance(solution, Exception)
+        refutation = self._infeasibility(solver, solution) or self._shortfall(solver, solution, run)
+        if not refutation and run.misstatement:
+            refutation = (
+                "wrong_objective",
+                f"wrong {self.problem.words.objective}: {run.misstatement}",
+            )
+        needs_optimum = self.requirement.has_limits or not run.is_local_optimum
+        if not refutation and doubt and needs_optimum:
+            return "inconclusive", inconclusive(doubt)
+        outcome, verdict = refutation or self._approval(solver, solution, run)
+        if solver.role == "blind" and not self.requirement.has_limits:
+            outcome, verdict = (
+                "blind",
+                f"ignores the model: {verdict.removeprefix('not optimal: ')}",
+            )
+        return outcome, verdict + _STOPS.get(solution.status, "")
+
+    def _infeasibility(self, solver: Solver, solution: Solved) -> Verdict | None:
+        if not solution.feasible:
+            reason = self._explanation(solver, solution)
+            return "infeasible", f"infeasible: {listed(solution.violations, 2)}{reason}"
+        gain = unfair_gain(self.problem, solution, self.reference, self.tolerance)
+        return ("infeasible", f"infeasible: {gain}") if gain else None
+
+    def _shortfall(self, solver: Solver, solution: Solved, run: Run) -> Verdict | None:
+        problem, best, limit = self.problem, self.reference.best, self.requirement.max_gap
+        if run.nearby:
+            gain = percent(problem.gap(solution, run.nearby))
+            return "suboptimal", f"not locally optimal: it is {gain} worse than a point nearby"
+        if best is None:
+            return None
+        gap = problem.gap(solution, best)
+        if problem.is_proven and _gap_to_bound(solution, best) < -max(self.tolerance, TIE):
+            return (
+                "below_bound",
+                f"{percent(-gap)} below the proven lower bound; please report this",
+            )
+        is_excused = solver.role == "baseline" and limit is None
+        allowed = max(self.tolerance, self.requirement.allowed_gap)
+        if is_excused or is_optimal(gap, allowed, solver.accuracy):
+            return None
+        if limit is None and solver.accuracy and solution.status != "time_limit":
+            return "suboptimal", f"inaccurate: {self._distance(solution)}"
+        fault = "not optimal" if limit is None else f"over the limit of {percent(limit)}"
+        reason = self._explanation(solver, solution)
+        return "suboptimal", f"{fault}: {self._distance(solution)}{reason}"
+
+    def _approval(self, solver: Solver, solution: Solved, run: Run) -> Verdict:
+        problem, (best, _, doubt) = self.problem, self.reference
+        gap = problem.gap(solution, best) if best else 0.0
+        is_within = is_optimal(gap, self.tolerance)
+        if solver.role == "baseline":
+            return (
+                "baseline",
+                f"baseline: {'optimal here' if is_within else self._distance(solution)}",
+            )
+        if run.is_local_optimum and (doubt or not is_within):
+            place = "nothing better was found" if is_within else self._distance(solution)
+            return "locally_optimal", f"locally optimal: {place}"
+        if not is_optimal(gap, self.tolerance, solver.accuracy):
+            passed = "feasible" if self.requirement.max_gap is None else "within the limit"
+            return "within_limit", f"{passed}: {self._distance(solution)}"
+        if not is_within:
+            return "optimal", f"slightly inaccurate, but within its stated {solver.accuracy:.0e}"
+        assert best is not None
+        if not problem.is_proven:
+            words = f"the {problem.words.reference}"
+            return "optimal", words if solution is best else f"agrees with {words}"
+        if solution.bound is None:
+            return "optimal", f"optimal: agrees with {best.solver}"
+        return "optimal", f"optimal: proven to {_gap_to_bound(solution, solution):.0e}"
+
+    def _distance(self, solution: Solved) -> str:
+        assert self.reference.best is not None
+        return shortfall(self.problem, solution, self.reference.best)
+
+    def _explanation(self, solver: Solver, solution: Solved) -> str:
+        if self.problem.fixed:  # The problem's explanations say where the outer scalar is best.
+            return ""
+        return self.problem.messages.explain(solver, solution, self.reference.best)
 
 
 def inconclusive(doubt: str) -> str:
@@ -65,40 +147,18 @@ def shortfall(problem: Problem, solution: Solved, reference: Solved) -> str:
     return f"{percent(problem.gap(solution, reference))} {side} the {problem.words.reference}"
 
 
-def _refutation(
-    problem: Problem, solver: Solver, solution: Solved, reference: Solved | None, tolerance: float
-) -> tuple[Outcome, str] | None:
-    if not solution.feasible:
-        reason = problem.messages.explain(solver, solution, reference)
-        return "infeasible", f"infeasible: {listed(solution.violations, 2)}{reason}"
-    if reference is None:
+def unfair_gain(
+    problem: Problem, solution: Solved, reference: Reference, tolerance: float
+) -> str | None:
+    """What an inexact solution gains from its violation, if the tolerance cannot explain it."""
+    if reference.best is None or reference.doubt or solution.tolerated is None:
         return None
-    gap = problem.gap(solution, reference)
-    if problem.is_proven and _gap_to_bound(solution, reference) < -max(tolerance, TIE):
-        return "below_bound", f"{percent(-gap)} below the proven lower bound; please report this"
-    if solver.role == "baseline" or is_optimal(gap, tolerance, solver.accuracy):
+    if not gains_from_violation(gap := problem.gap(solution, reference.best), True, tolerance):
         return None
-    if solver.accuracy and solution.status != "time_limit":
-        return "suboptimal", f"inaccurate: {shortfall(problem, solution, reference)}"
-    reason = problem.messages.explain(solver, solution, reference)
-    return "suboptimal", f"not optimal: {shortfall(problem, solution, reference)}{reason}"
-
-
-def _approval(
-    problem: Problem, solver: Solver, solution: Solved, reference: Solved, tolerance: float
-) -> tuple[Outcome, str]:
-    is_within = is_optimal(problem.gap(solution, reference), tolerance)
-    if solver.role == "baseline":
-        words = "optimal here" if is_within else shortfall(problem, solution, reference)
-        return "baseline", f"baseline: {words}"
-    if not is_within:
-        return "optimal", f"slightly inaccurate, but within its stated {solver.accuracy:.0e}"
-    if not problem.is_proven:
-        best = f"the {problem.words.reference}"
-        return "optimal", best if solution is reference else f"agrees with {best}"
-    if solution.bound is None:
-        return "optimal", f"optimal: agrees with {reference.solver}"
-    return "optimal", f"optimal: proven to {_gap_to_bound(solution, solution):.0e}"
+    return (
+        f"{solution.tolerated}, which is little, but it gains {percent(-gap)} on the "
+        f"{problem.words.reference}"
+    )
 
 
 def _gap_to_bound(solution: Solved, bounded: Solved) -> float:

@@ -5,15 +5,16 @@ import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from ...basics.atomic import make_folder
-from ...basics.errors import InputError
+from ...basics.errors import InputError, located
 from ...basics.trials import Trial
 from ...comparisons.problems.gaps import TOLERANCE
 from ...formulations.offloading.random.families import FAMILIES
+from ...formulations.offloading.scenarios.parameters import KEYS
 from .modelling import Assignments, ModelName, Size, chosen_problem
 from .options import (
     AsJson,
@@ -47,8 +48,9 @@ def compare(
     solver: Annotated[
         list[str] | None,
         typer.Option(
-            help="A name from `jotrd solvers`, or your own as my_file.py:my_function. Repeat the "
-            "flag for more solvers. The default is all that suit the problem."
+            help="A name from `jotrd solvers`, or your own as my_file.py:my_function or "
+            "my_function.m. Repeat the flag for more solvers. The default is all that suit the "
+            "problem."
         ),
     ] = None,
     random: Annotated[
@@ -74,6 +76,26 @@ def compare(
             "--strict", help="Exit with status 1 if a solver disagrees or a result is inconclusive."
         ),
     ] = False,
+    at: Annotated[
+        str | None,
+        typer.Option(
+            metavar="VALUE",
+            help="Fix the duration, or a model's outer scalar, at this number, or with `random` "
+            "at a random one on each instance. Your function then gets it as a second argument, "
+            "and returns relay_s or a dict of the other variables.",
+        ),
+    ] = None,
+    max_gap: Annotated[
+        float | None,
+        typer.Option(help="Let a feasible answer pass if its gap is at most this, such as 0.05."),
+    ] = None,
+    max_mean_gap: Annotated[
+        float | None, typer.Option(help="The largest mean gap with which a solver passes.")
+    ] = None,
+    local: Annotated[
+        bool,
+        typer.Option("--local", help="Let a feasible answer pass if nothing near it is better."),
+    ] = False,
     tolerance: Tolerance = TOLERANCE,
     plot: Plot = None,
     report: Annotated[Path | None, typer.Option(help="Write a report page to this folder.")] = None,
@@ -90,8 +112,10 @@ def compare(
 ) -> None:
     """Compare solvers with a reference, on files or on random instances."""
     from ...basics.parallel import Workers
+    from ...comparisons.problems.choosing import at_value
     from ...comparisons.validation.bulk.cross_validation import validate
     from ...comparisons.validation.comparing import Comparer
+    from ...comparisons.validation.requirement import Requirement
 
     files = files or []
     if plot and len(files) != 1:
@@ -100,9 +124,14 @@ def compare(
     flags = given(family=family, size=size, plot=plot, step=step, duration=duration)
     problem = chosen_problem(model_name, assignments, [*flags, *settings], tolerance)
     of_draws = given(families=_split(family), size=size)
-    trials = _trials(problem, files, random, seed, of_draws, settings)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
-    comparer = Comparer(problem, _split(solver), tolerance, options)
+    trials = _trials(problem, files, random, seed, of_draws, settings)
+    problem = at_value(problem, _number_or_text(at), seed)
+    requirement = Requirement(max_gap, max_mean_gap, local)
+    comparer = Comparer(problem, _split(solver), tolerance, options, requirement)
+    for trial in trials if files else ():
+        with located(trial.label):
+            comparer.given(trial.scenario)
     if save:
         make_folder(save)
 
@@ -127,16 +156,24 @@ def compare(
             from ..workflows.saving import save_counterexamples
 
             again = _flags_to_repeat(validation, model_name, assignments)
+            validation.settings = {key: settings[key] for key in KEYS if key in settings}
             save_counterexamples(validation, save, max_saved, again, pool)
     if plot:
         _plot(validation, plot)
-    if strict:
+    if strict or problem.fixed:
         _refuse_an_empty_test(validation)
     raise typer.Exit(1 if strict and not validation.agrees else 0)
 
 
 def _split(names: list[str] | None) -> list[str] | None:
     return [part.strip() for name in names for part in name.split(",")] if names else None
+
+
+def _number_or_text(text: str | None) -> Any:
+    try:
+        return text and float(text)
+    except ValueError:
+        return text
 
 
 def _trials(
@@ -181,21 +218,33 @@ def _flags_to_repeat(
         shared += ["--set", assignment]
     if validation.comparer.tolerance != TOLERANCE:
         shared += ["--tolerance", repr(validation.comparer.tolerance)]
+    requirement = validation.comparer.requirement
+    limits = {"--max-gap": requirement.max_gap, "--max-mean-gap": requirement.max_mean_gap}
+    shared += [word for flag, limit in given(**limits).items() for word in (flag, repr(limit))]
+    shared += ["--local"] if requirement.is_local else []
     return [
         shared
-        + [word for key, v in task.options.items() for word in (_FLAG_OF_OPTION[key], repr(v))]
+        + [
+            word
+            for key, flag in _FLAG_OF_OPTION.items()
+            if key in task.options
+            for word in (flag, repr(task.options[key]))
+        ]
         for task in validation.comparer.tasks
     ]
 
 
 def _refuse_an_empty_test(validation: "Validation") -> None:
     summaries, words = validation.summaries(), validation.comparer.problem.words
-    if any(summary.scenarios for summary in summaries):
+    if any(summary.scenarios or summary.not_applicable for summary in summaries):
         return
     cause = f"every solver was skipped on every {words.instance}"
+    if validation.comparer.problem.fixed:
+        cause += f" ({validation.findings[0][0].result.verdict})"
     if any(summary.no_plan for summary in summaries):
         cause = f"no {words.instance} has a feasible {words.solution}"
-    raise InputError(f"{cause}, so --strict checked nothing")
+    flag = "--at" if validation.comparer.problem.fixed else "--strict"
+    raise InputError(f"{cause}, so {flag} checked nothing")
 
 
 def _plot(validation: "Validation", path: Path) -> None:
@@ -219,7 +268,7 @@ def solvers(as_json: AsJson = False) -> None:
     known = list(registered().values())
     if as_json:
         fields = ("name", "summary", "role", "circuit_power", "max_devices")
-        rows = [{f: getattr(s, f) for f in fields} | {"available": not s.missing} for s in known]
+        rows = [{f: getattr(s, f) for f in fields} | {"available": True} for s in known]
         print_json({"solvers": rows})
     else:
         show_solvers(known)

@@ -1,6 +1,6 @@
 """The public functions that decide who is right: `compare`, `cross_validate` and `check`."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,13 +8,17 @@ from ...basics.atomic import PathLike
 from ...basics.errors import InputError, located, positive_number, whole_number
 from ...basics.parallel import Workers
 from ...basics.trials import Trial
-from ...comparisons.problems.choosing import problem_of
+from ...comparisons.problems.choosing import at_value, problem_of
+from ...comparisons.problems.fixing import At
 from ...comparisons.problems.gaps import TOLERANCE
+from ...comparisons.problems.interface import Problem
 from ...comparisons.validation.bulk.cross_validation import Validation, validate
 from ...comparisons.validation.claims import Check, check_document
 from ...comparisons.validation.comparing import Comparer, Solvers
 from ...comparisons.validation.comparison import Comparison
+from ...comparisons.validation.requirement import Requirement
 from ...comparisons.validation.rounding import MAX_DECIMALS
+from ...formulations.offloading.scenarios.parameters import KEYS
 from ...formulations.offloading.scenarios.scenario import Scenario
 from ...formulations.reading.faults import ModelError
 from ...formulations.user_model import ModelLike
@@ -28,6 +32,9 @@ def compare(
     *,
     tolerance: float = TOLERANCE,
     model: ModelLike | None = None,
+    at: At | None = None,
+    max_gap: float | None = None,
+    local: bool = False,
     **options: Any,
 ) -> Comparison:
     """Run several solvers on one instance, and set each against the reference.
@@ -38,11 +45,16 @@ def compare(
 
     Args:
         scenario: a `Scenario`, or a dict for a model that has its own data.
-        solvers: one or several names, `file.py:function` texts or functions. By default all that
-            suit the problem.
+        solvers: one or several names, functions, `file.py:function` texts or MATLAB files. By
+            default all that suit the problem.
         tolerance: the relative gap within which a solution counts as optimal. For a model with its
             own data, it bounds the relative violation of a constraint too.
         model: as for `solve`.
+        at: fixes the duration, or a model's outer scalar, at this number or at a `"random"` one.
+            A function then takes `(scenario, duration_s)`, and returns `relay_s` or a dict of the
+            other variables. The built-in solvers are `pyomo`, `cvxpy`, `highs` and `greedy`.
+        max_gap: a feasible answer passes if its gap is at most this. It holds for baselines too.
+        local: a feasible answer passes if nothing near it is better.
         **options: each goes to the solvers that take it. `time_limit_s` limits the reference too.
 
     Returns:
@@ -51,7 +63,7 @@ def compare(
         fault and no row is inconclusive.
 
     Raises:
-        InputError: a solver or an option is unknown, or the model is faulty.
+        InputError: a solver or an option is unknown, `at` is out of range, or the model is faulty.
 
     Examples:
         >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)
@@ -59,10 +71,9 @@ def compare(
         >>> comparison["jotrd"].verdict, comparison.agrees
         ('optimal: agrees with exact', True)
     """
-    problem = problem_of(model, tolerance)
-    return Comparer(problem, solvers, tolerance, options).compare(
-        problem.instances.checked(scenario)
-    )
+    problem = at_value(problem_of(model, tolerance), at)
+    comparer = Comparer(problem, solvers, tolerance, options, Requirement(max_gap, None, local))
+    return comparer.compare(comparer.given(problem.instances.checked(scenario)))
 
 
 def cross_validate(
@@ -76,6 +87,10 @@ def cross_validate(
     tolerance: float = TOLERANCE,
     model: ModelLike | None = None,
     workers: int | None = None,
+    at: At | None = None,
+    max_gap: float | None = None,
+    max_mean_gap: float | None = None,
+    local: bool = False,
     **options: Any,
 ) -> Validation:
     """Compare solvers on many instances.
@@ -90,11 +105,19 @@ def cross_validate(
         tolerance: as for `compare`.
         model: as for `solve`.
         workers: the number of cores; by default all. The results do not depend on it.
-        **options: as for `compare`.
+        at: as for `compare`. `"random"` draws a value for each instance: across the range, or just
+            either side of a threshold. A random instance on which a number is out of range is
+            skipped.
+        max_gap: as for `compare`.
+        max_mean_gap: the largest mean gap with which a solver passes. Without `max_gap`, any single
+            gap is then allowed.
+        local: as for `compare`.
+        **options: as for `compare`, and settings for every scenario, such as `circuit_power_w=0`.
 
     Returns:
         The findings, with `.agrees`, `.summaries()`, `.to_frame()` and `.counterexamples(most=1)`.
-        A counterexample has the shrunk instance as `scenario` or `data`, and its `result`.
+        A counterexample has the shrunk instance as `scenario` or `data`, its `result` and its `at`.
+        `.objections()` names each solver that never applied, or whose mean gap is over the limit.
 
     Raises:
         InputError: a solver, an option or a family is unknown, or the model is faulty.
@@ -106,21 +129,43 @@ def cross_validate(
         >>> found.agrees, found.counterexamples()[0].scenario.devices
         (False, 1)
     """
-    problem = problem_of(model, tolerance)
-    if scenarios is None:
-        pairs = ("families", families), ("size", size)
-        settings = {name: value for name, value in pairs if value is not None}
-        problem.messages.refuse_foreign(settings)
-        trials = problem.instances.trials(count, seed=seed, **settings)
-    else:
-        given: Any = [scenarios] if isinstance(scenarios, problem.instances.kind) else scenarios
-        noun = problem.words.instance
-        trials = (
-            Trial(f"{noun} {k}", "given", problem.instances.checked(s)) for k, s in enumerate(given)
-        )
-    comparer = Comparer(problem, solvers, tolerance, options)
+    problem = at_value(problem_of(model, tolerance), at, seed)
+    settings = {key: options.pop(key) for key in KEYS if key in options}
+    trials = trials_of(problem, scenarios, count, seed, families, size, settings)
+    requirement = Requirement(max_gap, max_mean_gap, local)
+    comparer = Comparer(problem, solvers, tolerance, options, requirement)
+    if scenarios is not None:
+        trials = (_checked(comparer, trial) for trial in trials)
     with Workers(workers, includes_caller=True) as pool:
-        return replace(validate(comparer, trials, pool), workers=workers)
+        return replace(validate(comparer, trials, pool), workers=workers, settings=settings)
+
+
+def trials_of(
+    problem: Problem,
+    given: Any,
+    count: int,
+    seed: int,
+    families: Sequence[str] | None,
+    size: int | None,
+    settings: Mapping[str, Any],
+) -> Iterator[Trial]:
+    """The instances that are `given`, or else random ones. `settings` override their values."""
+    problem.messages.refuse_foreign(settings)
+    instances = problem.instances
+    if given is None:
+        pairs = ("families", families), ("size", size)
+        of_draws = {name: value for name, value in pairs if value is not None}
+        problem.messages.refuse_foreign(of_draws)
+        return instances.trials(count, seed=seed, **of_draws, **settings)
+    checked = map(instances.checked, [given] if isinstance(given, instances.kind) else given)
+    changed = (instances.replace(each, settings) if settings else each for each in checked)
+    return (Trial(f"{problem.words.instance} {k}", "given", s) for k, s in enumerate(changed))
+
+
+def _checked(comparer: Comparer, trial: Trial) -> Trial:
+    with located(trial.label):
+        comparer.given(trial.scenario)
+    return trial
 
 
 def check(

@@ -14,10 +14,12 @@ from .variables import show_differences
 if TYPE_CHECKING:
     from ...comparisons.validation.bulk.cross_validation import Validation
     from ...comparisons.validation.bulk.summaries import Summary
+    from ...comparisons.validation.requirement import Requirement
     from ...solvers.solver import Solver
 
 _COLOURS = {"optimal": "green", "baseline": "", "blind": "", "inconclusive": "yellow"}
-_COLOURS |= {"skipped": "dim", "no_plan": "dim"}
+_COLOURS |= {"locally_optimal": "green", "within_limit": "green"}
+_COLOURS |= {"skipped": "dim", "no_plan": "dim", "not_applicable": "dim"}
 _ROUNDING = 1e-13  # A gap or a violation below this is shown as 0.
 _MAX_VERDICTS = 5  # For each solver; --json and --report have them all.
 
@@ -42,9 +44,13 @@ def show_comparison(validation: "Validation") -> None:
     ]
     headers = ["solver", problem.words.objective, "gap", "violation", "time", "verdict"]
     show_table(headers, rows, words=(0, 5))
-    if not problem.is_proven:
+    if problem.fixed or not problem.is_proven:
         say("")
-        say(reference_in_words(results[0].reference, problem.words))
+    if problem.fixed:
+        say(f"{problem.fixed.inner.name} is fixed at {results[0].at:.9g}.")
+    if not problem.is_proven:
+        say(reference_in_words(validation.findings[0][0].reference, problem.words))
+    _show_objections(validation)
     for solver, result in zip(validation.solvers, results, strict=True):
         if solver.role == "user" and result.is_refuted:
             show_differences(result.solution, result.reference, problem.words.objective)
@@ -64,20 +70,45 @@ def show_validation(validation: "Validation") -> None:
         ]
         for s in summaries
     ]
-    show_table([*headers, "median gap", "p90", "p99", "max", "time"], rows)
+    headers += ["median gap", "p90", "p99", "max", "time"]
+    if validation.comparer.requirement.has_limits:
+        headers.insert(5, "mean gap")
+        for row, summary in zip(rows, summaries, strict=True):
+            row.insert(5, _small(summary.gap_mean))
+    show_table(headers, rows)
     say("")
+    if fixed := problem.fixed:
+        value = f"a random value on each {problem.words.instance}"
+        say(f"{fixed.inner.name} is fixed at {value if fixed.at == 'random' else fixed.at}.")
     noun = problem.words.solution
     if not problem.is_proven:
         say(f"Gaps are measured from the best feasible {noun} found under {problem.name}.")
-    if blind := [solver.name for solver in validation.solvers if solver.role == "blind"]:
+    blind = [solver.name for solver in validation.solvers if solver.role == "blind"]
+    if blind and not validation.comparer.requirement.has_limits:
         say(f"These solvers ignore the model, which is not a fault: {', '.join(blind)}.", "dim")
     if apart := max(summary.no_plan for summary in summaries):
         instances = counted(apart, f"more {problem.words.instance}")
         say(f"No solver found a feasible {noun} for {instances}; the table leaves those out.")
     for place, summary in enumerate(summaries):
         _show_exceptions(validation, place, summary)
+    _show_objections(validation)
     if validation.agrees:
-        say("No disagreement.", "green")
+        say(_approval(validation.comparer.requirement), "green")
+
+
+def _approval(requirement: "Requirement") -> str:
+    if requirement.is_local:
+        return "No disagreement: every answer that was tested is a local optimum."
+    return (
+        "No disagreement: the gaps are within the limits."
+        if requirement.has_limits
+        else "No disagreement."
+    )
+
+
+def _show_objections(validation: "Validation") -> None:
+    for objection in validation.objections():
+        say(f"Not passed: {objection}.", "red")
 
 
 def _show_exceptions(validation: "Validation", place: int, summary: "Summary") -> None:
@@ -92,6 +123,9 @@ def _show_exceptions(validation: "Validation", place: int, summary: "Summary") -
     if summary.skipped:
         instances = counted(summary.skipped, words.instance)
         say(f"{solver.name} left out {instances}; {first('skipped')[1]}.", "dim")
+    if summary.not_applicable:
+        instances = counted(summary.not_applicable, words.instance)
+        say(f"{solver.name} does not apply to {instances}; the table leaves those out.", "dim")
     if summary.beats_search:
         say(f"{solver.name} is the reference on {summary.beats_search:,}: it beats the search.")
     if summary.inconclusive:
@@ -120,8 +154,6 @@ def show_solvers(solvers: Sequence["Solver"]) -> None:
     rows = []
     for solver in solvers:
         about = f"baseline: {solver.summary}" if solver.role == "baseline" else solver.summary
-        if solver.missing:
-            about += f"; {solver.missing}"
         devices = f"{solver.max_devices:,}" if solver.max_devices else "any"
         rows.append([solver.name, solver.circuit_power, devices, about])
     headers = ["solver", "circuit power q_i", "compared up to (devices)", "what it is"]

@@ -16,6 +16,7 @@ from ..interface import Problem
 from ..running import Task, run_task
 from .answers import PLANS
 from .batches import checked_batch, evaluated_on, plans_of, solve_compiled
+from .inner import BottomProblem
 from .instances import Scenarios
 from .messages import WORDS, PaperMessages
 from .solver_choice import PaperSolvers
@@ -30,6 +31,7 @@ class Paper(Problem):
     instances = Scenarios()
     answers = PLANS
     solvers = PaperSolvers()
+    inner = BottomProblem()
     words = WORDS
     messages = PaperMessages()
     sweeping = OffloadingSweeping()

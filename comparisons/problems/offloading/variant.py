@@ -17,6 +17,7 @@ from ..modelled import Modelled
 from ..running import Run, Task, run_task
 from .batches import checked_batch, plans_of
 from .curve_sampler import LABELS
+from .inner import VariantInner
 from .messages import VariantMessages
 from .paper import PAPER
 from .solver_choice import VariantSolvers
@@ -35,7 +36,7 @@ class Variant(Modelled):
 
     def __init__(self, model: Model, tolerance: float = FEASIBILITY_TOLERANCE) -> None:
         super().__init__(model, tolerance)
-        self.solvers = VariantSolvers(model)
+        self.solvers, self.inner = VariantSolvers(model), VariantInner(model)
 
     def evaluate(self, instance: Scenario, answer: Answer, solver: str) -> Any:
         # A solver of the paper's problem may claim an optimum, which need not be one here.

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from ....basics.trials import Trial
 from ....formulations.solution import Solved
 from ...problems.gaps import relative_gap
-from ...problems.instances import Instance, Step
+from ...problems.instances import Instance, Settings, Step
 from ...problems.interface import Witness
 from ...problems.running import Run
 from ..comparing import Comparer
@@ -39,6 +39,11 @@ class Counterexample(NamedTuple):
         """The same as `scenario`, for a problem with its own data."""
         return self.scenario
 
+    @property
+    def at(self) -> float | None:
+        """The value at which the outer scalar was fixed, if it was."""
+        return self.result.at
+
 
 def places_to_rerun(comparer: Comparer, place: int, finding: Finding) -> list[int]:
     """The solver's own place, and then that of any other whose solution replaced the reference."""
@@ -48,16 +53,41 @@ def places_to_rerun(comparer: Comparer, place: int, finding: Finding) -> list[in
     return [place, *(k for k, solver in enumerate(comparer.solvers) if solver.name == holder)]
 
 
-def shrunk(comparer: Comparer, job: tuple[int, Finding]) -> Counterexample:
+def shrunk(comparer: Comparer, kept: Settings, job: tuple[int, Finding]) -> Counterexample:
     """The simplest instance found on which the solver at that place fails in the same way."""
     place, finding = job
     (label, _, start), found, _ = finding
     if found.outcome == "timeout":  # Each try would take the whole time limit.
         return Counterexample(start, found, label)
-    failure = _Failure(comparer.narrowed_to(places_to_rerun(comparer, place, finding)), found)
-    shrink(comparer.problem, start, label, failure.shows_on)
+    comparer = comparer.narrowed_to(places_to_rerun(comparer, place, finding))
+    if found.at is not None:
+        comparer, found = _at_a_round_value(comparer, start, found)
+    failure = _Failure(comparer, found)
+    shrink(comparer.problem, start, label, failure.shows_on, kept)
     instance, result = failure.simplest_confirmed() or (start, found)
     return Counterexample(instance, result, label)
+
+
+def _at_a_round_value(
+    comparer: Comparer, start: Instance, found: Result
+) -> tuple[Comparer, Result]:
+    """The comparison with the outer scalar held still, and rounded if it was drawn at random."""
+    assert comparer.problem.fixed is not None
+    assert found.at is not None
+    for digits in (1, 2, 3) if comparer.problem.fixed.at == "random" else ():
+        rounded = comparer.at(float(f"{found.at:.{digits}g}"))
+        result = rounded.compare(start)[0]
+        if result.outcome == found.outcome and (result.gap or 0) >= _least_gap(comparer, found):
+            return rounded, result
+    return comparer.at(found.at), found
+
+
+def _least_gap(comparer: Comparer, found: Result) -> float:
+    """The gap that a simpler instance must keep."""
+    if found.outcome != "suboptimal":
+        return -math.inf
+    visible = min(found.gap or 0, _VISIBLE_GAP) / 2
+    return max(visible, comparer.tolerance, comparer.requirement.max_gap or 0)
 
 
 class _Failure:
@@ -65,9 +95,9 @@ class _Failure:
 
     def __init__(self, comparer: Comparer, found: Result) -> None:
         self._comparer, self._outcome = comparer, found.outcome
-        self._min_gap = -math.inf
-        if found.outcome == "suboptimal":
-            self._min_gap = max(min(found.gap or 0, _VISIBLE_GAP) / 2, comparer.tolerance)
+        self._min_gap = _least_gap(comparer, found)
+        # A witness shows only that a better solution exists, at some value of the outer scalar.
+        self._takes_witnesses = not (comparer.problem.fixed or comparer.requirement.is_local)
         self._shown: list[tuple[Instance, Result | None]] = []
         self._latest = _with_witness(found)
 
@@ -76,7 +106,12 @@ class _Failure:
         (own,) = self._comparer.tasks[0].run([instance])
         if not self._may_show(own):
             return False
-        if self._latest and not isinstance(solution := own.solution, Exception):
+        solution = own.solution
+        if (
+            self._latest
+            and not isinstance(solution, Exception)
+            and self._is_settled_by_witness(own)
+        ):
             witnesses = self._comparer.problem.witnesses(instance, solution, *self._latest)
             for witness in witnesses or ():
                 gap = relative_gap(solution.objective, witness.objective, solution.is_maximised)
@@ -88,7 +123,7 @@ class _Failure:
                 return False
 
         others = (task.run([instance])[0] for task in self._comparer.tasks[1:])
-        result = self._comparer.decide([own, *others])[0]
+        result = self._comparer.decide(instance, [own, *others])[0]
         if result.outcome != self._outcome or (result.gap or 0) < self._min_gap:
             return False
         self._latest = _with_witness(result)
@@ -103,12 +138,22 @@ class _Failure:
                 return instance, confirmed
         return None
 
+    def _is_settled_by_witness(self, own: Run) -> bool:
+        """Whether any feasible solution that is good enough would show the failure."""
+        assert not isinstance(own.solution, Exception)
+        is_plain = self._outcome == "suboptimal" or not own.solution.feasible
+        return is_plain and self._takes_witnesses
+
     def _may_show(self, own: Run) -> bool:
         """What the solver's own run settles without any reference."""
         if isinstance(own.solution, Exception):
             return self._outcome == "failed"
         if not own.solution.feasible:
             return self._outcome == "infeasible"
+        if self._outcome == "infeasible":
+            return own.solution.tolerated is not None  # It may gain from that violation.
+        if self._outcome == "wrong_objective":
+            return own.misstatement is not None
         return self._outcome in ("suboptimal", "below_bound")
 
 

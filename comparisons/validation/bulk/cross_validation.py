@@ -9,12 +9,14 @@ from contextlib import closing, contextmanager
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
+from ....basics.errors import counted, percent
 from ....basics.notebooks import html_table
 from ....basics.parallel import Workers
 from ....basics.trials import Trial
 from ....formulations.reading.faults import ModelError
 from ....formulations.solution import plain
 from ....solvers.solver import Solver
+from ...problems.instances import Settings
 from ...problems.running import run_tasks
 from ..comparing import Comparer
 from ..comparison import frame_of
@@ -27,11 +29,12 @@ if TYPE_CHECKING:
 
 @dataclass
 class Validation:
-    """The findings of each solver, in the order of the instances."""
+    """The findings of each solver, in the order of the instances. Shrinking keeps `settings`."""
 
     comparer: Comparer = field(repr=False)
     findings: list[list[Finding]] = field(repr=False)
     workers: int | None = field(default=None, repr=False)
+    settings: Settings = field(default_factory=dict, repr=False)
 
     @property
     def solvers(self) -> list[Solver]:
@@ -40,8 +43,26 @@ class Validation:
 
     @property
     def agrees(self) -> bool:
-        """Whether no solver disagreed anywhere, and no comparison was inconclusive."""
-        return all(finding.result.passes for own in self.findings for finding in own)
+        """Whether no solver disagreed or has an objection, and no comparison was inconclusive."""
+        passes = all(finding.result.passes for own in self.findings for finding in own)
+        return passes and not self.objections()
+
+    def objections(self) -> list[str]:
+        """What is wrong with a solver's results as a whole, rather than on any one instance."""
+        limit, noun = self.comparer.requirement.max_mean_gap, self.comparer.problem.words.instance
+        found = []
+        for each in self.summaries():
+            if each.not_applicable and not each.scenarios:
+                found.append(
+                    f"{each.solver} never applied: it returned NOT_APPLICABLE on "
+                    f"{counted(each.not_applicable, noun)}, and was tested on none"
+                )
+            if limit is not None and each.gap_mean > max(limit, self.comparer.tolerance):
+                found.append(
+                    f"the mean gap of {each.solver} is {percent(each.gap_mean)}, over the limit "
+                    f"of {percent(limit)}"
+                )
+        return found
 
     def disagreements(self, solver: Solver) -> list[Finding]:
         """The solver's disagreements: the worst of each family and outcome first, then the rest."""
@@ -82,15 +103,16 @@ class Validation:
             for finding in on_one_trial
             if with_results or not finding.result.passes
         ]
-        if with_summaries:
-            return {"results": rows, "summaries": plain(self.summaries())}
-        return {"results": rows}
+        summaries = {"summaries": plain(self.summaries())} if with_summaries else {}
+        objections = {"objections": found} if (found := self.objections()) else {}
+        return {"results": rows} | summaries | objections
 
     def _repr_html_(self) -> str:
         shown = ("solver", "scenarios", "disagreements", "inconclusive", "optimal_share", "gap_max")
         summaries = self.summaries()
         rows = ([getattr(summary, name) for name in shown] for summary in summaries)
         caption = "No disagreement." if self.agrees else "Some comparisons are inconclusive."
+        caption = "; ".join(self.objections()) or caption
         if any(summary.disagreements for summary in summaries):
             caption = "See .counterexamples() for the disagreements."
         return html_table(caption, shown, rows, len(summaries))
@@ -111,10 +133,11 @@ def validate(
     rows = run_tasks(comparer.tasks, instances, workers, comparer.problem.instances_per_job)
     with closing(rows), _naming_the_trial(behind):  # An error must stop the workers at once.
         for done, (runs, trial) in enumerate(zip(rows, behind, strict=True), 1):
-            for result, own in zip(comparer.decide(runs), findings, strict=True):
+            comparison = comparer.decide(trial.scenario, runs)
+            for result, own in zip(comparison, findings, strict=True):
                 is_kept = keep_solutions or not result.passes
                 kept = result if is_kept else replace(result, plan=None, reference=None)
-                own.append(Finding(trial, kept, kept.reference))
+                own.append(Finding(trial, kept, comparison.optimum if is_kept else None))
             if progress:
                 progress(done)
     return Validation(comparer, findings)
@@ -142,7 +165,7 @@ def shrink_all(
         for place, solver in enumerate(validation.solvers)
         for finding in validation.disagreements(solver)[:most]
     ]
-    shrink_one = functools.partial(shrunk, validation.comparer)
+    shrink_one = functools.partial(shrunk, validation.comparer, validation.settings)
     if all(solver.is_found_by_name for solver in validation.solvers):
         is_slow = not validation.comparer.problem.is_proven
         return workers.in_order(shrink_one, jobs, is_slow=is_slow)

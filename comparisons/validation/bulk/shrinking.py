@@ -6,7 +6,7 @@ import time
 from collections.abc import Callable, Hashable
 
 from ....basics.errors import InputError
-from ...problems.instances import Instance, Step
+from ...problems.instances import Instance, Settings, Step
 from ...problems.interface import Problem
 
 # The number of tries is what normally ends the work, so that the result is the same on any machine.
@@ -15,12 +15,17 @@ _TIME_LIMIT_S = 60.0
 
 
 def shrink(
-    problem: Problem, start: Instance, origin: str, still_fails: Callable[[Instance, Step], bool]
+    problem: Problem,
+    start: Instance,
+    origin: str,
+    still_fails: Callable[[Instance, Step], bool],
+    kept: Settings | None = None,
 ) -> Instance:
     """The simplest instance reached.
 
     Each round tries every step once. Another round follows if any step succeeded, since a step
-    that failed may succeed on the simpler instance.
+    that failed may succeed on the simpler instance. No step changes the settings in `kept`, as
+    they may be the assumptions of what is tested.
     """
     current, successes, tries = start, 0, 0
     stop_at = time.monotonic() + _TIME_LIMIT_S
@@ -35,6 +40,10 @@ def shrink(
             successes_when_tried[step.key] = math.inf if step.is_fresh else successes
             with contextlib.suppress(InputError):  # The problem or its model refuses the change.
                 candidate = problem.instances.replace(current, step.changes)
+                if kept:
+                    candidate = problem.instances.replace(candidate, kept)
+                    if problem.instances.to_toml(candidate) == problem.instances.to_toml(current):
+                        continue
                 tries += 1
                 if still_fails(candidate, step):
                     current, successes = candidate, successes + 1

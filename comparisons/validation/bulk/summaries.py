@@ -9,12 +9,16 @@ import numpy as np
 from ...problems.gaps import is_optimal
 from .counterexamples import Finding
 
+_UNCLAIMED = ("baseline", "blind")  # These outcomes do not say whether the answer was optimal.
+_COUNTED_APART = ("skipped", "no_plan", "not_applicable")
+
 
 class Summary(NamedTuple):
     """Shares are of the `scenarios` that it ran on; gaps are of its feasible plans.
 
     Under a model, `no_plan` counts apart those for which nobody found a feasible plan.
     `inconclusive` counts those on which the reference is in doubt and nothing refutes the solver.
+    `not_applicable` counts apart those for which it returned `NOT_APPLICABLE`.
     """
 
     solver: str
@@ -33,16 +37,18 @@ class Summary(NamedTuple):
     no_plan: int
     beats_search: int
     inconclusive: int
+    gap_mean: float
+    not_applicable: int
 
 
 def summary_of(name: str, findings: list[Finding], tolerance: float) -> Summary:
     """The summary of one solver's findings."""
     outcomes = Counter(finding.result.outcome for finding in findings)
-    ran = [f.result for f in findings if f.result.outcome not in ("skipped", "no_plan")]
+    ran = [f.result for f in findings if f.result.outcome not in _COUNTED_APART]
     gaps = [max(r.gap, 0) for r in ran if r.gap is not None and r.feasible]
     seconds = [result.seconds for result in ran if result.seconds is not None]
     families = Counter(f.trial.family for f in findings if f.result.disagrees)
-    unclaimed = [r for r in ran if r.outcome in ("baseline", "blind") and r.feasible]
+    unclaimed = [r for r in ran if r.outcome in _UNCLAIMED and r.feasible and r.gap is not None]
     counts = (
         outcomes["optimal"] + sum(is_optimal(result.gap, tolerance) for result in unclaimed),
         sum(result.feasible is False for result in ran),
@@ -68,4 +74,6 @@ def summary_of(name: str, findings: list[Finding], tolerance: float) -> Summary:
         no_plan=outcomes["no_plan"],
         beats_search=sum(result.beats_search for result in ran),
         inconclusive=outcomes["inconclusive"],
+        gap_mean=float(np.mean(gaps or [math.nan])),
+        not_applicable=outcomes["not_applicable"],
     )

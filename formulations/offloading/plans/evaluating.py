@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ....basics.arrays import Floats
-from ....basics.errors import InputError, NoPlanError, SolverError, shown
+from ....basics.errors import InputError, NoPlanError, SolverError, listed, shown
 from ....basics.given_arrays import as_array, refuse_masked
 from ...answers import STATED_KEYS, Answer, as_numbers
 from ..scenarios.labelled import per_device
@@ -47,6 +47,11 @@ def read_plan(scenario: Scenario, returned: Any) -> Answer:
         plan = checked_plan(scenario, returned["duration_s"], returned["relay_s"])
         stated = {key: as_numbers(key, returned[key]) for key in STATED_KEYS if key in returned}
         return plan._replace(values={**plan.values, **stated})
+    if isinstance(returned, Mapping):
+        raise SolverError(
+            f"it returned a dict with the keys {listed(returned) or 'none'}, but a plan has "
+            "duration_s and relay_s, and may state its cost"
+        )
     if not isinstance(returned, tuple | list) or len(returned) != 2:
         raise SolverError(f"it returned {shown(returned)}, not (duration_s, relay_s)")
     return checked_plan(scenario, *returned)

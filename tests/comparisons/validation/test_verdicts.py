@@ -10,17 +10,25 @@ from jotrd.comparisons.problems.choosing import problem_of
 from jotrd.comparisons.problems.offloading.paper import PAPER
 from jotrd.comparisons.problems.running import Run
 from jotrd.comparisons.validation.bulk.counterexamples import Finding, places_to_rerun
-from jotrd.comparisons.validation.comparing import Comparer, choose_reference
+from jotrd.comparisons.validation.comparing import Comparer
 from jotrd.comparisons.validation.differences import MAX_DIFFERENCES, differences
-from jotrd.comparisons.validation.verdicts import assess
+from jotrd.comparisons.validation.reference import Reference, choose_reference
+from jotrd.comparisons.validation.verdicts import Assessor
 from tests.helpers.support import KINK, small
 
 BEST = jotrd.solve(small())
 VARIANT = problem_of("paper")
 
 
+def assess(solver, plan):
+    assessor = Assessor(PAPER, Reference(BEST, BEST, None), 1e-6)
+    return assessor.assess(PAPER.solvers.find(solver), Run(plan))
+
+
 def costing(factor, **changes):
-    return dataclasses.replace(BEST, cost=BEST.cost * factor, lower_bound=None, **changes)
+    return dataclasses.replace(
+        BEST, cost=BEST.cost * factor, lower_bound=None, **{"violation": 0.0} | changes
+    )
 
 
 @pytest.mark.parametrize(
@@ -38,7 +46,7 @@ def costing(factor, **changes):
     ],
 )
 def test_an_outcome_and_its_verdict(solver, factor, outcome, words):
-    found, verdict = assess(PAPER, PAPER.solvers.find(solver), costing(factor), BEST, None, 1e-6)
+    found, verdict = assess(solver, costing(factor))
     assert found == outcome
     assert words in verdict
 
@@ -49,7 +57,7 @@ def test_an_outcome_and_its_verdict(solver, factor, outcome, words):
         (VARIANT, costing(0.9), True),
         (VARIANT, costing(1 - 1e-9), False),
         (VARIANT, costing(1.1), False),
-        (VARIANT, costing(0.9, violation=1e-7), False),
+        (VARIANT, costing(0.9, violation=1e-10), False),
         (PAPER, costing(0.9), False),
     ],
 )
@@ -85,7 +93,7 @@ def test_of_many_values_those_that_differ_most_are_shown():
 
 def test_a_solver_that_ran_out_of_time_is_not_called_inaccurate():
     late = costing(1.1, status="time_limit")
-    _, verdict = assess(PAPER, PAPER.solvers.find("conic"), late, BEST, None, 1e-6)
+    _, verdict = assess("conic", late)
     assert verdict.startswith("not optimal")
     assert verdict.endswith("it stopped at its time limit")
 
@@ -99,6 +107,6 @@ def test_an_infeasible_answer_of_the_reference_solver_is_a_doubt():
 def test_a_rival_that_beats_the_search_is_named_and_runs_again_in_shrinking():
     comparer = Comparer(VARIANT, ["own:tested", "own:rival"], 1e-6, {})
     runs = [Run(costing(1)), Run(costing(0.9, solver="own:rival")), Run(BEST)]
-    tested, rival = comparer.decide(runs)
+    tested, rival = comparer.decide(small(), runs)
     assert (tested.outcome, tested.beats_search, rival.beats_search) == ("suboptimal", False, True)
     assert places_to_rerun(comparer, 0, Finding(None, tested, tested.reference)) == [0, 1]

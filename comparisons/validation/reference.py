@@ -1,0 +1,53 @@
+"""What the solvers are compared with on one instance, and how far it can be trusted."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from ...basics.errors import NoPlanError, TimeLimitError, describe
+from ...formulations.solution import Solved
+from ..problems.gaps import replaces_reference
+from ..problems.interface import Problem
+from ..problems.running import Run
+
+
+class Reference(NamedTuple):
+    """The outcome of all the runs on one instance.
+
+    Attributes:
+        best: the best feasible solution that anyone found.
+        searched: the reference solver's own, if it has one.
+        doubt: why a better one may exist. With no `best` and no doubt, nothing is feasible.
+    """
+
+    best: Solved | None
+    searched: Solved | None
+    doubt: str | None
+
+
+def choose_reference(problem: Problem, searched: Run, others: Sequence[Run]) -> Reference:
+    """The reference solver's solution, unless that is unproven and another one is better."""
+    own, doubt = searched.solution, _doubt_about(problem.solvers.reference, searched.solution)
+    best = found = None if isinstance(own, Exception) or not own.feasible else own
+    for run in () if problem.is_proven else others:
+        for other in (run.solution, run.nearby):
+            if other is None or isinstance(other, Exception):
+                continue
+            to_beat, is_inexact = best.objective if best else math.nan, other.violation > 0
+            if replaces_reference(other.objective, to_beat, other.is_maximised, is_inexact):
+                best = other
+    return Reference(best, found, doubt)
+
+
+def _doubt_about(solver: str, solution: Solved | Exception) -> str | None:
+    if isinstance(solution, NoPlanError):
+        return None
+    if isinstance(solution, TimeLimitError):
+        return f"the reference, {solver}, found nothing in time. Try a longer --time-limit."
+    if isinstance(solution, Exception):
+        return f"the reference, {solver}, gave no answer: {describe(solution)}"
+    if not solution.feasible:
+        return f"the answer of the reference, {solver}, is infeasible: {solution.violations[0]}"
+    if solution.warning:
+        return f"the reference, {solver}, is in doubt. {solution.warning}"
+    return None
