@@ -15,6 +15,7 @@ from ...basics.errors import (
     EvaluationError,
     InputError,
     NoPlanError,
+    NotApplicableError,
     SolverError,
     TimeLimitError,
     describe,
@@ -219,7 +220,8 @@ class RunColumns:
         solution, row = run.solution, len(self.seconds)
         self.seconds.append(run.seconds)
         if isinstance(solution, Exception):
-            self.statuses.append(None)
+            is_apart = isinstance(solution, NotApplicableError)
+            self.statuses.append("not_applicable" if is_apart else None)
             self.errors[row] = describe(solution)
             if isinstance(solution, NoPlanError):
                 self.no_plan.append(row)

@@ -30,6 +30,7 @@ def save_counterexamples(
             command = ["jotrd", "compare", str(path)]
             for each in places_to_rerun(comparer, place, finding):
                 command += ["--solver", comparer.solvers[each].name]
+            command += [] if result.at is None else ["--at", repr(result.at)]
             lines = [f"Shrunk from {origin}.", f"{result.solver}: {result.verdict}"]
             lines += [command_line(command + flags[place]), *result.difference_lines()]
             problem.instances.save(instance, path, "\n".join(lines))
