@@ -16,8 +16,8 @@ from .atomic import PathLike, write_text
 from .errors import InputError, located, shown
 from .file_text import decode, read_bytes, suffix_of
 from .limits import MAX_DATA_KEYS, MAX_DATA_VALUES
-from .tables.arrays import StoredArray, npz_arrays
 from .tables.foreign import refuse_foreign_bytes
+from .workspaces import WORKSPACE_SUFFIXES, load_workspace, save_command, unwrapped
 
 Data = dict[str, Any]
 
@@ -39,7 +39,8 @@ def checked_data(mapping: object) -> Data:
     """
     if not isinstance(mapping, Mapping):
         raise InputError(f"the data must be a dict of names and values, not {shown(mapping)}")
-    _check_key_count(len(mapping))
+    if len(mapping) > MAX_DATA_KEYS:
+        raise InputError(f"the data have {len(mapping):,} keys, but the limit is {MAX_DATA_KEYS:,}")
     data, count = {}, 0
     for key, value in mapping.items():
         if not isinstance(key, str):
@@ -52,11 +53,6 @@ def checked_data(mapping: object) -> Data:
         except InputError as error:
             raise type(error)(f"key {shown(key)}: {error}") from None
     return data
-
-
-def _check_key_count(count: int) -> None:
-    if count > MAX_DATA_KEYS:
-        raise InputError(f"the data have {count:,} keys, but the limit is {MAX_DATA_KEYS:,}")
 
 
 def _check_value_count(count: int) -> None:
@@ -99,42 +95,19 @@ def _checked_value(array: np.ndarray) -> Any:
 
 
 def load_data(path: PathLike, encoding: str | None = None) -> Data:
-    """The checked data of a .toml, .json, .npz or .mat file. Keys keep their case."""
+    """Every value of a .toml, .json, .npz or .mat file, checked. Keys keep their case."""
     suffix = suffix_of(path)
     with located(path):
+        if suffix in WORKSPACE_SUFFIXES:
+            return checked_data(unwrapped(load_workspace(path)))
         content = read_bytes(path)
         refuse_foreign_bytes(content)
-        if suffix == ".npz":
-            return checked_data(_loaded(npz_arrays(content)))
-        if suffix == ".mat":
-            return checked_data(_from_matlab(content))
-        if suffix not in _TEXT_SUFFIXES:
-            raise InputError("the data of a model are read from a .toml, .json, .npz or .mat file")
+        if suffix not in _TEXT_SUFFIXES or content.startswith((b"MATLAB", b"# Created by Octave")):
+            raise InputError(
+                "the data of a model are read from a .toml, .json, .npz or .mat file; write one "
+                f"with {save_command('data.mat')} or {save_command('data.npz')}"
+            )
         return checked_data(_from_text(decode(content, path, encoding), path))
-
-
-def _loaded(arrays: Mapping[str, StoredArray]) -> Data:
-    _check_key_count(len(arrays))
-    _check_value_count(sum(math.prod(array.shape) for array in arrays.values()))
-    for key, array in arrays.items():
-        if array.fault and not array.is_boolean:
-            raise InputError(f"key {shown(key)}: {_EXPECTED}, but found {array.fault}")
-    return {key: array.as_stored() for key, array in arrays.items()}
-
-
-def _from_matlab(content: bytes) -> Data:
-    from .tables.matlab import mat_arrays
-
-    arrays = mat_arrays(content)
-    variables = {name.partition(".")[0] for name in arrays}
-    if len(variables) == 1:  # If the file holds just one struct, its fields are the data.
-        arrays = {name.partition(".")[2] or name: array for name, array in arrays.items()}
-    data = _loaded(arrays)
-    for key, value in data.items():
-        # MATLAB gives everything two axes: a scalar is 1 x 1, and a vector is 1 x n or n x 1.
-        if isinstance(value, np.ndarray) and value.ndim == 2 and min(value.shape) <= 1:
-            data[key] = value.reshape(() if value.size == 1 else value.size)
-    return data
 
 
 def _from_text(text: str, path: PathLike) -> Data:

@@ -2,7 +2,9 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Collection, Iterator, Mapping
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -11,12 +13,20 @@ from .atomic import PathLike
 from .errors import InputError, located, shown
 from .file_text import read_bytes, suffix_of
 from .limits import MAX_DATA_VALUES
-from .matlab_values import Opaque, from_matlab
+from .matlab_values import Opaque, from_matlab, without_extra_axes
 from .tables.arrays import StoredArray, npz_arrays
-from .tables.foreign import refuse_foreign_bytes
 
 WORKSPACE_SUFFIXES = (".mat", ".npz")
 _STRUCT = "a MATLAB struct"
+_OTHER_FORMATS = {
+    rb"MATLAB( 7\.3|.{506}\x89HDF)": "MATLAB's v7.3 format",
+    rb"(.{512})?\x89HDF": "an HDF5 file",
+    rb"Octave-1-": "Octave's binary format",
+    rb"(?:#[^\n]*\n)*?# (Created by Octave|name:)": "Octave's text format",
+    rb"\x93NUMPY": "a single array without a name",
+    rb"\x80[\x02-\x05]": "a Python pickle",
+    rb"[^\0]+\Z": "a text file",
+}
 
 
 class Workspace(Mapping[str, Any]):
@@ -45,7 +55,10 @@ class Workspace(Mapping[str, Any]):
                 return stored.as_stored()[()]
             if not stored.shape:  # SciPy cannot even list it.
                 return Opaque("object")
-            return from_matlab(stored.as_stored(), keep_axes=self._keep_axes)
+            value = stored.as_stored()
+            if type(value) is np.ndarray and value.dtype.kind in "iu":  # Saved as an integer type.
+                return value if self._keep_axes else without_extra_axes(value)
+            return from_matlab(value, keep_axes=self._keep_axes)
 
     def structs(self) -> dict[str, Any]:
         """The single structs that can be read."""
@@ -60,12 +73,33 @@ class Workspace(Mapping[str, Any]):
 def load_workspace(path: PathLike, *, keep_axes: bool = False) -> Workspace:
     """The variables of a .mat or .npz file. The caller adds the path to any error."""
     content, is_matlab = read_bytes(path), suffix_of(path) == ".mat"
-    refuse_foreign_bytes(content)
+    _refuse_other_formats(content, path)
     if is_matlab:
         from .tables.matlab import mat_variables
 
     stored = mat_variables(content) if is_matlab else npz_arrays(content)
     return Workspace(stored, is_matlab=is_matlab, keep_axes=keep_axes)
+
+
+def _refuse_other_formats(content: bytes, path: PathLike) -> None:
+    for start, what in _OTHER_FORMATS.items():
+        if re.match(start, content[:1024], re.DOTALL):
+            command = save_command(Path(path).name.removesuffix(".gz"))
+            raise InputError(f"this is {what}, which jotrd does not read; save it with {command}")
+
+
+def save_command(name: str) -> str:
+    """The command that writes a .mat or .npz file of this name in a format that we read."""
+    if suffix_of(name) == ".mat":
+        return f"save('{name}', '-v7')"
+    return f"numpy.savez({name!r}, **data)"
+
+
+def unwrapped(values: Mapping[str, Any]) -> Mapping[str, Any]:
+    """The fields of a workspace's only variable, if that is a struct; otherwise the workspace."""
+    if isinstance(values, Workspace) and len(values) == 1:
+        return next(iter(values.structs().values()), values)
+    return values
 
 
 def picked(values: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:

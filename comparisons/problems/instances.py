@@ -58,6 +58,10 @@ class Instances(ABC):
     def load(self, path: PathLike, **settings: Any) -> Instance:
         """The instance in a file. `settings` say how to read it, or override its values."""
 
+    def file_as_toml(self, path: PathLike) -> str:
+        """What a file holds, before any conversion for a model. Stored studies have its digest."""
+        return self.to_toml(self.load(path))
+
     @abstractmethod
     def save(self, instance: Instance, path: PathLike, comment: str = "") -> None:
         """Write a file that `load` reads back exactly."""

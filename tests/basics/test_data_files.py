@@ -126,7 +126,7 @@ def test_a_flat_file_needs_no_version(tmp_path, name, content):
         ("a.json", '{"x": 1, "x": 2}', "'x' is given twice"),
         ("a.json", '{"x": [1, null]}', "key 'x': expected a number"),
         ("a.csv", "x\n1", "read from a .toml"),
-        ("a.npz", "x = 1", "the .npz file is damaged"),
+        ("a.npz", "PK\3\4\0", "the .npz file is damaged"),
         ("a.mat", "MATLAB 7.3 MAT-file", "this is MATLAB's v7.3"),
     ],
 )
@@ -138,7 +138,7 @@ def test_a_bad_file_is_refused_with_its_name(tmp_path, name, text, cause):
 
 def test_a_file_over_the_limit_is_refused_before_it_is_parsed(tmp_path):
     (tmp_path / "a.toml").write_text("not TOML [" + "1," * (MAX_DATA_VALUES + 2))
-    np.savez_compressed(tmp_path / "a.npz", text="a", x=np.zeros(MAX_DATA_VALUES, dtype=bool))
+    np.savez_compressed(tmp_path / "a.npz", x=np.zeros(MAX_DATA_VALUES + 1, dtype=bool))
     for name in ("a.toml", "a.npz"):
         with pytest.raises(InputError, match="over the limit"):
             load_data(tmp_path / name)

@@ -2,6 +2,7 @@
 
 import contextlib
 import functools
+import logging
 import math
 import zlib
 from collections.abc import Callable, Collection, Iterator, Mapping
@@ -13,20 +14,22 @@ from ....basics.atomic import PathLike
 from ....basics.data_files import (
     Data,
     TooManyValuesError,
-    checked_data,
     data_to_toml,
     load_data,
     save_data,
 )
-from ....basics.errors import InputError, listed, located, unknown, whole_number
+from ....basics.errors import InputError, current_place, listed, located, unknown, whole_number
+from ....basics.file_text import suffix_of
 from ....basics.limits import MAX_DATA_VALUES
 from ....basics.random_streams import stream
 from ....basics.trials import MAX_TRIALS, Trial
+from ....basics.workspaces import WORKSPACE_SUFFIXES, load_workspace
 from ....formulations.reading.own_data import is_valid, random_data
 from ....formulations.user_model import Model
 from ..instances import Instances, Settings, Step
 from ..rounding_steps import rounding_steps
 from .messages import OwnDataMessages
+from .reading import DataReader
 
 SIZES = range(2, 11)  # Small enough to read, and large enough for most slips to show.
 # A slip that shows on one draw in eight is found at a given size 19 times in 20.
@@ -34,6 +37,10 @@ _DRAWS_PER_SMALLER_SIZE = 24
 _SEARCHED_DRAWS = 4  # With an outer scalar, the others get only a few samples, as a search is slow.
 _MATRIX_LIMIT = math.isqrt(MAX_DATA_VALUES) + 1  # One square matrix of this size is too much.
 MOST_FRESH_DRAWS = _DRAWS_PER_SMALLER_SIZE * len(SIZES)
+
+
+class _Rejected(dict[str, Any]):
+    """Data that `is_valid` rejects, and that have had their warning."""
 
 
 class DataInstances(Instances):
@@ -47,7 +54,7 @@ class DataInstances(Instances):
     sample_keys = ("size",)
 
     def __init__(self, model: Model, sizes: Callable[[], range] | None = None) -> None:
-        self._model, self._find_sizes = model, sizes
+        self._model, self._find_sizes, self._reader = model, sizes, DataReader(model)
 
     @functools.cached_property
     def _sizes(self) -> range:
@@ -60,7 +67,8 @@ class DataInstances(Instances):
                 f"{type(instance).__name__}; "
                 "read a file with `load(path, model=...)`, or take one draw with `draw(...)[k]`"
             )
-        return checked_data(instance)
+        data = self._reader.typed(instance)
+        return _Rejected(data) if isinstance(instance, _Rejected) else self._warned_about(data)
 
     def sample(self, count: int, *, seed: int = 0, start: int = 0, **settings: Any) -> list[Data]:
         start = whole_number("start", start, 0)
@@ -98,11 +106,35 @@ class DataInstances(Instances):
         encoding = settings.pop("encoding", None)
         if settings.pop("sheet", None) is not None:
             OwnDataMessages(self._model).refuse_foreign(["sheet"])
-        data = load_data(path, encoding)
+        data = self._read(path, encoding)
         with located(path):
             for key in settings.keys() - data.keys():
                 raise unknown("key", key, data)
-            return self.replace(data, settings) if settings else data
+            return self.replace(data, settings) if settings else self._warned_about(data)
+
+    def _read(self, path: PathLike, encoding: str | None = None) -> Data:
+        if suffix_of(path) not in WORKSPACE_SUFFIXES:
+            return self._reader.from_text(load_data(path, encoding))
+        with located(path):
+            workspace = load_workspace(path, keep_axes=True)
+            return self._reader.from_workspace(workspace, is_matlab=suffix_of(path) == ".mat")
+
+    def _warned_about(self, data: Data) -> Data:
+        """The model may well be solvable all the same, but its author did not plan for this."""
+        with contextlib.suppress(InputError):  # Solving reports a missing key.
+            if not is_valid(self._model, data):
+                logging.getLogger("jotrd").warning(
+                    "%sis_valid in %s rejects these data, so the result may mean nothing.",
+                    *(current_place(), self._model.name),
+                )
+                return _Rejected(data)
+        return data
+
+    def file_as_toml(self, path: PathLike) -> str:
+        try:
+            return data_to_toml(load_data(path))
+        except InputError:  # A workspace that holds more than numbers.
+            return data_to_toml(self._read(path))
 
     def save(self, instance: Data, path: PathLike, comment: str = "") -> None:
         save_data(instance, path, comment)
@@ -119,7 +151,7 @@ class DataInstances(Instances):
     def replace(self, instance: Data, changes: Settings) -> Data:
         """A change to None removes the key, as a smaller instance may have fewer."""
         values = {**instance, **changes}
-        data = checked_data({key: value for key, value in values.items() if value is not None})
+        data = self._reader.typed({k: value for k, value in values.items() if value is not None})
         if not is_valid(self._model, data):
             raise InputError(
                 f"is_valid in {self._model.name} rejects this value of {listed(changes)}"
