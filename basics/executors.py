@@ -14,10 +14,12 @@ from pathlib import Path
 from typing import Any
 
 from .errors import InputError, whole_number
+from .user_folders import hidden_folders, hide_from_libraries
 
 _CONNECT_TIMEOUT_S = 10
 _WATCH_EVERY_S = 5
 _MIN_CLUSTER_WIDTH = 32  # Workers may join later, or be started only on demand.
+_SAFE_PATH = "PYTHONSAFEPATH"  # Keeps the working folder out of a new Python's `sys.path`.
 
 
 def usable_cores() -> int:
@@ -76,9 +78,7 @@ def executor(
         with ThreadPoolExecutor(count) as threads:
             yield threads, count
         return
-    import loky  # Unlike multiprocessing, it needs no `__main__` guard in the user's script.
-
-    processes = loky.ProcessPoolExecutor(count, initializer=_start_worker, initargs=(os.getpid(),))
+    processes = _process_pool(count)
     try:
         yield processes, count
     except BaseException:
@@ -87,9 +87,40 @@ def executor(
     processes.shutdown()
 
 
-def _start_worker(parent: int) -> None:
+def _process_pool(count: int) -> Any:
+    """A pool whose processes do not take a user's `copy.py` for the standard module."""
+    from multiprocessing import resource_tracker
+
+    import loky  # Unlike multiprocessing, it needs no `__main__` guard in the user's script.
+
+    own_setting = os.environ.get(_SAFE_PATH)
+    os.environ[_SAFE_PATH] = "1"  # For the two resource trackers, which take no `env`.
+    try:
+        if os.name == "posix":
+            resource_tracker.ensure_running()
+        return loky.ProcessPoolExecutor(
+            count,
+            initializer=_start_worker,
+            initargs=(os.getpid(), own_setting, hidden_folders),
+            env={_SAFE_PATH: "1"},
+        )
+    finally:
+        _restore_safe_path(own_setting)
+
+
+def _restore_safe_path(own_setting: str | None) -> None:
+    """A script that the user's code starts must still find the files beside it."""
+    if own_setting is None:
+        os.environ.pop(_SAFE_PATH, None)
+    else:
+        os.environ[_SAFE_PATH] = own_setting
+
+
+def _start_worker(parent: int, own_setting: str | None, user_folders: set[str]) -> None:
     import multiprocessing
 
+    _restore_safe_path(own_setting)
+    hide_from_libraries(*user_folders)
     # Pyomo makes a lock as it is imported. Under loky's start method that is a named semaphore,
     # and if the worker is killed, Python warns the user of a leak.
     if sys.platform == "linux":
