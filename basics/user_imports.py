@@ -1,7 +1,8 @@
 """Finding the helper modules of a user's file: their own modules that it imports, at any depth.
 
 The source is read and never run, so imports inside functions are found too, and a solver whose
-libraries are installed only on a cluster needs none of them here.
+libraries are installed only on a cluster needs none of them here. The helpers of a MATLAB
+function are the `.m` files in its folder that it names.
 """
 
 import ast
@@ -16,6 +17,7 @@ from pathlib import Path
 from .user_folders import LIBRARY_FOLDERS
 
 _RUN_TIME_IMPORT = re.compile(rb"sys\.path\b|\b(import_module|__import__|run_path|exec)\(")
+_RUN_TIME_CALL = re.compile(r"\baddpath\b|\b(eval|run|str2func)\s*\(")
 
 
 def helper_files(source: Path | str) -> dict[str, Path]:
@@ -23,6 +25,8 @@ def helper_files(source: Path | str) -> dict[str, Path]:
 
     `source` is a file, or the name of a module, which then counts as a helper itself.
     """
+    if isinstance(source, Path) and source.suffix == ".m":
+        return _matlab_helpers(source)
     importlib.invalidate_caches()
     if isinstance(source, Path):
         folder, waiting = [str(source.resolve().parent)], list(_imported_names(source, ""))
@@ -39,7 +43,36 @@ def helper_files(source: Path | str) -> dict[str, Path]:
 
 def imports_at_run_time(file: Path) -> bool:
     """Whether the file may import modules that `helper_files` cannot find."""
+    if file.suffix == ".m":
+        return bool(_RUN_TIME_CALL.search(_matlab_code(file)))
     return file.suffix == ".py" and bool(_RUN_TIME_IMPORT.search(file.read_bytes()))
+
+
+def _matlab_code(file: Path) -> str:
+    """Without the lines that are comments. A later `%` may be part of a text."""
+    try:
+        return re.sub(r"(?m)^\s*[%#].*", "", file.read_text("latin-1"))
+    except OSError:  # Octave reports this, if it needs the file.
+        return ""
+
+
+def _matlab_helpers(source: Path) -> dict[str, Path]:
+    """By their paths from the function's folder, which include `private/` and `+package/`."""
+    folder = source.parent
+    while folder.name.startswith("+"):
+        folder = folder.parent
+    found, waiting = set(), [source]
+    while waiting:
+        file = waiting.pop()
+        for name in set(re.findall(r"[A-Za-z]\w*(?:\.\w+)*", _matlab_code(file), re.ASCII)):
+            *packages, last = name.split(".")
+            places = [folder.joinpath(*(f"+{package}" for package in packages))]
+            places += [file.parent, file.parent / "private"] if not packages else []
+            new = {place / f"{last}.m" for place in places} - found - {source}
+            new = {helper for helper in new if helper.is_file()}
+            found |= new
+            waiting += new
+    return {file.relative_to(folder).as_posix(): file for file in sorted(found)}
 
 
 def _imported_names(file: Path, package: str) -> Iterator[str]:

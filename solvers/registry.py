@@ -20,8 +20,16 @@ def _start_its_process(solver: Solver, _: object, options: Mapping[str, Any]) ->
     isolated.start(**options)
 
 
+def _is_matlab_file(target: str) -> bool:
+    return target.endswith(".m")
+
+
 def _isolated(name: str, target: str, *, is_registered: bool = False) -> Solver:
     def load() -> SolverFunction:
+        if _is_matlab_file(target):
+            from .hosting.octave.function import OctaveFunction
+
+            return OctaveFunction(target)
         from .hosting.in_subprocess import IsolatedFunction
 
         return IsolatedFunction(target)
@@ -41,7 +49,7 @@ def registered() -> dict[str, Solver]:
 
 
 def find(solver: SolverLike, choices: Iterable[str] | None = None) -> Solver:
-    """A solver from its name, from `file.py:function` or `module:function`, or from a function.
+    """A solver from its name, `file.py:function`, `module:function`, `file.m` or a function.
 
     A shipped model's name may stand for the file. `choices` are offered for an unknown name.
     """
@@ -61,7 +69,13 @@ def find(solver: SolverLike, choices: Iterable[str] | None = None) -> Solver:
             return unlisted
     if solver in registered():
         return registered()[solver]
+    if _is_matlab_file(solver):
+        if not Path(solver).is_file():
+            raise InputError(f"{solver}: no such solver file")
+        return _isolated(solver, solver)
     source, colon, function = solver.rpartition(":")
+    if _is_matlab_file(source) and Path(source).is_file():
+        raise InputError(f"{solver}: name only the file, as its first function is the one called")
     if solver.endswith(".py"):
         raise InputError(f"{solver}: name the function too, as in {solver}:my_function")
     if not colon:

@@ -2,7 +2,7 @@
 
 import inspect
 import traceback
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -10,6 +10,7 @@ from ...basics.errors import InputError, NotApplicableError, SolverError, TimeLi
 from ...formulations.answers import NOT_APPLICABLE
 
 TIME_LIMIT_S = 30.0  # Far more than a closed form needs, and short enough to wait out a hang.
+AT_HINT = "if that is a fixed duration or other outer scalar, use `jotrd compare --at`"
 
 
 class Question(NamedTuple):
@@ -67,28 +68,49 @@ def checked_parameters(parameters: object) -> dict[str, Any]:
 
 
 def attempt(function: Callable[..., Any], question: Question, parameters: Mapping[str, Any]) -> Any:
-    """The function's answer, or a `SolverError`. It is given the parameters that it declares."""
-    arguments = question.instance, *question.extra.values()
+    """The function's answer, or the error to raise. It is given the parameters that it declares."""
+    signature = _signature(function)
+    declared = {
+        name: value
+        for name, value in parameters.items()
+        if signature and _fits(signature.bind_partial, 1, [name])
+    }
     try:
-        returned = function(*arguments, **_declared(function, parameters))
+        returned = function(question.instance, *question.extra.values(), **declared)
+    except TypeError as error:  # Not checked first, as a decorator may hide the true signature.
+        return (signature and _misfit(signature, question, declared)) or raised(error)
     except BaseException as error:  # sys.exit() in a solver is its failure, not ours.
         return raised(error)
     return question.answer_from(returned)
 
 
-def _declared(function: Callable[..., Any], parameters: Mapping[str, Any]) -> dict[str, Any]:
-    if not parameters:
-        return {}
+def _signature(function: Callable[..., Any]) -> inspect.Signature | None:
     try:
-        signature = inspect.signature(function)
-    except ValueError:  # Compiled functions may have none.
-        return {}
+        return inspect.signature(function)
+    except (ValueError, TypeError):  # Compiled functions may have none.
+        return None
 
-    def takes(name: str) -> bool:
-        try:
-            signature.bind_partial(None, **{name: None})
-        except TypeError:
-            return False
-        return True
 
-    return {name: value for name, value in parameters.items() if takes(name)}
+def _misfit(
+    signature: inspect.Signature, question: Question, keywords: Iterable[str]
+) -> Exception | None:
+    """The error for a function that has one argument too few for `--at`, or needs that flag."""
+    if _fits(signature.bind, 1 + len(question.extra), keywords):
+        return None
+    if question.extra:
+        expected = ", ".join(["instance", *question.extra, *keywords])
+        found = ", ".join(signature.parameters)
+        return InputError(f"with --at, the solver must take ({expected}), but it takes ({found})")
+    if _fits(signature.bind, 2, keywords):
+        second = [*signature.parameters][1]
+        return SolverError(f"it needs a second argument, {second}; {AT_HINT}")
+    return None
+
+
+def _fits(bind: Callable[..., object], count: int, keywords: Iterable[str]) -> bool:
+    """Whether a signature's `bind` accepts `count` positional arguments and these keywords."""
+    try:
+        bind(*[None] * count, **dict.fromkeys(keywords))
+    except TypeError:
+        return False
+    return True

@@ -1,23 +1,14 @@
-"""A user's solver in a process of its own, so that a hang or a crash there is only a verdict."""
+"""A user's Python function in a process of its own."""
 
-import contextlib
-import os
 import pickle
-import subprocess
 import sys
-import threading
-import time
-import weakref
 from collections.abc import Mapping
 from typing import Any
 
 from ...basics.errors import InputError, SolverError, positive_number
 from ...basics.user_folders import hidden_folders
-from . import supervisor
-from .calling import TIME_LIMIT_S, Question, checked_parameters, timed_out
-
-_IMPORT_ALLOWANCE_S = 10  # A tight limit is meant for solving.
-_EXIT_ALLOWANCE_S = 2  # For an idle solver to close its pools and files.
+from .calling import TIME_LIMIT_S, Question, checked_parameters
+from .process import START_ALLOWANCE_S, HostProcess
 
 
 class IsolatedFunction:
@@ -25,7 +16,7 @@ class IsolatedFunction:
 
     def __init__(self, target: str) -> None:
         self._target = target
-        self._child: subprocess.Popen[bytes] | None = None
+        self._process: HostProcess | None = None
 
     def __call__(
         self,
@@ -44,53 +35,18 @@ class IsolatedFunction:
         """Check the options. Start the process and import the solver, unless that is done."""
         time_limit_s = positive_number("time_limit_s", time_limit_s)
         _pickled(checked_parameters(parameters))
-        if self._child:
+        if self._process and self._process.is_open:
             return
-        command = [sys.executable, "-P", "-m", f"{__package__}.child"]
-        if os.name == "posix":
-            command = [sys.executable, "-P", supervisor.__file__, str(os.getpid()), *command]
-        # In a session of its own, the supervisor outlives whatever kills our process group.
-        self._child = subprocess.Popen(
-            command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, start_new_session=True
-        )
-        self._stop = weakref.finalize(self, _stop, self._child)
+        self._process = HostProcess([sys.executable, "-P", "-m", f"{__package__}.child"])
         try:
-            self._ask((self._target, sys.path, hidden_folders), time_limit_s + _IMPORT_ALLOWANCE_S)
+            self._ask((self._target, sys.path, hidden_folders), time_limit_s + START_ALLOWANCE_S)
         except (SolverError, InputError):
-            self._close()
+            self._process.close()
             raise
-
-    def _close(self) -> None:
-        if self._child:
-            _end_tree(self._child)
-        self._stop()
-        self._child = None
 
     def _ask(self, request: object, time_limit_s: float) -> Any:
-        child, message, asked_at = self._child, _pickled(request), time.monotonic()
-        assert child is not None
-        assert child.stdin is not None
-        assert child.stdout is not None
-        alarm = threading.Timer(min(time_limit_s, threading.TIMEOUT_MAX), _end_tree, [child])
-        alarm.daemon = True
-        alarm.start()
-        try:
-            child.stdin.write(message)
-            child.stdin.flush()
-            reply = pickle.load(child.stdout)
-        except (EOFError, OSError, pickle.UnpicklingError):
-            reply = None
-            self._close()
-        except BaseException:  # After Ctrl-C, its answer would be taken for the next one's.
-            self._close()
-            raise
-        finally:
-            alarm.cancel()
-        if time.monotonic() - asked_at >= time_limit_s:
-            self._close()
-            raise timed_out(time_limit_s)
-        if self._child is None:
-            raise SolverError(f"its process died with status {child.returncode}")
+        assert self._process is not None
+        reply = self._process.ask(_pickled(request), pickle.load, time_limit_s)
         if isinstance(reply, Exception):
             raise reply
         return reply
@@ -101,21 +57,3 @@ def _pickled(request: object) -> bytes:
         return pickle.dumps(request)
     except (pickle.PicklingError, TypeError, AttributeError) as error:
         raise InputError(f"parameters cannot be sent to the solver's process: {error}") from None
-
-
-def _end_tree(child: "subprocess.Popen[bytes]") -> None:
-    if os.name == "posix":
-        child.terminate()  # The supervisor does the rest.
-    elif child.poll() is None:
-        supervisor.terminate_trees([child.pid])
-
-
-def _stop(child: "subprocess.Popen[bytes]") -> None:
-    """An idle process may leave by itself, so that its pools and files are closed in good order."""
-    assert child.stdin is not None
-    with contextlib.suppress(OSError, subprocess.TimeoutExpired), child:
-        try:
-            child.stdin.close()
-            child.wait(_EXIT_ALLOWANCE_S)
-        finally:
-            _end_tree(child)

@@ -7,7 +7,7 @@ from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
-from ...basics.errors import SolverError, positive_number
+from ...basics.errors import positive_number
 from .calling import TIME_LIMIT_S, Question, attempt, checked_parameters, timed_out
 from .supervisor import terminate_trees
 
@@ -35,7 +35,7 @@ def in_thread(function: Callable[..., Any]) -> Callable[..., Any]:
                 _abandon(thread)
         if is_late:
             raise timed_out(time_limit_s)
-        if isinstance(outcome[0], SolverError):
+        if isinstance(outcome[0], Exception):
             raise outcome[0]
         return outcome[0]
 

@@ -1,0 +1,75 @@
+"""Matching a function's arguments to an instance's values, and its outputs to the variables."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+from ....basics.errors import InputError, NoPlanError, SolverError, listed
+from ....basics.matlab_values import is_empty
+from ..calling import AT_HINT, Question
+from .function_file import FunctionFile
+
+_IGNORED = "~"
+
+
+def arguments_for(
+    function: FunctionFile, question: Question, parameters: Mapping[str, Any]
+) -> list[Any]:
+    """Each argument's value by its name.
+
+    If no argument names a value of the instance, the first unknown one gets a struct of them all.
+    """
+    own_values = question.values(question.instance)
+    everything = {**own_values, **parameters, **question.extra}
+    known = {**everything, _IGNORED: None}
+    names = [name for name in function.arguments if name != "varargin"] or function.arguments
+    unknown = [name for name in names if name not in known]
+    takes_struct = bool(unknown) and own_values.keys().isdisjoint(names)
+    if takes_struct:
+        known[unknown[0]] = everything
+    while function.has_optional_arguments and names and names[-1] not in known:
+        names = names[:-1]
+
+    if missing := [name for name in names if name not in known]:
+        is_a_variable = missing[0] in question.variables(question.instance)
+        raise InputError(
+            f"{function.label}: there is no value named {listed(missing)}. Name each argument "
+            f"after one of {listed(everything, 40)}, or take a single struct of them all"
+            + (f"; {AT_HINT}" if is_a_variable else "")
+        )
+    if not takes_struct and (unused := [name for name in question.extra if name not in names]):
+        raise InputError(f"{function.label}: with --at, it needs an argument named {unused[0]}")
+    return [known[name] for name in names]
+
+
+def output_count(function: FunctionFile, variables: Sequence[str]) -> int:
+    """How many outputs to ask for. Those after the last variable may be unset, or costly."""
+    places = [place for place, name in enumerate(function.outputs, 1) if name in variables]
+    return max(places, default=len(_named_outputs(function)))
+
+
+def variables_in(
+    function: FunctionFile, outputs: Sequence[Any], variables: Sequence[str], fixed: Sequence[str]
+) -> dict[str, Any]:
+    """The variables among the outputs, or else among the fields of those that are structs."""
+    names = _named_outputs(function)
+    given = dict(zip(names, outputs, strict=False))
+    free = [name for name in variables if name not in fixed]
+    if given.keys().isdisjoint(variables):
+        if structs := [output for output in outputs if isinstance(output, Mapping) and output]:
+            given = {name: value for struct in structs[::-1] for name, value in struct.items()}
+        elif len(names) == len(free) == 1:
+            given = {free[0]: outputs[0]}
+
+    found = {name: value for name, value in given.items() if name in variables}
+    if any(map(is_empty, found.values() if found else outputs[:1])):
+        raise NoPlanError("it returned [], which says that nothing is feasible")
+    if found.keys().isdisjoint(free):
+        raise SolverError(
+            f"it returned {listed(given)}; name its outputs, or the fields of one struct, after "
+            f"the variables: {listed(free)}"
+        )
+    return found
+
+
+def _named_outputs(function: FunctionFile) -> list[str]:
+    return [name for name in function.outputs if name != "varargout"] or function.outputs
