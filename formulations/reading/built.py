@@ -107,6 +107,10 @@ class BuiltModel(Protocol):
     is_maximised: bool
 
     @property
+    def is_convex(self) -> bool:
+        """Whether it has a canonical form, so that the solvers of conic programs can take it."""
+
+    @property
     def is_finite(self) -> bool:
         """Whether every coefficient is a finite number."""
 
@@ -118,9 +122,6 @@ class BuiltModel(Protocol):
 
         Whatever is not linear, and depends only on the given entries, becomes a constant.
         """
-
-    def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
-        """The objective and the constraints at a point, worked out by the language itself."""
 
     def current_point(self) -> Floats:
         """The values that the variables of `source` hold, as after the language's own solve."""

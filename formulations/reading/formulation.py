@@ -3,20 +3,28 @@
 import contextlib
 import functools
 import importlib
+import math
 from collections.abc import Iterator
-from dataclasses import fields, replace
+from dataclasses import replace
 from typing import Any
-from weakref import WeakSet
+from weakref import WeakSet, WeakValueDictionary
 
 import numpy as np
 
 from ...basics.arrays import Flags, Floats
+from ..answers import Evaluation
 from ..programs.program import Program, UnboundedError
-from .built import BuiltModel, CanonicalForm, Variable
+from .built import BuiltModel, CanonicalForm
 from .errors import MisstatedError, UndefinedError
+from .evaluation.measuring import fingerprint, measured
+from .evaluation.sides import Evaluator
+from .faults import ModelError
 from .model import Instance, LoadedModel, call, fault, language_of, rules_of, running_part
 
 _repeatable: WeakSet[LoadedModel] = WeakSet()  # Those of which two builds have been seen to agree.
+# A model's function may return the same model each time, or share its parameters between models,
+# and only set new values. By the id of each such object, this has the build whose values it holds.
+_holders: WeakValueDictionary[int, "Build"] = WeakValueDictionary()
 
 
 class Formulation:
@@ -33,9 +41,9 @@ class Formulation:
         Raises:
             UndefinedError: it has no meaning there.
         """
-        build = self._build(scalar)
+        build = Build(self, scalar)
         if self.model not in _repeatable:
-            if not _is_same(build.form.program, self._build(scalar).form.program):
+            if build.fingerprint() != Build(self, scalar).fingerprint():
                 raise self.fault(
                     "it gives different numbers each time that it is built. Draw random numbers "
                     "outside it, or from a generator that it seeds itself"
@@ -65,32 +73,75 @@ class Formulation:
             cause = f"{place}. Is a sign or a limit missing?"
             raise self.fault(cause) from None
 
-    def _build(self, scalar: float | None) -> "Build":
-        arguments = [] if scalar is None else [self.rules.scalar_argument(scalar)]
-        with self.running(scalar) as overflows:
-            result = call(self.model, self.language, self.instance, *arguments)
-            language = language_of(result) or self.language
-            if language not in self._readers:
-                module = importlib.import_module(f".{language}.model", __package__)
-                self._readers[language] = module.reader()
-            built = self._readers[language](result, self.rules.members)
-            named = self.rules.named_variables(built, self.model.outer_scalar)
-        return Build(self, scalar, built, named, bool(overflows))
+    def read(self, result: Any) -> BuiltModel:
+        """What the model's function returned, in whichever language it has."""
+        language = language_of(result) or self.language
+        if language not in self._readers:
+            module = importlib.import_module(f".{language}.model", __package__)
+            self._readers[language] = module.reader()
+        built: BuiltModel = self._readers[language](result, self.rules.members)
+        return built
 
 
 class Build:
     """The model at one value of its outer scalar. `named` has the variables that have names."""
 
-    def __init__(
-        self,
-        formulation: Formulation,
-        scalar: float | None,
-        model: BuiltModel,
-        named: dict[str, Variable],
-        has_overflowed: bool,
-    ) -> None:
-        self.formulation, self.scalar, self.model, self.named = formulation, scalar, model, named
-        self._has_overflowed = has_overflowed
+    def __init__(self, formulation: Formulation, scalar: float | None) -> None:
+        self.formulation, self.scalar = formulation, scalar
+        self._call_the_model()
+
+    def _call_the_model(self) -> None:
+        formulation, rules = self.formulation, self.formulation.rules
+        arguments = [] if self.scalar is None else [rules.scalar_argument(self.scalar)]
+        with formulation.running(self.scalar) as overflows:
+            result = call(formulation.model, formulation.language, formulation.instance, *arguments)
+            self._model = built = formulation.read(result)
+            self.named = rules.named_variables(built, formulation.model.outer_scalar)
+        self._has_overflowed = bool(overflows)
+        self._evaluator: Evaluator | None = None
+        self._shared = [result, *(result.parameters() if built.language == "cvxpy" else ())]
+        _holders.update({id(each): self for each in self._shared})
+
+    @property
+    def model(self) -> BuiltModel:
+        """The model as it was built. It is built again if another build has changed it since."""
+        if any(_holders.get(id(each)) is not self for each in self._shared):
+            self._call_the_model()
+        return self._model
+
+    @property
+    def evaluator(self) -> Evaluator:
+        """Works out the user's own expressions. Use it inside `Formulation.running`."""
+        model = self.model
+        if self._evaluator is None:
+            module = importlib.import_module(f".evaluation.in_{model.language}", __package__)
+            self._evaluator = module.evaluator(model, self.formulation.rules.members)
+        return self._evaluator
+
+    def evaluate(self, point: Floats, is_chosen: Flags | None = None) -> Evaluation:
+        """The objective and the violations at a point, which needs no canonical form.
+
+        `is_chosen` marks the entries that an iterative method chose on an answer's behalf.
+        """
+        model = self.model
+        with self.formulation.running(self.scalar):
+            objective, violations = measured(
+                self.evaluator, model.variables, point, self._rescaled, is_chosen
+            )
+        if not math.isfinite(objective):
+            objective = -math.inf if model.is_maximised else math.inf
+        return Evaluation(objective, model.is_maximised, self.values_at(point), violations)
+
+    def _rescaled(self, factor: float) -> Evaluator | None:
+        if self.scalar:
+            with contextlib.suppress(UndefinedError, ModelError):  # It may be past the range's end.
+                return Build(self.formulation, self.scalar * factor).evaluator
+        return None
+
+    def fingerprint(self) -> bytes:
+        """Something that differs between two builds if any of their numbers do."""
+        with self.formulation.running(self.scalar):
+            return fingerprint(self.evaluator)
 
     @functools.cached_property
     def form(self) -> CanonicalForm:
@@ -152,8 +203,3 @@ class Build:
                 rows = p.row[(p.column == column) & np.isnan(p.value)]
                 place = form.row_label(rows[0]).name if len(rows) else "the objective"
                 raise MisstatedError(f"in {place}, the coefficient of {label} is NaN")
-
-
-def _is_same(one: Program, other: Program) -> bool:
-    names = [field.name for field in fields(Program) if field.name not in ("cones", "typical")]
-    return all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)

@@ -1,6 +1,5 @@
 """Evaluating an answer: its variables are fixed, and the others are chosen at their best."""
 
-import functools
 import math
 import time
 from collections.abc import Mapping
@@ -20,7 +19,7 @@ from ...formulations.solution import FEASIBILITY_TOLERANCE
 from ..programs.feasibility import elastic_weights
 from ..programs.postsolve import polished
 from ..programs.solving import best_effort
-from .violations import evaluation_at, usual_sizes
+from .sizes import usual_sizes
 
 # A model tests `power <= limit` in its own rounding, which must not lose a plan on a threshold.
 _NUDGES = (1.0, 1 + 1e-11, 1 - 1e-11)
@@ -169,9 +168,14 @@ def _completed(build: Build, given: Floats, time_limit_s: float) -> Evaluation:
     """The evaluation of a point whose NaN entries are first chosen at their best."""
     is_free = np.isnan(given)
     if not is_free.any():
-        return evaluation_at(build, given, functools.partial(build.form_given, given))
-    form = build.form_given(given)
-    program, own = form.program, len(given)
+        return build.evaluate(given)
+    point, is_timed_out, is_exact = _best_choice(build, given, time.monotonic() + time_limit_s)
+    return build.evaluate(point, None if is_exact else is_free)._replace(is_timed_out=is_timed_out)
+
+
+def _best_choice(build: Build, given: Floats, deadline: float) -> tuple[Floats, bool, bool]:
+    """The completed point, whether the deadline came first, and whether the method is exact."""
+    program, own, is_free = build.form_given(given).program, len(given), np.isnan(given)
     origin, scale = np.zeros(len(program.cost)), np.ones(len(program.cost))
     origin[:own], scale[:own] = np.nan_to_num(given), is_free
 
@@ -182,15 +186,12 @@ def _completed(build: Build, given: Floats, time_limit_s: float) -> Evaluation:
     rest = replace(rest, cones=rest.cones.subset(has_choice))
     rest = replace(rest, offset=np.where(is_constant & rest.is_linear, 0, rest.offset))
     with build.formulation.solving(build.scalar):
-        deadline = time.monotonic() + time_limit_s
         chosen, is_timed_out = best_effort(rest, deadline, elastic_weights(program))
     if chosen is None:  # The bounds of some variable contradict, which the evaluation will show.
         chosen = np.clip(0, rest.lower, rest.upper)
     elif len(rest.cones):
         chosen = polished(rest, chosen, usual_sizes(build, rest, chosen[:own]))
-    point = np.where(is_free, chosen[:own], given)
-    is_inexact = ~is_constant if len(rest.cones) else None
-    return evaluation_at(build, point, lambda: form, is_inexact)._replace(is_timed_out=is_timed_out)
+    return np.where(is_free, chosen[:own], given), is_timed_out, not len(rest.cones)
 
 
 def _refuse_if_apart(

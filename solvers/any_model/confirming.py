@@ -19,7 +19,7 @@ from ..programs.postsolve import complete_duals, polished, with_margin
 from ..programs.presolve import implied_bounds
 from ..programs.scaling import objective_size
 from .native import native_solution
-from .violations import evaluation_at, usual_sizes
+from .sizes import usual_sizes
 
 # Half the default tolerance. An answer that may be further off is in doubt.
 MAX_TRUSTED_ERROR = 5e-7
@@ -106,7 +106,7 @@ def _evaluations(build: Build, values: Floats) -> list[Evaluation]:
     if len(form.program.cones):
         sizes = usual_sizes(build, form.program, values[:own])
         points.insert(0, polished(form.program, values, sizes))
-    return [evaluation_at(build, point[:own], lambda: form) for point in points]
+    return [build.evaluate(point[:own]) for point in points]
 
 
 def in_doubt(answer: Answer, warning: str, status: str = "inaccurate") -> Answer:
@@ -138,13 +138,24 @@ def second_opinion(
     inside = point.clip(bounds.lower[own], bounds.upper[own])
     is_noise = np.abs(inside - point) <= _NOISE * usual_sizes(build, form.program, point)[own]
     point = np.where(is_noise, inside, point)
-    evaluation = evaluation_at(build, point, lambda: form)
+    evaluation = build.evaluate(point)
     if evaluation.violation > FEASIBILITY_TOLERANCE or not math.isfinite(evaluation.objective):
         return None
-    gain = 0.0
-    for constraint in model.evaluate(point)[1]:
-        rows = None if constraint.key is None else form.rows_of(constraint.key)
-        if rows is not None and duals is not None:
-            gain += float(np.abs(duals[rows]) @ constraint.violations)
+    gain = 0.0 if duals is None else _gain_from_violations(build, point, duals)
     sense = -1 if evaluation.is_maximised else 1
     return evaluation._replace(objective=evaluation.objective + sense * 2 * gain)
+
+
+def _gain_from_violations(build: Build, point: Floats, duals: Floats) -> float:
+    """What a point's small violations are worth, to first order."""
+    form, gain = build.form, 0.0
+    if build.model.language == "pyomo":
+        return float(np.abs(duals) @ form.program.violations(point))
+    with build.formulation.running(build.scalar):
+        constraints = build.evaluator.sides(point)
+    for place in range(len(build.model.source.constraints)):
+        difference, _, relation, _ = constraints[place]
+        if relation != "<<" and (rows := form.rows_of(place)) is not None:
+            excess = np.abs(difference) if relation == "==" else np.maximum(difference, 0)
+            gain += float(np.abs(duals[rows]) @ excess) if len(rows) == len(excess) else 0
+    return gain

@@ -1,4 +1,4 @@
-"""A built Pyomo model, which must be linear."""
+"""A built Pyomo model. Only a linear one has a canonical form."""
 
 import functools
 import itertools
@@ -10,11 +10,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.base.var import VarData
+from pyomo.core.expr import identify_variables
 from pyomo.repn import generate_standard_repn
 
 from ....basics.arrays import Floats
 from ...programs.program import Program
-from ..built import CanonicalForm, ConstraintSides, Label, Limits, Members, Variable
+from ..built import CanonicalForm, Label, Limits, Members, Variable
 from ..errors import MisstatedError, UndefinedError
 
 # Any other component would change the problem in a way that we would silently ignore.
@@ -36,7 +37,12 @@ def reader() -> Any:
 
 
 class BuiltPyomo:
-    """The `BuiltModel` of a `ConcreteModel`."""
+    """The `BuiltModel` of a `ConcreteModel`.
+
+    Attributes:
+        objective, constraints: the active ones, entry by entry.
+        entries: the variable of each entry of a point.
+    """
 
     language = "pyomo"
 
@@ -52,11 +58,11 @@ class BuiltPyomo:
         objectives = _active_entries(components[pyo.Objective])
         if len(objectives) != 1:
             raise MisstatedError(f"it has {len(objectives)} active objectives, and needs one")
-        self.source, self._devices, self._objective = model, devices, objectives[0]
-        self.is_maximised = not self._objective.is_minimizing()
+        self.source, self._devices, self.objective = model, devices, objectives[0]
+        self.is_maximised = not self.objective.is_minimizing()
 
         self.variables: list[Variable] = []
-        self._entries: list[Any] = []
+        self.entries: list[Any] = []
         self._column_of: dict[int, int] = {}
         for component in components[pyo.Var]:
             indices, shape = _in_order(component, devices)
@@ -65,19 +71,25 @@ class BuiltPyomo:
             is_internal = name.startswith("_") or "._" in name  # As Pyomo's transformations add.
             self.variables.append(Variable(None if is_internal else name, columns.reshape(shape)))
         self._constraints = components[pyo.Constraint]
+        self.constraints = _active_entries(self._constraints)
+        self._nonlinear: list[Any] = []
         # Each row is a constraint, and 1 or -1 for its lower or upper side.
         self._rows: list[tuple[Any, float]] = []
         self._program = self._read()
         self.limits = Limits(self._program.lower, self._program.upper, self._program.is_integer)
 
     @property
+    def is_convex(self) -> bool:
+        return not self._nonlinear
+
+    @property
     def is_finite(self) -> bool:
         return bool(np.isfinite(np.append(self._program.value, self._program.cost)).all())
 
     def _column(self, entry: Any) -> int:
-        column = self._column_of.setdefault(id(entry), len(self._entries))
-        if column == len(self._entries):
-            self._entries.append(entry)
+        column = self._column_of.setdefault(id(entry), len(self.entries))
+        if column == len(self.entries):
+            self.entries.append(entry)
         return column
 
     def _linear(self, component: Any, body: Any) -> tuple[list[int], Any, float]:
@@ -85,18 +97,17 @@ class BuiltPyomo:
             return [self._column(body)], (1.0,), 0.0
         form = generate_standard_repn(body, quadratic=False)
         if not form.is_linear():
-            raise MisstatedError(
-                f"{component.name} is not linear, and only linear Pyomo models can be solved; "
-                "write a convex one as cvxpy_model"
-            )
+            self._nonlinear.append(component)
+            for each in identify_variables(body):
+                self._column(each)
         return [self._column(each) for each in form.linear_vars], form.linear_coefs, form.constant
 
     def _read(self) -> Program:
-        costly, coefficients, constant = self._linear(self._objective, self._objective.expr)
+        costly, coefficients, constant = self._linear(self.objective, self.objective.expr)
         rows: list[int] = []
         offsets: list[float] = []
         columns, values, equalities = [], [], []
-        for constraint in _active_entries(self._constraints):
+        for constraint in self.constraints:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
             used, factors, shift = self._linear(constraint, body)
             is_equality = lower == upper
@@ -110,10 +121,10 @@ class BuiltPyomo:
                     self._rows.append((constraint, sign))
 
         sense = -1.0 if self.is_maximised else 1.0
-        cost, row = np.zeros(len(self._entries)), np.array(rows, dtype=np.int64)
+        cost, row = np.zeros(len(self.entries)), np.array(rows, dtype=np.int64)
         cost[costly] = coefficients
         signs = np.array([sign for _, sign in self._rows])
-        lower, upper, is_integer = np.reshape([_limits(each) for each in self._entries], (-1, 3)).T
+        lower, upper, is_integer = np.reshape([_limits(each) for each in self.entries], (-1, 3)).T
         return Program(
             cost=sense * cost,
             constant=sense * float(constant),
@@ -128,10 +139,10 @@ class BuiltPyomo:
         )
 
     def column_label(self, column: int) -> Label:
-        return self._label(self._entries[column])
+        return self.label(self.entries[column])
 
     def _row_label(self, row: int) -> Label:
-        return self._label(self._rows[row][0])
+        return self.label(self._rows[row][0])
 
     @functools.cached_property
     def _device_of(self) -> dict[Any, str]:
@@ -141,7 +152,8 @@ class BuiltPyomo:
         indices, _ = _in_order(self.source.component(self._members.variable), self._devices)
         return dict(zip(indices, self._devices, strict=True))
 
-    def _label(self, part: Any) -> Label:
+    def label(self, part: Any) -> Label:
+        """The name of an entry of a variable or a constraint."""
         whole = part.parent_component()
         if len(whole) <= len(self._device_of) and set(whole.index_set()) == self._device_of.keys():
             return Label(
@@ -150,6 +162,12 @@ class BuiltPyomo:
         return Label(part.getname(True, relative_to=self.source))
 
     def canonical_form(self, given: Floats | None = None) -> CanonicalForm:
+        if self._nonlinear:
+            raise MisstatedError(
+                f"{self._nonlinear[0].name} is not linear, but a model with an outer scalar must "
+                "be linear at each value of it. A model with its own data may be nonlinear if that "
+                "scalar is one of its variables"
+            )
         every_row = np.arange(len(self._rows))
         return CanonicalForm(self._program, self._row_label, lambda _: every_row, self._duals)
 
@@ -166,29 +184,8 @@ class BuiltPyomo:
             found[whole.getname(True, relative_to=self.source)] = array if shape else array.item()
         return found
 
-    def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
-        for entry, value in zip(self._entries, point.tolist(), strict=True):
-            if not entry.fixed:
-                entry.set_value(value, skip_validation=True)
-        objective, sides = float(pyo.value(self._objective)), []
-        for constraint, sign in self._rows:
-            lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
-            sides.append((lower, pyo.value(body)) if sign > 0 else (pyo.value(body), upper))
-        left, right = np.reshape(np.array(sides, dtype=float), (-1, 2)).T
-
-        if not self.is_finite:  # Pyomo makes NaN of an infinite coefficient times zero.
-            p = self._program.without_entries(~np.isfinite(self._program.value))
-            is_undefined = np.isnan(left - right)
-            left = np.where(is_undefined, p.offset - p.slack(point), left)
-            right = np.where(is_undefined, p.offset, right)
-            cost = p.constant + np.where(np.isfinite(p.cost), p.cost, 0) @ point
-            objective = float(-cost if self.is_maximised else cost)
-        return objective, [
-            ConstraintSides(left, right, self._program.is_equality, self._row_label, 0)
-        ]
-
     def current_point(self) -> Floats:
-        return np.array([entry.value or 0.0 for entry in self._entries], dtype=float)
+        return np.array([entry.value or 0.0 for entry in self.entries], dtype=float)
 
 
 def _active_entries(components: list[Any]) -> list[Any]:

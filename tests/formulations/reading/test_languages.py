@@ -191,7 +191,7 @@ def test_a_plan_outside_a_cone_or_a_domain_names_the_constraint():
         return {each.constraint: each.excess for each in plan.violations}
 
     assert broken([0.2, 0.1, 0]) == {}
-    assert broken([0.3, 0, 0]) == {"ball": pytest.approx(1 / 3)}
+    assert broken([0.3, 0, 0]) == {"ball": pytest.approx(1 / 4)}
     assert "the domain of log in the objective" in broken([0.2, -0.02, 0])
 
 

@@ -18,6 +18,14 @@ BREACHES = {
     "So does each part": ("comparisons/problems/gaps.py", "comparisons.validation.verdicts"),
     "Nothing in formulations": ("formulations/solution.py", "solvers.solver"),
     "The general engine": ("solvers/any_model/ranges.py", "formulations.offloading.coefficients"),
+    "A point is evaluated": (
+        "formulations/reading/evaluation/in_cvxpy.py",
+        "formulations.reading.cvxpy.graph",
+    ),
+    "Compiling a model": (
+        "formulations/reading/pyomo/model.py",
+        "formulations.reading.evaluation.in_pyomo",
+    ),
     "The paper's problem does": (
         "comparisons/problems/offloading/paper.py",
         "comparisons.problems.offloading.variant",

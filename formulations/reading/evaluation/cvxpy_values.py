@@ -1,0 +1,146 @@
+"""The values of CVXPY expressions at a point, as `.value` gives them: by each atom's `numeric`.
+
+`.value` itself would make NaN of a right answer in two cases. An argument may be a rounding error
+outside its function's domain, and an infinite coefficient may multiply a variable that is 0. So the
+argument is clipped and the coefficient counts as 0, and each is checked as a constraint of its own.
+"""
+
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+import cvxpy as cp
+import numpy as np
+from cvxpy.atoms.affine.add_expr import AddExpression
+from cvxpy.atoms.affine.affine_atom import AffAtom
+from cvxpy.atoms.affine.binary_operators import DivExpression, MulExpression
+from cvxpy.atoms.affine.unary_operators import NegExpression
+from cvxpy.atoms.atom import Atom
+from cvxpy.expressions.leaf import Leaf
+
+from ..errors import MisstatedError
+
+
+class Expressions:
+    """What holds for a problem's expressions at every point: their constants and their domains."""
+
+    def __init__(self) -> None:
+        self.constants: dict[int, Any] = {}
+        self.domains: dict[int, list[Any]] = {}
+        self.stand_ins: dict[int, Any] = {}  # Products, with their infinite coefficients at 0.
+        self._seen: dict[int, Any] = {}  # It keeps each expression alive, so that no id is reused.
+
+    def add(self, expression: Any) -> Iterator[tuple[str, Any]]:
+        """Note an expression. It yields each new condition for it to have a value, with a name."""
+        key = id(expression)
+        if key in self._seen:
+            return
+        self._seen[key] = expression
+        if isinstance(expression, Leaf):
+            if not isinstance(expression, cp.Variable):
+                self.constants[key] = _given_value(expression)
+            return
+        if not isinstance(expression, Atom):
+            return
+        for argument in expression.args:
+            yield from self.add(argument)
+        if all(id(each) in self.constants for each in expression.args):
+            self.constants[key] = Values(self, {}).of(expression)
+        elif isinstance(expression, MulExpression | DivExpression):
+            yield from self._add_product(expression)
+        elif not isinstance(expression, AffAtom):
+            self.domains[key] = expression._domain()
+            name = type(expression).__name__.removesuffix("Approx").replace("Power", "a power")
+            for condition in self.domains[key]:
+                for side in condition.args:
+                    yield from self.add(side)
+                yield f"the domain of {name}", condition
+
+    def _add_product(self, product: Any) -> Iterator[tuple[str, Any]]:
+        is_quotient = isinstance(product, DivExpression)
+        for place in (1,) if is_quotient else (0, 1):
+            if (factor := self.constants.get(id(product.args[place]))) is None:
+                continue
+            factor = 1 / dense(factor) if is_quotient else factor
+            if np.isfinite(factor.tocoo().data if hasattr(factor, "tocoo") else factor).all():
+                continue
+            is_finite, other = np.isfinite(dense(factor)), product.args[1 - place]
+            times = cp.multiply if is_quotient else type(product)
+            order = 1 if place == 0 else -1
+            finite = times(*(cp.Constant(np.where(is_finite, dense(factor), 0)), other)[::order])
+            barred = times(*(cp.Constant(1.0 * ~is_finite), cp.abs(other))[::order])
+            self.stand_ins[id(product)], condition = finite, cp.NonPos(barred)
+            yield from self.add(finite)
+            yield from self.add(barred)
+            yield "the zero that an infinite coefficient needs", condition
+
+
+class Values:
+    """The expressions at one point. Each is worked out once, and only if it is asked for."""
+
+    def __init__(self, expressions: Expressions, variables: Mapping[int, Any]) -> None:
+        self._expressions, self._variables = expressions, variables
+        self._known = dict(variables)
+
+    def of(self, expression: Any) -> Any:
+        """An expression's value, which may be a sparse matrix. It is NaN where there is none."""
+        key = id(expression)
+        if (value := self._expressions.constants.get(key)) is not None:
+            return value
+        if key not in self._known:
+            try:
+                self._known[key] = self._worked_out(
+                    self._expressions.stand_ins.get(key, expression)
+                )
+            except (ValueError, ArithmeticError, AssertionError, cp.SolverError):
+                self._known[key] = np.full(expression.shape, np.nan)
+        return self._known[key]
+
+    def magnitude(self, expression: Any) -> Any:
+        """The sum of the absolute values of its terms."""
+        if isinstance(expression, AddExpression | NegExpression):
+            return sum(self.magnitude(each) for each in expression.args)
+        return np.abs(dense(self.of(expression)))
+
+    def _worked_out(self, atom: Any) -> Any:
+        if type(atom)._value_impl is not Atom._value_impl:  # It solves a problem of its own.
+            return self._own_value(atom)
+        if not atom.size:
+            return np.zeros(atom.shape)
+        arguments = [self.of(each) for each in atom.args]
+        for condition in self._expressions.domains.get(id(atom), ()):
+            if isinstance(condition, cp.constraints.Inequality):
+                arguments = self._clipped(atom, arguments, *condition.args)
+        value = dense(atom.numeric(arguments))
+        return value.reshape(atom.shape) if value.size == atom.size else value
+
+    def _clipped(self, atom: Any, arguments: list[Any], low: Any, high: Any) -> list[Any]:
+        """The arguments, with the one that `low <= high` limits moved inside that limit."""
+        is_floor = id(low) in self._expressions.constants
+        limited, limit = (high, low) if is_floor else (low, high)
+        clip, end = np.maximum if is_floor else np.minimum, dense(self.of(limit)).flat[0]
+        while limited.args and not any(limited is each for each in atom.args):
+            limited = limited.args[0]  # A geometric mean limits a reshaped argument.
+        pairs = zip(atom.args, arguments, strict=True)
+        return [clip(dense(value), end) if each is limited else value for each, value in pairs]
+
+    def _own_value(self, expression: Any) -> Any:
+        variables = [each for each in expression.variables() if id(each) in self._variables]
+        before = [each.value for each in variables]
+        try:
+            for variable in variables:
+                variable.save_value(self._variables[id(variable)])
+            return np.asarray(expression.value, dtype=float)
+        finally:
+            for variable, value in zip(variables, before, strict=True):
+                variable.save_value(value)
+
+
+def dense(value: Any) -> Any:
+    """A value, which may be a sparse matrix, as an array."""
+    return value.toarray() if hasattr(value, "toarray") else np.asarray(value)
+
+
+def _given_value(leaf: Any) -> Any:
+    if (value := leaf.value) is None:
+        raise MisstatedError(f"the parameter {leaf.name()} has no value")
+    return value if hasattr(value, "toarray") else np.asarray(value)
