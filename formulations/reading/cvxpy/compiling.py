@@ -4,6 +4,7 @@ Canonicalising takes several times longer than building and solving a small mode
 that differ between builds become `cp.Parameter`s, and later builds supply only their values.
 """
 
+from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
 
@@ -17,8 +18,9 @@ from ....basics.arrays import Floats
 from ...programs.cones import EXPONENTIAL, POWER, SECOND_ORDER, SEMIDEFINITE, Cones
 from ...programs.program import Program
 from ..built import Limits, Variable
+from .constants import sign_of
 from .graph import Graph
-from .rewriting import Rewritten, sign_of
+from .rewriting import Rewritten
 
 MAX_TEMPLATES = 8  # A model with more structures than this gains little from keeping them.
 
@@ -38,9 +40,7 @@ class _Target(CLARABEL):  # type: ignore[misc]
 class Template:
     """A compiled problem, in which the constants at the nodes `varying` are parameters.
 
-    Args:
-        folded: values for nodes that are to count as constants.
-        keeps_hessian: leave a quadratic objective as it is, for export, and not as a cone.
+    The arguments are those of `Rewritten`.
     """
 
     def __init__(
@@ -52,7 +52,7 @@ class Template:
         keeps_hessian: bool = False,
     ) -> None:
         self.graph, self.varying = graph, varying
-        copy = Rewritten(graph, variables, varying, folded)
+        copy = Rewritten(graph, variables, varying, folded, keeps_hessian)
         self.constraints = copy.constraints
         self._plain, self._parameters = copy.plain, copy.parameters
         problem = copy.problem
@@ -60,8 +60,9 @@ class Template:
         if not self.is_reusable:
             return
         copy.refuse_unless_convex()
-        options = {"use_quad_obj": keeps_hessian}
-        data, self._chain, self._inverses = problem.get_problem_data(_Target(), solver_opts=options)
+        data, self._chain, self._inverses = problem.get_problem_data(
+            _Target(), solver_opts={"use_quad_obj": keeps_hessian}
+        )
         self.hessian, self._stuffed = data.get("P"), data[cp.settings.PARAM_PROB]
         # For some problems, such as complex ones, CVXPY replaces parameters in spite of DPP.
         kept = self._stuffed.param_id_to_col
@@ -75,12 +76,17 @@ class Template:
         for plain, columns in self._plain:
             if (start := stuffed.var_id_to_col.get(plain.id)) is not None:
                 place[start : start + plain.size] = columns.ravel(order="F")
-        self._added = int((place < 0).sum())
-        place[place < 0] = own_columns + np.arange(self._added)
-        self.place, self._columns = place, own_columns + self._added
-        is_binary = np.zeros(len(place), dtype=bool)  # Only `cp.FiniteSet` adds binaries.
-        is_binary[np.ravel(stuffed.x.boolean_idx).astype(int)] = True
-        self._is_binary = is_binary[place >= own_columns]
+        added = np.flatnonzero(place < 0)
+        place[added] = own_columns + np.arange(len(added))
+        self.place, self._columns = place, own_columns + len(added)
+        self._is_binary = np.isin(added, stuffed.x.boolean_idx)
+        self._is_integer = self._is_binary | np.isin(added, stuffed.x.integer_idx)
+
+        # A parameter of the user's remains where it is a setting of an atom, as in `cp.huber`.
+        self._values = np.ones(stuffed.total_param_size + 1)
+        for parameter in stuffed.parameters:
+            start = stuffed.param_id_to_col[parameter.id]
+            self._values[start : start + parameter.size] = np.ravel(parameter.value, order="F")
 
         # Each tensor maps the parameters' values to the entries of [A, b] or [c, d], by columns.
         rows, entries = stuffed.constr_size, stuffed.A.tocoo()
@@ -111,8 +117,7 @@ class Template:
 
     def program(self, graph: Graph, limits: Limits) -> Program:
         """The program for a graph that has this structure. It may hold infinities and NaN."""
-        stuffed = self._stuffed
-        values = np.ones(stuffed.total_param_size + 1)
+        stuffed, values = self._stuffed, self._values.copy()
         for number, parameter in self._parameters.items():
             if (start := stuffed.param_id_to_col.get(parameter.id)) is not None:
                 values[start : start + parameter.size] = graph.nodes[number].constant.ravel("F")
@@ -128,7 +133,7 @@ class Template:
             constant=float(objective[-1]),
             lower=np.append(limits.lower, np.where(self._is_binary, 0, -np.inf)),
             upper=np.append(limits.upper, np.where(self._is_binary, 1, np.inf)),
-            is_integer=np.append(limits.is_integer, self._is_binary),
+            is_integer=np.append(limits.is_integer, self._is_integer),
             row=self._row[kept],
             column=self._column[kept],
             value=entries[kept].astype(np.float64),
@@ -144,6 +149,8 @@ class Template:
         solution = Solution(cp.OPTIMAL, 0.0, primal, by_id, {})
         steps = list(zip(self._chain.reductions, self._inverses, strict=True))[:-1]
         for reduction, inverse in reversed(steps):
+            # CVXPY looks up every variable, even an imaginary part that it has dropped as unused.
+            solution.primal_vars = defaultdict(float, solution.primal_vars)
             solution = reduction.invert(solution, inverse)
         for constraint in self.constraints:
             if constraint.id in solution.dual_vars:

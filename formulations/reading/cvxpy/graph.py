@@ -11,6 +11,8 @@ from cvxpy.expressions.leaf import Leaf
 from scipy import sparse
 
 from ..errors import MisstatedError
+from .atoms import treatment_of
+from .attributes import matrix_constraints
 
 
 class Node(NamedTuple):
@@ -43,14 +45,17 @@ class Graph:
         self.constraints = [self._add_constraint(each) for each in problem.constraints]
         for number in list(self.variables):
             variable = self.nodes[number].expression
-            self.constraints += map(self._add_constraint, _structure_constraints(variable))
+            self.constraints += map(self._add_constraint, matrix_constraints(variable))
         self.structure.append(self.objective)
 
     def _add_constraint(self, constraint: Any) -> Node:
         arguments = tuple(self._add(each) for each in constraint.args)
-        data = _comparable(constraint.get_data()[:-1])  # The last item is its id.
-        self.structure.append((type(constraint), arguments, data))
+        self._add_structure(constraint, arguments, constraint.get_data()[:-1])  # Without its id.
         return Node(constraint, arguments)
+
+    def _add_structure(self, part: Any, arguments: tuple[int, ...], data: Any) -> None:
+        settings = treatment_of(type(part)).settings(part)
+        self.structure.append((type(part), arguments, _comparable(data), _comparable(settings)))
 
     def _add(self, expression: Any) -> int:
         if (known := self._numbers.get(id(expression))) is not None:
@@ -64,20 +69,17 @@ class Graph:
         if isinstance(expression, cp.Variable):
             self.variables.append(number)
             self.nodes.append(Node(expression))
-            signs = expression.is_nonneg(), expression.is_nonpos()
-            self.structure.append((expression.shape, signs, expression.is_complex()))
+            self.structure.append((expression.shape, [*map(bool, expression.attributes.values())]))
         elif any(self.nodes[each].constant is None for each in arguments):
             self.nodes.append(Node(expression, arguments))
-            self.structure.append((type(expression), arguments, _comparable(expression.get_data())))
+            self._add_structure(expression, arguments, expression.get_data())
             self.is_linear &= isinstance(expression, AffAtom)
         else:
-            self._add_constant(expression, [self.nodes[each].constant for each in arguments])
+            self._add_constant(expression)
         return number
 
-    def _add_constant(self, expression: Any, arguments: list[Any]) -> None:
-        value = expression.numeric(arguments) if arguments else expression.value
-        if value is None:
-            raise MisstatedError(f"the parameter {expression.name()} has no value")
+    def _add_constant(self, expression: Any) -> None:
+        value = _value_of(expression)
         if sparse.issparse(value):
             self.structure.append(_comparable(value))
         else:
@@ -101,29 +103,22 @@ def constraint_name(graph: Graph, place: int) -> str:
     return str(graph.constraints[place].expression.label or f"constraint {place + 1}")
 
 
-def dense(value: Any) -> Any:
-    """A value of CVXPY's, which may be a sparse matrix, as an array."""
-    return np.asarray(value.toarray() if hasattr(value, "toarray") else value)
-
-
-def _structure_constraints(variable: Any) -> list[Any]:
-    """What the attributes of a matrix variable demand, as constraints."""
-    attributes, found = variable.attributes, {}
-    if attributes["hermitian"]:
-        found["symmetry"] = variable == variable.H
-    elif attributes["symmetric"] or attributes["PSD"] or attributes["NSD"]:
-        found["symmetry"] = cp.upper_tri(variable) == cp.upper_tri(cp.conj(variable).T)
-    if attributes["PSD"] or attributes["NSD"]:
-        found["definiteness"] = variable >> 0 if attributes["PSD"] else variable << 0
-    return [each.set_label(f"{what} of {variable.name()}") for what, each in found.items()]
+def _value_of(expression: Any) -> Any:
+    """The value of an expression without variables."""
+    if (value := expression.value) is None:
+        unset = next(each for each in expression.parameters() if each.value is None)
+        raise MisstatedError(f"the parameter {unset.name()} has no value")
+    return value
 
 
 def _comparable(data: Any) -> Any:
     """An atom's settings, in a form that `==` can compare."""
+    if data is None:
+        return None
     if isinstance(data, list | tuple):
         return [_comparable(each) for each in data]
     if isinstance(data, cp.Expression):
-        return _comparable(data.value) if data.is_constant() else object()
+        return _comparable(_value_of(data)) if data.is_constant() else object()
     if isinstance(data, np.ndarray):
         return data.shape, data.tobytes()
     if sparse.issparse(data):

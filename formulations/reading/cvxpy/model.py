@@ -11,8 +11,11 @@ from ....basics.arrays import Floats, Ints
 from ...programs.rotation import with_rotated_cones
 from ..built import CanonicalForm, ConstraintSides, Label, Limits, Members, Variable, entry_label
 from ..errors import MisstatedError, UndefinedError
+from .atoms import NotConvexError
+from .attributes import add_limits
 from .compiling import Template, Templates
-from .graph import Graph, constraint_name, dense
+from .constants import dense
+from .graph import Graph, constraint_name
 from .rewriting import Rewritten
 from .values import Values
 
@@ -47,19 +50,15 @@ class BuiltCvxpy:
             count += original.size if imaginary is None else 2 * original.size
         self.limits = Limits(np.full(count, -np.inf), np.full(count, np.inf), np.zeros(count, bool))
         for original, variable in zip(self.originals, self.variables, strict=True):
-            _add_limits(self.limits, original, variable)
+            add_limits(self.limits, original, variable)
 
     @functools.cached_property
     def is_convex(self) -> bool:
         """Whether it follows CVXPY's rules for convex problems, so that it has a canonical form."""
-        if self.source.is_dcp():
-            return True
         try:
-            Rewritten(self._graph, self.variables, frozenset(), {}).refuse_unless_convex()
-        except UndefinedError:  # NaN hides the signs of the constants, and compiling reports it.
-            return True
-        except MisstatedError:
-            return False
+            Rewritten(self._graph, self.variables).refuse_unless_convex()
+        except (MisstatedError, UndefinedError) as error:  # Compiling reports the other faults.
+            return not isinstance(error, NotConvexError)
         return True
 
     @functools.cached_property
@@ -134,34 +133,6 @@ class BuiltCvxpy:
             if variable.imaginary is not None:
                 point[variable.imaginary] = value.imag
         return point
-
-
-def _add_limits(limits: Limits, original: Any, variable: Variable) -> None:
-    """Write what a variable's attributes say of its entries into `limits`."""
-    attributes, columns = original.attributes, variable.columns
-    lower, upper, is_integer = limits
-    for side, bound in zip((lower, upper), attributes["bounds"] or (), strict=False):
-        bound = bound.value if isinstance(bound, cp.Expression) else bound
-        side[columns] = dense(bound)
-    if attributes["nonneg"] or attributes["pos"]:
-        lower[columns] = np.maximum(lower[columns], 0)
-    if attributes["nonpos"] or attributes["neg"]:
-        upper[columns] = np.minimum(upper[columns], 0)
-    if len(original.integer_idx):
-        is_integer[np.atleast_1d(columns)[tuple(original.integer_idx)]] = True
-    if len(original.boolean_idx):
-        binary = np.atleast_1d(columns)[tuple(original.boolean_idx)]
-        is_integer[binary] = True
-        lower[binary], upper[binary] = lower[binary].clip(min=0), upper[binary].clip(max=1)
-
-    if attributes["diag"] or original.sparse_idx is not None:
-        is_zero = np.ones(columns.shape, dtype=bool)
-        pattern = np.diag_indices(len(columns)) if attributes["diag"] else original.sparse_idx
-        is_zero[pattern] = False
-        zeros = variable.all_columns[np.resize(is_zero, len(variable.all_columns))]
-        lower[zeros] = upper[zeros] = 0
-    if attributes["imag"]:
-        lower[columns] = upper[columns] = 0
 
 
 def _joined(values: list[Any]) -> Any:

@@ -13,7 +13,8 @@ from cvxpy.atoms.affine.affine_atom import AffAtom
 from ....basics.arrays import Floats
 from ..built import ConstraintSides, Members, Variable, entry_label
 from ..errors import MisstatedError
-from .graph import Graph, constraint_name, dense
+from .constants import dense
+from .graph import Graph, constraint_name
 
 
 class Values:
