@@ -80,7 +80,7 @@ class Cones:
     def moved_inside(self, slack: Floats) -> Floats:
         """The values of `rows`, changed by a simple rule where they lie outside their cone.
 
-        The result is a point of the cones, though not the nearest. It is NaN where no rule applies.
+        The result lies in the cones, but is not their nearest point. An entry may be infinite.
         """
         owner, kind, first = self.owner, self.kind, np.cumsum(self.size) - self.size
         point = np.where(self.is_leading, np.maximum(slack, 0), slack)
@@ -94,7 +94,7 @@ class Cones:
 
         x_rows = first[kind == EXPONENTIAL]
         x, y, z = (point[x_rows + k] for k in range(3))
-        point[x_rows] = np.minimum(x, y * np.log(z / y))
+        point[x_rows] = np.minimum(x, np.where(y > 0, y * np.log(z / y), 0))
 
         for cone in np.flatnonzero(kind == SEMIDEFINITE):
             own, order = owner == cone, matrix_order(self.size[cone])

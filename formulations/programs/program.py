@@ -10,6 +10,7 @@ from ...basics.arrays import Flags, Floats, Ints
 from .cones import NO_CONES, Cones
 
 _EPSILON = 2.0**-52
+_WHOLE = 1e-14  # A bound this close to a whole number, such as 0.3 / 0.1, is that number.
 SIMPLEX_RESIDUAL = 1e-11  # The relative primal residual of a vertex, with room for rounding.
 
 
@@ -20,6 +21,7 @@ class Program:
     A is held as its nonzero entries, (row, column, value). The slack A v + offset of a row must
     be zero if `is_equality`, must lie in its cone if it has one, and must otherwise be at least
     zero. Rows and columns are never renumbered: one that is removed only loses its entries.
+    The bounds of an integer variable are rounded inwards, so that they are always whole.
     """
 
     cost: Floats
@@ -34,6 +36,11 @@ class Program:
     is_equality: Flags
     cones: Cones = NO_CONES
     typical: Floats | None = None  # The variables' sizes, if something other than A tells them.
+
+    def __post_init__(self) -> None:
+        if self.is_integer.any():
+            object.__setattr__(self, "lower", -_rounded_down(-self.lower, self.is_integer))
+            object.__setattr__(self, "upper", _rounded_down(self.upper, self.is_integer))
 
     def row_sums(self, terms: Floats) -> Floats:
         """For each row, the sum of `terms`, which has a number for each entry."""
@@ -151,10 +158,18 @@ class Program:
         )
 
 
+@np.errstate(invalid="ignore")
+def _rounded_down(bounds: Floats, is_integer: Flags) -> Floats:
+    nearest = np.round(bounds)
+    is_whole = np.abs(bounds - nearest) <= _WHOLE * np.abs(bounds)
+    return np.where(is_integer, np.where(is_whole, nearest, np.floor(bounds)), bounds)
+
+
 class Candidate(NamedTuple):
     """What a solver returns, not yet checked.
 
     Attributes:
+        values: the point; with the status "unbounded", a direction in which the objective falls.
         duals: y, in the Lagrangian cost @ v - y @ (A v + offset).
         cone_point: for the rows in cones, the point inside them that the slack should equal.
         bound: a lower bound on the objective, if there is one.
@@ -171,9 +186,11 @@ class Optimum(NamedTuple):
     """A checked solution, in the program's own units.
 
     Attributes:
-        error: the larger of the relative duality gap and the relative primal residual.
+        error: the larger of the duality gap over `scale`, and the relative primal residual.
         bound: a lower bound on the optimal objective.
         is_timed_out: the time limit came before the gap to `bound` was closed.
+        scale: what any error in the objective is relative to. It is |objective|, unless the
+            objective is near 0; see `objective_scale`.
     """
 
     values: Floats
@@ -182,6 +199,11 @@ class Optimum(NamedTuple):
     error: float
     bound: float
     is_timed_out: bool = False
+    scale: float = 0.0
+
+    def relative(self, difference: float) -> float:
+        """A difference between two objectives, in the terms of `error`."""
+        return difference / (self.scale or 1e-300)
 
 
 class Infeasibility(NamedTuple):

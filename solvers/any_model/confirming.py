@@ -11,14 +11,16 @@ import numpy as np
 from ...basics.arrays import Floats
 from ...basics.errors import SolverError, percent
 from ...formulations.answers import Answer, Evaluation
-from ...formulations.programs.program import Optimum
+from ...formulations.programs.program import Optimum, Program
 from ...formulations.reading.formulation import Build
 from ...formulations.solution import FEASIBILITY_TOLERANCE
 from ..programs.continuous import solve_if_possible
-from ..programs.postsolve import complete_duals, polished, with_margin
+from ..programs.duals import checked_duals
+from ..programs.feasibility import NO_INTERIOR, has_no_interior
+from ..programs.optimality import objective_terms
+from ..programs.postsolve import polished, with_margin
 from ..programs.presolve import implied_bounds
-from ..programs.scaling import objective_size
-from .native import native_solution
+from .native import LANGUAGE_NAMES, native_solution
 from .sizes import usual_sizes
 
 # Half the default tolerance. An answer that may be further off is in doubt.
@@ -27,7 +29,6 @@ MAX_TRUSTED_ERROR = 5e-7
 _MIN_SECOND_OPINION_S = 1.0
 _MARGINS = (3e-9, 3e-8)  # A point that just fails a constraint is sought again this far inside.
 _NOISE = 1e-8  # The default tolerance of the language's own solve.
-_ADVICE = "Look for very large or very small constants in the model, such as a big M."
 
 
 @np.errstate(all="ignore")
@@ -41,7 +42,8 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
         SolverError: the answer breaks a constraint of the user's model.
     """
     form, program = build.form, build.form.program
-    scale = _error_scale(build, optimum)
+    # An objective whose terms are all exactly 0 still has the rounding of the rows that define it.
+    scale = optimum.scale or _NOISE * objective_terms(program, optimum.values, optimum.duals) or 1.0
     evaluations = _evaluations(build, optimum.values)
     for margin in _MARGINS if len(program.cones) else ():
         if all(each.violation > FEASIBILITY_TOLERANCE for each in evaluations):
@@ -60,25 +62,25 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
     answer = Answer(
         ours.variables,
         "optimal",
-        {} if has_integers else form.duals_by_label(complete_duals(program, optimum)),
+        {} if has_integers else form.duals_by_label(checked_duals(program, optimum)),
         sense * optimum.bound if has_integers else None,
     )
     if optimum.is_timed_out:
         return answer._replace(status="time_limit")
     if optimum.error > MAX_TRUSTED_ERROR:
         cause = f"The solver reached a relative accuracy of only {optimum.error:.0e}."
-        answer = in_doubt(answer, f"{cause} {_ADVICE}")
+        answer = in_doubt(answer, f"{cause} {_advice(program, optimum, deadline)}")
     elif abs(ours.cost - optimum.objective) > MAX_TRUSTED_ERROR * scale:
         cause = (
             f"The solver found the objective {sense * optimum.objective:.9g}, but the model itself "
             f"gives {ours.objective:.9g} for that answer."
         )
-        answer = in_doubt(answer, f"{cause} {_ADVICE}")
+        answer = in_doubt(answer, f"{cause} {_advice(program, optimum, deadline)}")
 
     time_limit_s = min(max(seconds, _MIN_SECOND_OPINION_S), deadline - time.monotonic())
     theirs = second_opinion(build, time_limit_s, optimum.duals)
     if theirs and theirs.cost < ours.cost - 2 * MAX_TRUSTED_ERROR * scale:
-        language = {"cvxpy": "CVXPY", "pyomo": "Pyomo"}[build.formulation.language]
+        language = LANGUAGE_NAMES[build.formulation.language]
         gain = percent((ours.cost - theirs.cost) / scale)
         cause = (
             f"{language} by itself found an answer that is {gain} better than ours, so that one "
@@ -88,16 +90,11 @@ def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -
     return answer
 
 
-def _error_scale(build: Build, optimum: Optimum) -> float:
-    """What differences in the objective are relative to. Near an optimum of 0 it is not that."""
-    program, own = build.form.program, len(build.model.limits.lower)
-    size = objective_size(program, optimum.objective, optimum.values)
-    if optimum.error <= MAX_TRUSTED_ERROR:  # The gap to the bound is then known to be negligible.
-        size = max(size, 2 * (optimum.objective - optimum.bound) / MAX_TRUSTED_ERROR)
-    if size:
-        return size
-    terms = np.abs(program.cost) * usual_sizes(build, program, optimum.values[:own])
-    return float(terms[terms > 0].min()) if terms.any() else 1.0
+def _advice(program: Program, optimum: Optimum, deadline: float) -> str:
+    """The likely cause of an inaccurate answer, and its remedy."""
+    if has_no_interior(program, optimum.values, deadline):
+        return f"The model has no interior: {NO_INTERIOR}."
+    return "Look for very large or very small constants in the model, such as a big M."
 
 
 def _evaluations(build: Build, values: Floats) -> list[Evaluation]:
@@ -120,9 +117,10 @@ def in_doubt(answer: Answer, warning: str, status: str = "inaccurate") -> Answer
 def second_opinion(
     build: Build, time_limit_s: float, duals: Floats | None = None
 ) -> Evaluation | None:
-    """What the language finds by itself, if that is feasible. That it often is not means nothing.
+    """What the language finds by itself, if that is feasible.
 
-    Its objective is charged for what it gains by its small violations, at our `duals`.
+    The language does no scaling, so its failure on a model is common, and no cause for doubt.
+    What its objective gains from small violations is estimated by our `duals`, and added back.
     """
     model, form = build.model, build.form
     if time_limit_s <= 0 or not model.is_finite:

@@ -18,18 +18,24 @@ from ...formulations.programs.program import (
     Program,
     UnboundedError,
 )
-from .continuous import GAP, NO_CHECKED_ANSWER
-from .presolve import implied_bounds
+from .continuous import GAP, MAX_USABLE_ERROR, NO_CHECKED_ANSWER, DescentRayError, solve_continuous
+from .presolve import implied_bounds, presolved
 from .scaling import Scaled, first_units
 
 Method = Callable[[Program, float, float], Optimum | None]
 
-# Violating a row that only defines a variable costs this much more, so that a limit is named.
+NO_INTERIOR = (
+    "no point satisfies its nonlinear constraints with room to spare, and an interior-point method "
+    "needs one. If a constraint can only just be met, loosen it or state it as an equality"
+)
+# A row that only defines a variable costs this much more to violate, so that the violation falls
+# on a limit that the user knows.
 _DEFINITION_WEIGHT = 1e3
 _RELAXATION_GAP = 1e-6  # The violation only has to be shown to be positive, and to guide a search.
 _BASE_OBJECTIVE = 1e-3  # The gap is relative, so the objective must not be 0.
 _BOX_SIZES = (1e3, 1e6, 1e9)  # In the variables' own units.
 _MIN_UNBOUNDED_FALL = 0.01  # Even a logarithm falls by a larger share from one box to the next.
+_ROOM = 1e-5  # Cones with less relative room than this count as having no interior.
 _CONIC_RESIDUAL = 1e-9  # An interior-point method cannot tell a smaller violation from none.
 
 
@@ -48,8 +54,14 @@ def solve_or_refute(
     """
     if crossed := float(np.maximum(program.lower - program.upper, 0).sum()):
         return Infeasibility(crossed)
-    if optimum := _attempt(method, program, deadline, gap):
-        return optimum
+    try:
+        if optimum := method(program, deadline, gap):
+            return optimum
+        has_descent_ray = False
+    except TimeLimitError:
+        raise
+    except SolverError as error:
+        has_descent_ray = isinstance(error, DescentRayError)
 
     weights = elastic_weights(program) if weights is None else weights
     if len(program.cones):  # The simplex method settles the linear rows faster, and exactly.
@@ -60,12 +72,51 @@ def solve_or_refute(
     nearest = least_violation(method, program, deadline, weights)
     if nearest.amount > 0 or nearest.relaxed is None:
         return nearest
+    if has_descent_ray:
+        raise UnboundedError
     optimum = _attempt(method, nearest.relaxed, deadline, gap)
-    return optimum or _within_artificial_bounds(method, nearest.relaxed, deadline, gap)
+    optimum = optimum or _within_artificial_bounds(method, nearest.relaxed, deadline, gap)
+    if optimum and (optimum := _charged_for_relaxing(optimum, program, nearest.relaxed)):
+        return optimum
+    if nearest.nearest is not None and has_no_interior(program, nearest.nearest, deadline):
+        raise SolverError(f"the model is infeasible, or it has no interior: {NO_INTERIOR}")
+    raise SolverError(NO_CHECKED_ANSWER)
+
+
+def has_no_interior(program: Program, values: Floats, deadline: float) -> bool:
+    """Whether the program turns infeasible when its cones shrink a little (Slater's condition).
+
+    `values` is a nearly feasible point, which gives the integers and the sizes of the rows.
+    """
+    p, origin, _ = presolved(program.with_fixed(program.is_integer, values.round()))
+    if not len(p.cones):
+        return False
+    weights = elastic_weights(p)
+    size, unit = p.row_magnitudes(values - origin), _DEFINITION_WEIGHT / weights
+    margin = _ROOM * np.where(size > _ROOM * unit, size, unit)
+    shrunk = replace(p, offset=p.offset - margin * (p.is_nonnegative & ~p.is_linear))
+    try:
+        return least_violation(solve_continuous, shrunk, deadline, weights).amount > 0
+    except SolverError:
+        return False
+
+
+def _charged_for_relaxing(optimum: Optimum, program: Program, relaxed: Program) -> Optimum | None:
+    """The optimum of the relaxed program, with |y| @ |shift of the rows| added to its error.
+
+    The shifts are tiny, but the duals grow without limit if the cones have no interior. The
+    result is None if the error is then too large to be of use.
+    """
+    if not (len(program.cones) and program.cost.any()):
+        return optimum
+    gain = float(np.abs(optimum.duals) @ np.abs(relaxed.offset - program.offset))
+    if optimum.relative(gain) > MAX_USABLE_ERROR:
+        return None
+    return optimum._replace(error=optimum.error + optimum.relative(gain))
 
 
 def _attempt(method: Method, program: Program, deadline: float, gap: float) -> Optimum | None:
-    """None on a failure too, which is usual if the program is infeasible, or nearly so."""
+    """The optimum, or None if the method finds none or fails."""
     try:
         return method(program, deadline, gap)
     except TimeLimitError:
@@ -76,7 +127,7 @@ def _attempt(method: Method, program: Program, deadline: float, gap: float) -> O
 
 def _within_artificial_bounds(
     method: Method, program: Program, deadline: float, gap: float
-) -> Optimum:
+) -> Optimum | None:
     """For a feasible program whose optimum was not found: solve it in ever larger boxes.
 
     If a larger box holds nothing better, the box did not bind. If each does, there is no minimum.
@@ -98,7 +149,7 @@ def _within_artificial_bounds(
         before, last = found[-2].objective, found[-1].objective
         if last < before - _MIN_UNBOUNDED_FALL * abs(before):
             raise UnboundedError
-    raise SolverError(NO_CHECKED_ANSWER)
+    return None
 
 
 @np.errstate(all="ignore")
@@ -159,4 +210,6 @@ def least_violation(
         raise TimeLimitError("the solver had no feasible point when its time ran out")
     if is_violated and len(p.cones) and optimum.bound <= _BASE_OBJECTIVE:
         raise SolverError("the solver could not tell whether the model is feasible")
-    return Infeasibility(amount if is_violated else 0, nearest, replace(p, offset=p.offset + shift))
+    # A tiny shift in a row that had no offset would mislead the choice of units.
+    relaxed = replace(p, offset=p.offset + shift, typical=units if len(p.cones) else p.typical)
+    return Infeasibility(amount if is_violated else 0, nearest, relaxed)

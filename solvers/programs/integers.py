@@ -23,7 +23,7 @@ from . import on_highs
 from .continuous import GAP, solve_continuous, solve_if_possible
 from .feasibility import elastic_weights, least_violation, solve_or_refute
 from .presolve import implied_bounds, with_cutoff, with_tight_coefficients
-from .scaling import Scaled, first_units, objective_size
+from .scaling import Scaled, first_units
 
 INTEGER_GAP = 1e-7  # A tenth of the default tolerance.
 MAX_CONIC_NODES = 100_000  # About a quarter of an hour on a small program.
@@ -50,8 +50,8 @@ def continuous_relaxation(program: Program) -> Program:
     p, none = program, np.zeros(len(program.cost), dtype=bool)
     bounds = implied_bounds(replace(p, is_integer=none))
     bounds = bounds._replace(
-        lower=np.where(p.is_integer, np.ceil(p.lower), bounds.lower),
-        upper=np.where(p.is_integer, np.floor(p.upper), bounds.upper),
+        lower=np.where(p.is_integer, p.lower, bounds.lower),
+        upper=np.where(p.is_integer, p.upper, bounds.upper),
     )
     return replace(with_tight_coefficients(p, bounds), is_integer=none)
 
@@ -111,20 +111,17 @@ class _Tree:
         if best is None:
             return None
         bound = min(bound, best.bound)
-        error = max(best.error, (best.objective - bound) / self._objective_size(best))
+        error = max(best.error, best.relative(best.objective - bound))
         is_timed_out &= not self._can_prune(bound)
         return best._replace(error=error, bound=bound, is_timed_out=is_timed_out)
 
     def _push(self, bound: float, lower: Floats, upper: Floats) -> None:
-        if np.all(lower <= upper):  # Among equal bounds the newest goes first, which dives.
+        if np.all(lower <= upper):  # Among equal bounds, the search is depth-first.
             heapq.heappush(self._open, (bound, -next(self._order), lower, upper))
-
-    def _objective_size(self, optimum: Optimum) -> float:
-        return objective_size(self._program, optimum.objective, optimum.values) or 1e-300
 
     def _can_prune(self, bound: float) -> bool:
         best = self._incumbent
-        return best is not None and best.objective - bound <= self._gap * self._objective_size(best)
+        return best is not None and best.relative(best.objective - bound) <= self._gap
 
     def _explore(self, node: Program, parent_bound: float, count: int) -> None:
         before = self._incumbent
@@ -142,8 +139,9 @@ class _Tree:
 
         best = self._incumbent
         is_new = best is not None and best is not before and best.objective != 0
-        if best and is_new and relaxed.objective_unit > 10 * self._objective_size(best):
-            # HiGHS's tolerances are absolute, so its bound on so small an objective is void.
+        if best and is_new and relaxed.objective_unit > 10 * best.scale:
+            # HiGHS's tolerances are absolute, and this objective is far below the unit that it had.
+            # So its bound is not accurate enough, and the node is solved again in a better unit.
             self._push(parent_bound, node.lower, node.upper)
             return
         if bound == math.inf:
@@ -177,12 +175,12 @@ class _Tree:
             column=np.minimum(by_bounds.column, _MAX_LOOSENESS * fitted.column)
         )
         if self._incumbent and self._incumbent.objective:
-            units = units._replace(objective=self._objective_size(self._incumbent))
+            units = units._replace(objective=self._incumbent.scale)
         scaled = Scaled(rest, units)
         candidate, unit = on_highs.candidate(scaled.program, self._deadline), scaled.units.objective
         if candidate.status == "infeasible":
             return _Relaxation(math.inf)
-        if candidate.status == "unbounded":  # This raises if it is true.
+        if candidate.status == "unbounded":  # If that is true, this raises UnboundedError.
             solve_or_refute(solve_continuous, continuous_relaxation(node), self._deadline)
         if not len(candidate.values):
             return _Relaxation(-math.inf)
@@ -211,7 +209,7 @@ class _Tree:
             self._incumbent = found
 
     def _close_leaf(self, node: Program, bound: float) -> None:
-        """With every integer fixed, the checked continuous solve has the last word."""
+        """With every integer fixed, a checked continuous solve replaces the solver's bound."""
         fixed = self._program.with_fixed(node.is_integer, node.lower)
         try:
             found = solve_or_refute(solve_continuous, fixed, math.inf)

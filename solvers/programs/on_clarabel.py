@@ -16,11 +16,12 @@ _STATUSES: dict[str, Any] = {
     "PrimalInfeasible": "infeasible",
     "AlmostPrimalInfeasible": "infeasible",
     "DualInfeasible": "unbounded",
+    "AlmostDualInfeasible": "unbounded",
     "MaxTime": "time_limit",
 }
 _TOLERANCE = 1e-12  # Often out of reach. Clarabel then returns its best point, which we check.
-# Where Clarabel stalls is erratic, so each round tries other settings. Its own equilibration can
-# spoil our scaling of a large model, and a shorter step keeps it off the boundary of a cone.
+# Clarabel stalls unpredictably, so each pass tries other settings. Its own equilibration can spoil
+# our scaling of a large model, and a shorter step keeps it away from the boundary of a cone.
 _SETTINGS: tuple[dict[str, Any], ...] = (
     {"equilibrate_enable": False, "max_step_fraction": 0.9},
     {"equilibrate_enable": False},
@@ -31,7 +32,7 @@ _SETTINGS: tuple[dict[str, Any], ...] = (
 
 
 def candidate(program: Program, deadline: float, turn: int = 0) -> Candidate:
-    """What Clarabel returns by the deadline, with the settings for that round."""
+    """What Clarabel returns by the deadline, with the settings for that pass."""
     p, cones = program, program.cones
     is_used = p.is_linear & (p.row_lengths > 0)
     equalities = np.flatnonzero(is_used & p.is_equality)
@@ -59,7 +60,7 @@ def candidate(program: Program, deadline: float, turn: int = 0) -> Candidate:
     settings.chordal_decomposition_enable = False
     for name, setting in _SETTINGS[turn % len(_SETTINGS)].items():
         setattr(settings, name, setting)
-    solution = clarabel.DefaultSolver(
+    problem = (
         sparse.csc_array((size, size)),
         p.cost[is_free],
         sparse.csc_array((-value, (row, column)), shape=(len(order), size)),
@@ -69,20 +70,28 @@ def candidate(program: Program, deadline: float, turn: int = 0) -> Candidate:
             clarabel.NonnegativeConeT(len(inequalities) + len(bound_rows)),
             *map(_cone, cones.kind.tolist(), cones.size.tolist(), cones.exponent.tolist()),
         ],
-        settings,
-    ).solve()
-    if status := _STATUSES.get(str(solution.status)):
-        return Candidate(status)
+    )
+    try:
+        solution = clarabel.DefaultSolver(*problem, settings).solve()
+    except BaseException as error:
+        if not is_panic(error):
+            raise
+        return Candidate("failed")
 
     values, duals = np.zeros(len(p.cost)), np.zeros(len(place))
-    values[is_free], duals[order] = (
-        solution.x,
-        sum_and_difference(np.array(solution.z), u_rows, 0.5),
-    )
+    values[is_free] = solution.x
+    if status := _STATUSES.get(str(solution.status)):
+        return Candidate(status, values)
+    duals[order] = sum_and_difference(np.array(solution.z), u_rows, 0.5)
     cone_point = sum_and_difference(np.array(solution.s), u_rows)[place[cones.rows]]
     if not np.isfinite(np.concatenate([values, duals, cone_point])).all():
         return Candidate("failed")
     return Candidate("solved", values, duals[: len(p.offset)], cone_point)
+
+
+def is_panic(error: BaseException) -> bool:
+    """Whether Clarabel's Rust code panicked. That class is no `Exception`, and has no module."""
+    return type(error).__name__ == "PanicException"
 
 
 def _bounds_as_rows(p: Program) -> tuple[Ints, Floats, Floats]:

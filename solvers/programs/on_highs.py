@@ -2,11 +2,12 @@
 
 import contextlib
 import functools
+import logging
 import math
 import signal
 import threading
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 import highspy
@@ -54,23 +55,39 @@ def loaded(program: Program, highs: highspy.Highs) -> highspy.Highs:
     return highs
 
 
+def set_options(highs: highspy.Highs, options: Mapping[str, Any]) -> None:
+    """Set each option, with a warning if HiGHS refuses one. HiGHS itself raises no error."""
+    for name, value in options.items():
+        if highs.setOptionValue(name, value) != highspy.HighsStatus.kOk:
+            _warn_of_refusal(highs.version(), name)
+
+
+@functools.cache  # A search sets its options hundreds of times.
+def _warn_of_refusal(version: str, name: str) -> None:
+    logging.getLogger("jotrd").warning(
+        "HiGHS %s refused its option %s, so it may be slower or less accurate than usual. Try "
+        "another version of highspy.",
+        version,
+        name,
+    )
+
+
 @functools.lru_cache(maxsize=16)
 def _solver_of(thread: int) -> highspy.Highs:
-    """One for each thread is kept, because making one takes longer than a small solve."""
+    """Each thread keeps its solver, because making one takes longer than a small solve."""
     highs = highspy.Highs()
-    for option, value in _OPTIONS.items():
-        highs.setOptionValue(option, value)
+    set_options(highs, _OPTIONS)
     return highs
 
 
 def candidate(program: Program, deadline: float) -> Candidate:
     """What HiGHS returns by the deadline. At the time limit, `values` may be empty."""
     highs, has_integers = _solver_of(threading.get_ident()), program.is_integer.any()
-    highs.clearModel()  # A refused program must not leave the last one to be solved again.
+    highs.clearModel()  # If HiGHS refused the new program, it would solve the old one again.
     loaded(program, highs)
     # The limit of an LP also counts this object's earlier solves. That of a MIP does not.
     earlier_s = 0 if has_integers else highs.getRunTime()
-    highs.setOptionValue("time_limit", earlier_s + max(deadline - time.monotonic(), 0))
+    set_options(highs, {"time_limit": earlier_s + max(deadline - time.monotonic(), 0)})
     if has_integers or len(program.value) > _QUICK_ENTRIES:
         with _interruptible(highs.cbMipInterrupt if has_integers else highs.cbSimplexInterrupt):
             highs.run()

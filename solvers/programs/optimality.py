@@ -3,6 +3,8 @@
 The measures are worked out on the scaled program that the solver was given.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
 from ...basics.arrays import Floats
@@ -13,8 +15,12 @@ from ...formulations.programs.program import Candidate, Program
 _CONIC_ROW_SIZE, _SIMPLEX_ROW_SIZE = 0.1, 1e-4
 # A reduced cost is a real slope, and not the solver's noise, above this share of its terms.
 _SIGNIFICANT = 1e-6
-# What a solver can resolve of a sum whose terms cancel: an interior-point method, and the simplex.
-_CONIC_NOISE, _SIMPLEX_NOISE = 1e-3, 1e-5
+# If an objective's terms cancel, its error is measured against this share of them.
+CONIC_SHARE, _SIMPLEX_SHARE = 1e-3, 1e-5
+# If they all vanish, it is measured against this share of their usual size. An error of 1e-7 is
+# then one rounding of a double.
+_VANISHED_SHARE = 1e-9
+_RAY_NOISE = 1e-8  # Clarabel's tolerance for a certificate.
 
 
 def with_nearest_cone_point(program: Program, candidate: Candidate) -> Candidate:
@@ -84,14 +90,53 @@ def duality_gap(program: Program, candidate: Candidate, longest_move: Floats) ->
     return complementarity(program, candidate) + dual_residual(program, candidate, longest_move)
 
 
-def relative_duality_gap(program: Program, candidate: Candidate, gap: float) -> float:
-    """gap / |objective|, or over a share of the terms that cancel if the objective may be zero.
+def objective_terms(program: Program, values: Floats, duals: Floats) -> float:
+    """|cost| @ |v| + |constant| + |y| @ (|A| |v| + |offset|): the terms of the Lagrangian."""
+    rows = float(np.abs(duals) @ program.row_magnitudes(values))
+    return program.objective_magnitude(values) + rows
 
-    The simplex method is exact but for the rounding of those terms, so there they always count.
+
+def least_term(program: Program, sizes: Floats) -> float:
+    """The smallest term of the objective when the variables have these sizes; 0 if it has none."""
+    terms = np.abs(program.cost * sizes)
+    return float(terms[terms > 0].min()) if terms.any() else 0.0
+
+
+def objective_scale(program: Program, candidate: Candidate, gap: float, usual: Floats) -> float:
+    """What an error in the objective is relative to. Every test of accuracy uses this one scale.
+
+    It is |objective|. But if the gap leaves open that the objective is 0, no relative accuracy can
+    be shown, and the scale is a share of the objective's terms. The simplex method is exact except
+    for the rounding of those terms, so for an LP that share is always the least scale.
+
+    Args:
+        usual: the usual size of each variable.
     """
-    size, is_conic = abs(program.objective(candidate.values)), bool(len(program.cones))
-    if not is_conic or size <= 2 * gap:
-        terms = program.objective_magnitude(candidate.values)
-        terms += float(np.abs(candidate.duals) @ program.row_magnitudes(candidate.values))
-        size = max(size, terms * (_CONIC_NOISE if is_conic else _SIMPLEX_NOISE))
-    return gap / (size or 1e-300)
+    size = abs(program.objective(candidate.values))
+    if len(program.cones) and size > 2 * gap:
+        return size
+    terms = objective_terms(program, candidate.values, candidate.duals)
+    if not len(program.cones):
+        return max(size, _SIMPLEX_SHARE * terms)
+    return max(size, CONIC_SHARE * terms, _VANISHED_SHARE * least_term(program, usual))
+
+
+def distances(program: Program, values: Floats) -> Floats:
+    """The `residuals` of a point that comes with no point of the cones."""
+    inside = program.slack(values)[program.cones.rows]
+    inside = program.cones.moved_inside(inside) if len(inside) else inside
+    return residuals(program, Candidate("solved", values, cone_point=inside))
+
+
+def is_descent_ray(program: Program, direction: Floats) -> bool:
+    """Whether cost @ d < 0, A d is in K, and no bound stops d.
+
+    Such a d proves that the program is unbounded, if it is feasible. Each row must hold relative to
+    its own terms, so that a limit which is only far away is not taken for none.
+    """
+    p, noise = program, _RAY_NOISE * np.abs(direction).max(initial=0)
+    is_stopped = np.isfinite(np.where(direction > 0, p.upper, p.lower))
+    d = np.where(is_stopped | (np.abs(direction) <= noise), 0, direction)
+    homogeneous = replace(p, offset=0 * p.offset, constant=0.0)
+    holds = distances(homogeneous, d) <= _RAY_NOISE * homogeneous.row_magnitudes(d)
+    return bool(holds.all() and p.cost @ d < -_SIGNIFICANT * homogeneous.objective_magnitude(d))

@@ -1,4 +1,4 @@
-"""Finishing a solution that will be reported: exact zeros, and the duals that presolve hid."""
+"""Finishing a solution that will be reported: exact zeros, and constraints that hold exactly."""
 
 from dataclasses import replace
 
@@ -6,12 +6,11 @@ import numpy as np
 from scipy import sparse
 
 from ...basics.arrays import Floats
-from ...formulations.programs.program import Optimum, Program
-from .presolve import MAX_PASSES, implied_bounds, presolved
+from ...formulations.programs.program import Program
+from .presolve import implied_bounds, presolved
 
 # An interior-point method ends about 1e-10 from an active limit, relative to the numbers beside it.
 _ACTIVE = 1e-8
-_INACTIVE = 1e-4  # A row with this much slack has a dual of 0, where the method leaves noise.
 
 
 @np.errstate(all="ignore")
@@ -49,32 +48,3 @@ def with_margin(program: Program, values: Floats, margin: float) -> Program:
     p = program.with_fixed(program.is_integer, values)
     is_tightened = p.is_nonnegative & ~p.is_equality & (presolved(p).program.row_lengths > 0)
     return replace(p, offset=p.offset - margin * is_tightened * p.row_magnitudes(values))
-
-
-@np.errstate(all="ignore")
-def complete_duals(program: Program, optimum: Optimum) -> Floats:
-    """The duals, with those of the rows that presolve emptied by fixing all their variables.
-
-    Such a row, like z <= 0 beside z >= 0, gets the multiplier that leaves none of its variables a
-    reason to move. It is NaN beside a cone that presolve removed, where it need not exist.
-    """
-    p, v, reduced = program, optimum.values, presolved(program).program
-    is_emptied = (reduced.row_lengths == 0) & (p.row_lengths > 0) & p.is_linear
-    is_forcing = is_emptied & (np.abs(p.slack(v)) <= _ACTIVE * p.row_magnitudes(v))
-    is_inactive = p.is_linear & ~p.is_equality & (p.slack(v) > _INACTIVE * p.row_magnitudes(v))
-    duals = np.where(is_inactive, 0, optimum.duals)
-    duals[~p.is_linear & reduced.is_linear] = np.nan
-    for _ in range(MAX_PASSES):
-        costs, changed = p.reduced_costs(duals), False
-        for row in np.flatnonzero(is_forcing):
-            column, value = p.column[p.row == row], p.value[p.row == row]
-            can_move = np.where(costs > 0, v > p.lower, v < p.upper)[column]
-            steps = (costs[column] / value)[can_move]
-            steps = steps if p.is_equality[row] else steps[~(steps < 0)]
-            if len(steps) and (step := steps[np.abs(steps).argmax()]) and not np.isnan(duals[row]):
-                duals[row] += step
-                costs[column] -= step * value
-                changed = True
-        if not changed:
-            break
-    return duals

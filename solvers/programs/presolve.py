@@ -36,7 +36,7 @@ class Presolved(NamedTuple):
     bounds: Bounds
 
 
-@functools.lru_cache(maxsize=2)  # Several steps ask for those of one program.
+@functools.lru_cache(maxsize=2)  # Several steps need the bounds of the same program.
 @np.errstate(all="ignore")
 def implied_bounds(program: Program) -> Bounds:
     """Bound propagation.

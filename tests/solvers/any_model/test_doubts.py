@@ -54,7 +54,7 @@ def test_a_wrong_interior_point_is_a_failure(monkeypatch, factor):
         return claim._replace(values=claim.values * factor)
 
     monkeypatch.setattr(on_clarabel, "candidate", lying)
-    monkeypatch.setattr(cp.Problem, "solve", lambda *_, **__: None)
+    monkeypatch.setattr("jotrd.solvers.any_model.confirming.native_solution", lambda *_: None)
     with pytest.raises(jotrd.SolverError, match="passed the check"):
         solved(conic)
 

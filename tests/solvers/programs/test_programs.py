@@ -177,4 +177,4 @@ def test_a_rate_too_low_to_resolve_is_in_doubt_and_not_wrong():
         return cp.Problem(cp.Maximize(cp.sum(cp.log(1 + 1e-10 * p) - 0.5e-10 * p**2)))
 
     found = solved(build)
-    assert found.status == "inaccurate" or found.objective == pytest.approx(1e-10, rel=1e-6)
+    assert found.status == "inaccurate" or found.objective == pytest.approx(1e-10, rel=1e-6, abs=0)
