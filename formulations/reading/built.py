@@ -63,26 +63,6 @@ class Limits(NamedTuple):
     is_integer: Flags
 
 
-class ConstraintSides(NamedTuple):
-    """The two sides of some constraints at a point: left <= right, or left == right.
-
-    `key` finds their rows in the canonical form. It is None if they are not one row each.
-    """
-
-    left: Floats
-    right: Floats
-    is_equality: Flags | bool
-    label: Callable[[int], Label]
-    key: int | None = None
-
-    @property
-    def violations(self) -> Floats:
-        """By how much each fails, in its own units. A side that is NaN fails infinitely."""
-        excess = np.where(self.left == self.right, 0, self.left - self.right)
-        excess = np.where(self.is_equality, np.abs(excess), np.maximum(excess, 0))
-        return np.where(np.isnan(excess), np.inf, excess)
-
-
 class CanonicalForm(NamedTuple):
     """A model as a conic program that is minimised.
 

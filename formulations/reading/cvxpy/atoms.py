@@ -59,10 +59,13 @@ class Treatment(NamedTuple):
         rewrite: gives its replacement, for new arguments.
         settings: what its canonical form depends on, besides its arguments and `get_data`. Two
             builds share a compilation only if these are equal.
+        holds_a_model: it has expressions of its own, besides its arguments. So no compilation of it
+            is shared, and it is never replaced by its value.
     """
 
     rewrite: Callable[[Any, list[Any], Definitions], Any] = _as_written
     settings: Callable[[Any], Any] = lambda atom: None
+    holds_a_model: bool = False
 
 
 @functools.cache
@@ -193,10 +196,6 @@ def _perspective(atom: Any, arguments: list[Any], definitions: Definitions) -> A
     return with_sign_of(f, cp.reshape(value, atom.shape, order="F"))
 
 
-def _never_equal(atom: Any) -> object:
-    return object()
-
-
 TREATMENTS: dict[type, Treatment] = {
     cp.Power: Treatment(_power),
     cp.Pnorm: Treatment(_pnorm),
@@ -206,7 +205,7 @@ TREATMENTS: dict[type, Treatment] = {
     cp.norm_inf: Treatment(_with_its_shape, settings=lambda atom: atom.shape),
     cp.QuadForm: Treatment(_quad_form, settings=lambda atom: atom.args[1]),
     LogicExpression: Treatment(_logic),
-    SuppFuncAtom: Treatment(_support_function, settings=_never_equal),
-    cp.perspective: Treatment(_perspective, settings=_never_equal),
+    SuppFuncAtom: Treatment(_support_function, holds_a_model=True),
+    cp.perspective: Treatment(_perspective, holds_a_model=True),
     cp.FiniteSet: Treatment(settings=lambda constraint: constraint.vec),
 }

@@ -1,11 +1,11 @@
 """A CVXPY problem's expressions as one list of nodes, each after its arguments."""
 
+import contextlib
 from typing import Any, NamedTuple, cast
 
 import cvxpy as cp
 import numpy as np
 from cvxpy.atoms.affine.affine_atom import AffAtom
-from cvxpy.atoms.affine.binary_operators import BinaryOperator
 from cvxpy.atoms.atom import Atom
 from cvxpy.expressions.leaf import Leaf
 from scipy import sparse
@@ -13,6 +13,7 @@ from scipy import sparse
 from ..errors import MisstatedError
 from .atoms import treatment_of
 from .attributes import matrix_constraints
+from .constants import dense
 
 
 class Node(NamedTuple):
@@ -54,7 +55,8 @@ class Graph:
         return Node(constraint, arguments)
 
     def _add_structure(self, part: Any, arguments: tuple[int, ...], data: Any) -> None:
-        settings = treatment_of(type(part)).settings(part)
+        treatment = treatment_of(type(part))
+        settings = object() if treatment.holds_a_model else treatment.settings(part)
         self.structure.append((type(part), arguments, _comparable(data), _comparable(settings)))
 
     def _add(self, expression: Any) -> int:
@@ -90,12 +92,29 @@ class Graph:
             self.structure.append((value.shape, value.dtype.kind == "c"))
         self.nodes.append(Node(expression, constant=value))
 
-    @property
-    def non_finite_coefficients(self) -> set[int]:
-        """The constant nodes that multiply a variable, and hold an infinity or NaN."""
-        products = (node for node in self.nodes if isinstance(node.expression, BinaryOperator))
-        factors = {number for node in products for number in node.arguments} & {*self.constants}
-        return {number for number in factors if not np.isfinite(self.nodes[number].constant).all()}
+    @np.errstate(all="ignore")
+    def nonlinear_values(self, given: list[Any]) -> dict[int, Any]:
+        """The finite values of the atoms that are not affine, as far as `given` decides them.
+
+        `given` has each variable's value, which holds NaN if it is not known.
+        """
+        known = {k: node.constant for k, node in enumerate(self.nodes) if node.constant is not None}
+        pairs = zip(self.variables, map(np.asarray, given), strict=True)
+        known |= {number: value for number, value in pairs if not np.isnan(value).any()}
+        nonlinear = {}
+        for number, (atom, arguments, _) in enumerate(self.nodes):
+            is_decided = arguments and all(each in known for each in arguments)
+            if (
+                is_decided
+                and self.unsupported is None
+                and not treatment_of(type(atom)).holds_a_model
+            ):
+                with contextlib.suppress(ValueError):  # A matrix is outside the atom's domain.
+                    value = dense(atom.numeric([known[each] for each in arguments]))
+                    known[number] = value.reshape(atom.shape)
+                    if not isinstance(atom, AffAtom) and np.isfinite(value).all():
+                        nonlinear[number] = known[number]
+        return nonlinear
 
 
 def constraint_name(graph: Graph, place: int) -> str:

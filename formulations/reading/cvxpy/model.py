@@ -9,7 +9,7 @@ from scipy import sparse
 
 from ....basics.arrays import Floats, Ints
 from ...programs.rotation import with_rotated_cones
-from ..built import CanonicalForm, ConstraintSides, Label, Limits, Members, Variable, entry_label
+from ..built import CanonicalForm, Label, Limits, Members, Variable, entry_label
 from ..errors import MisstatedError, UndefinedError
 from .atoms import NotConvexError
 from .attributes import add_limits
@@ -17,7 +17,6 @@ from .compiling import Template, Templates
 from .constants import dense
 from .graph import Graph, constraint_name
 from .rewriting import Rewritten
-from .values import Values
 
 
 def reader() -> Any:
@@ -61,9 +60,10 @@ class BuiltCvxpy:
             return not isinstance(error, NotConvexError)
         return True
 
-    @functools.cached_property
+    @property
     def is_finite(self) -> bool:
-        return not self._graph.non_finite_coefficients
+        program = self._whole_form.program
+        return bool(np.isfinite(program.value).all() and np.isfinite(program.cost).all())
 
     def column_label(self, column: int) -> Label:
         for name, columns, imaginary in self.variables:
@@ -77,9 +77,16 @@ class BuiltCvxpy:
 
     def canonical_form(self, given: Floats | None = None) -> CanonicalForm:
         if given is None or self._graph.is_linear:
-            return self._form(self._templates.for_graph(self._graph, self.variables))
-        folded = Values(self._graph, self.variables, given).nonlinear()
+            return self._whole_form
+        within = np.clip(given, self.limits.lower, self.limits.upper)  # As in sqrt(-1e-17).
+        folded = self._graph.nonlinear_values([each.value(within) for each in self.variables])
+        if not folded:
+            return self._whole_form
         return self._form(Template(self._graph, self.variables, folded=folded))
+
+    @functools.cached_property
+    def _whole_form(self) -> CanonicalForm:
+        return self._form(self._templates.for_graph(self._graph, self.variables))
 
     def quadratic_form(self) -> tuple[CanonicalForm, Any]:
         """The canonical form without its quadratic objective v' H v / 2, and H if there is one."""
@@ -119,11 +126,6 @@ class BuiltCvxpy:
             return {label: _joined(values) for label, values in found.items()}
 
         return CanonicalForm(program, row_label, rows_of, duals_by_label)
-
-    def evaluate(self, point: Floats) -> tuple[float, list[ConstraintSides]]:
-        values = Values(self._graph, self.variables, point)
-        objective = np.real(values.of[self._graph.objective]).item()
-        return float(objective), values.constraint_sides(self._members)
 
     def current_point(self) -> Floats:
         point = np.zeros(len(self.limits.lower))
