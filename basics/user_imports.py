@@ -61,7 +61,8 @@ def _matlab_helpers(source: Path) -> dict[str, Path]:
     folder = source.parent
     while folder.name.startswith("+"):
         folder = folder.parent
-    found, waiting = set(), [source]
+    found: set[Path] = set()
+    waiting = [source]
     while waiting:
         file = waiting.pop()
         for name in set(re.findall(r"[A-Za-z]\w*(?:\.\w+)*", _matlab_code(file), re.ASCII)):

@@ -9,7 +9,7 @@ import threading
 import time
 import weakref
 from collections.abc import Callable, Sequence
-from typing import IO, TypeVar
+from typing import IO, Any, TypeVar
 
 from ...basics.errors import SolverError
 from . import supervisor
@@ -27,15 +27,15 @@ class HostProcess:
     It ends, with every process that it started, when it fails or when this object is dropped.
     """
 
-    def __init__(self, command: Sequence[str], *, merges_stderr: bool = False) -> None:
+    def __init__(self, command: Sequence[str], **popen_options: Any) -> None:
         if os.name == "posix":
             command = [sys.executable, "-P", supervisor.__file__, str(os.getpid()), *command]
         self._child = subprocess.Popen(
             command,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            stderr=subprocess.STDOUT if merges_stderr else None,
             start_new_session=True,  # So the supervisor outlives whatever kills our process group.
+            **popen_options,
         )
         self._stop = weakref.finalize(self, _stop, self._child)
 

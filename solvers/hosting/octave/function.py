@@ -32,12 +32,11 @@ class OctaveFunction:
         """One solve. The function gets those of `parameters` that it names."""
         self.start(time_limit_s=time_limit_s, parameters=parameters)
         arguments = arguments_for(self._file, question, parameters or {})
-        variables = question.variables(question.instance)
+        variables = [*question.extra, *question.variables(question.instance)]
         count = output_count(self._file, variables)
         outputs = own_session().call(arguments, count, float(time_limit_s))
-        answer = question.answer_from(
-            variables_in(self._file, outputs, variables, fixed=[*question.extra])
-        )
+        returned = variables_in(self._file, outputs, variables, is_inner=bool(question.extra))
+        answer = question.answer_from(returned)
         if isinstance(answer, Exception):
             raise answer
         return answer

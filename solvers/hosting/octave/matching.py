@@ -19,7 +19,8 @@ def arguments_for(
     If no argument names a value of the instance, the first unknown one gets a struct of them all.
     """
     own_values = question.values(question.instance)
-    everything = {**own_values, **parameters, **question.extra}
+    sendable = {name: value for name, value in parameters.items() if not callable(value)}
+    everything = {**own_values, **sendable, **question.extra}
     known = {**everything, _IGNORED: None}
     names = [name for name in function.arguments if name != "varargin"] or function.arguments
     unknown = [name for name in names if name not in known]
@@ -31,8 +32,9 @@ def arguments_for(
 
     if missing := [name for name in names if name not in known]:
         is_a_variable = missing[0] in question.variables(question.instance)
+        wrong = missing if is_a_variable else [name for name in unknown if name in names]
         raise InputError(
-            f"{function.label}: there is no value named {listed(missing)}. Name each argument "
+            f"{function.label}: there is no value named {listed(wrong)}. Name each argument "
             f"after one of {listed(everything, 40)}, or take a single struct of them all"
             + (f"; {AT_HINT}" if is_a_variable else "")
         )
@@ -48,25 +50,29 @@ def output_count(function: FunctionFile, variables: Sequence[str]) -> int:
 
 
 def variables_in(
-    function: FunctionFile, outputs: Sequence[Any], variables: Sequence[str], fixed: Sequence[str]
-) -> dict[str, Any]:
-    """The variables among the outputs, or else among the fields of those that are structs."""
+    function: FunctionFile, outputs: Sequence[Any], variables: Sequence[str], is_inner: bool
+) -> Any:
+    """The variables among the outputs, or else among the fields of those that are structs.
+
+    At a fixed outer scalar (`is_inner`), a lone array is passed on as a Python function's is.
+    """
     names = _named_outputs(function)
     given = dict(zip(names, outputs, strict=False))
-    free = [name for name in variables if name not in fixed]
     if given.keys().isdisjoint(variables):
         if structs := [output for output in outputs if isinstance(output, Mapping) and output]:
             given = {name: value for struct in structs[::-1] for name, value in struct.items()}
-        elif len(names) == len(free) == 1:
-            given = {free[0]: outputs[0]}
+        elif len(names) == 1 and is_inner and not is_empty(outputs[0]):
+            return outputs[0]
+        elif len(names) == len(variables) == 1:
+            given = {variables[0]: outputs[0]}
 
     found = {name: value for name, value in given.items() if name in variables}
     if any(map(is_empty, found.values() if found else outputs[:1])):
         raise NoPlanError("it returned [], which says that nothing is feasible")
-    if found.keys().isdisjoint(free):
+    if not found:
         raise SolverError(
             f"it returned {listed(given)}; name its outputs, or the fields of one struct, after "
-            f"the variables: {listed(free)}"
+            f"the variables: {listed(variables)}"
         )
     return found
 

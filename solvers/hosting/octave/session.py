@@ -1,9 +1,9 @@
 """One Octave process, and our requests to it. `jotrd_serve.m` is the other side."""
 
-import io
 import os
 import secrets
 import shutil
+import subprocess
 import sys
 import tempfile
 import threading
@@ -19,6 +19,7 @@ from ....basics.matlab_values import from_matlab, mat_bytes
 from ..process import HostProcess
 from .function_file import FunctionFile
 
+_SERVER = "jotrd_serve"
 _NOT_APPLICABLE = "jotrd:notApplicable"  # The identifier of an error that is no failure.
 _FLAGS = ("--quiet", "--no-window-system", "--no-history", "--no-line-editing")
 _LAST_WORDS = b"fatal: caught signal Terminated"  # What Octave prints when we end it.
@@ -51,8 +52,10 @@ class Session:
                 "cases.mat`, and test the results with `jotrd compare cases.mat --answers "
                 "answers.mat`"
             )
-        server = ["--path", str(Path(__file__).parent), "--eval", "jotrd_serve"]
-        self._process = HostProcess([program, *_FLAGS, *server], merges_stderr=True)
+        # It starts in our folder, because any file in its folder would hide a function of Octave's.
+        here = Path(__file__).parent
+        command = [program, *_FLAGS, "--path", str(here), "--eval", _SERVER]
+        self._process = HostProcess(command, cwd=here, stderr=subprocess.STDOUT)
         self._started_by = os.getpid()
         self._selected: FunctionFile | None = None
 
@@ -73,7 +76,7 @@ class Session:
     def call(self, arguments: Sequence[Any], output_count: int, time_limit_s: float) -> list[Any]:
         """The first outputs of the selected function."""
         assert self._selected is not None
-        inputs = {f"argument_{place}": value for place, value in enumerate(arguments)}
+        inputs = {f"argument_{place}": _encoded(value) for place, value in enumerate(arguments)}
         return self._ask(self._selected, {"inputs": inputs, "count": output_count}, time_limit_s)
 
     def _ask(
@@ -90,11 +93,22 @@ class Session:
                 lambda printed: _relay_until(marker.encode(), printed),
                 time_limit_s,
             )
-            reply = scipy.io.loadmat(io.BytesIO(Path(exchange, "reply.mat").read_bytes()))
+            reply = scipy.io.loadmat(Path(exchange, "reply.mat"))
         if "message" in reply:
             raise _failure(reply, function.folder)
         outputs: list[Any] = from_matlab(reply["outputs"])
         return outputs
+
+
+def _encoded(value: Any) -> Any:
+    """With its texts as UTF-8 bytes. Octave reads only as many bytes as a text has characters."""
+    if isinstance(value, str):
+        return value if value.isascii() else value.encode()
+    if isinstance(value, Mapping):
+        return {name: _encoded(each) for name, each in value.items()}
+    if isinstance(value, list | tuple) and all(isinstance(each, str) for each in value):
+        return np.array([each.encode() for each in value], object) if value else value
+    return value
 
 
 def _relay_until(marker: bytes, printed: IO[bytes]) -> None:
@@ -114,7 +128,8 @@ def _failure(reply: Mapping[str, Any], folder: Path) -> SolverError:
     if _text(reply["identifier"]) == _NOT_APPLICABLE:
         return NotApplicableError(message)
     for file, line in zip(reply["files"].flat, reply["lines"].flat, strict=True):
-        if (path := Path(_text(file))).is_relative_to(folder) and path.name != "jotrd_serve.m":
+        path = Path(_text(file))
+        if path.is_relative_to(folder) and path.stem != _SERVER and line.item() > 0:
             message += f" ({path.name}, line {line.item():.0f})"
             break
     return SolverError(f"Octave says: {message}")

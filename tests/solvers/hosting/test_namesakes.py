@@ -1,9 +1,13 @@
 """Files that are named like standard modules, in the working folder and beside a solver."""
 
+import json
+import subprocess
+import sys
+
 import pytest
 
 import jotrd
-from tests.helpers.support import small
+from tests.helpers.support import KINK, small
 
 pytestmark = pytest.mark.slow
 STRAY = "raise RuntimeError('the file in the working folder was imported')"
@@ -24,3 +28,11 @@ def solve(s):
 """
     write("fractions.py", source)
     assert jotrd.solve(small(), "fractions.py:solve").duration_s == 0.75
+
+
+def test_the_command_run_as_a_module(write, tmp_path):
+    for name in ("copy", "random", "inspect"):
+        write(f"{name}.py", STRAY)
+    write("own.py", "def solve(s): return 0.5, [0] * s.devices")
+    command = [sys.executable, "-m", "jotrd", "solve", KINK, "--solver", "own:solve", "--json"]
+    assert json.loads(subprocess.check_output(command, cwd=tmp_path))["duration_s"] == 0.5
