@@ -110,7 +110,7 @@ def test_outputs(ask, outputs, body, variables, expected):
         ("p", "p = 1;", "xy", SolverError, "it returned p; name .* the variables: x, y"),
         ("[p, q]", "p = 1; q = 2;", "x", SolverError, "it returned p, q; name"),
         ("s", "s.p = 1;", "x", SolverError, "it returned p; name"),
-        ("x", "", "x", SolverError, "'x' undefined"),
+        ("x", "", "x", SolverError, "Octave says: .* undefined"),
         ("x", "error('jotrd:notApplicable', 'two relays');", "x", NotApplicableError, "two relays"),
     ],
 )

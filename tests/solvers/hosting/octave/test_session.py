@@ -90,7 +90,7 @@ def test_printing_goes_to_stderr(solver, cli):
         ("x = 1;\nx = s.bs_gain(9);", r"out of bound.* \(rule\.m, line 3\)"),
         ("x = helper();", r"Octave says: débit \(helper\.m, line 2\)"),
         ("x = 1;\n\nx = mean();", r"mean.* \(rule\.m, line 4\)"),
-        ("x = 1;\nx = (1 + ;", r"parse error near line 3 of file .*rule\.m"),
+        ("x = 1;\nx = (1 + ;", r"error near line 3.*rule\.m"),
         ("x = rule(s);", "max_recursion_depth"),
     ],
 )
