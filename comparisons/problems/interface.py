@@ -10,7 +10,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ...basics.atomic import PathLike
 from ...basics.errors import NoPlanError, SolverError, shown
 from ...formulations.answers import STATED_KEYS, Answer
 from ...formulations.inner_answers import InnerReader
@@ -43,13 +42,16 @@ class AnswerForm(NamedTuple):
 
     Attributes:
         read_returned: turns what a user's solver returned for an instance into an `Answer`.
-        load_document: reads a file that `check` was given.
-        read_document: finds the named values in such a document, for an instance.
+        read_document: finds the answer in what `check` was given, for an instance and the names of
+            its variables.
+        keeps_case: whether the keys of such a file differ by case.
+        other_keys: what belongs to an answer in a saved workspace, besides variables and objective.
     """
 
     read_returned: Callable[[Instance, Any], Any]
-    load_document: Callable[[PathLike], dict[str, Any]]
-    read_document: Callable[[Instance, dict[str, Any]], dict[str, Any]]
+    read_document: Callable[[Instance, dict[str, Any], Sequence[str]], Answer]
+    keeps_case: bool = False
+    other_keys: tuple[str, ...] = ()
 
 
 class Problem(ABC):

@@ -1,23 +1,27 @@
 """Checking what a user claims: a certificate, or a bare answer."""
 
 import math
-import sys
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from ...basics.documents import check_format, validated
-from ...basics.errors import InputError, percent, shown
+from ...basics.atomic import PathLike
+from ...basics.documents import check_format, parse_document, validated
+from ...basics.errors import InputError, percent
+from ...basics.file_text import decode, read_bytes, suffix_of
+from ...basics.workspaces import WORKSPACE_SUFFIXES, load_workspace, picked
 from ...formulations.solution import Solved, plain
 from ...solvers.solver import options_for
 from ..problems.gaps import is_optimal, relative_gap
 from ..problems.instances import Instance, Settings
 from ..problems.interface import Problem
 from ..problems.running import Task
+from ..problems.stating import misstatement
 from .certificates import verifying as stored
 from .comparison import witness_of
 from .reference import Reference, choose_reference
 from .rounding import likely_decimals, unrounded
-from .verdicts import inconclusive
+from .verdicts import inconclusive, unfair_gain
 
 
 @dataclass(frozen=True)
@@ -35,6 +39,7 @@ class Check:
         note: what else there is to know, such as that rounding explains the failure.
         inconclusive: whether nothing refutes the answer, but the reference is in doubt.
         reference: the solution that a bare answer was compared with.
+        has_variables: false if only an objective was given, so that feasibility was not checked.
     """
 
     reasons: list[str]
@@ -46,6 +51,7 @@ class Check:
     note: str | None = None
     inconclusive: bool = False
     reference: Any = field(default=None, repr=False)
+    has_variables: bool = field(default=True, repr=False)
 
     @property
     def ok(self) -> bool:
@@ -69,8 +75,20 @@ class Check:
         """The findings as `jotrd check --json` prints them."""
         own = ("ok", "inconclusive", "reasons", "certified", "cost", "lower_bound", "gap", "note")
         solution = self.plan.to_dict() if self.plan else {}
+        if not self.has_variables:
+            solution |= {"feasible": None, "violation": None}
         found = solution | {name: plain(getattr(self, name)) for name in own}
         return found | {"reference": None if self.ok else witness_of(self.reference)}
+
+
+def load_document(problem: Problem, instance: Instance, path: PathLike) -> dict[str, Any]:
+    """The content of an answer's file. Of a saved workspace, only the answer is taken."""
+    if suffix_of(path) not in WORKSPACE_SUFFIXES:
+        text = decode(read_bytes(path), path, None)
+        return parse_document(text, path, keep_case=problem.answers.keeps_case)
+    stated = {"objective", problem.words.objective} - {*problem.instances.keys(instance)}
+    names = [*problem.variable_names(instance), *problem.answers.other_keys, *stated]
+    return picked(load_workspace(path), names)
 
 
 def check_document(
@@ -94,21 +112,23 @@ def check_document(
         gap = relative_gap(certificate.cost, bound) if bound > 0 else math.inf
         return Check(reasons, True, certificate.cost, bound, gap)
 
-    values = problem.answers.read_document(instance, document)
+    answer = problem.answers.read_document(instance, document, problem.variable_names(instance))
+    values, stated = answer.values, answer.stated
     claimed = problem.evaluate_values(instance, values, "given")
     solver = problem.solvers.find()
     (searched,) = Task(problem, solver, options_for(solver, options)).run([instance])
     reference = choose_reference(problem, searched, [])
-    stated = document.get(problem.words.objective)
 
     as_written = _measured(problem, claimed, stated, reference, tolerance, None)
+    if not values:
+        as_written = replace(as_written, has_variables=False)
     if as_written.ok or as_written.inconclusive:
         return as_written
     for places in likely_decimals(values) if decimals is None else [decimals]:
         for solution in unrounded(problem, instance, values, places, reference.best):
             found = _measured(problem, solution, stated, reference, tolerance, places)
             if decimals is not None and (found.ok or found.inconclusive):
-                return found
+                return replace(found, has_variables=bool(values))
             if found.ok:
                 hint = f"Rounding to {places} decimals explains this; "
                 hint += f"--decimals {places} allows for it."
@@ -119,20 +139,17 @@ def check_document(
 def _measured(
     problem: Problem,
     solution: Solved,
-    stated: object,
+    stated: Mapping[str, object],
     reference: Reference,
     tolerance: float,
     decimals: int | None,
 ) -> Check:
-    words, (best, _, doubt) = problem.words, reference
+    words, best, doubt = problem.words, reference.best, reference.doubt_on(problem, solution)
     gap = problem.gap(solution, best) if best else math.nan
     reasons = [str(violation) for violation in solution.violations]
     slack = 0.0 if decimals is None else 0.5 * 10.0**-decimals
-    if stated is not None and not _is_close(stated, solution.objective, tolerance, slack):
-        reasons.append(
-            f"the stated {words.objective} is {shown(stated)}, but that of the {words.solution} "
-            f"is {solution.objective:.12g}"
-        )
+    gain = unfair_gain(problem, solution, reference, tolerance) if solution.feasible else None
+    reasons += filter(None, [gain, misstatement(problem, solution, stated, tolerance, slack)])
     if best and not is_optimal(gap, tolerance):
         side = "less" if solution.is_maximised else "more"
         reasons.append(
@@ -144,15 +161,9 @@ def _measured(
         reasons.append(inconclusive(doubt))
 
     note = None if decimals is None else f"This allows for rounding to {decimals} decimals."
-    if solution.feasible and not (problem.is_proven or doubt or gap >= -tolerance):
+    if solution.feasible and not (problem.is_proven or doubt or gain or gap >= -tolerance):
         note = f"It beats the search, so it is the {words.reference}."
     bound = best.bound if problem.is_proven and best and best.bound is not None else math.nan
     return Check(
         reasons, False, solution.objective, bound, gap, solution, note, is_inconclusive, best
     )
-
-
-def _is_close(stated: object, objective: float, tolerance: float, slack: float) -> bool:
-    if not isinstance(stated, int | float) or abs(stated) > sys.float_info.max:
-        return stated == objective
-    return math.isclose(stated, objective, rel_tol=tolerance) or abs(stated - objective) <= slack

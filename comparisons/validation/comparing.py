@@ -139,7 +139,7 @@ class Comparer:
         beats_search = solution is best and not doubt
         if beats_search and searched:
             beats_search = not is_optimal(self.problem.gap(searched, best), self.tolerance)
-        if beats_search and outcome not in DISAGREEMENTS:
+        if beats_search and outcome not in (*DISAGREEMENTS, "inconclusive"):
             verdict = self._verdict_on_beating(solution, searched)
         if run.nearby:
             row["reference"] = run.nearby

@@ -4,11 +4,13 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from ...basics.errors import NoPlanError, TimeLimitError, describe
+from ...basics.errors import NoPlanError, TimeLimitError, describe, percent
 from ...formulations.solution import Solved
-from ..problems.gaps import replaces_reference
+from ..problems.gaps import relative_gap, replaces_reference
 from ..problems.interface import Problem
 from ..problems.running import Run
+
+BOUND_ACCURACY = 1e-5  # A global solver's bound ends a few feasibility tolerances from the optimum.
 
 
 class Reference(NamedTuple):
@@ -23,6 +25,28 @@ class Reference(NamedTuple):
     best: Solved | None
     searched: Solved | None
     doubt: str | None
+
+    def doubt_on(self, problem: Problem, solution: Solved, max_gap: float = 0.0) -> str | None:
+        """The doubt as it bears on one feasible solution, given the reference solver's bound.
+
+        A solution that is near the bound is confirmed, however far that solver itself got. One that
+        is beyond the bound shows it to be false, and then nothing is confirmed.
+        """
+        searched = self.searched
+        if problem.is_proven or not searched or searched.bound is None:
+            return self.doubt
+        if searched.status == "inaccurate":
+            return self.doubt
+        for other in filter(None, (solution, self.best)):
+            gap = relative_gap(other.objective, searched.bound, other.is_maximised)
+            is_better = problem.gap(searched, other) > BOUND_ACCURACY
+            if gap < -BOUND_ACCURACY and is_better and other.violation == 0:
+                return (
+                    f"the bound of the reference, {searched.solver}, is false, as {other.solver} "
+                    f"beats it by {percent(-gap)}; please report this"
+                )
+        gap = relative_gap(solution.objective, searched.bound, solution.is_maximised)
+        return None if -BOUND_ACCURACY <= gap <= max(max_gap, BOUND_ACCURACY) else self.doubt
 
 
 def choose_reference(problem: Problem, searched: Run, others: Sequence[Run]) -> Reference:

@@ -52,7 +52,7 @@ class Assessor(NamedTuple):
         A doubt about the reference leaves a refutation standing, as that has a witness. It makes
         any other outcome inconclusive, unless that outcome does not depend on the optimum.
         """
-        solution, doubt = run.solution, self.reference.doubt
+        solution = run.solution
         assert not isinstance(solution, Exception)
         refutation = self._infeasibility(solver, solution) or self._shortfall(solver, solution, run)
         if not refutation and run.misstatement:
@@ -60,9 +60,11 @@ class Assessor(NamedTuple):
                 "wrong_objective",
                 f"wrong {self.problem.words.objective}: {run.misstatement}",
             )
-        needs_optimum = self.requirement.has_limits or not run.is_local_optimum
-        if not refutation and doubt and needs_optimum:
-            return "inconclusive", inconclusive(doubt)
+        if not refutation and (self.requirement.has_limits or not run.is_local_optimum):
+            # A mean needs every gap to be known, and not only to be below some limit.
+            max_gap = self.requirement.max_gap if self.requirement.max_mean_gap is None else None
+            if doubt := self.reference.doubt_on(self.problem, solution, max_gap or 0.0):
+                return "inconclusive", inconclusive(doubt)
         outcome, verdict = refutation or self._approval(solver, solution, run)
         if solver.role == "blind" and not self.requirement.has_limits:
             outcome, verdict = (
@@ -113,7 +115,8 @@ class Assessor(NamedTuple):
         if run.is_local_optimum and (doubt or not is_within):
             place = "nothing better was found" if is_within else self._distance(solution)
             return "locally_optimal", f"locally optimal: {place}"
-        if not is_optimal(gap, self.tolerance, solver.accuracy):
+        is_unconfirmed = doubt and self.reference.doubt_on(problem, solution)
+        if is_unconfirmed or not is_optimal(gap, self.tolerance, solver.accuracy):
             passed = "feasible" if self.requirement.max_gap is None else "within the limit"
             return "within_limit", f"{passed}: {self._distance(solution)}"
         if not is_within:

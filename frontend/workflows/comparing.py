@@ -13,7 +13,7 @@ from ...comparisons.problems.fixing import At
 from ...comparisons.problems.gaps import TOLERANCE
 from ...comparisons.problems.interface import Problem
 from ...comparisons.validation.bulk.cross_validation import Validation, validate
-from ...comparisons.validation.claims import Check, check_document
+from ...comparisons.validation.claims import Check, check_document, load_document
 from ...comparisons.validation.comparing import Comparer, Solvers
 from ...comparisons.validation.comparison import Comparison
 from ...comparisons.validation.requirement import Requirement
@@ -181,9 +181,9 @@ def check(
 
     Args:
         scenario: a `Scenario`, or a dict for a model that has its own data.
-        claim: a JSON file or its content. A plan has `duration_s` and `relay_s`, which is in the
-            order of `name` if that is given. An answer for a model's own data has its variables by
-            name. A stated `cost` or `objective` is checked too.
+        claim: a JSON, `.mat` or `.npz` file, or its content. A plan has `duration_s` and `relay_s`,
+            which is in the order of `name` if that is given. An answer for a model's own data has
+            its variables by name. A stated `cost` or `objective` is checked too.
         tolerance: as for `compare`.
         decimals: the answer's numbers were rounded to so many decimals. It then passes if any
             answer that rounds to it would.
@@ -215,7 +215,7 @@ def check(
     if isinstance(claim, Mapping):
         return check_document(problem, instance, dict(claim), tolerance, decimals, options)
     try:
-        document = problem.answers.load_document(claim)
+        document = load_document(problem, instance, claim)
         return check_document(problem, instance, document, tolerance, decimals, options)
     except ModelError:
         raise  # It names its own file.

@@ -45,7 +45,7 @@ class Variant(Modelled):
 
     def evaluate_values(self, instance: Scenario, values: Settings, solver: str) -> Any:
         answer = checked_plan(instance, values["duration_s"], values["relay_s"])
-        return self.evaluate(instance, answer, solver)
+        return self._evaluated(instance, Answer({**values, **answer.values}), solver)
 
     def evaluate_again(self, instance: Scenario, solution: Plan) -> Any:
         answer = checked_plan(instance, solution.duration_s, solution.relay_s)

@@ -1,48 +1,34 @@
 """Named variables as users write them in files."""
 
-import contextlib
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
-import numpy as np
-
-from ....basics.atomic import PathLike
-from ....basics.data_files import (
-    Data,
-    load_data,
-)
+from ....basics.data_files import Data
 from ....basics.errors import InputError
-from ....basics.file_text import decode, read_bytes, suffix_of
-from ....formulations.own_solutions import read_values
+from ....formulations.answers import STATED_KEYS, Answer
+from ....formulations.own_solutions import SOLUTION_FIELDS, read_values
+from ..answer_files import report_unread, with_nested
 from ..interface import AnswerForm
 
 
-def _load_document(path: PathLike) -> dict[str, Any]:
-    from ....basics.documents import parse_document
-
-    if suffix_of(path) in (".npz", ".mat"):
-        return load_data(path)
-    return parse_document(decode(read_bytes(path), path, None), path, keep_case=True)
-
-
-def _read_document(instance: Data, document: dict[str, Any]) -> dict[str, Any]:
+def _read_document(instance: Data, document: dict[str, Any], names: Sequence[str]) -> Answer:
     """The variables stand at the top level, or under `variables` as `solve --json` has them."""
-    values = document.get("variables")
-    if not isinstance(values, Mapping):
-        values = {k: v for k, v in document.items() if k not in ("format", "objective")}
-    if values:
-        return dict(read_values(instance, {k: _complex(v) for k, v in values.items()}).values)
-    if document.get("objective") is None:
+    nested = document.get("variables")
+    if isinstance(nested, Mapping):
+        rest = {k: v for k, v in document.items() if k not in SOLUTION_FIELDS and k != "format"}
+        stated_keys = ["objective", *(key for key in STATED_KEYS if key not in names)]
+        values = with_nested({key: rest[key] for key in rest if key in names}, nested)
+        unread = [key for key in rest if key not in (*names, *STATED_KEYS)]
+        report_unread(unread, [name for name in names if name not in values], "solver" in document)
+    else:
+        stated_keys = [key for key in STATED_KEYS if key not in names]
+        values = with_nested(
+            {}, {k: document[k] for k in document if k not in ("format", *stated_keys)}
+        )
+    stated = {key: document[key] for key in stated_keys if document.get(key) is not None}
+    if not (values or stated):
         raise InputError("the answer gives no variable and no objective")
-    return {}
+    return Answer(read_values(instance, values).values if values else {}, stated=stated)
 
 
-def _complex(value: Any) -> Any:
-    """JSON has a complex value as a table of its two parts."""
-    if isinstance(value, Mapping) and value.keys() == {"real", "imag"}:
-        with contextlib.suppress(TypeError, ValueError):
-            return np.asarray(value["real"]) + 1j * np.asarray(value["imag"])
-    return value
-
-
-VARIABLES = AnswerForm(read_values, _load_document, _read_document)
+VARIABLES = AnswerForm(read_values, _read_document, keeps_case=True)

@@ -70,6 +70,79 @@ def test_rounding_excuses_nothing_else(cli, write):
     assert cli("check", KINK, right, "--decimals", 4).status == 0
 
 
+@pytest.mark.parametrize("key", ["cost", "objective"])
+def test_a_stated_objective_is_checked_under_either_name(key):
+    best = jotrd.solve(small())
+    assert jotrd.check(small(), best.variables | {key: best.cost})
+    (reason,) = jotrd.check(small(), best.variables | {key: 1.00001 * best.cost}).reasons
+    assert reason.startswith(f"the stated {key} is")
+
+
+@pytest.mark.parametrize(
+    ("extra", "words"),
+    [
+        ({"names": NAMES[::-1]}, "lists the devices in another order"),
+        ({"order": NAMES[::-1]}, "lists the devices in another order"),
+        ({"costs": 1.0}, "did you mean 'cost'"),
+        ({"variables": {"relay_s": [0, 0, 0]}}, "relay_s and variables.relay_s differ"),
+    ],
+)
+def test_a_key_that_may_change_the_answer_is_not_dropped(extra, words):
+    scenario = small(name=NAMES)
+    with pytest.raises(jotrd.InputError, match=words):
+        jotrd.check(scenario, jotrd.solve(scenario).variables | extra)
+
+
+def test_only_keys_that_are_not_ours_get_a_warning(cli, write):
+    ours = write("ours.json", cli("solve", KINK, "--json", "--explain").out)
+    assert cli("check", KINK, ours)[::2] == (0, "")
+    other = write("other.json", json.dumps(rounded(jotrd.solve(small()), 15) | {"author": "me"}))
+    status, _, err = cli("check", KINK, other)
+    assert status == 0
+    assert "not read: author" in err
+
+
+@pytest.mark.slow
+def test_a_variants_other_variables_are_read():
+    best = jotrd.solve(small(), model="few-relays")
+    others = dict.fromkeys(
+        best.variables.keys() - {"duration_s", "relay_s", "broadcast_s"}, (0, 0, 0)
+    )
+    assert jotrd.check(small(), best.to_dict(), model="few-relays")
+    assert not jotrd.check(small(), best.variables | others, model="few-relays")
+
+
+@pytest.mark.slow
+def test_two_copies_of_a_models_variable_must_agree():
+    data = jotrd.draw(model="water-filling")[0]
+    best = jotrd.solve(data, model="water-filling")
+    assert jotrd.check(data, best.to_dict() | best.variables, model="water-filling")
+    with pytest.raises(jotrd.InputError, match=r"power_w and variables\.power_w differ"):
+        jotrd.check(data, best.to_dict() | {"power_w": 0 * data["gain"]}, model="water-filling")
+
+
+@pytest.mark.slow
+def test_an_objective_alone_is_compared_but_not_called_feasible():
+    data = jotrd.draw(model="water-filling")[0]
+    objective = jotrd.solve(data, model="water-filling").objective
+    found = jotrd.check(data, {"objective": objective}, model="water-filling")
+    assert (found.ok, found.has_variables, found.to_dict()["feasible"]) == (True, False, None)
+    assert not jotrd.check(data, {"objective": 1.0001 * objective}, model="water-filling")
+
+
+@pytest.mark.slow
+def test_an_answer_is_taken_from_a_workspace_by_name(tmp_path):
+    from scipy.io import savemat
+
+    data, path = jotrd.draw(model="water-filling")[0], tmp_path / "all.mat"
+    power_w = jotrd.solve(data, model="water-filling").variables["power_w"]
+    for factor in (1, 0.999):
+        savemat(path, data | {"power_w": factor * power_w, "title": "run 1", "cost": np.nan})
+        assert jotrd.check(data, path, model="water-filling").ok == (factor == 1)
+    savemat(path, {"result": jotrd.solve(small()).variables, "title": "run 1"})
+    assert jotrd.check(small(), path)
+
+
 def test_a_plans_names_and_labels_are_followed():
     scenario = small(name=NAMES)
     best = jotrd.solve(scenario)

@@ -13,7 +13,9 @@ from jotrd.comparisons.validation.bulk.counterexamples import Finding, places_to
 from jotrd.comparisons.validation.comparing import Comparer
 from jotrd.comparisons.validation.differences import MAX_DIFFERENCES, differences
 from jotrd.comparisons.validation.reference import Reference, choose_reference
+from jotrd.comparisons.validation.requirement import Requirement
 from jotrd.comparisons.validation.verdicts import Assessor
+from jotrd.formulations.answers import Violation
 from tests.helpers.support import KINK, small
 
 BEST = jotrd.solve(small())
@@ -106,7 +108,45 @@ def test_an_infeasible_answer_of_the_reference_solver_is_a_doubt():
 
 def test_a_rival_that_beats_the_search_is_named_and_runs_again_in_shrinking():
     comparer = Comparer(VARIANT, ["own:tested", "own:rival"], 1e-6, {})
-    runs = [Run(costing(1)), Run(costing(0.9, solver="own:rival")), Run(BEST)]
+    runs = [Run(costing(1)), Run(costing(0.9, solver="own:rival")), Run(costing(1))]
     tested, rival = comparer.decide(small(), runs)
     assert (tested.outcome, tested.beats_search, rival.beats_search) == ("suboptimal", False, True)
     assert places_to_rerun(comparer, 0, Finding(None, tested, tested.reference)) == [0, 1]
+
+
+def under_a_model(rival, searched=BEST, doubt=None, **requirement):
+    reference = choose_reference(VARIANT, Run(searched), [Run(rival)])._replace(doubt=doubt)
+    assessor = Assessor(VARIANT, reference, 1e-6, Requirement(**requirement))
+    return assessor.assess(VARIANT.solvers.find("own:rival"), Run(rival))
+
+
+def test_an_inexact_answer_may_not_gain_from_its_violation():
+    inexact = {"violation": 1e-10, "tolerated": Violation("budget", None, 1e-10)}
+    assert under_a_model(costing(1 - 9e-6, **inexact))[0] == "optimal"
+    outcome, verdict = under_a_model(costing(1 - 2e-5, **inexact))
+    assert outcome == "infeasible"
+    assert "budget is broken" in verdict
+
+
+@pytest.mark.parametrize(
+    ("factor", "requirement", "outcome"),
+    [
+        (1.01, {}, "suboptimal"),
+        (1, {}, "inconclusive"),
+        (0.9 * (1 + 2e-5), {}, "inconclusive"),
+        (0.9 * (1 + 9e-6), {}, "optimal"),
+        (0.89, {}, "inconclusive"),
+        (1, {"max_gap": 0.12}, "within_limit"),
+        (1, {"max_gap": 0.11}, "inconclusive"),
+        (1, {"max_gap": 0.12, "max_mean_gap": 0.12}, "inconclusive"),
+    ],
+)
+def test_with_an_open_gap_only_the_bound_confirms_an_answer(factor, requirement, outcome):
+    searched = dataclasses.replace(BEST, lower_bound=0.9 * BEST.cost)
+    assert under_a_model(costing(factor), searched, "open", **requirement)[0] == outcome
+
+
+def test_an_answer_beyond_the_bound_is_not_confirmed_by_it():
+    outcome, verdict = under_a_model(costing(0.99))
+    assert outcome == "inconclusive"
+    assert "is false" in verdict

@@ -60,7 +60,8 @@ def arguments():
             for each in inspect.signature(function).parameters.values()
         ]
         for name, function in functions.items()
-        if not (inspect.isclass(function) and issubclass(function, Exception))
+        if callable(function)
+        and not (inspect.isclass(function) and issubclass(function, Exception))
     }
 
 
