@@ -2,6 +2,7 @@
 
 import contextlib
 import logging
+import os
 import sys
 import traceback
 import warnings
@@ -26,11 +27,39 @@ class ModelError(InputError):
         return ModelError(f"{self} [on {instance}]")
 
 
+def working_folder() -> str | None:
+    """The current folder; None if it has been deleted."""
+    try:
+        return os.getcwd()  # noqa: PTH109
+    except OSError:
+        return None
+
+
+@contextlib.contextmanager
+def working_in(folder: str | None) -> Iterator[None]:
+    """Undo any `os.chdir` in the block, which would redirect the user's relative paths."""
+    ours = working_folder()
+    try:
+        if folder:
+            os.chdir(folder)
+        yield
+    finally:
+        if ours and working_folder() != ours:
+            os.chdir(ours)
+
+
 @contextlib.contextmanager
 def running(
-    name: str, function: Function, when: str = "", *, may_overflow: bool = False
+    name: str,
+    function: Function,
+    when: str = "",
+    *,
+    may_overflow: bool = False,
+    folder: str | None = None,
 ) -> Iterator[list[str]]:
     """Run the user's code quietly. The list gains an item whenever a number overflows.
+
+    The code runs in `folder` if that is given, and cannot change our own working folder.
 
     Raises:
         UndefinedError: the code failed after an overflow, and `may_overflow` allows that.
@@ -41,6 +70,7 @@ def running(
     was_disabled, noisy.disabled = noisy.disabled, True
     try:
         with (
+            working_in(folder),
             contextlib.redirect_stdout(sys.stderr),  # A print must not mix with --json.
             warnings.catch_warnings(action="ignore"),
             np.errstate(all="ignore", over="call", call=lambda kind, _: overflows.append(kind)),

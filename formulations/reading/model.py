@@ -17,7 +17,7 @@ from ...basics.errors import InputError, listed, unknown
 from ...basics.user_files import import_file
 from ..models import LANGUAGES, SHIPPED, shipped_module
 from .arguments import Arguments
-from .faults import Function, ModelError, place_of, raised, running
+from .faults import Function, ModelError, place_of, raised, running, working_folder, working_in
 from .rules import OwnDataRules, Rules
 
 Instance = Any  # A dict of own data, or whatever the model's rules take.
@@ -34,12 +34,16 @@ class LoadedModel:
     def __init__(self, source: Source, /, **parameters: Any) -> None:
         self._source: Any = source
         self._namespace: Any = source
+        self._folder: str | None = None
         is_lone_function = False
         if isinstance(source, str | os.PathLike):
             self.name = os.fspath(source)
             is_shipped = isinstance(source, str) and source in SHIPPED
             self._source = self.name if is_shipped else str(Path(source).absolute())
-            self._namespace = shipped_module(self.name) if is_shipped else _imported(self.name)
+            if is_shipped:
+                self._namespace = shipped_module(self.name)
+            else:
+                self._namespace, self._folder = _imported(self.name)
         elif callable(source) or isinstance(source, ModuleType | SimpleNamespace):
             self.name = getattr(source, "__name__", type(source).__name__)
             has_functions = any(hasattr(source, each) for each in _MODEL_FUNCTIONS.values())
@@ -196,7 +200,8 @@ def running_part(
     model: LoadedModel, part: str, when: str = "", *, may_overflow: bool = False
 ) -> contextlib.AbstractContextManager[list[str]]:
     """`running`, for one of the model's functions."""
-    return running(model.name, model._functions[part], when, may_overflow=may_overflow)
+    function = model._functions[part]
+    return running(model.name, function, when, may_overflow=may_overflow, folder=model._folder)
 
 
 def fault(model: LoadedModel, part: str, cause: str) -> ModelError:
@@ -208,13 +213,15 @@ def _reloaded(kind: type[LoadedModel], source: Source, given: dict[str, Any]) ->
     return kind(source, **given)
 
 
-def _imported(name: str) -> ModuleType:
+def _imported(name: str) -> tuple[ModuleType, str | None]:
+    """The file's module, and the folder that it changed to, where its functions expect to run."""
     if not Path(name).is_file():
         is_file_name = Path(name).suffix or len(Path(name).parts) > 1
         missing = f"{name}: no such model file" if is_file_name else unknown("model", name, SHIPPED)
         raise ModelError(str(missing))
     try:
-        with contextlib.redirect_stdout(sys.stderr):
-            return import_file(name)
+        with working_in(None), contextlib.redirect_stdout(sys.stderr):
+            before, module = working_folder(), import_file(name)
+            return module, None if working_folder() == before else working_folder()
     except (Exception, SystemExit) as error:
         raise raised(name, str(Path(name).resolve()), error, "") from None

@@ -13,7 +13,7 @@ from ...formulations.offloading.scenarios import input_warnings
 from . import comparing, drawing, importing, modelling, solving, studying
 from .help_pages import Commands, GroupedCommand
 from .options import Command
-from .streams import guarded_stdout, messages_on_stderr
+from .streams import guarded_stdout, messages_on_stderr, reserve_stdout
 
 app = typer.Typer(
     cls=Commands,
@@ -61,6 +61,8 @@ def _options(
 
 def main(arguments: list[str] | None = None) -> None:
     """Run the command. Exit status: 0 done, 1 a check or a solver failed, 2 bad input."""
+    if arguments is None:  # The process is ours.
+        reserve_stdout()
     input_warnings.forget()
     with messages_on_stderr(), _drawing_to_files():
         try:

@@ -11,6 +11,7 @@ from typing import Any
 from ...basics.atomic import write_error
 
 _CLOSED_PIPE = 141  # What a shell reports for a program that SIGPIPE ends.
+_IS_WINDOWS = os.name == "nt"
 
 
 class _Guarded:
@@ -48,10 +49,29 @@ class _Guarded:
             with suppress(OSError):
                 self._stream.close()  # Or Python would try it again at exit, and complain.
             self._stream = None
-            if self._is_needed and isinstance(error, BrokenPipeError):
+            if self._is_needed and _is_closed_pipe(error):
                 raise SystemExit(_CLOSED_PIPE) from None
             if self._is_needed:
                 raise write_error("stdout", error) from None
+
+
+def _is_closed_pipe(error: OSError) -> bool:
+    return isinstance(error, BrokenPipeError) or (_IS_WINDOWS and error.errno == errno.EINVAL)
+
+
+def reserve_stdout() -> None:
+    """Move `sys.stdout` to a descriptor of its own, and point descriptor 1 at stderr.
+
+    Compiled code and child processes write to descriptor 1 directly, so a model that calls them
+    would break `--json`. This is never undone, as such code may flush its buffers only at exit.
+    """
+    old: Any = sys.stdout
+    if old is None or sys.stderr is None or old.isatty() or old is not sys.__stdout__:
+        return
+    old.flush()
+    by_line = 1 if getattr(old, "write_through", False) else -1  # As `python -u` asks.
+    sys.stdout = os.fdopen(os.dup(1), "w", by_line, old.encoding)
+    os.dup2(2, 1)
 
 
 @contextmanager

@@ -28,6 +28,13 @@ from ..programs.solving import solve
 # Readers take a cost of 1e20 as infinite, and costs within 1e-7 of each other as equal.
 MIN_COST, INFINITE_COST = 1e-5, 1e20
 _READ_BACK_TOLERANCE = 1e-5  # A reader's default tolerances are 1e-7, and absolute.
+# Readers take these names for keywords of the LP or the MPS format, or for the start of a number.
+_RESERVED = re.compile(
+    r"(min|max)(imi[sz]e|imum)?|st|subject|such|bounds?|free|gen(erals?)?|int(egers?)?|end(ata)?"
+    r"|bin(ary|aries)?|semi(s|continuous)?|sos|name|obj(sense)?|rows|columns|rhs(_v)?|ranges|marker"
+    r"|quadobj|qc?matrix|[qc]section|indicators|(inf|nan).*",
+    re.IGNORECASE,
+)
 
 
 def export(
@@ -69,6 +76,9 @@ def export(
     writer = _writer(built, form, hessian, scenario.name)
     with atomic_path(path) as partial:
         writer.writeModel(str(partial))
+        # HiGHS reports success even if the system refused what it wrote.
+        if not partial.read_bytes().rstrip().endswith((b"\nend", b"\nENDATA")):
+            raise InputError(f"{path}: cannot write: the file was cut short; is the disk full?")
         if not math.isclose(read := _cost_as_read(partial), cost, rel_tol=_READ_BACK_TOLERANCE):
             raise InputError(
                 f"at the duration {np.ravel(duration_s)[0]:g} s the model's numbers are more than "
@@ -157,13 +167,13 @@ def _quiet() -> highspy.Highs:
 
 
 def _names(labels: Iterable[Label], devices: Sequence[str]) -> list[str]:
-    """Distinct names that both formats allow, such as `relay_s(0)`."""
+    """Distinct names that both formats allow, such as `relay_s(0)` or `_end`."""
     numbers = {device: number for number, device in enumerate(devices)}
     names, uses = [], Counter[str]()
     for name, device in labels:
         indexed = name if device is None else f"{name}[{numbers[device]}]"
         plain = re.sub(r"[^A-Za-z0-9_\[\]]+", "_", indexed).translate(str.maketrans("[]", "()"))
-        plain = plain if plain[:1].isalpha() else f"_{plain}"
+        plain = plain if plain[:1].isalpha() and not _RESERVED.fullmatch(plain) else f"_{plain}"
         uses[plain] += 1
         names.append(plain if uses[plain] == 1 else f"{plain}.{uses[plain]}")
     return names
