@@ -1,34 +1,46 @@
 """A table, and its forms as CSV, Markdown and LaTeX. In each, users' text stays text."""
 
+import functools
 import re
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
 import pandas as pd
 
-_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
-_LATEX = str.maketrans(
-    {character: f"\\{character}" for character in "&%$#_{}"}
-    | {"[": "{[}", "]": "{]}", "*": "{*}", "±": r"$\pm$"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-)
+from ..basics.printable import printable_line
+from .latex import latex_table
+from .symbols import key_in_words, with_tex
+
+_FORMULA_STARTS = ("=", "+", "-", "@")
 
 
 @dataclass(frozen=True)
 class Table:
-    """`name` names its files. `formats` has a format spec for a column; the default is `.4g`."""
+    """A table of a report.
+
+    Attributes:
+        name: names its files.
+        formats: the format spec of a column; the default is `.4g`.
+        symbols: the symbol of a column that is named by a key, such as `radius_m`.
+    """
 
     name: str
     title: str
     caption: str
     frame: pd.DataFrame
     formats: dict[str, str] = field(default_factory=dict)
+    symbols: Mapping[str, str] = field(default_factory=dict)
 
     @property
     def headers(self) -> list[str]:
         """The column names."""
         return [str(column) for column in self.frame.columns]
+
+    @property
+    def labels(self) -> list[str]:
+        """The headers in words, for a page or a paper."""
+        return [key_in_words(printable_line(header), self.symbols) for header in self.headers]
 
     @property
     def is_text(self) -> list[bool]:
@@ -41,36 +53,19 @@ class Table:
         rows = self.frame[:max_rows].itertuples(index=False)
         return [list(map(_shown, row, specs)) for row in rows]
 
-    def to_markdown(self) -> str:
-        """A pipe table under its title."""
+    def to_markdown(self, has_symbols: bool = False) -> str:
+        """A pipe table under its title. Unless it `has_symbols`, only headers are typeset."""
         rule = ["---" if is_text else "---:" for is_text in self.is_text]
-        header, *body = ([_markdown(c) for c in row] for row in [self.headers, *self.cells()])
+        header = [_markdown(label, True) for label in self.labels]
+        body = ([_markdown(cell, has_symbols) for cell in row] for row in self.cells())
         lines = "".join(f"| {' | '.join(row)} |\n" for row in [header, rule, *body])
-        return f"**{_markdown(self.title)}.** {_markdown(self.caption)}\n\n{lines}"
+        title, caption = (_markdown(text, has_symbols) for text in (self.title, self.caption))
+        return f"**{title}.** {caption}\n\n{lines}"
 
-    def to_latex(self) -> str:
-        """A `table` environment, which needs the booktabs package."""
-        longest = [
-            max(map(len, column)) for column in zip(self.headers, *self.cells(), strict=True)
-        ]
-        columns = "".join(map(_latex_column, self.is_text, longest))
-        header, *body = (
-            " & ".join(map(_latex, row)) + r" \\" for row in [self.headers, *self.cells()]
-        )
-        lines = [
-            r"\begin{table}",
-            r"\centering\footnotesize",
-            rf"\caption{{{_latex(f'{self.title}. {self.caption}')}}}",
-            rf"\begin{{tabular}}{{{columns}}}",
-            r"\toprule",
-            header,
-            r"\midrule",
-            *body,
-            r"\bottomrule",
-            r"\end{tabular}",
-            r"\end{table}",
-        ]
-        return "\n".join(lines) + "\n"
+    def to_latex(self, has_symbols: bool = False) -> str:
+        """The same as a `table` environment, which needs the booktabs package."""
+        caption = printable_line(f"{self.title}. {self.caption}")
+        return latex_table(caption, self.labels, self.cells(), self.is_text, has_symbols)
 
 
 def _shown(value: Any, spec: str) -> str:
@@ -78,29 +73,23 @@ def _shown(value: Any, spec: str) -> str:
         return ""
     if isinstance(value, float):
         return format(value, spec)
-    return str(value).lower() if isinstance(value, bool) else " ".join(str(value).split())
+    return str(value).lower() if isinstance(value, bool) else printable_line(str(value))
 
 
-def _markdown(text: str) -> str:
-    return re.sub(r"([\\`*_\[\]<>|&$~])", r"\\\1", " ".join(text.split()))
-
-
-def _latex_column(is_text: bool, length: int) -> str:
-    if length > 40:  # Longer text must wrap, or the table would be wider than the page.
-        return r"p{0.3\linewidth}"
-    return "l" if is_text else "r"
-
-
-def _latex(text: str) -> str:
-    return " ".join(text.split()).translate(_LATEX)
+def _markdown(text: str, has_symbols: bool) -> str:
+    escaped = functools.partial(re.sub, r"([\\`*_\[\]<>|&$~])", r"\\\1")
+    line = printable_line(text)
+    return with_tex(line, escaped) if has_symbols else escaped(line)
 
 
 def to_csv(frame: pd.DataFrame) -> str:
     """Full precision. Text that a spreadsheet would run as a formula gets a leading apostrophe."""
 
     def as_text(value: Any) -> Any:
-        is_formula = isinstance(value, str) and value.lstrip(" ").startswith(_FORMULA_STARTS)
-        return f"'{value}" if is_formula else value
+        if not isinstance(value, str):
+            return value
+        text = value if value.isprintable() else printable_line(value)
+        return f"'{text}" if text.lstrip(" ").startswith(_FORMULA_STARTS) else text
 
     safe = frame.apply(
         lambda column: column if column.dtype.kind in "iufb" else column.map(as_text)

@@ -74,4 +74,4 @@ def write(tmp_path):
 def no_figures(monkeypatch):
     """Report pages are written without drawing their charts, which takes most of their time."""
     monkeypatch.setattr("jotrd.reports.figures.charts.Chart.save", lambda *_: None)
-    monkeypatch.setattr("jotrd.reports.pages.page.panel_svg", lambda _: b"")
+    monkeypatch.setattr("jotrd.reports.pages.page.panel_svg", lambda *_: b"")

@@ -1,6 +1,6 @@
 """What a study needs to know about a kind of problem, beyond how to draw and solve it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -23,8 +23,11 @@ class Sweeping:
         file_keys: the keys whose text names a file.
         columns: the problem's own columns in a row, from `measures`.
         summarised: those of them that a summary covers.
+        draw_columns: the columns of `draw_measures`, each with its statistics in a summary.
         charted: the columns that a report draws, with their labels.
-        switches: a study's true-or-false keys that change what the solvers are shown.
+        symbols: the field's symbol for a key, where it has one.
+        switches: a study's true-or-false keys that change what the solvers are shown, each with
+            its effect in words.
     """
 
     kind = "own-data"
@@ -34,7 +37,9 @@ class Sweeping:
     columns: tuple[str, ...] = ()
     summarised: tuple[str, ...] = ()
     charted: Mapping[str, str] = {"objective": "objective", "gap": "relative gap"}
-    switches: tuple[str, ...] = ()
+    draw_columns: Mapping[str, tuple[str, ...]] = {}
+    symbols: Mapping[str, str] = {}
+    switches: Mapping[str, str] = {}
 
     def shown_to_solvers(self, instances: Any, switches: Mapping[str, Any]) -> Any:
         """An instance or a batch as solvers see it under a study's switches."""
@@ -42,6 +47,16 @@ class Sweeping:
 
     def measures(self, solutions: Any) -> dict[str, Floats]:
         """The problem's own columns of a study, from what `solve_many` returned."""
+        return {}
+
+    def has_draw_measures(self, instances: Any) -> bool:
+        """Whether `draw_measures` says anything about draws like these. If not, all are zero."""
+        return False
+
+    def draw_measures(
+        self, instances: Any, optimum: Floats, solve: Callable[[Any], Any]
+    ) -> dict[str, Floats]:
+        """Columns that describe a draw, whatever the solver. `solve` gives proven optima."""
         return {}
 
     def canonical(self, key: str) -> str:

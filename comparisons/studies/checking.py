@@ -29,8 +29,6 @@ def check_study(study: Study) -> None:
             _check_cell(study, cell)
     with located("solvers"):
         solvers = [study.solver(name) for name in study.solvers]
-        for solver in solvers:
-            solver.require()
     _check_options(study, solvers)
 
 

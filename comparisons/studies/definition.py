@@ -9,6 +9,7 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from ...basics.arrays import Floats
 from ...basics.errors import InputError, located
 from ...basics.file_text import read_bytes
 from ...basics.user_imports import helper_files
@@ -48,6 +49,7 @@ class Study:
         home: the folder in which the files that the study names are looked for.
         model: a shipped model's name or a file. Its parameters are keys like the others.
         known_helpers: `helpers` as another process found them, as this one has another path.
+        instance_text: the instance as its file states it, before any conversion for the model.
     """
 
     name: str
@@ -60,6 +62,7 @@ class Study:
     home: Path = field(default_factory=Path.cwd)
     model: str | None = None
     known_helpers: Helpers | None = None
+    instance_text: str | None = None
 
     @property
     def axes(self) -> list[str]:
@@ -108,7 +111,7 @@ class Study:
 
     def switches(self, cell: int) -> Cell:
         """Those of a cell's settings that change what the solvers are shown."""
-        return self._settings_named(cell, self.problem.sweeping.switches)
+        return self._settings_named(cell, [*self.problem.sweeping.switches])
 
     def instances(self, cell: int, start: int = 0, draws: int = 1) -> Any:
         """Some draws of a cell. They depend on neither the solver nor the way work is divided."""
@@ -136,6 +139,21 @@ class Study:
         found, problem = [self.solver(name) for name in solvers], self.problem
         return problem.sweeping.draws_per_part(self.instances(cell), found, problem.solvers.find())
 
+    @functools.cached_property
+    def cells_with_draw_columns(self) -> set[int]:
+        """The cells whose rows have `Sweeping.draw_columns`. Those need a proven optimum."""
+        cells = range(len(self.cells)) if self.problem.is_proven else ()
+        return {k for k in cells if self.problem.sweeping.has_draw_measures(self.instances(k))}
+
+    def draw_measures(self, instances: Any, optimum: Floats) -> dict[str, Floats]:
+        """Those columns, for some draws and their optimal objectives."""
+        problem = self.problem
+        return problem.sweeping.draw_measures(
+            instances,
+            optimum,
+            lambda changed: problem.solve_many(changed, problem.solvers.find(), {}, workers=1),
+        )
+
     def narrowed_to(self, part: Part) -> "Study":
         """Only the part's cell and solvers, as a worker needs no more."""
         helpers = {key: own for key, own in self.helpers.items() if key in (MODEL, *part.solvers)}
@@ -149,7 +167,7 @@ class Study:
         if isinstance(model := model_source(self.model, self.home), Path):
             found[MODEL] = model
         for name in self.solvers:
-            if source := name.rpartition(":")[0]:
+            if source := source_file(name) or name.rpartition(":")[0]:
                 found[name] = self.home / source if source_file(name) else source
         return found
 
@@ -193,7 +211,7 @@ class Study:
         names = dict.fromkeys(filter(None, [*map(source_file, self.solvers), *inputs]))
         hashes = {name: _hash_of(self.home / name) for name in names}
         if not self.is_drawn:
-            text = self.problem.instances.to_toml(self.instance)
+            text = self.instance_text or self.problem.instances.to_toml(self.instance)
             hashes["scenario"] = hashlib.sha256(text.encode()).hexdigest()
         return hashes
 
@@ -211,7 +229,9 @@ def model_source(model: str | None, home: Path) -> Path | str | None:
 
 
 def source_file(solver: str) -> str:
-    """The `file.py` of `file.py:function`; empty for any other solver."""
+    """The `file.py` of `file.py:function`, or a `file.m`; empty for any other solver."""
+    if solver.endswith(".m"):
+        return solver
     source = solver.rpartition(":")[0]
     return source if source.endswith(".py") else ""
 

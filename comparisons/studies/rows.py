@@ -33,6 +33,7 @@ def column_names(problem: Problem) -> list[str]:
         *("feasible", "violation", "broken", "seconds", "error"),
         *("reference", "no_plan", f"search_{objective}", f"paper_{objective}"),
         *("status", "reference_status", "reference_warning", "maximised", "rounding_noise"),
+        *problem.sweeping.draw_columns,
     ]
 
 
@@ -49,8 +50,10 @@ def solve_part(study: Study, start: int, draws: int) -> bytes:
     reference = _solve(problem, instances, problem.solvers.find())
     shared = {
         "reference_status": _texts(reference.status, draws),
-        "reference_warning": _texts(reference.warnings, draws),
+        "reference_warning": _texts(_doubts(reference), draws),
     }
+    if study.cells_with_draw_columns:
+        shared |= study.draw_measures(instances, reference.objective)
     if problem.base:
         without_model = _solve(problem.base, instances, problem.base.solvers.find())
         shared[f"paper_{objective}"] = without_model.objective
@@ -80,6 +83,11 @@ def _solve(
         return problem.solve_many(instances, solver, options or {}, workers=1, switches=switches)
 
 
+def _doubts(reference: SolvedMany) -> dict[int, str]:
+    infeasible = {k: f"its answer breaks {names}" for k, names in reference.broken.items()}
+    return {**infeasible, **reference.warnings}
+
+
 def _own_columns(problem: Problem, found: SolvedMany) -> dict[str, Any]:
     return {
         problem.sweeping.objective: found.objective,
@@ -104,7 +112,9 @@ def _compared(problem: Problem, name: str, found: SolvedMany, search: SolvedMany
     }
 
     if not problem.is_proven:
-        is_better = found.feasible & replaces_reference(found.objective, best, is_maximised)
+        is_inexact = found.violation > 0
+        is_better = replaces_reference(found.objective, best, is_maximised, is_inexact)
+        is_better &= found.feasible
         is_better[list(lost)] = False  # After a failed search, nothing shows that it is good.
         best = np.where(is_better, found.objective, best)
         holders = np.where(is_better, name, search.solver)

@@ -33,6 +33,7 @@ def load_study(path: PathLike, encoding: str | None = None) -> Study:
     with located(path):
         file = validated(_StudyFile, read_document(path, FORMAT, encoding))
         problem = problem_of(model_source(file.model, home))
+        scenario = home / file.scenario if file.scenario else None
         default_draws = 1 if file.scenario else Study.draws
         study = Study(
             name=file.name or Path(path).stem,
@@ -43,9 +44,10 @@ def load_study(path: PathLike, encoding: str | None = None) -> Study:
             draws=default_draws if file.draws is None else file.draws,
             seed=file.seed,
             fixed=file.fixed,
-            instance=problem.instances.load(home / file.scenario) if file.scenario else None,
+            instance=problem.instances.load(scenario) if scenario else None,
             home=home,
             model=file.model,
+            instance_text=problem.instances.file_as_toml(scenario) if scenario else None,
         )
         check_study(study)
     return study

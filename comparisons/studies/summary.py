@@ -1,6 +1,5 @@
 """Statistics for each cell and solver, gathered a part at a time so that memory stays flat."""
 
-import math
 from collections import Counter, defaultdict
 from typing import Any
 
@@ -9,69 +8,37 @@ import pandas as pd
 import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
+from ...basics.printable import printable_line
 from ..problems.gaps import is_optimal, relative_gap
 from ..problems.interface import Problem
 from .storage.store import Store
+from .tally import Tally
 
 DOUBT = "reference_warning"  # A row's reference is in doubt if this column has a value.
-# Draws are independent, so the first of them are a fair sample of the rest.
-MEDIAN_DRAWS = 500_000
+NOT_APPLICABLE = "not_applicable"  # The `status` of such a row, and the name of their count.
+_CENTRE = ("mean", "ci95", "median")
+_WITH_TAIL = (*_CENTRE, "p95", "max")
 _MAX_REASONS = 100  # A reason may quote a number, and so differ in every row.
-
-
-class Tally:
-    """The mean, its 95% confidence interval and the median of a stream; NaN is left out."""
-
-    def __init__(self, values: Any = ()) -> None:
-        self.count, self._mean, self._squares = 0, 0.0, 0.0
-        self._kept: list[NDArray[np.float64]] = []
-        self.add(values)
-
-    @np.errstate(all="ignore")
-    def add(self, values: Any) -> None:
-        """Merge more values, by the pairwise update of Chan, Golub and LeVeque."""
-        new = np.asarray(values, dtype=float)
-        new = new[~np.isnan(new)]
-        if not len(new):
-            return
-        if self.count < MEDIAN_DRAWS:
-            self._kept.append(new[: MEDIAN_DRAWS - self.count])
-        shift, share = new.mean() - self._mean, len(new) / (self.count + len(new))
-        self._squares += len(new) * new.var() + shift**2 * self.count * share
-        self._mean += shift * share
-        self.count += len(new)
-
-    @property
-    def mean(self) -> float:
-        """The mean."""
-        return float(self._mean) if self.count else math.nan
-
-    @property
-    def ci95(self) -> float:
-        """The half-width of Student's interval for the mean."""
-        if self.count < 2:
-            return math.nan
-        error = math.sqrt(self._squares / (self.count - 1) / self.count)
-        return float(stdtrit(self.count - 1, 0.975) * error)
-
-    @property
-    def median(self) -> float:
-        """The median of the first `MEDIAN_DRAWS` values."""
-        return float(np.median(np.concatenate(self._kept))) if self.count else math.nan
 
 
 class _SolverTally:
     """One solver in one cell. Measures are over its feasible solutions with a sure reference."""
 
-    def __init__(self, problem: Problem, accuracy: float = 0.0) -> None:
+    def __init__(self, problem: Problem, accuracy: float = 0.0, *, of_draws: bool) -> None:
         self._problem, self._accuracy = problem, accuracy
         self._objective = problem.sweeping.objective
         self._measures = [self._objective, *problem.sweeping.summarised, "gap", "seconds"]
         self._counts = dict.fromkeys(["draws", "failed", "infeasible", "optimal", "in_doubt"], 0)
+        self._counts[NOT_APPLICABLE] = 0
         if not problem.is_proven:
             self._counts |= dict.fromkeys(["no_plan", "beats_search"], 0)
+        self._statistics: dict[str, tuple[str, ...]] = dict.fromkeys(self._measures, _CENTRE) | {
+            "gap": _WITH_TAIL
+        }
+        if problem.base:
+            self._statistics["effect"] = _WITH_TAIL
+        self._draw_columns = problem.sweeping.draw_columns if of_draws else {}
         self._tallies: dict[str, Tally] = defaultdict(Tally)
         self._is_maximised = False
 
@@ -84,11 +51,17 @@ class _SolverTally:
             self._count("beats_search", self._beats_search(rows))
             rows = rows.filter(~pc.field("no_plan"))
         is_feasible = rows["feasible"].to_numpy()
-        has_failed = rows["error"].is_valid().to_numpy()
+        has_error = rows["error"].is_valid().to_numpy()
+        is_apart = pc.equal(rows["status"], NOT_APPLICABLE).fill_null(False).to_numpy()
         is_in_doubt = rows[DOUBT].is_valid().to_numpy()
-        self._count("failed", has_failed)
-        self._count("infeasible", ~is_feasible & ~has_failed)
+        self._count("failed", has_error & ~is_apart)
+        self._count(NOT_APPLICABLE, is_apart)
+        self._count("infeasible", ~is_feasible & ~has_error)
         self._count("in_doubt", is_in_doubt)
+
+        for name in self._draw_columns:
+            values, draws = (rows[key].to_numpy()[~is_in_doubt] for key in (name, "draw"))
+            self._tallies[name].add(values, draws)
 
         best = rows[f"optimal_{self._objective}"].to_numpy()
         if self._problem.base:
@@ -98,7 +71,7 @@ class _SolverTally:
         columns = {name: rows[name].to_numpy() for name in self._measures}
         saving = np.where(columns["gap"] == 0, 0, self._improvement(best, columns[self._objective]))
         columns |= {"best": best, "saving": saving}
-        is_counted = is_feasible & ~has_failed & ~is_in_doubt
+        is_counted = is_feasible & ~has_error & ~is_in_doubt
         self._count("optimal", is_counted & is_optimal(columns["gap"], accuracy=self._accuracy))
         for name, values in columns.items():
             self._tallies[name].add(values[is_counted])
@@ -119,9 +92,8 @@ class _SolverTally:
 
     def row(self) -> dict[str, float]:
         row: dict[str, float] = dict(self._counts)
-        for name in [*self._measures, "effect"] if self._problem.base else self._measures:
-            tally = self._tallies[name]
-            row |= {f"{name}_{kind}": getattr(tally, kind) for kind in ("mean", "ci95", "median")}
+        for name, kinds in {**self._statistics, **self._draw_columns}.items():
+            row |= {f"{name}_{kind}": getattr(self._tallies[name], kind) for kind in kinds}
         saving, best, own = (self._tallies[name] for name in ("saving", "best", self._objective))
         return row | {
             "saving_mean_of_ratios": saving.mean,
@@ -133,16 +105,20 @@ class _SolverTally:
 
 def summary_names(problem: Problem) -> list[str]:
     """The columns of a summary, after the axes and the solver."""
-    return list(_SolverTally(problem).row())
+    return list(_SolverTally(problem, of_draws=not problem.model).row())
 
 
 def summarise(store: Store) -> pd.DataFrame:
     """One row for each cell and solver. A saving is the optimum's, over that solver."""
     study, rows = store.study, []
     accuracies = {name: study.solver(name).accuracy for name in study.solvers}
+    of_draws = bool(study.cells_with_draw_columns)
     for index, cell in enumerate(study.cells):
-        tallies = {name: _SolverTally(study.problem, each) for name, each in accuracies.items()}
-        for table in store.coverage.tables(index):
+        tallies = {
+            name: _SolverTally(study.problem, each, of_draws=of_draws)
+            for name, each in accuracies.items()
+        }
+        for table in store.completed_tables(index):
             for name, tally in tallies.items():
                 tally.add(table.filter(pc.equal(table["solver"], name)))
         rows += [cell | {"solver": solver} | tally.row() for solver, tally in tallies.items()]
@@ -168,7 +144,9 @@ def failures(store: Store) -> dict[str, Counter[str]]:
         if not any(part.has_failures for part in store.coverage.parts(cell)):
             continue
         for frame in store.frames(cell):
-            for solver, reason in frame[["solver", "error"]].dropna().itertuples(index=False):
+            failed = frame.loc[frame["status"] != NOT_APPLICABLE, ["solver", "error"]]
+            for solver, error in failed.dropna().itertuples(index=False):
+                reason = printable_line(error)
                 has_room = reason in found[solver] or len(found[solver]) < _MAX_REASONS
                 found[solver][reason if has_room else "other reasons"] += 1
     return found

@@ -12,7 +12,8 @@ from ...comparisons.problems.cost_curve import Curve
 from ...formulations.offloading.plans.binding import relays_by_time
 from ...formulations.offloading.plans.plan import Plan
 from ...formulations.solution import Solved
-from .style import COLOURS, GREY, MARKERS, figure, literal, plain_log_scale
+from .style import COLOURS, GREY, MARKERS, figure, literal, typeset
+from .ticks import set_log_ticks, suit_plain_labels
 
 _INK = "#333333"
 _MAX_BARS = 12
@@ -34,11 +35,11 @@ def _draw_curve(axes: Axes, curve: Curve, solutions: list[Solved]) -> None:
     if len(curve.kink_x):
         axes.plot(curve.kink_x, curve.kink_objective, "D", color=_INK, mfc="white", label="kink")
 
-    axes.set(xlabel=literal(labels.scalar), ylabel=labels.objective)
+    axes.set(xlabel=typeset(labels.scalar), ylabel=labels.objective)
     axes.grid(False)
     if np.all(curve.x > 0):
         axes.set(xscale="log")
-        plain_log_scale(axes.xaxis)
+        set_log_ticks(axes.xaxis, suit_plain_labels(axes.get_xlim()))
     marked = [each.objective for each in solutions if math.isfinite(each.objective)]
     drawn = curve.objective[np.isfinite(curve.objective)]
     is_maximised = any(each.is_maximised for each in solutions)
@@ -46,14 +47,14 @@ def _draw_curve(axes: Axes, curve: Curve, solutions: list[Solved]) -> None:
         top = max(min(drawn.max(), _MAX_RISE * drawn.min()), *marked, 1.01 * drawn.min())
         margin = (top / bottom) ** 0.07
         axes.set(yscale="log", ylim=(bottom / margin, top * margin))
-        plain_log_scale(axes.yaxis)
+        set_log_ticks(axes.yaxis, suit_plain_labels(axes.get_ylim()))
 
 
 def _mark(axes: Axes, curve: Curve, solutions: list[Solved], style: int) -> None:
     first = solutions[0]
     names = textwrap.fill(", ".join(each.solver for each in solutions), 34, break_on_hyphens=False)
     label = "\n".join(map(literal, names.splitlines()))
-    label += f"\n{curve.axis.labels.objective} {first.objective:.6g}"
+    label += "\n" + typeset(f"{curve.axis.labels.objective} {first.objective:.6g}")
     if not first.feasible:
         label += ", infeasible"
     colour, marker = COLOURS[style % len(COLOURS)], MARKERS[style % len(MARKERS)]

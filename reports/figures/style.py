@@ -11,10 +11,11 @@ from typing import Any, BinaryIO
 
 import matplotlib
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ...basics.atomic import PathLike, atomic_path
 from ...basics.errors import InputError, listed
+from ...basics.printable import printable_line
+from ..symbols import with_tex
 
 # Okabe and Ito's palette, which is safe for the colour-blind. Markers and dashes differ as well.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -23,6 +24,8 @@ DASHES = ("-", "--", "-.")
 GREY = "#767676"
 
 _SETTINGS: Any = {
+    "axes.formatter.use_mathtext": True,
+    "axes.formatter.useoffset": False,
     "axes.spines.top": False,
     "axes.spines.right": False,
     "axes.grid": True,
@@ -49,7 +52,19 @@ _UNDATED: dict[str, dict[str, None]] = {
 
 def literal(text: object) -> str:
     """Users' text for a label: a `$` starts no formula, and a leading `_` hides no legend entry."""
-    label = "".join(filter(str.isprintable, str(text))).replace("$", r"\$")
+    return _kept_in_legends(_escaped(printable_line(str(text))))
+
+
+def typeset(text: object) -> str:
+    """The same, but with its symbols and powers of ten as formulas."""
+    return _kept_in_legends(with_tex(printable_line(str(text)), _escaped))
+
+
+def _escaped(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def _kept_in_legends(label: str) -> str:
     return f" {label}" if label.startswith("_") else label
 
 
@@ -136,13 +151,8 @@ def save(drawing: Figure, target: Path | BinaryIO, kind: str) -> None:
     drawing.savefig(target, format=kind, metadata=_UNDATED[kind])
 
 
-def plain_log_scale(axis: Any) -> None:
-    """Label a logarithmic axis 0.2, 0.5, 1, 2 rather than in powers of ten, where that fits."""
-    low, high = axis.get_view_interval()
-    if high / low < 2000 and (low >= 1e-3 or high / low < 50):  # Long labels would collide.
-        is_narrow = high / low < 8
-        axis.set_major_locator(
-            MaxNLocator(4 if high < 0.1 else 6) if is_narrow else LogLocator(subs=(1, 2, 5))
-        )
-        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-        axis.set_minor_formatter(NullFormatter())
+def svg_of(drawing: Figure) -> bytes:
+    """The figure as an SVG file."""
+    svg = io.BytesIO()
+    save(drawing, svg, "svg")
+    return svg.getvalue()

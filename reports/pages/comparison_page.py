@@ -7,6 +7,7 @@ import pandas as pd
 from ...basics.errors import counted
 from ...comparisons.validation.bulk.cross_validation import Validation
 from ...comparisons.validation.differences import MAX_DIFFERENCES, differences
+from ..figures.charts import Chart
 from ..figures.solver_charts import solver_chart
 from ..tables import Table
 from .page import Section, write_page
@@ -64,11 +65,11 @@ def _overview(validation: Validation, rows: pd.DataFrame) -> Section:
         f"feasible {words.solution}s; nine in ten of them are at most the 90% gap."
     )
     table = summaries[list(columns)].rename(columns=columns)
-    section = Section("Solvers", [Table("solvers", "Summary", caption, table, formats)])
+    content: list[Table | Chart] = [Table("solvers", "Summary", caption, table, formats)]
     ran = rows[~rows["outcome"].isin(["skipped", "no_plan", "inconclusive"])]
     if ran["feasible"].any():
-        section.content.append(solver_chart(ran, validation.comparer.tolerance))
-    return section
+        content.append(solver_chart(ran, validation.comparer.tolerance))
+    return Section("Solvers", content)
 
 
 def _verdicts(validation: Validation, rows: pd.DataFrame) -> Section:

@@ -7,40 +7,41 @@ from ..figures.charts import Chart
 from ..figures.sweep_charts import sweep_chart
 from ..tables import Table
 from .page import Section
+from .statistics import STATISTICS, for_each_cell, in_percent
 
 _EFFECT, _INFEASIBLE, _GAP = "effect of the model (%)", "infeasible (%)", "mean gap if feasible (%)"
 
 
-def _in_percent(summary: pd.DataFrame) -> pd.DataFrame:
-    shares = summary.filter(regex="^(effect|gap)_(mean|ci95|median)$") * 100
-    with_a_plan = (summary["draws"] - summary["no_plan"]).where(lambda count: count > 0)
-    return summary.assign(**shares, broken_mean=100 * summary["infeasible"] / with_a_plan)
-
-
-def _for_each_cell(summary: pd.DataFrame) -> pd.DataFrame:
-    """The effect does not depend on the solver, so the first one's rows serve."""
-    return summary.iloc[:: summary["solver"].nunique()].reset_index(drop=True)
+def _shares(summary: pd.DataFrame) -> pd.DataFrame:
+    shares = in_percent(summary, "effect", "gap")
+    with_a_plan = (summary["draws"] - summary["no_plan"] - summary["not_applicable"]).where(
+        lambda count: count > 0
+    )
+    return shares.assign(broken_mean=100 * summary["infeasible"] / with_a_plan)
 
 
 def effect_tables(study: Study, summary: pd.DataFrame) -> list[Table]:
     """One table with a row for each cell, and one with a row for each cell and solver."""
-    shares = _in_percent(summary)
+    shares = _shares(summary)
 
     def nonzero(*counts: str) -> list[str]:
         return [name for name in counts if summary[name].any()]
 
-    effect = {"effect_mean": _EFFECT, "effect_ci95": "± 95%"}
-    cells = _for_each_cell(shares)[[*study.axes, *effect, *nonzero("no_plan", "in_doubt")]]
-    quality = {"broken_mean": _INFEASIBLE, "gap_mean": _GAP}
-    counts = ["optimal", *nonzero("failed", "beats_search")]
+    def tail(measure: str) -> dict[str, str]:
+        return {f"{measure}_{kind}": STATISTICS[kind] for kind in ("p95", "max")}
+
+    effect = {"effect_mean": _EFFECT, "effect_ci95": "± 95%", **tail("effect")}
+    cells = for_each_cell(shares)[[*study.axes, *effect, *nonzero("no_plan", "in_doubt")]]
+    quality = {"broken_mean": _INFEASIBLE, "gap_mean": _GAP, **tail("gap")}
+    counts = ["optimal", *nonzero("failed", "not_applicable", "beats_search")]
     solvers = shares[[*study.axes, "solver", *counts, *quality]]
     return [
         Table(
             "effect",
             "How the model changes the optimal cost",
-            "The effect is (cost with the model - cost without it) / cost with the model, averaged "
-            "over the draws. It is the error of the paper's Table 1, and it does not depend on the "
-            "solver.",
+            "The effect is (cost with the model - cost without it) / cost with the model. Its mean "
+            "over the draws is followed by its tail. It is calculated like the error of the "
+            "paper's Table 1, and it does not depend on the solver.",
             cells.rename(columns=effect),
             dict.fromkeys(effect.values(), "z.3f"),
         ),
@@ -50,17 +51,17 @@ def effect_tables(study: Study, summary: pd.DataFrame) -> list[Table]:
             "Each solver's plans are evaluated by the model, even if the solver ignores the model. "
             "The gap is how much more a plan costs than the best plan found.",
             solvers.rename(columns=quality),
-            {_INFEASIBLE: ".1f", _GAP: "z.3f"},
+            dict.fromkeys(quality.values(), "z.3f") | {_INFEASIBLE: ".1f"},
         ),
     ]
 
 
 def effect_section(study: Study, summary: pd.DataFrame) -> Section:
     """The tables, with charts if the study has an axis."""
-    shares = _in_percent(summary)
+    shares = _shares(summary)
     content: list[str | Table | Chart] = [*effect_tables(study, summary)]
     if study.axes and shares["effect_mean"].notna().any():
-        cells = _for_each_cell(shares).assign(solver="")
+        cells = for_each_cell(shares).assign(solver="mean")
         content.insert(1, sweep_chart(study, cells, "effect", _EFFECT))
         content.append(sweep_chart(study, shares, "broken", "infeasible plans (%)"))
     return Section("The effect of the model", content)

@@ -9,7 +9,7 @@ import pandas as pd
 
 from ..figures.charts import BANDS
 from ..pages.page import Section
-from .verdicts import counted, verdict_of_sides
+from .verdicts import MIN_DRAWS, UNDECIDED, counted, verdict_of_sides
 
 DEVICES, DISTANCE, RADIUS = "devices I", "distance D (m)", "radius R (m)"
 BUDGET, COST = "energy budget (J)", "system cost"
@@ -29,6 +29,19 @@ class Findings(NamedTuple):
 
     claims: list[Claim]
     section: Section
+
+
+class Guarantee(Claim):
+    """A claim about every draw, which one counterexample refutes."""
+
+
+def with_enough_draws(claim: Claim, draws: int) -> Claim:
+    """The claim as it is, or undecided if its points have too few draws."""
+    is_refuted = isinstance(claim, Guarantee) and claim.verdict == "fails"
+    if draws >= MIN_DRAWS or is_refuted or claim.verdict == UNDECIDED:
+        return claim
+    ours = f"{claim.ours}; {draws} draws for each point are too few for a verdict"
+    return claim._replace(ours=ours, verdict=UNDECIDED)
 
 
 def trend(source: str, claim: str, *rises: "pd.Series[int]") -> Claim:

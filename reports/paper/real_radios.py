@@ -5,11 +5,13 @@ from dataclasses import replace
 import pandas as pd
 
 from ...comparisons.problems.gaps import is_optimal
+from ...comparisons.problems.offloading.circuit_error import ERROR
 from ...comparisons.studies.paper import REAL_RADIO, REAL_SITES, TABLE1_CIRCUIT_W
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table
 from .claims import BUDGET, Claim, Findings, at_each_point, bands, rounded, span
+from .table1 import within_3_percent
 from .verdicts import sides, verdict
 
 SOURCE = "Real radios"
@@ -48,11 +50,9 @@ def _by_draw(rows: pd.DataFrame) -> pd.DataFrame:
         rows[rows["solver"] == name].set_index([*_POINT, "draw"]) for name in ("jotrd", "bs-only")
     )
     draws = jotrd.assign(broadcast_cost=broadcast["cost"]).reset_index()
-    is_without = draws["circuit_power_w"] == 0
-    without = draws[is_without][[*_CURVE, "draw", "optimal_cost"]]
-    draws = draws[~is_without].merge(without, on=[*_CURVE, "draw"], suffixes=("", "_without"))
+    draws = draws[draws["circuit_power_w"] > 0]
     return draws.assign(
-        error=100 - 100 * draws["optimal_cost_without"] / draws["optimal_cost"],
+        error=100 * draws[ERROR],
         saving=100 - 100 * draws["optimal_cost"] / draws["broadcast_cost"],
         breaks=100.0 * ~draws["feasible"],
         excess=100 * draws["gap"].where(draws["feasible"]),
@@ -70,11 +70,12 @@ def _claims(draws: pd.DataFrame, budgets: pd.DataFrame) -> list[Claim]:
     missed = budgets.groupby(["channel", "energy_budget_j"])["missed"].mean()
     broken = draws.groupby(_POINT)["breaks"].mean()
     return [
-        at_each_point(
+        within_3_percent(
             SOURCE,
-            "Ignoring q_i changes the cost by at most 3%",
             by_circuit_power(draws, "error"),
-            sides(3 - draws["error"], draws[_POINT]),
+            draws.assign(error_percent=draws["error"]),
+            _POINT,
+            "channel",
         ),
         Claim(
             SOURCE,

@@ -4,7 +4,8 @@ import math
 
 import pandas as pd
 
-from ...comparisons.studies.summary import Tally
+from ...comparisons.problems.offloading.sweeping import OffloadingSweeping
+from ...comparisons.studies.tally import Tally
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table
@@ -64,6 +65,7 @@ def _savings(
                 "The saving is 1 - optimal cost / baseline's cost, averaged in three ways.",
                 table.reset_index(),
                 formats,
+                OffloadingSweeping.symbols,
             ),
         ],
     )
@@ -183,7 +185,7 @@ def assumptions(rows: pd.DataFrame, circuit: pd.DataFrame) -> Findings:
         return Panel(title, "noise power (µW)", label, points, "x")
 
     optimum = rows[rows["solver"] == "exact"].assign(mbps=rows["rate_bps"] / 1e6)
-    error = errors(circuit, ["path_loss_exponent", "noise_w"])
+    error = errors(circuit)
     panels = [
         panel("Optimal rate", optimum, "mbps", "rate (Mbit/s)"),
         *(

@@ -1,12 +1,16 @@
 """Table 1: the error of ignoring the devices' circuit power."""
 
 from dataclasses import replace
+from operator import attrgetter
 
+import numpy as np
 import pandas as pd
 
+from ...basics.arrays import Floats
+from ...comparisons.problems.offloading.circuit_error import ERROR, circuit_error
 from ...comparisons.problems.offloading.sweeping import IGNORE_CIRCUIT_POWER
 from ...comparisons.studies.paper import TABLE1_CIRCUIT_W, published_table1
-from ...comparisons.studies.summary import Tally
+from ...comparisons.studies.tally import Tally
 from ...formulations.offloading.scenarios.parameters import LIMIT_FLAG
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
@@ -17,27 +21,38 @@ from .verdicts import sides, verdict
 READINGS = {False: "energy", True: "energy-and-limit"}
 _PLACE = ["distance_m", "radius_m", "devices"]
 _MAX_DIFFERENCE = 0.15  # In percentage points; about the 95% interval of one cell's mean.
+_PROMISED_PERCENT = 3
+_TAIL_STEPS = 200  # About one for each point of a panel's width.
+_COLUMNS = {"error_percent": "mean"} | {
+    f"{kind}_percent": kind for kind in ("ci95", "median", "p95", "max")
+}
 _RATIO = "q_i / q_B (%)"
 
 
-def errors(rows: pd.DataFrame, place: list[str]) -> pd.DataFrame:
-    """Each draw with q_i, and its `error_percent`: (cost with q_i - cost without) / cost with."""
-    is_without = rows["circuit_power_w"] == 0
-    without = rows[is_without & ~rows[LIMIT_FLAG]][[*place, "draw", "cost"]]
-    paired = rows[~is_without].merge(without, on=[*place, "draw"], suffixes=("", "_without"))
-    return paired.assign(
-        reading=paired[LIMIT_FLAG].map(READINGS),
-        error_percent=100 * (1 - paired["cost_without"] / paired["cost"]),
-    )
+def errors(rows: pd.DataFrame) -> pd.DataFrame:
+    """Each draw with q_i, its `reading`, and the study's error of that draw as `error_percent`."""
+    rows = rows[rows["circuit_power_w"] > 0]
+    return rows.assign(reading=rows[LIMIT_FLAG].map(READINGS), error_percent=100 * rows[ERROR])
+
+
+def _table_errors(rows: pd.DataFrame) -> pd.DataFrame:
+    """A study's error is by `exact`. If another solver was chosen, both its costs are taken."""
+    if (rows["solver"] != "exact").any() or rows[ERROR].isna().any():
+        keys = [*_PLACE, "draw"]
+        without = rows.loc[rows["circuit_power_w"] == 0, [*keys, "cost"]]
+        rows = rows.merge(without, on=keys, suffixes=("", "_without"))
+        rows[ERROR] = circuit_error(rows["cost"], rows["cost_without"])
+    return errors(rows)
 
 
 def _statistics(rows: pd.DataFrame) -> pd.DataFrame:
-    table = errors(rows, _PLACE).groupby(["reading", *_PLACE])["error_percent"]
-    ours = table.agg(
-        error_percent="mean", ci95_percent=lambda e: Tally(e).ci95, median_percent="median"
-    )
+    by_cell = _table_errors(rows).groupby(["reading", *_PLACE])["error_percent"]
+    tallies = by_cell.agg(Tally)
+    ours = pd.DataFrame({name: tallies.map(attrgetter(kind)) for name, kind in _COLUMNS.items()})
     paper = published_table1().rename(columns={"error_percent": "paper_percent"})
-    return ours.reset_index().merge(paper, on=_PLACE, how="left")
+    table = ours.reset_index().merge(paper, on=_PLACE, how="left")
+    tail = ["p95_percent", "max_percent"]  # Last, so that the earlier columns keep their places.
+    return table[[*table.columns.drop(tail), *tail]]
 
 
 def cells(rows: pd.DataFrame) -> pd.DataFrame:
@@ -62,6 +77,7 @@ def findings(rows: pd.DataFrame, checks: pd.DataFrame, sweep: pd.DataFrame) -> F
         _cross_check(rows, checks),
         _chart(table, rows),
         *(_grid(name, own) for name, own in reversed(readings.items())),
+        _tail_chart(rows),
         _growth_chart(sweep),
         _blind_chart(blind),
         _blind_table(blind),
@@ -72,7 +88,9 @@ def findings(rows: pd.DataFrame, checks: pd.DataFrame, sweep: pd.DataFrame) -> F
 def _claims(
     rows: pd.DataFrame, readings: dict[str, pd.DataFrame], blind: pd.DataFrame
 ) -> list[Claim]:
-    ranges = "; ".join(f"{name}: {span(own['error_percent'], 2)}" for name, own in readings.items())
+    ranges = "; ".join(
+        f"{span(own['error_percent'], 2)} ({name})" for name, own in readings.items()
+    )
     differences, words = [], []
     for name, own in readings.items():
         differences.append((own["error_percent"] - own["paper_percent"]).abs().mean())
@@ -85,14 +103,9 @@ def _claims(
         (blind["energy_budget_j"] == 0.1) & (blind["circuit_power_w"] == TABLE1_CIRCUIT_W)
     ]
     broken = 100 - 100 * at_paper.groupby("reading")["feasible"].mean()
-    draws = errors(rows, _PLACE)
+    draws = _table_errors(rows)
     return [
-        at_each_point(
-            "Table 1",
-            "Ignoring q_i changes the cost by at most 3%",
-            ranges,
-            sides(3 - draws["error_percent"], draws[["reading", *_PLACE]]),
-        ),
+        within_3_percent("Table 1", ranges, draws, ["reading", *_PLACE], "reading"),
         Claim(
             "Table 1",
             f"One reading gives its 60 values to within {_MAX_DIFFERENCE} percentage points on "
@@ -108,6 +121,21 @@ def _claims(
             verdict(broken == 0),
         ),
     ]
+
+
+def within_3_percent(
+    source: str, means: str, draws: pd.DataFrame, point: list[str], group: str
+) -> Claim:
+    """The paper claims this of each point's mean. What single draws do is added, by `group`."""
+    found = sides(_PROMISED_PERCENT - draws["error_percent"], draws[point])
+    text = f"Ignoring q_i changes the cost by at most {_PROMISED_PERCENT}%"
+    claim = at_each_point(source, text, f"the means are {means}", found)
+    singles = "; ".join(
+        f"{rounded(100 * (own > _PROMISED_PERCENT).mean(), 1)}% of {len(own):,}, up to "
+        f"{rounded(own.max(), 1)}% ({name})"
+        for name, own in draws.groupby(group, sort=False)["error_percent"]
+    )
+    return claim._replace(ours=f"{claim.ours}. Single draws above {_PROMISED_PERCENT}%: {singles}")
 
 
 def _cross_check(rows: pd.DataFrame, checks: pd.DataFrame) -> str:
@@ -151,7 +179,7 @@ def _chart(table: pd.DataFrame, rows: pd.DataFrame) -> Chart:
             f"our {average} error (%)",
             own,
             kind="dots",
-            has_diagonal=True,
+            diagonal="equal to the paper's",
         )
         for average, own in (
             ("mean", points[list(names.values())]),
@@ -163,6 +191,24 @@ def _chart(table: pd.DataFrame, rows: pd.DataFrame) -> Chart:
         "confidence interval. On the grey line, our value equals the paper's."
     )
     return Chart("table1", "Table 1 under both readings", caption, panels)
+
+
+def _tail_chart(rows: pd.DataFrame) -> Chart:
+    draws, panels = _table_errors(rows), []
+    levels = np.linspace(0, draws["error_percent"].max(), _TAIL_STEPS)
+    for reading, own in draws.groupby("reading"):
+        lines = [
+            pd.DataFrame({"series": f"R = {radius} m", "x": levels, "y": _above(at, levels)})
+            for radius, at in own.groupby("radius_m")["error_percent"]
+        ]
+        labels = f"Reading {reading}", "error of a single draw (%)", "draws with a larger error (%)"
+        panels.append(Panel(*labels, pd.concat(lines), "y", "steps", y_range=(0.01, 150)))
+    caption = "Each curve pools the draws of the 20 cells with that radius, at q_i = 0.01 W."
+    return Chart("table1-tail", "The tail of the error", caption, panels)
+
+
+def _above(values: "pd.Series[float]", levels: Floats) -> list[float]:
+    return [100 * float((values > level).mean()) for level in levels]
 
 
 def _by_budget(rows: pd.DataFrame, y: str, label: str, log: bool = False) -> list[Panel]:
@@ -180,7 +226,7 @@ def _by_budget(rows: pd.DataFrame, y: str, label: str, log: bool = False) -> lis
 
 
 def _growth_chart(sweep: pd.DataFrame) -> Chart:
-    paired = errors(sweep[~sweep[IGNORE_CIRCUIT_POWER]], ["energy_budget_j"])
+    paired = errors(sweep[~sweep[IGNORE_CIRCUIT_POWER]])
     caption = (
         "The group has 15 devices. From q_i / q_B = 10% on, q_i alone reaches the power limit of "
         '0.1 W, so no device can relay in the reading "energy-and-limit". '

@@ -8,15 +8,17 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ...comparisons.studies.summary import Tally
+from ...comparisons.studies.tally import Tally
 
 UNDECIDED = "undecided"
+MIN_DRAWS = 10  # Fewer seldom include a deep fade, so their interval cannot be trusted.
 RULES = (
     "A claim holds if it is true at every point that we tested. It holds in part if it is true at "
     "some points, and it fails if it is true at none. A guarantee fails if it has one "
     "counterexample. To test a trend, we compare the two ends of each curve on the same draws. A "
     "point or curve is not counted if sampling noise could explain it, at the 95% level. If that "
-    f"is so for most of them, the claim is {UNDECIDED}."
+    f"is so for most of them, the claim is {UNDECIDED}. So is any claim with fewer than "
+    f"{MIN_DRAWS} draws for each point, unless a counterexample refutes a guarantee."
 )
 _MIN_UNANIMOUS_DRAWS = 6  # Chance alone puts this many draws on one side less than 5% of the time.
 

@@ -2,7 +2,7 @@
 
 import functools
 import inspect
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -17,8 +17,8 @@ from ....formulations.offloading.scenarios.parameters import KEYS, LIMIT_FLAG, P
 from ....formulations.offloading.scenarios.scenario import Batch
 from ....solvers.solver import Solver
 from ..sweeping import Sweeping
+from .circuit_error import ERROR, INFEASIBLE, circuit_columns
 
-# If true, solvers are told that q_i = 0, and their plans are evaluated with the true q_i.
 IGNORE_CIRCUIT_POWER = "ignore_circuit_power"
 
 # These are the defaults only while no key outside `_PAPER_KEYS` chooses another channel.
@@ -45,7 +45,32 @@ class OffloadingSweeping(Sweeping):
         "duration_s": "duration (s)",
         "relayed_share": "share of the content relayed",
     }
-    switches = (IGNORE_CIRCUIT_POWER,)
+    draw_columns: Mapping[str, tuple[str, ...]] = {
+        ERROR: ("mean", "ci95", "median", "p95", "max", "worst_draw"),
+        INFEASIBLE: ("mean", "ci95"),
+    }
+    symbols: Mapping[str, str] = {
+        "devices": "I",
+        "distance_m": "D",
+        "radius_m": "R",
+        "content_bits": "L",
+        "deadline_s": "T_max",
+        "fixed_duration_s": "x",
+        "path_loss_exponent": "kappa",
+        "link_weight": "gamma",
+        "bs_weight": "alpha",
+        "weight": "beta_i",
+        "bs_circuit_power_w": "q_B",
+        "circuit_power_w": "q_i",
+        "energy_budget_j": "E_i",
+        "max_power_w": "P_i",
+        "max_power_dbm": "P_i",
+        "receive_power_w": "h_i",
+    }
+    switches: Mapping[str, str] = {
+        IGNORE_CIRCUIT_POWER: "the solvers are told that the devices have no circuit power, but "
+        "their plans are evaluated with it, and compared with the true optimum"
+    }
 
     def shown_to_solvers(self, instances: Any, switches: Mapping[str, Any]) -> Any:
         if switches.get(IGNORE_CIRCUIT_POWER):
@@ -62,6 +87,14 @@ class OffloadingSweeping(Sweeping):
             "energy_j": solutions.bs_energy_j + solutions.device_energy_j,
             "link_cost": np.where(is_modelled, np.nan, link_cost),
         }
+
+    def has_draw_measures(self, instances: Batch) -> bool:
+        return bool(instances.circuit_power_w.any())
+
+    def draw_measures(
+        self, instances: Batch, optimum: Floats, solve: Callable[[Batch], Plans]
+    ) -> dict[str, Floats]:
+        return circuit_columns(instances, optimum, solve)
 
     def canonical(self, key: str) -> str:
         return canonical(key)

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import pyarrow as pa
 
 from . import format_1
-from .parts import Contents, StoredPart, labelled, read_rows
+from .parts import Contents, StoredPart, joined, labelled, read_rows
 from .references import with_shared_reference
 from .request import Request
 
@@ -74,7 +74,7 @@ class Coverage:
             }
             if not wanted:
                 continue
-            rows = pa.concat_tables(
+            rows = joined(
                 read[part.name].slice(row + max(low - start, 0), min(high, stop) - max(low, start))
                 for part, row, start, stop in wanted
             )

@@ -3,10 +3,9 @@
 import json
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import Any
-
-from filelock import FileLock, Timeout
 
 from ....basics.atomic import (
     gated,
@@ -20,13 +19,14 @@ from ....basics.atomic import (
 from ....basics.errors import InputError, listed
 from ..definition import MODEL
 from . import format_1
+from .locking import LOCK, locked
 from .manifest import FORMAT, MANIFEST, Manifest, read_manifest
 from .parts import RESULTS, scan
 from .provenance import provenance
 from .report_files import REPORT_FOLDERS, ReportFiles, digest
 
-_LOCK = ".jotrd.lock"
-_IGNORED = (_LOCK, ".DS_Store")
+# What file managers and file servers put in any folder, in lower case.
+_SYSTEM_FILES = (".ds_store", "._*", "icon\r", "desktop.ini", "thumbs.db", ".directory", ".nfs*")
 # What may change from one run to the next without making it other work.
 _MAY_GROW = {"study": {"draws", "solvers", "cells", "options"}, "reproduction": {"draws", "solver"}}
 
@@ -53,7 +53,7 @@ def claimed(
     identity = json.loads(json.dumps(identity))
     refuse_if_foreign(folder, kind, inner=inner)
     make_folder(folder)
-    with _locked(folder):
+    with locked(folder):
         manifest = _migrated(folder, identity)
         if manifest and restart:
             # Old results go before the manifest changes, or a kill would leave them unlisted.
@@ -78,21 +78,6 @@ def claimed(
             manifest.save(folder)
 
 
-@contextmanager
-def _locked(folder: Path) -> Iterator[None]:
-    lock = FileLock(folder / _LOCK, timeout=0)
-    try:
-        lock.acquire()
-    except Timeout:
-        raise InputError(f"{folder}: another run is writing to this folder") from None
-    except OSError as error:
-        raise write_error(folder, error) from None
-    try:
-        yield
-    finally:
-        lock.release()
-
-
 def refuse_if_foreign(folder: Path, kind: str, *, inner: bool = False) -> None:
     """Refuse a folder that holds the user's files, or work of another kind."""
     try:
@@ -104,10 +89,15 @@ def refuse_if_foreign(folder: Path, kind: str, *, inner: bool = False) -> None:
         raise InputError(
             f"{folder}: it holds a {manifest.kind}, not a {kind}; choose another folder"
         )
-    if others := sorted(p.name for p in entries if p.name not in _IGNORED and not is_partial(p)):
+    if others := sorted(p.name for p in entries if _is_users(p)):
         raise InputError(
             f"{folder}: it holds other files ({listed(others, 3)}); choose an empty folder"
         )
+
+
+def _is_users(path: Path) -> bool:
+    is_systems = any(fnmatchcase(path.name.lower(), pattern) for pattern in _SYSTEM_FILES)
+    return not (is_systems or path.name == LOCK or is_partial(path))
 
 
 def _refuse_if_changed(folder: Path, manifest: Manifest, identity: dict[str, Any]) -> None:
@@ -169,11 +159,11 @@ def _clear(folder: Path, manifest: Manifest) -> None:
 def _discard_study(folder: Path) -> None:
     manifest = _migrated(folder, {})
     if manifest and manifest.kind == "study":
-        with _locked(folder):
+        with locked(folder):
             _clear(folder, manifest)
             _remove_partial_files(folder)
             remove(folder / MANIFEST)
-        remove(folder / _LOCK)
+        remove(folder / LOCK)
         remove_if_empty(folder)
 
 

@@ -11,7 +11,7 @@ from ....basics.documents import Section, check_format, validated
 from ....basics.errors import InputError, located
 from ....basics.file_text import read_bytes
 
-FORMAT = 3
+FORMAT = 4
 MANIFEST = "jotrd.json"
 
 

@@ -6,6 +6,7 @@ PyArrow is never given a path, as it would expand `~` and take `a:b` for a URI.
 import hashlib
 import json
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -54,6 +55,11 @@ def labelled(rows: pa.Table, cell: Cell, seed: int) -> pa.Table:
     for place, (key, value) in enumerate(labels.items()):
         rows = rows.add_column(place, key, pa.repeat(value, len(rows)))
     return rows
+
+
+def joined(tables: Iterable[pa.Table]) -> pa.Table:
+    """One table. The columns of `Sweeping.draw_columns` are NaN for the rows that lack them."""
+    return pa.concat_tables(tables, promote_options="default")
 
 
 def encoded(rows: pa.Table, identity: dict[str, Any], start: int, draws: int) -> bytes:

@@ -3,7 +3,7 @@
 import functools
 import itertools
 import logging
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from pathlib import Path
 
 import pandas as pd
@@ -14,8 +14,9 @@ from ....basics.errors import InputError, listed
 from ..definition import Part, Study
 from . import format_1
 from .coverage import Coverage
+from .draw_columns import with_draw_columns
 from .manifest import read_manifest
-from .parts import RESULTS, described, scan
+from .parts import RESULTS, described, joined, scan
 from .request import Request
 
 NO_STATUSES = (
@@ -100,17 +101,26 @@ class Store:
         for table in self.coverage.tables(cell):
             yield table.to_pandas()
 
+    def completed_tables(self, cell: int) -> Iterator[pa.Table]:
+        """The same rows, with the draw columns that formats 1 to 3 did not store."""
+        tables = self.coverage.tables(cell)
+        if not self.study.cells_with_draw_columns:
+            return tables
+        manifest = read_manifest(self.folder)
+        can_redraw = not (manifest and format_1.drew_otherwise(manifest.format_1))
+        return (with_draw_columns(self.study, cell, rows, can_redraw) for rows in tables)
+
     def frame(self) -> pd.DataFrame:
-        """All rows."""
-        return _all_rows(self.coverage)
+        """All rows, completed likewise."""
+        return _all_rows(self.coverage, self.completed_tables)
 
 
-def _all_rows(coverage: Coverage) -> pd.DataFrame:
+def _all_rows(coverage: Coverage, tables_of: Callable[[int], Iterator[pa.Table]]) -> pd.DataFrame:
     cells = range(len(coverage.request.cells))
-    tables = [table for cell in cells for table in coverage.tables(cell)]
+    tables = [table for cell in cells for table in tables_of(cell)]
     if not tables:
         raise _no_results(coverage.folder)
-    frame: pd.DataFrame = pa.concat_tables(tables).to_pandas()
+    frame: pd.DataFrame = joined(tables).to_pandas()
     return frame
 
 
@@ -154,7 +164,8 @@ def load_results(folder: PathLike) -> pd.DataFrame:
     request, contents = format_1.request_of(manifest.identity), scan(folder, manifest)
     _warn_of_unread(folder, contents.strays, _STRAY)
     _warn_of_unread(folder, contents.damaged, "damaged")
-    frame = _all_rows(Coverage(folder, request, contents))
+    coverage = Coverage(folder, request, contents)
+    frame = _all_rows(coverage, coverage.tables)
 
     asked = len(request.cells) * request.draws * len(request.solvers)
     if len(frame) < asked:

@@ -79,7 +79,7 @@ def test_a_folder_that_holds_something_else_is_left_alone(refused, write, tmp_pa
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ('"format": 3', '"format": 4', "newer"),
+        ('"format": 4', '"format": 5', "newer"),
         ('"kind"', '"sort"', "did not write this file"),
         ('"draws": 4', '"draws": "4"', "identity: draws: expected a whole number"),
         ("{", "[", "not valid JSON"),

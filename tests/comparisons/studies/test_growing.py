@@ -177,5 +177,5 @@ def test_a_summary_holds_no_more_as_draws_grow(solved, tmp_path, monkeypatch):
         tracemalloc.stop()
         return most
 
-    monkeypatch.setattr("jotrd.comparisons.studies.summary.MEDIAN_DRAWS", 1000)
+    monkeypatch.setattr("jotrd.comparisons.studies.tally.QUANTILE_DRAWS", 1000)
     assert 1.5 * peak(100_000) > peak(300_000)

@@ -76,7 +76,7 @@ def test_it_grows_whenever_it_is_killed(solved, monkeypatch):
         assert len({page.partition("<footer>")[0] for page in pages}) == 1
         assert len(pd.read_csv(Path(out, "summary.csv"))) == 4
     assert last_step > 10
-    assert json.loads(Path(out, "jotrd.json").read_text())["format"] == 3
+    assert json.loads(Path(out, "jotrd.json").read_text())["format"] == 4
 
 
 def test_restart_takes_only_what_that_release_wrote():

@@ -19,7 +19,7 @@ def test_table_1_at_the_papers_200_draws(tmp_path):
     running.complete([store])
     cells = table1.cells(store.frame())
     columns = "reading distance_m radius_m devices error_percent ci95_percent paper_percent"
-    assert list(cells) == columns.split()
+    assert list(cells) == [*columns.split(), "p95_percent", "max_percent"]
     assert len(cells) == 120
     energy, limit = (cells[cells["reading"] == name] for name in ("energy", "energy-and-limit"))
     assert energy["error_percent"].max() < 0.95

@@ -20,7 +20,8 @@ from jotrd.comparisons.studies.definition import Study
 from jotrd.comparisons.studies.storage.folder import claimed
 from jotrd.comparisons.studies.storage.store import Store
 from jotrd.comparisons.studies.study_file import load_study
-from jotrd.comparisons.studies.summary import Tally, first_rows
+from jotrd.comparisons.studies.summary import first_rows
+from jotrd.comparisons.studies.tally import Tally
 from jotrd.solvers.offloading.built_in import BUILT_IN
 from jotrd.solvers.registry import find
 from tests.helpers.stored import assert_same_numbers, run
@@ -70,7 +71,7 @@ def test_a_study_from_end_to_end(write, tmp_path, monkeypatch):
     assert (rows.groupby(["energy_budget_j", "draw"])["optimal_cost"].nunique() == 1).all()
 
     record = json.loads(pq.read_schema(next(out.glob("results/*"))).metadata[b"jotrd"])
-    assert record["format"] == rows.attrs["format"] == 3
+    assert record["format"] == rows.attrs["format"] == 4
     assert record["seed"] == rows.attrs["seed"] == 4
     assert set(exact["status"]) == set(rows["reference_status"]) == {"optimal"}
     assert record["versions"]["numpy"] == np.__version__

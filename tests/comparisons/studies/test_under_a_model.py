@@ -70,7 +70,10 @@ def test_table_1_for_any_effect(cli, refused, write, tmp_path, no_figures):
     effect, solvers = (pd.read_csv(f"out/tables/{name}.csv") for name in ("effect", "ignoring"))
     assert "solver" not in effect
     assert effect["effect of the model (%)"][1] == pytest.approx(100 * error)
-    assert list(solvers)[1:] == ["solver", "optimal", "infeasible (%)", "mean gap if feasible (%)"]
+    assert list(solvers)[1:5] == ["solver", "optimal", "infeasible (%)", "mean gap if feasible (%)"]
+    effects = 1 - jotrd.solve_batch(batch).cost / best
+    tail = summary.loc[(5, "exact"), ["effect_p95", "effect_max"]]
+    assert list(tail) == pytest.approx([effects.quantile(0.95), effects.max()])
 
     write("m.py", MODEL.replace("1.25", "1.5"))
     assert "model" in refused("study", "s.toml", "--out", "out").partition("changed:")[2]
@@ -165,6 +168,11 @@ def test_the_rows_of_a_draw_share_the_best_reference(sign):
         "cost": [sign * cost for cost in (3, nan, nan, 1, 4, nan)],
         "optimal_cost": [sign * cost for cost in (2, nan, nan, 1, 4, nan)],
         "maximised": [sign < 0] * 6,
+        "search_cost": [sign * 2, nan, nan] * 2,
+        "solver": ["a"] * 3 + ["b"] * 3,
+        "feasible": [True, False, False, True, True, False],
+        "violation": [0, nan, nan, 0, 0, nan],
+        **dict.fromkeys(["broken", "reference_warning"], pa.nulls(6, pa.string())),
         "gap": [nan] * 6,
         "reference": ["search", None, None, "b", "b", None],
         "no_plan": [False, True, True] * 2,
