@@ -9,17 +9,15 @@ import time
 import numpy as np
 
 from ...basics.arrays import Floats
-from ...basics.errors import SolverError, percent
+from ...basics.errors import percent
 from ...formulations.answers import Answer, Evaluation
 from ...formulations.programs.program import Optimum, Program
 from ...formulations.reading.formulation import Build
 from ...formulations.solution import FEASIBILITY_TOLERANCE
-from ..programs.continuous import solve_if_possible
 from ..programs.duals import checked_duals
 from ..programs.feasibility import NO_INTERIOR, has_no_interior
-from ..programs.optimality import objective_terms
-from ..programs.postsolve import polished, with_margin
 from ..programs.presolve import implied_bounds
+from .feasible_points import feasible_point, scale_of
 from .native import LANGUAGE_NAMES, native_solution
 from .sizes import usual_sizes
 
@@ -27,36 +25,24 @@ from .sizes import usual_sizes
 MAX_TRUSTED_ERROR = 5e-7
 # The language gets this long for its own solve, or as long as ours took if that is more.
 _MIN_SECOND_OPINION_S = 1.0
-_MARGINS = (3e-9, 3e-8)  # A point that just fails a constraint is sought again this far inside.
 _NOISE = 1e-8  # The default tolerance of the language's own solve.
 
 
 @np.errstate(all="ignore")
-def confirmed(build: Build, optimum: Optimum, seconds: float, deadline: float) -> Answer:
+def confirmed(
+    build: Build, optimum: Optimum, seconds: float, deadline: float, point: Evaluation | None = None
+) -> Answer:
     """The optimum as an answer, with a warning if any check casts doubt on it.
 
     Args:
         seconds: how long it took to find.
+        point: its `feasible_point`, if the caller has that already.
 
     Raises:
         SolverError: the answer breaks a constraint of the user's model.
     """
     form, program = build.form, build.form.program
-    # An objective whose terms are all exactly 0 still has the rounding of the rows that define it.
-    scale = optimum.scale or _NOISE * objective_terms(program, optimum.values, optimum.duals) or 1.0
-    evaluations = _evaluations(build, optimum.values)
-    for margin in _MARGINS if len(program.cones) else ():
-        if all(each.violation > FEASIBILITY_TOLERANCE for each in evaluations):
-            inside = solve_if_possible(with_margin(program, optimum.values, margin))
-            evaluations += _evaluations(build, inside.values) if inside else []
-    feasible = [each for each in evaluations if each.violation <= FEASIBILITY_TOLERANCE]
-    if not feasible:
-        raise SolverError(
-            f"the solver's answer fails in the model itself: {evaluations[-1].violations[0]}"
-        )
-    least = min(each.cost for each in feasible)
-    ours = next(each for each in feasible if each.cost <= least + FEASIBILITY_TOLERANCE * scale)
-
+    ours, scale = point or feasible_point(build, optimum), scale_of(program, optimum)
     sense = -1 if ours.is_maximised else 1
     has_integers = bool(program.is_integer.any())
     answer = Answer(
@@ -95,15 +81,6 @@ def _advice(program: Program, optimum: Optimum, deadline: float) -> str:
     if has_no_interior(program, optimum.values, deadline):
         return f"The model has no interior: {NO_INTERIOR}."
     return "Look for very large or very small constants in the model, such as a big M."
-
-
-def _evaluations(build: Build, values: Floats) -> list[Evaluation]:
-    """Of a solution, and before it of its polished form if it is an interior point."""
-    form, own, points = build.form, len(build.model.limits.lower), [values]
-    if len(form.program.cones):
-        sizes = usual_sizes(build, form.program, values[:own])
-        points.insert(0, polished(form.program, values, sizes))
-    return [build.evaluate(point[:own]) for point in points]
 
 
 def in_doubt(answer: Answer, warning: str, status: str = "inaccurate") -> Answer:

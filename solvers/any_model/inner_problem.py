@@ -27,6 +27,7 @@ class Sample(NamedTuple):
         pattern: differs between two samples if the model switched a variable on or off.
         integers: the values of the integer variables, if there are any.
         relaxed_cost: a lower bound from the continuous relaxation; `cost` if there are no integers.
+        error, scale: those of its `Optimum`.
         undefined: why the model has no meaning here, if it has none.
         build, optimum: the solution itself, which a search keeps only for its best samples.
     """
@@ -41,6 +42,11 @@ class Sample(NamedTuple):
     undefined: str | None = None
     build: Build | None = None
     optimum: Optimum | None = None
+    scale: float = 0.0
+
+    def relative(self, difference: Any) -> Any:
+        """A difference between two costs, in the terms of `error`."""
+        return difference / (max(self.scale, abs(self.cost)) or 1e-300)
 
 
 @np.errstate(all="ignore")
@@ -55,8 +61,8 @@ def sample_at(
     """Build the model once, and solve it.
 
     Args:
-        cutoff: with integers, a cost that makes the sample worthless. If even the relaxation is
-            above it, that is all that is solved, and it stands for the cost.
+        cutoff: with integers, the cost to beat. If even the continuous relaxation is above it,
+            the integer program is not solved, and the sample has the relaxation's cost.
         neighbours: samples whose integers are kept if they are as good, so that a tie between
             integer solutions does not look like a jump.
 
@@ -90,9 +96,8 @@ def _sample(build: Build, found: Optimum | Infeasibility, pattern: int) -> Sampl
         return Sample(infeasibility=found.amount, pattern=pattern)
     if not math.isfinite(cost := found.objective):
         return Sample(undefined="its objective overflows")
-    return Sample(
-        cost, 0.0, pattern, None, cost, found.error, found.is_timed_out, None, build, found
-    )
+    sample = Sample(cost, 0.0, pattern, relaxed_cost=cost, build=build, optimum=found)
+    return sample._replace(error=found.error, scale=found.scale, is_timed_out=found.is_timed_out)
 
 
 def _integers_of(program: Program, values: Floats) -> bytes:
@@ -108,7 +113,7 @@ def _preferring(neighbours: Iterable[Sample], program: Program, found: Optimum) 
             values[program.is_integer] = np.frombuffer(integers)
             if np.all(((values >= program.lower) & (values <= program.upper))[program.is_integer]):
                 held = solve_if_possible(program.with_fixed(program.is_integer, values))
-                if held and held.objective <= found.objective + GAP * abs(found.objective):
+                if held and held.objective <= found.objective + GAP * found.scale:
                     return found._replace(values=held.values, duals=held.duals)
     return found
 

@@ -9,7 +9,7 @@ import numpy as np
 from ...basics.arrays import Flags, Floats
 from .inner_problem import Sample
 from .sampling import Sampling
-from .secants import Elasticities, beside, cell_bounds, local_minima
+from .secants import DIP, Elasticities, beside, bounds_beside_minima, cell_bounds, local_minima
 
 # Widths are relative to x. Near the best cost no cell stays wider than this, as it may hide a jump.
 RESOLUTION = 0.01
@@ -18,17 +18,17 @@ _BESIDE_A_SWITCH = 1e-7  # With no feasible sample yet, each switch is located t
 MIN_WIDTH = 1e-11  # A checked solve cannot tell closer values of x apart.
 TARGET_GAP = 1e-8  # A saving below this share of the best cost is not looked for.
 _MIN_NOISE = 1e-11  # The relative error of a sample that the simplex method solved.
-_DIP = 1e-6  # A local minimum that is shallower than this share of its value may be noise.
-# A flat cost rules out little, so the scan for jumps has a smaller budget than the whole search.
+# On a flat cost the scan for jumps would need very many samples, so it has its own, lower limit.
 MAX_SCANNED, MAX_SAMPLES = 300, 1000
 _SPLITS = (0.5, 0.35, 0.65)  # Where a cell is split after no, one and two failures of the solver.
 _MIN_SHARE = 0.02  # A predicted minimum is sampled at least this far inside its cell.
 _SCAN_STEPS = 12  # A cell that needs more steps than this is halved first, to cover it evenly.
-_GUESS_ROUNDING = 1e-12  # A model computes a threshold in its own way, within this of ours.
+_GUESS_ROUNDING = 1e-12  # A model's own value of a threshold may differ from ours by this share.
 
 # 2^(L / (W x)) falls as x^-50 at 72 bit/s/Hz, beyond any radio. A cost rises about linearly.
 _SMOOTH = Elasticities(fall=50, rise=2)
-# Beside the tip of a tooth, the time that no slot covers can cost thousands of times as much.
+# With integers the cost can be a saw-tooth, and very steep. For example, if time comes in whole
+# slots, the remainder of a duration may have to be served at thousands of times the price.
 _WITH_INTEGERS = Elasticities(fall=1e4, rise=1e4)
 
 
@@ -43,16 +43,23 @@ class _Cells(NamedTuple):
     share: Floats
 
 
-def refine(sampling: Sampling, guesses: Floats, min_width: float = MIN_WIDTH) -> float:
+def refine(
+    sampling: Sampling,
+    guesses: Floats,
+    min_width: float = MIN_WIDTH,
+    *,
+    has_known_shape: bool = True,
+) -> float:
     """Split cells wider than `min_width`. Returns the relative saving that may still be hidden.
 
-    `guesses` are likely places of a jump, or of an end of the feasible range.
+    `guesses` are likely places of a jump, or of an end of the feasible range. If the cost has no
+    known shape, each local minimum is refined until it is clear whether it beats the best.
     """
     guesses = np.unique(np.outer(guesses, 1 + _GUESS_ROUNDING * np.arange(-1, 2)))
     parent_width: dict[float, float] = {}
     while len(sampling.x) > 1:
         x = np.array(sampling.x)
-        width, cells = np.diff(x) / x[1:], _assessed(sampling, x)
+        width, cells = np.diff(x) / x[1:], _assessed(sampling, x, has_known_shape)
         failures = np.diff(np.searchsorted(sorted(sampling.failures), x))
         priority = np.where((width > min_width) & (failures < len(_SPLITS)), cells.priority, 0)
         is_spent = len(x) + len(sampling.failures) >= MAX_SAMPLES
@@ -85,7 +92,7 @@ def _are_alike(one: Sample, other: Sample) -> bool:
 
 
 def _nearest_guess(guesses: Floats, low: float, high: float) -> float | None:
-    """Of the three roundings of the guess nearest the middle, one of the outer two."""
+    """A value just above the guess nearest the cell's middle; just below, once that is sampled."""
     inside = guesses[(guesses > low) & (guesses < high)]
     if not len(inside):
         return None
@@ -96,7 +103,7 @@ def _nearest_guess(guesses: Floats, low: float, high: float) -> float | None:
 
 
 @np.errstate(all="ignore")
-def _assessed(sampling: Sampling, x: Floats) -> _Cells:
+def _assessed(sampling: Sampling, x: Floats, has_known_shape: bool) -> _Cells:
     cost, samples, width = sampling.costs, sampling.samples, np.diff(x) / x[1:]
     best, is_feasible, is_discontinuous = cost.min(), cost < np.inf, sampling.is_discontinuous
     noise = max(_MIN_NOISE, min(samples[cost.argmin()].error, TARGET_GAP))
@@ -106,6 +113,9 @@ def _assessed(sampling: Sampling, x: Floats) -> _Cells:
     # With integers the cost may be a saw-tooth, but it stays above its smooth relaxation.
     steepest = _WITH_INTEGERS if has_integers else _SMOOTH
     lower, share = cell_bounds(x, cost, is_discontinuous, noise, steepest)
+    if not has_known_shape:
+        errors = np.maximum([sample.error for sample in samples], TARGET_GAP)
+        lower = np.minimum(lower, bounds_beside_minima(cost, is_discontinuous, errors))
     relaxed_lower = np.full(len(width), -np.inf)
     if has_integers:
         relaxed = np.array([sample.relaxed_cost for sample in samples])
@@ -115,24 +125,24 @@ def _assessed(sampling: Sampling, x: Floats) -> _Cells:
     if not is_feasible.all():
         may_open, may_hold_solution, root = _without_a_solution(sampling, x, is_discontinuous)
         share = np.where(np.isnan(root), share, root)
-        if has_integers:  # Such a model may be feasible only at the tips of its teeth.
+        if has_integers:  # Such a model may be feasible only at single values, such as whole slots.
             lower[may_hold_solution & (relaxed_lower < np.inf)] = -np.inf
             may_open |= (lower == -np.inf) & (best == np.inf)
-    if best == np.inf:  # A narrow feasible range may open at any switch. Then the gaps are filled.
+    if best == np.inf:  # Look for a narrow feasible range at each switch, and then everywhere.
         look = may_open | sampling.is_switched & (width > _BESIDE_A_SWITCH)
         look = look if look.any() or not may_scan else width > RESOLUTION
         return _Cells(np.zeros(len(width)), width * look, np.full(len(width), np.nan))
 
-    saving = np.nan_to_num((best - np.maximum(lower, relaxed_lower)) / (abs(best) or 1e-300))
+    saving = np.nan_to_num(samples[cost.argmin()].relative(best - np.maximum(lower, relaxed_lower)))
     saving = np.where(saving > max(TARGET_GAP, 10 * noise), saving, 0)
     look = beside(np.arange(len(x)) == cost.argmin()) & (width > _BESIDE_A_MINIMUM)
     if may_scan:
         step = _scan_step(cost, best)
         is_unscanned = (width > step) & (is_feasible[1:] | is_feasible[:-1])
-        look |= is_unscanned | may_open | beside(local_minima(cost, _DIP)) & (width > RESOLUTION)
+        look |= is_unscanned | may_open | beside(local_minima(cost, DIP)) & (width > RESOLUTION)
         is_stepped = is_unscanned & (saving == 0) & (width < _SCAN_STEPS * step)
         share = np.where(saving > 0, share, np.where(is_stepped, 1 - 0.999 * step / width, np.nan))
-    # Cells that are only looked at come after every cell that promises a saving, the widest first.
+    # Cells that promise a saving come first. The other cells to split follow, the widest first.
     return _Cells(saving, np.maximum(saving, look * width * TARGET_GAP), share)
 
 
@@ -158,7 +168,7 @@ def _without_a_solution(
     """
     width, is_feasible = np.diff(x) / x[1:], sampling.costs < np.inf
     amount = np.where(is_feasible, np.inf, [each.infeasibility for each in sampling.samples])
-    is_dip = local_minima(amount, _DIP) & ~is_feasible & ~np.append(is_feasible[1:], True)
+    is_dip = local_minima(amount, DIP) & ~is_feasible & ~np.append(is_feasible[1:], True)
     is_dip &= ~np.append(True, is_feasible[:-1])
     lower, crossing = cell_bounds(x, amount, is_discontinuous, _MIN_NOISE, _SMOOTH)
     may_reach_zero = (lower <= 0) & ~beside(is_feasible)

@@ -7,16 +7,18 @@ from collections.abc import Iterator
 from typing import Any
 
 from ...basics.errors import InfeasibleError, SolverError, TimeLimitError, percent, positive_number
-from ...formulations.answers import Answer
+from ...formulations.answers import Answer, Evaluation
 from ...formulations.reading.formulation import Formulation
 from ...formulations.reading.model import Instance, LoadedModel
 from .confirming import MAX_TRUSTED_ERROR, confirmed, in_doubt, second_opinion
+from .feasible_points import PRICE_OF_EXACTNESS, feasible_point
 from .inner_problem import Box, Sample, sample_at
+from .range_ends import short_range_warning
 from .ranges import range_of
 from .refining import MAX_SAMPLES, refine
 from .sampling import Sampling
 
-_STEPS_BACK = (1e-8, 1e-7, 4e-7, 1e-6, 1e-5)  # From an edge that the model refuses, relative to x.
+_STEPS_BACK = (1e-9, 1e-8, 1e-7, 4e-7, 1e-6, 1e-5)  # From the feasible range's edge, relative to x.
 
 
 class Search:
@@ -60,7 +62,9 @@ class Search:
     def refine(self) -> None:
         """Finish the search, and note how much it may have missed."""
         sampling = self.sampling
-        self._hidden_saving = refine(sampling, self.range.guesses)
+        self._hidden_saving = refine(
+            sampling, self.range.guesses, has_known_shape=self.range.has_known_shape
+        )
         best = int(sampling.costs.argmin()) if sampling.best else None
         # The best sample may be an outermost one only because the solver failed beyond it.
         if (best == 0 and min(sampling.failures, default=math.inf) < sampling.x[0]) or (
@@ -70,28 +74,52 @@ class Search:
 
     def answer(self, with_second_opinion: bool = True) -> Answer:
         """The best sample that the model itself accepts, with any doubt about the search."""
-        sampling, refusal = self.sampling, None
+        sampling = self.sampling
         seconds = (time.monotonic() - self._started) / max(len(sampling.x), 1)
+        sample, point, refusal = self._accepted()
+        if sample is None:
+            if refusal:
+                raise refusal
+            if self._name is None and with_second_opinion and not sampling.is_timed_out:
+                return self._without_an_answer()
+            raise self._failure()
+
+        assert sample.build is not None
+        assert sample.optimum is not None
         deadline = sampling.deadline if with_second_opinion else -math.inf
-        least = sampling.costs.min(initial=math.inf)
+        answer = confirmed(sample.build, sample.optimum, seconds, deadline, point)
+        if (gain := sample.relative(sample.cost - sampling.costs.min())) > MAX_TRUSTED_ERROR:
+            dropped = (
+                f"An answer that looked {percent(gain)} better was dropped, because {refusal}."
+            )
+            answer = in_doubt(answer, f"{dropped} Try stating that constraint in another way.")
+        may_be_short = self.is_continuous and not (self._box or self.range.has_known_shape)
+        if may_be_short and (short := short_range_warning(self._formulation, sampling, sample)):
+            answer = in_doubt(answer, short)
+        return self._with_doubts(self._as_reported(answer), sample)
+
+    def _accepted(self) -> tuple[Sample | None, Evaluation | None, SolverError | None]:
+        """The first candidate that the model accepts, its point, and the first refusal.
+
+        An inexact point gives way to an exact one that costs about the same.
+        """
+        first: Sample | None = None
+        first_point, refusal = None, None
         for sample in self._candidates():
             assert sample.build is not None
             assert sample.optimum is not None
+            if first and first.relative(sample.cost - first.cost) > PRICE_OF_EXACTNESS:
+                continue
             try:
-                answer = confirmed(sample.build, sample.optimum, seconds, deadline)
+                point = feasible_point(sample.build, sample.optimum)
             except SolverError as error:
                 refusal = refusal or error
                 continue
-            if sample.cost - least > MAX_TRUSTED_ERROR * abs(least):
-                gain = percent((sample.cost - least) / (abs(least) or 1e-300))
-                dropped = f"An answer that looked {gain} better was dropped, because {refusal}."
-                answer = in_doubt(answer, f"{dropped} Try stating that constraint in another way.")
-            return self._with_doubts(self._as_reported(answer), sample)
-        if refusal:
-            raise refusal
-        if self._name is None and with_second_opinion and not sampling.is_timed_out:
-            return self._without_an_answer()
-        raise self._failure()
+            if not point.violations:
+                return sample, point, refusal
+            if first is None:
+                first, first_point = sample, point
+        return first, first_point, refusal
 
     def _candidates(self) -> Iterator[Sample]:
         """The best sample, then its near neighbours, and then the next best samples.
@@ -122,8 +150,8 @@ class Search:
             saving = math.inf if trouble else 0.0
         for x, other in zip(sampling.x, sampling.samples, strict=True):
             if other.error > MAX_TRUSTED_ERROR and other.cost > sample.cost:
-                lowest = other.cost - other.error * abs(other.cost)
-                saving = max(saving, (sample.cost - lowest) / (abs(sample.cost) or 1e-300))
+                lowest = other.cost - other.error * max(other.scale, abs(other.cost))
+                saving = max(saving, sample.relative(sample.cost - lowest))
                 trouble.append(x)
         if sampling.is_timed_out:
             gap = "."
@@ -139,8 +167,8 @@ class Search:
             remedy = self._formulation.rules.narrowing_advice
             return in_doubt(
                 answer,
-                f"{doubt}: the objective has too many jumps for {MAX_SAMPLES:,} samples. If you "
-                f"know where the optimum can lie, {remedy}.",
+                f"{doubt}: the objective has too many jumps or dips for {MAX_SAMPLES:,} samples. "
+                f"If you know where the optimum can lie, {remedy}.",
             )
         x = min(trouble, key=lambda x: abs(x - sampling.x[sampling.costs.argmin()]))
         return in_doubt(
@@ -150,7 +178,7 @@ class Search:
         )
 
     def _without_an_answer(self) -> Answer:
-        """Before we call a model infeasible or give up, the language has its say."""
+        """The language's own answer, if it finds one where we did not. Otherwise our failure."""
         if not any(sample.undefined for sample in self.sampling.samples):
             limit_s = max(time.monotonic() - self._started, 1.0)
             if theirs := second_opinion(self._formulation.build(None), limit_s):

@@ -15,7 +15,6 @@ from .refining import RESOLUTION, refine
 from .sampling import Sampling
 from .search import Search
 
-FIRST_POINTS = 16
 MAX_POINTS = 100_000
 _BRENT_TOLERANCE = 1e-5  # In x. At a smooth minimum the cost is then right to about 1e-10.
 
@@ -25,11 +24,11 @@ def grid(
     language: str,
     instance: Instance,
     *,
-    points: int = FIRST_POINTS,
+    points: int | None = None,
     step_s: float | None = None,
     time_limit_s: float | None = None,
 ) -> Answer:
-    """Sample `points` values of the outer scalar, then split each cell that may hide a better one.
+    """Sample the outer scalar on a grid, then split each cell that may hide a better value.
 
     With `step_s` it is the paper's exhaustive search: the multiples of that step, and no more.
     """
@@ -37,7 +36,8 @@ def grid(
     if search.is_continuous and step_s is not None:
         search.sampling.add(_multiples(positive_number("step_s", step_s), search.range.high))
     elif search.is_continuous:
-        search.range.survey(search.sampling, whole_number("points", points, 2, MAX_POINTS))
+        points = None if points is None else whole_number("points", points, 2, MAX_POINTS)
+        search.range.survey(search.sampling, points)
         search.refine()
     return search.answer()
 
@@ -51,7 +51,7 @@ def bounded(
     """
     search = Search(model, language, instance, time_limit_s)
     if search.is_continuous:
-        search.range.survey(search.sampling, FIRST_POINTS)
+        search.range.survey(search.sampling)
         refine(search.sampling, search.range.guesses, RESOLUTION)
         minimise_locally(search.sampling)
         search.refine()

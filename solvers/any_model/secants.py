@@ -9,6 +9,9 @@ import numpy as np
 
 from ...basics.arrays import Flags, Floats
 
+DIP = 1e-6  # A local minimum that is shallower than this share of its value may be noise.
+# A cusp such as sqrt|x| lies at most 2.4 times as far below a sample as its neighbours lie above.
+_CUSP_DEPTH = 4.0
 _MARGIN = 2.0  # The dip that convexity allows is doubled, for a function that is not quite convex.
 
 
@@ -75,6 +78,23 @@ def cell_bounds(
     share[np.isnan(from_left) & is_right_usable & is_minimum[:-1]] = 0
     share[np.isnan(from_right) & is_left_usable & is_minimum[1:]] = 1
     return CellBounds(lower, np.where(np.isnan(slope), np.nan, share))
+
+
+@np.errstate(invalid="ignore")
+def bounds_beside_minima(value: Floats, is_discontinuous: Flags, noise: Floats) -> Floats:
+    """Lower bounds that need no convexity, for the two cells beside each local minimum.
+
+    A narrow dip is concave on both flanks, where the secants say nothing. Each such cell is assumed
+    to fall below the minimum by at most a multiple of its own rise. The others get infinity.
+
+    Args:
+        noise: the relative error of each value.
+    """
+    left, right = value[:-1], value[1:]
+    least, rise, is_minimum = np.minimum(left, right), np.abs(right - left), local_minima(value, 0)
+    is_beside = beside(is_minimum) & np.isfinite(rise) & ~is_discontinuous
+    is_beside &= rise > 10 * np.maximum(noise[:-1], noise[1:]) * np.abs(least)
+    return np.where(is_beside, least - _CUSP_DEPTH * rise, np.inf)
 
 
 def local_minima(value: Floats, depth: float) -> Flags:

@@ -162,16 +162,16 @@ def test_a_narrow_feasible_range_is_found_beside_a_wide_one():
 
 
 def test_an_edge_that_the_model_refuses_is_approached_from_inside(monkeypatch):
-    real = search.confirmed
+    real = search.feasible_point
 
     def stricter(build, *others):
         if build.scalar > 2 * (1 - 5e-8):
             raise jotrd.SolverError("it is just outside")
         return real(build, *others)
 
-    monkeypatch.setattr(search, "confirmed", stricter)
-    monkeypatch.setattr(search, "refine", lambda *_: 0.0)
-    found = searched(with_cost(lambda t: 1 / t), 1, 2)
+    monkeypatch.setattr(search, "feasible_point", stricter)
+    monkeypatch.setattr(search, "refine", lambda *_, **__: 0.0)
+    found = searched(with_cost(lambda t: 1 / min(t, 2)), 1, 2)
     assert found.objective == pytest.approx(0.5, rel=2e-7)
     assert found.status == "finished"
 
