@@ -33,12 +33,14 @@ class Members(NamedTuple):
 class Variable(NamedTuple):
     """One of the model's variables. `columns` has its shape, and its entries' places in a point.
 
-    A complex variable has the places of its imaginary parts in `imaginary`.
+    A complex variable has the places of its imaginary parts in `imaginary`. One that was declared
+    as a list, but has several axes, has its places in the order of that list in `flat`.
     """
 
     name: str | None
     columns: Ints
     imaginary: Ints | None = None
+    flat: Ints | None = None
 
     @property
     def all_columns(self) -> Ints:

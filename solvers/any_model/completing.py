@@ -99,6 +99,10 @@ def _fitted(name: str, value: Any, variable: Variable) -> Any:
     if array.dtype.kind == "c" and variable.imaginary is None:
         raise AnswerError(f"{name} must hold real numbers, not {shown(value)}")
     shape = variable.columns.shape
+    is_list = array.shape != shape and array.squeeze().shape == (variable.columns.size,)
+    if is_list and variable.flat is not None:
+        by_column = dict(zip(variable.flat.tolist(), array.flat, strict=True))
+        array = np.reshape([by_column[each] for each in variable.columns.flat], shape)
     if array.squeeze().shape != variable.columns.squeeze().shape:
         wanted = f"have shape {shape}" if shape else "be one number"
         raise AnswerError(f"{name} must {wanted}, but it has shape {array.shape}")

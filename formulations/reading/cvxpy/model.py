@@ -66,7 +66,7 @@ class BuiltCvxpy:
         return bool(np.isfinite(program.value).all() and np.isfinite(program.cost).all())
 
     def column_label(self, column: int) -> Label:
-        for name, columns, imaginary in self.variables:
+        for name, columns, imaginary, _ in self.variables:
             first = int(columns.flat[0]) if columns.size else 0
             if 0 <= column - first < columns.size * (1 if imaginary is None else 2):
                 entry = (column - first) % columns.size

@@ -6,7 +6,7 @@ argument is clipped and the coefficient counts as 0, and each is checked as a co
 """
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import cvxpy as cp
 import numpy as np
@@ -18,6 +18,18 @@ from cvxpy.atoms.atom import Atom
 from cvxpy.expressions.leaf import Leaf
 
 from ..errors import MisstatedError
+from .sides import BARRED
+
+
+class Condition(NamedTuple):
+    """A constraint that must hold for an expression to have a value.
+
+    `inside` has the perspectives s f(x / s) in whose f it stands, from the outermost.
+    """
+
+    name: str
+    constraint: Any
+    inside: tuple[Any, ...] = ()
 
 
 class Expressions:
@@ -27,10 +39,11 @@ class Expressions:
         self.constants: dict[int, Any] = {}
         self.domains: dict[int, list[Any]] = {}
         self.stand_ins: dict[int, Any] = {}  # Products, with their infinite coefficients at 0.
+        self.inner: dict[int, Expressions] = {}  # Of each perspective's function.
         self._seen: dict[int, Any] = {}  # It keeps each expression alive, so that no id is reused.
 
-    def add(self, expression: Any) -> Iterator[tuple[str, Any]]:
-        """Note an expression. It yields each new condition for it to have a value, with a name."""
+    def add(self, expression: Any) -> Iterator[Condition]:
+        """Note an expression. It yields each new condition for it to have a value."""
         key = id(expression)
         if key in self._seen:
             return
@@ -47,15 +60,20 @@ class Expressions:
             self.constants[key] = Values(self, {}).of(expression)
         elif isinstance(expression, MulExpression | DivExpression):
             yield from self._add_product(expression)
+        elif isinstance(expression, cp.perspective):
+            inner = Expressions()  # Its variables stand for x / s, so it shares no condition.
+            for name, condition, inside in inner.add(expression.f):
+                yield Condition(name, condition, (expression, *inside))
+            self.inner[key] = inner
         elif not isinstance(expression, AffAtom):
             self.domains[key] = expression._domain()
             name = type(expression).__name__.removesuffix("Approx").replace("Power", "a power")
             for condition in self.domains[key]:
                 for side in condition.args:
                     yield from self.add(side)
-                yield f"the domain of {name}", condition
+                yield Condition(f"the domain of {name}", condition)
 
-    def _add_product(self, product: Any) -> Iterator[tuple[str, Any]]:
+    def _add_product(self, product: Any) -> Iterator[Condition]:
         is_quotient = isinstance(product, DivExpression)
         for place in (1,) if is_quotient else (0, 1):
             if (factor := self.constants.get(id(product.args[place]))) is None:
@@ -71,7 +89,7 @@ class Expressions:
             self.stand_ins[id(product)], condition = finite, cp.NonPos(barred)
             yield from self.add(finite)
             yield from self.add(barred)
-            yield "the zero that an infinite coefficient needs", condition
+            yield Condition(BARRED, condition)
 
 
 class Values:
@@ -101,7 +119,22 @@ class Values:
             return sum(self.magnitude(each) for each in expression.args)
         return np.abs(dense(self.of(expression)))
 
+    def inside(self, perspective: Any) -> "Values":
+        """The values within the f of s f(x / s)."""
+        scale = self._scale_of(perspective)
+        variables = {key: value / scale for key, value in self._variables.items()}
+        return Values(self._expressions.inner[id(perspective)], variables)
+
+    def _scale_of(self, perspective: Any) -> float:
+        """Its s. At 0 it is defined as a limit, which a very small s stands for."""
+        scale, *others = (dense(self.of(each)) for each in perspective.args)
+        return float(max(scale.item(), *(1e-15 * np.abs(each).max() for each in others), 1e-300))
+
     def _worked_out(self, atom: Any) -> Any:
+        if isinstance(atom, cp.perspective):  # Its `numeric` takes any s below 1e-8 for 0.
+            return np.reshape(
+                self._scale_of(atom) * dense(self.inside(atom).of(atom.f)), atom.shape
+            )
         if type(atom)._value_impl is not Atom._value_impl:  # It solves a problem of its own.
             return self._own_value(atom)
         if not atom.size:

@@ -12,7 +12,7 @@ from scipy.special import rel_entr
 from ....basics.arrays import Floats
 from ..built import Label, Members, Variable, entry_label
 from ..errors import MisstatedError
-from .cvxpy_values import Expressions, Values, dense
+from .cvxpy_values import Condition, Expressions, Values, dense
 from .sides import OBJECTIVE, Sides, Wanted, bound_sides
 
 
@@ -33,7 +33,7 @@ class CvxpyEvaluator:
     ) -> None:
         self._variables, self._members = list(zip(originals, variables, strict=True)), members
         self._expressions, self._objective = Expressions(), problem.objective.args[0]
-        self._constraints: dict[Hashable, tuple[str, Any]] = {}
+        self._constraints: dict[Hashable, Condition] = {}
         self._add_conditions(OBJECTIVE, "the objective", [self._objective])
         for place, constraint in enumerate(problem.constraints):
             self._add(place, str(constraint.label or f"constraint {place + 1}"), constraint)
@@ -47,15 +47,15 @@ class CvxpyEvaluator:
                 self._add((what, number), f"{what} of {original.name()}", constraint)
 
     def _add(self, key: Hashable, name: str, constraint: Any) -> None:
-        self._constraints[key] = name, constraint
+        self._constraints[key] = Condition(name, constraint)
         self._add_conditions(key, name, constraint.args)
         for number, argument in enumerate(_nonnegative_arguments(constraint)):
-            self._constraints[key, "sign", number] = name, cp.NonNeg(argument)
+            self._constraints[key, "sign", number] = Condition(name, cp.NonNeg(argument))
 
     def _add_conditions(self, key: Hashable, owner: str, expressions: Sequence[Any]) -> None:
         found = [condition for each in expressions for condition in self._expressions.add(each)]
-        for number, (name, condition) in enumerate(found):
-            self._constraints[key, "domain", number] = f"{name} in {owner}", condition
+        for number, each in enumerate(found):
+            self._constraints[key, "domain", number] = each._replace(name=f"{each.name} in {owner}")
 
     def _add_bounds(self, original: Any, variable: Variable) -> None:
         """Read the attributes that limit each entry by itself."""
@@ -81,7 +81,7 @@ class CvxpyEvaluator:
             self._lower[columns] = self._upper[columns] = 0
 
     def column_label(self, column: int) -> Label:
-        name, columns, _ = next(each for _, each in self._variables if column in each.all_columns)
+        name, columns, *_ = next(each for _, each in self._variables if column in each.all_columns)
         entry = (column - int(columns.min())) % columns.size
         return entry_label(name or "an unnamed variable", columns.shape, entry, self._members)
 
@@ -92,9 +92,10 @@ class CvxpyEvaluator:
         if wanted is None or OBJECTIVE in wanted:
             value, size = dense(values.of(self._objective)).real, values.magnitude(self._objective)
             found[OBJECTIVE] = self._flattened("the objective", value, size, "==")
-        for key, (name, constraint) in self._constraints.items():
+        for key, (name, constraint, inside) in self._constraints.items():
             if wanted is None or key in wanted:
-                found[key] = self._flattened(name, *_compared(constraint, values))
+                own_values = functools.reduce(Values.inside, inside, values)
+                found[key] = self._flattened(name, *_compared(constraint, own_values))
         return found
 
     def _flattened(self, name: str, difference: Any, magnitude: Any, relation: Any) -> Sides:
@@ -126,7 +127,8 @@ def _matrix_attributes(variable: Any) -> Iterator[tuple[str, Any]]:
     has = variable.attributes
     if has["hermitian"] or has["symmetric"] or has["PSD"] or has["NSD"]:
         mirrored = cp.swapaxes(variable, -2, -1)
-        yield "symmetry", variable == (cp.conj(mirrored) if variable.is_complex() else mirrored)
+        is_hermitian = variable.is_complex() and not has["symmetric"]
+        yield "symmetry", variable == (cp.conj(mirrored) if is_hermitian else mirrored)
     if has["PSD"] or has["NSD"]:
         yield "definiteness", kinds.PSD(variable if has["PSD"] else -variable)
 

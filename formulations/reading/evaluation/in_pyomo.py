@@ -14,7 +14,7 @@ from pyomo.core.expr.numvalue import is_fixed, is_potentially_variable
 
 from ....basics.arrays import Floats
 from ..built import Label, Members
-from .sides import OBJECTIVE, Sides, Wanted, bound_sides
+from .sides import BARRED, OBJECTIVE, Sides, Wanted, bound_sides
 
 _NEED_NONNEGATIVE = ("sqrt", "log", "log10")
 
@@ -121,11 +121,8 @@ class PyomoEvaluator:
                 values[1] = np.float64(1) / values[1]
             for place in (0, 1):
                 if not math.isfinite(values[place]) and is_fixed(node.args[place]):
-                    name, barred = (
-                        "the zero that an infinite coefficient needs",
-                        node.args[1 - place],
-                    )
-                    self._conditions[id(node)] = [_Row([(1.0, abs(barred))], owner, name)]
+                    barred = abs(node.args[1 - place])
+                    self._conditions[id(node)] = [_Row([(1.0, barred)], owner, BARRED)]
                     return 0.0
             return values[0] * values[1]
         is_power = isinstance(node, nodes.PowExpression)

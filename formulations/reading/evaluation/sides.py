@@ -9,6 +9,7 @@ from ....basics.arrays import Flags, Floats, Ints
 from ..built import Label
 
 OBJECTIVE = "objective"  # The key under which the objective is reported, as if it were a side.
+BARRED = "the zero that an infinite coefficient needs"  # The name of that condition.
 Wanted = Mapping[Hashable, Ints]  # Entries of constraints, by their keys.
 
 

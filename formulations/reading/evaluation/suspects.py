@@ -1,11 +1,12 @@
 """The entries of constraints that a point breaks by more than the rounding of their terms."""
 
+from collections import defaultdict
 from collections.abc import Hashable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from ....basics.arrays import Floats, Ints
+from ....basics.arrays import Flags, Ints
 from ..built import Label
 from .rule import TERM_ROUNDING
 from .sides import OBJECTIVE, Sides
@@ -63,15 +64,14 @@ class Suspects:
             parts.append(entries.of(sides[key].difference) if is_there else missing)
         return np.concatenate(parts)
 
-    def worst_by_label(self, violations: Floats) -> dict[tuple[Hashable, Label], float]:
-        """The violations above zero, by constraint and entry."""
-        places = ((key, place) for key, each in self.wanted.items() for place in each.tolist())
-        worst: dict[tuple[Hashable, Label], float] = {}
-        for (key, place), violation in zip(places, violations.tolist(), strict=True):
-            if violation > 0:
-                name = key, self._sides[key].label(place)
-                worst[name] = max(violation, worst.get(name, 0.0))
-        return worst
+    def labels(self, is_broken: Flags) -> dict[tuple[Hashable, Label], list[int]]:
+        """The places of some suspects by constraint and entry. A matrix may have several."""
+        entries = [(key, place) for key, each in self.wanted.items() for place in each.tolist()]
+        found = defaultdict(list)
+        for suspect in np.flatnonzero(is_broken).tolist():
+            key, place = entries[suspect]
+            found[key, self._sides[key].label(place)].append(suspect)
+        return found
 
 
 def _is_alike(one: Sides, other: Sides) -> bool:

@@ -1,10 +1,9 @@
 """A built Pyomo model. Only a linear one has a canonical form."""
 
 import functools
-import itertools
 import math
 from collections import defaultdict
-from collections.abc import Sequence, Set
+from collections.abc import Set
 from typing import Any
 
 import numpy as np
@@ -17,16 +16,23 @@ from ....basics.arrays import Floats
 from ...programs.program import Program
 from ..built import CanonicalForm, Label, Limits, Members, Variable
 from ..errors import MisstatedError, UndefinedError
+from .ordering import in_order, listed_tuples
 
 # Any other component would change the problem in a way that we would silently ignore.
 _UNDERSTOOD = {
     *(pyo.Var, pyo.BooleanVar, pyo.Constraint, pyo.Objective, pyo.Expression, pyo.Block),
     *(pyo.Param, pyo.Set, pyo.SetOf, pyo.RangeSet, pyo.Suffix, pyo.BuildAction, pyo.BuildCheck),
 }
+# These state nothing by themselves. They go by name, since their packages are slow to import.
+_HARMLESS = {"ContinuousSet", "Port"}
+_DISCRETISE = "apply Pyomo's transformation dae.finite_difference or dae.collocation first"
 _REMEDIES = {
     "Disjunct": "apply Pyomo's transformation gdp.bigm or gdp.hull before returning the model",
     "Disjunction": "apply Pyomo's transformation gdp.bigm or gdp.hull before returning the model",
-    "LogicalConstraint": "apply Pyomo's transformation core.logical_to_linear first",
+    "LogicalConstraint": "apply the transformations contrib.logical_to_disjunctive and gdp.bigm",
+    "DerivativeVar": _DISCRETISE,
+    "Integral": _DISCRETISE,
+    "Arc": "apply Pyomo's transformation network.expand_arcs first",
     "SOSConstraint": "state it with binary variables (for a Piecewise, choose pw_repn='INC')",
 }
 
@@ -65,11 +71,16 @@ class BuiltPyomo:
         self.entries: list[Any] = []
         self._column_of: dict[int, int] = {}
         for component in components[pyo.Var]:
-            indices, shape = _in_order(component, devices)
+            indices, shape = in_order(component, devices)
             columns = np.array([self._column(component[each]) for each in indices], dtype=np.int64)
             name = component.getname(True, relative_to=model)
             is_internal = name.startswith("_") or "._" in name  # As Pyomo's transformations add.
-            self.variables.append(Variable(None if is_internal else name, columns.reshape(shape)))
+            listed = listed_tuples(component) if len(shape) > 1 else None
+            flat = (
+                None if listed is None else np.array([self._column(component[k]) for k in listed])
+            )
+            variable = Variable(None if is_internal else name, columns.reshape(shape), flat=flat)
+            self.variables.append(variable)
         self._constraints = components[pyo.Constraint]
         self.constraints = _active_entries(self._constraints)
         self._nonlinear: list[Any] = []
@@ -149,7 +160,7 @@ class BuiltPyomo:
         """The devices by their variable's indices, which may count from 0 or 1, or be names."""
         if not self._devices:
             return {}
-        indices, _ = _in_order(self.source.component(self._members.variable), self._devices)
+        indices, _ = in_order(self.source.component(self._members.variable), self._devices)
         return dict(zip(indices, self._devices, strict=True))
 
     def label(self, part: Any) -> Label:
@@ -178,7 +189,7 @@ class BuiltPyomo:
             by_id[id(constraint)] = dual - by_id.get(id(constraint), 0.0)
         found = {}
         for whole in self._constraints:
-            indices, shape = _in_order(whole, self._devices)
+            indices, shape = in_order(whole, self._devices)
             values = [by_id.get(id(whole[each]), 0.0) if each in whole else 0.0 for each in indices]
             array = np.reshape(values, shape) + 0.0
             found[whole.getname(True, relative_to=self.source)] = array if shape else array.item()
@@ -195,36 +206,13 @@ def _active_entries(components: list[Any]) -> list[Any]:
 
 
 def _refuse_unknown_components(model: Any, kinds: Set[type]) -> None:
-    for kind in kinds - _UNDERSTOOD:
+    unknown = (kind for kind in kinds - _UNDERSTOOD if kind.__name__ not in _HARMLESS)
+    for kind in sorted(unknown, key=lambda kind: kind.__name__):
         for part in model.component_data_objects(kind, active=True):
             remedy = _REMEDIES.get(kind.__name__, "state it with linear constraints")
             raise MisstatedError(
-                f"it has a {kind.__name__}, {part.name}, which cannot be solved as it is; {remedy}"
+                f"its {kind.__name__} {part.name} cannot be solved as it is; {remedy}"
             )
-
-
-def _in_order(component: Any, devices: Sequence[str]) -> tuple[list[Any], tuple[int, ...]]:
-    """A component's indices in the order of an array's entries, and that array's shape.
-
-    Device names go in the devices' order, whole numbers in rising order, and others as declared.
-    """
-    if not component.is_indexed():
-        return [None], ()
-    index_set = component.index_set()
-    indices = list(index_set if index_set.isfinite() else component)
-    if indices and all(
-        isinstance(each, tuple) and len(each) == len(indices[0]) for each in indices
-    ):
-        axes = [_sorted(list(dict.fromkeys(axis)), devices) for axis in zip(*indices, strict=True)]
-        if math.prod(map(len, axes)) == len(indices):
-            return list(itertools.product(*axes)), tuple(map(len, axes))
-    return _sorted(indices, devices), (len(indices),)
-
-
-def _sorted(indices: list[Any], devices: Sequence[str]) -> list[Any]:
-    if all(isinstance(index, int | np.integer) for index in indices):
-        return sorted(indices)
-    return list(devices) if set(indices) == set(devices) else indices
 
 
 def _limits(entry: Any) -> tuple[float, float, bool]:
