@@ -57,7 +57,7 @@ def measured(
 def fingerprint(evaluator: Evaluator) -> bytes:
     """The values of all the model's expressions at an arbitrary point, which is always the same."""
     sides = evaluator.sides(np.abs(directions(len(evaluator.is_integer))[-1]))
-    return np.nan_to_num(_all_differences(sides, sides)).tobytes()
+    return bytes(np.nan_to_num(_all_differences(sides, sides)))
 
 
 def _with_whole_numbers(evaluator: Evaluator, point: Floats) -> tuple[Floats, list[Violation]]:

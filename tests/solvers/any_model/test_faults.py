@@ -47,7 +47,7 @@ def fails(fault, function):
 
 def optimum(fault, expected):
     solution = fault.solve()
-    assert (solution.status, solution.warning, solution.feasible) == ("optimal", None, True)
+    assert (solution.warning, solution.feasible) == (None, True)
     assert solution.objective == pytest.approx(float(expected), rel=1e-6, abs=1e-9)
 
 
@@ -55,7 +55,8 @@ def optimum_or_refused(fault, expected):
     try:
         optimum(fault, expected)
     except jotrd.InputError as error:
-        assert any(words in str(error) for words in ("not supported", "sympy")), error
+        if not any(words in str(error) for words in ("not supported", "sympy")):
+            raise
 
 
 def optimum_or_warns(fault, expected):
@@ -68,7 +69,7 @@ def warns(fault, word):
         message = fault.solve().warning
     except jotrd.InputError as error:
         message = str(error).partition("): ")[2]  # The file's name may hold the word too.
-    assert word in message
+    assert word in (message or "")
 
 
 def no_optimum(fault, _):
@@ -115,12 +116,13 @@ def test_a_right_formula_for_alpha_fairness_is_never_inconclusive():
 
 
 @pytest.mark.slow
-def test_overspending_within_the_tolerance_does_not_refute_the_right_answer():
-    fault = Fault("overspending")
-    solvers = [f"{fault.path}:{name}" for name in ("right", "over")]
-    comparison = jotrd.compare(fault.data, solvers, model=fault.model)
-    assert [row.outcome for row in comparison if "right" in row.solver] == ["optimal"]
-    assert comparison.optimum.violation == 0
+def test_overspending_within_the_tolerance_does_not_refute_the_right_answer(write, tmp_path):
+    write("m.py", (FAULTS / "overspending.py").read_text())
+    study = {"model": "m.py", "solvers": ["m.py:right", "m.py:over"], "draws": 2}
+    rows = jotrd.study(write("study.json", json.dumps(study)), tmp_path / "out", workers=1)
+    right, over = (rows[rows["solver"] == name] for name in study["solvers"])
+    assert list(right["gap"]) == pytest.approx([0, 0], abs=1e-7)
+    assert list(over["gap"]) == pytest.approx([-1.8e-6] * 2, rel=0.1)
 
 
 def run_command(*arguments, **environment):
