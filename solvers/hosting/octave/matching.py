@@ -1,5 +1,8 @@
 """Matching a function's arguments to an instance's values, and its outputs to the variables."""
 
+import difflib
+import functools
+import logging
 from collections.abc import Mapping, Sequence
 from typing import Any
 
@@ -74,7 +77,23 @@ def variables_in(
             f"it returned {listed(given)}; name its outputs, or the fields of one struct, after "
             f"the variables: {listed(variables)}"
         )
+    ignored = tuple(name for name in dict.fromkeys([*given, *names]) if name not in found)
+    _warn_of_misspellings(function.label, ignored, tuple(v for v in variables if v not in found))
     return found
+
+
+@functools.cache  # Once, and not for each instance.
+def _warn_of_misspellings(label: str, ignored: tuple[str, ...], left_out: tuple[str, ...]) -> None:
+    """A model chooses the best value of a variable that is left out, so a wrong one would pass."""
+    by_lower_case = {name.lower(): name for name in left_out}
+    for name in ignored:
+        for nearest in difflib.get_close_matches(name.lower(), by_lower_case, n=1, cutoff=0.75):
+            logging.getLogger("jotrd").warning(
+                "%s: its output %s is not a variable, so it is not tested; did you mean %s?",
+                label,
+                name,
+                by_lower_case[nearest],
+            )
 
 
 def _named_outputs(function: FunctionFile) -> list[str]:

@@ -120,6 +120,14 @@ def test_outputs_that_are_no_answer(ask, outputs, body, variables, error, says):
     assert type(caught.value) is error
 
 
+def test_an_output_that_is_nearly_a_variable_is_pointed_out_once(ask, caplog):
+    body, variables = "Relay = 1; level = 2; duration_s = 3;", ["duration_s", "relay_s"]
+    for _ in range(2):
+        assert ask("[Relay, level, duration_s] = f(s)", body, variables) == {"duration_s": 3}
+    (message,) = caplog.messages
+    assert message.endswith("Relay is not a variable, so it is not tested; did you mean relay_s?")
+
+
 def test_a_fixed_scalar(ask):
     assert ask("x = f(t, count)", "x = t * count;", extra={"t": 2.0}) == {"x": 14}
     assert ask("p = f(s, t)", "p = t * s.count;", "xy", extra={"t": 2.0}) == 14
