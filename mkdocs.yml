@@ -11,8 +11,8 @@ extra_css: [site/style.css]
 nav:
   - Contents: index.md
   - Tutorial: tutorial.md
-  - Guides: [own-model.md, own-solver.md, input.md, studies.md]
-  - Reference: [model.md, scenarios.md, solvers.md, python.md, glossary.md]
+  - Guides: [own-model.md, non-convex.md, own-solver.md, matlab.md, input.md, studies.md]
+  - Reference: [model.md, scenarios.md, solvers.md, verdicts.md, python.md, glossary.md]
   - Methods and results: [methods.md, results.md, performance.md, code-map.md]
 
 validation:

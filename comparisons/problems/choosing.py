@@ -1,12 +1,7 @@
 """The one place where a `model` argument becomes a problem."""
 
-import copy
-import math
-import numbers
-
-from ...basics.errors import InputError, positive_number, shown
+from ...basics.errors import positive_number
 from ...formulations.user_model import ModelLike, as_model
-from .fixing import At, FixedScalar, SolversAtValue
 from .gaps import TOLERANCE
 from .interface import Problem
 from .offloading.paper import PAPER
@@ -24,23 +19,6 @@ def problem_of(model: ModelLike | None, tolerance: float = TOLERANCE) -> Problem
     from .offloading.variant import Variant
 
     return Variant(stated)
-
-
-def at_value(problem: Problem, at: At | None, seed: int = 0) -> Problem:
-    """The inner problem at that value of the outer scalar; the whole problem if it is None."""
-    if at is None:
-        return problem
-    if problem.inner is None:
-        raise InputError(f"--at fixes an outer scalar, but {problem.name} has none")
-    if not (isinstance(at, str) and at == "random"):
-        if isinstance(at, bool) or not isinstance(at, numbers.Real) or not math.isfinite(at):
-            raise InputError(f"--at must be a number or 'random', not {shown(at)}")
-        at = float(at)
-    inner = copy.copy(problem)
-    inner.fixed = FixedScalar(problem.inner, problem.instances, at, seed)
-    free = problem.solvers.free if isinstance(problem.solvers, SolversAtValue) else problem.solvers
-    inner.solvers = SolversAtValue(inner.fixed, free)
-    return inner
 
 
 def sweeping_of(kind: str | None) -> Sweeping:

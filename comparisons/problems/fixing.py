@@ -1,22 +1,44 @@
 """Fixing the outer scalar, as `--at` does: its value on each instance, and the solvers there."""
 
+import copy
 import math
+import numbers
 import zlib
 from dataclasses import replace
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from ...basics.errors import InputError, listed
+from ...basics.errors import InputError, listed, shown
 from ...basics.random_streams import stream
 from ...solvers.solver import Solver, SolverLike
 from .inner import InnerProblem, Span
 from .instances import Instance, Instances
 from .solver_choice import SolverChoice
 
+if TYPE_CHECKING:
+    from .interface import Problem
+
 At = float | Literal["random"]
 
 _BESIDE = 1e-6  # How far from a threshold a value is drawn: near, but far more than rounding.
+
+
+def at_value(problem: "Problem", at: At | None, seed: int = 0) -> "Problem":
+    """The inner problem at that value of the outer scalar; the whole problem if it is None."""
+    if at is None:
+        return problem
+    if problem.inner is None:
+        raise InputError(f"--at fixes an outer scalar, but {problem.name} has none")
+    if not (isinstance(at, str) and at == "random"):
+        if isinstance(at, bool) or not isinstance(at, numbers.Real) or not math.isfinite(at):
+            raise InputError(f"--at must be a number or 'random', not {shown(at)}")
+        at = float(at)
+    inner = copy.copy(problem)
+    inner.fixed = FixedScalar(problem.inner, problem.instances, at, seed)
+    free = problem.solvers.free if isinstance(problem.solvers, SolversAtValue) else problem.solvers
+    inner.solvers = SolversAtValue(inner.fixed, free)
+    return inner
 
 
 class FixedScalar(NamedTuple):

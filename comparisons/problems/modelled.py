@@ -19,9 +19,9 @@ from ...formulations.user_model import Model
 from ...solvers.hosting.calling import Question
 from ...solvers.solver import Solver
 from .cost_curve import Axis, CurveSamples, Labels, Sampler
-from .inner import ModelInner
 from .instances import Instance, Settings
 from .interface import Problem, Witness
+from .model_inner import ModelInner
 
 # Shrinking looks for a witness at these multiples of a solver's own outer scalar. The first finds
 # a wrong inner allocation, and the others a scalar that is wrong by little or by much.

@@ -17,7 +17,7 @@ from ...basics.errors import (
 )
 from ...formulations.solution import Solved
 from ...solvers.solver import Solver, SolverLike, check_options, options_for
-from ..problems.choosing import at_value
+from ..problems.fixing import at_value
 from ..problems.gaps import is_optimal
 from ..problems.instances import Instance, Settings
 from ..problems.interface import Problem

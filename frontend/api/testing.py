@@ -4,8 +4,8 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
 
-from jotrd.comparisons.problems.choosing import at_value, problem_of
-from jotrd.comparisons.problems.fixing import At
+from jotrd.comparisons.problems.choosing import problem_of
+from jotrd.comparisons.problems.fixing import At, at_value
 from jotrd.comparisons.problems.gaps import TOLERANCE
 from jotrd.comparisons.validation.bulk.properties import tally_of
 from jotrd.formulations.user_model import ModelLike, as_model

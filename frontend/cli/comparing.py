@@ -112,7 +112,7 @@ def compare(
 ) -> None:
     """Compare solvers with a reference, on files or on random instances."""
     from ...basics.parallel import Workers
-    from ...comparisons.problems.choosing import at_value
+    from ...comparisons.problems.fixing import at_value
     from ...comparisons.validation.bulk.cross_validation import validate
     from ...comparisons.validation.comparing import Comparer
     from ...comparisons.validation.requirement import Requirement

@@ -8,8 +8,8 @@ from ...basics.atomic import PathLike
 from ...basics.errors import InputError, located, positive_number, whole_number
 from ...basics.parallel import Workers
 from ...basics.trials import Trial
-from ...comparisons.problems.choosing import at_value, problem_of
-from ...comparisons.problems.fixing import At
+from ...comparisons.problems.choosing import problem_of
+from ...comparisons.problems.fixing import At, at_value
 from ...comparisons.problems.gaps import TOLERANCE
 from ...comparisons.problems.interface import Problem
 from ...comparisons.validation.bulk.cross_validation import Validation, validate

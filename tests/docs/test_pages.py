@@ -79,7 +79,7 @@ def test_each_shown_output_is_what_the_commands_before_it_print(page, cli, in_a_
 
 @pytest.mark.parametrize("page", [README, TUTORIAL], ids=lambda page: page.name)
 def test_the_shown_files_are_the_examples(page):
-    examples = [(EXAMPLES / name).read_text() for name in ("edge_server.py", "three-devices.toml")]
+    examples = [path.read_text() for path in EXAMPLES.iterdir() if path.suffix in (".py", ".toml")]
     shown = blocks(page, "python", "toml")
     assert shown
     assert [text for text in shown if not any(text in example for example in examples)] == []

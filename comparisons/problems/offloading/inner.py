@@ -9,7 +9,8 @@ from ....formulations.offloading.coefficients import Coefficients
 from ....formulations.offloading.scenarios.scenario import Scenario
 from ....formulations.offloading.variant_rules import MAX_NATS
 from ....solvers.solver import Solver, imported
-from ..inner import InnerProblem, ModelInner, Span
+from ..inner import InnerProblem, Span
+from ..model_inner import ModelInner
 
 
 def _route(name: str, summary: str, module: str) -> Solver:

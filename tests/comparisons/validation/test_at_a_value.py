@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import jotrd
-from jotrd.comparisons.problems.choosing import at_value
+from jotrd.comparisons.problems.fixing import at_value
 from jotrd.comparisons.problems.offloading.paper import PAPER
 from jotrd.formulations.offloading.coefficients import Coefficients
 from tests.helpers.support import KINK, small, some_scenarios
