@@ -1,9 +1,11 @@
 """This tree beside a released commit. The two take turns, each in processes of its own.
 
-variants   one solve of each shipped variant
+It is a contributor's check on what a change costs.
+
+models     one solve of each shipped variant and convex problem, and one check of a closed form
 solvers    the solvers of the paper's problem
 commands   whole commands
-readme     the README's search for counterexamples, which takes the release four minutes
+readme     the README's search for counterexamples, which takes a minute
 """
 
 import io
@@ -22,18 +24,16 @@ from benchmarks import workloads
 from benchmarks.measuring import against, chosen_parts, report, write_survey
 from jotrd.reports.terminal.console import duration_text, say
 
-COMMIT = "6f24bfe"
+COMMIT = "67831e8"
 ROOT = Path(__file__).parents[1]
 RELEASE = ROOT / "build" / f"release-{COMMIT}"  # It is kept, and so is its compiled code.
 # The environments that select the release and this tree.
 VERSIONS = (os.environ | {"PYTHONPATH": str(RELEASE)}, dict(os.environ))
-HEADERS = ["what", COMMIT, "this tree", "times faster", "target"]
+HEADERS = ["what", COMMIT, "this tree", "times as long", "target"]
 
 MAX_SLOWDOWN = 1.2
-MIN_SPEEDUP = {"cvxpy-grid": 3, "pyomo-grid": 1, "readme": 4}
-# The release has a further method for these scenarios, which is not worth its code unless it is
-# more than twice as fast as cutting planes.
-MIN_SPEEDUP["exact, batch, 0.01 J"] = 0.5
+# These do more work than in the release: a dense survey, and a second solve of each draw.
+MAX_SLOWDOWNS = {"max-min-sinr, solve": 3, "study with q_i, 1,000,000 draws": 2}
 
 
 def unpack_release() -> bool:
@@ -58,10 +58,9 @@ def unpack_release() -> bool:
     return True
 
 
-def row(what: str, before: float, now: float, min_speedup: float | None = None) -> list[str]:
-    """A row with no target of its own may be at most MAX_SLOWDOWN times slower."""
-    target = against(before / now, at_least=min_speedup or 1 / MAX_SLOWDOWN)
-    return [what, duration_text(before), duration_text(now), f"{before / now:.2f}", target]
+def row(what: str, before: float, now: float) -> list[str]:
+    target = against(now / before, at_most=MAX_SLOWDOWNS.get(what, MAX_SLOWDOWN))
+    return [what, duration_text(before), duration_text(now), f"{now / before:.2f}", target]
 
 
 def median_round(rounds: list[list[float]]) -> list[float]:
@@ -104,20 +103,15 @@ def wall_seconds(arguments: list[object], rounds: int) -> list[float]:
     return median_round([[timed(version) for version in VERSIONS] for _ in range(rounds)])
 
 
-def variants() -> None:
-    targets = {
-        workloads.variant_name(model, solver): MIN_SPEEDUP[solver]
-        for solver, models in workloads.LINEAR_VARIANTS.items()
-        for model in models
-    }
-    seconds = cpu_seconds(workloads.under_a_model(), rounds=7)
-    rows = [row(name, *times, targets.get(name)) for name, times in seconds.items()]
-    report("One solve of a variant, at 10 devices, in CPU time", HEADERS, rows)
+def models() -> None:
+    seconds = cpu_seconds(workloads.under_a_model() | workloads.with_own_data(), rounds=7)
+    rows = [row(name, *times) for name, times in seconds.items()]
+    report("One instance under a model, in CPU time", HEADERS, rows)
 
 
 def solvers() -> None:
     seconds = cpu_seconds(workloads.at_twenty_devices() | workloads.large_groups(), rounds=5)
-    rows = [row(name, *times, MIN_SPEEDUP.get(name)) for name, times in seconds.items()]
+    rows = [row(name, *times) for name, times in seconds.items()]
     report("One scenario of the paper's problem, in CPU time", HEADERS, rows)
 
 
@@ -128,11 +122,14 @@ def commands() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         study = Path(scratch, "study.toml")
         study.write_text("draws = 1000000\n[fixed]\ndevices = 20\n")
+        circuit = Path(scratch, "circuit.toml")
+        circuit.write_text(f"{study.read_text()}circuit_power_w = 0.01\n")
         timed = {
             "solve, three devices": (["solve", ROOT / "examples" / "three-devices.toml"], 5),
             "compare --random 200, by Pyomo and CVXPY": (["compare", "--random", 200, *routes], 3),
             "import, 100,000 links": (write_survey(Path(scratch, "links.csv"), 100_000), 3),
             "study, 1,000,000 draws": (["study", study, "--out", "results"], 3),
+            "study with q_i, 1,000,000 draws": (["study", circuit, "--out", "results"], 3),
         }
         rows = [row(name, *wall_seconds(*command)) for name, command in timed.items()]
     report("Whole commands, in wall time", HEADERS, rows)
@@ -142,11 +139,11 @@ def readme() -> None:
     mine = ROOT / "examples" / "mine.py"
     flags = ["--model", mine, "--solver", f"{mine}:closed_form", "--save", "found"]
     seconds = wall_seconds(["compare", "--random", 100, *flags], rounds=1)
-    rows = [row("compare --random 100 --model mine.py", *seconds, MIN_SPEEDUP["readme"])]
+    rows = [row("compare --random 100 --model mine.py", *seconds)]
     report("From an edited model to counterexamples, in wall time", HEADERS, rows)
 
 
-PARTS = (variants, solvers, commands, readme)
+PARTS = (models, solvers, commands, readme)
 
 
 def main(parts=PARTS) -> None:

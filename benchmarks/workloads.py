@@ -30,6 +30,12 @@ LINEAR_VARIANTS = {
     "cvxpy-grid": ("paper", "fair-share", "own-band"),
     "pyomo-grid": ("paper", "fair-share", "few-relays", "amplifiers", "own-band"),
 }
+OWN_DATA_SIZES = {
+    "water-filling": 10,
+    "cpu-frequencies": 10,
+    "max-min-sinr": 10,
+    "wireless-power": 3,
+}
 
 
 class Done(NamedTuple):
@@ -134,8 +140,24 @@ def under_a_model() -> dict[str, Job]:
     return jobs
 
 
+def check_all(instances: list[Any], model: str) -> list[Any]:
+    """The closed form's answers, each evaluated by the model."""
+    return solve_all(instances, f"{model}:closed_form", model=model)
+
+
+def with_own_data() -> dict[str, Job]:
+    jobs = {}
+    for model, size in OWN_DATA_SIZES.items():
+        instances = jotrd.draw(4, model=model, size=size)
+        solve = functools.partial(solve_all, instances, "cvxpy", model=model)
+        jobs[f"{model}, solve"] = without_gap(len(instances), solve)
+        check = functools.partial(check_all, instances, model)
+        jobs[f"{model}, closed form"] = without_gap(len(instances), check)
+    return jobs
+
+
 def serve() -> None:
-    jobs = at_twenty_devices() | large_groups() | under_a_model()
+    jobs = at_twenty_devices() | large_groups() | under_a_model() | with_own_data()
     for line in sys.stdin:
         started = time.process_time()
         units = jobs[line.strip()]().units

@@ -39,7 +39,11 @@ def on_page_markdown(markdown, page, **_):
         markdown,
     )
     if page.file.src_uri == "python.md":
-        names = [*sorted(jotrd.__all__, key=str.lower), "testing.assert_holds", "testing.assert_optimal"]
+        names = [
+            *sorted(jotrd.__all__, key=str.lower),
+            "testing.assert_holds",
+            "testing.assert_optimal",
+        ]
         markdown += "\n## Each name in detail\n" + "".join(f"\n::: jotrd.{n}\n" for n in names)
     return markdown
 

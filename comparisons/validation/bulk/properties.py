@@ -9,7 +9,6 @@ import numpy as np
 from ....basics.errors import InputError, NotApplicableError, SolverError, shown
 from ....basics.trials import Trial
 from ....formulations.answers import Answer
-from ....solvers.registry import find
 from ...problems.instances import Instance, Settings
 from ...problems.interface import Problem
 from .shrinking import shrink
@@ -45,7 +44,7 @@ def tally_of(
     Raises:
         InputError: the claim raised an error, hung, or returned no truth value.
     """
-    hosted = find(claim)
+    hosted = problem.solvers.find(claim)
 
     def truth_on(instance: Instance) -> bool | None:
         question = problem.question(instance)._replace(read=_read_truth)
