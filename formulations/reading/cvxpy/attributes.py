@@ -6,14 +6,20 @@ import cvxpy as cp
 import numpy as np
 
 from ..built import Limits, Variable
-from .atoms import with_sign_of
+from ..errors import MisstatedError
 from .constants import dense
+from .replacements import with_sign_of
 
 
 def add_limits(limits: Limits, original: Any, variable: Variable) -> None:
     """Write what a variable's attributes say of its single entries into `limits`."""
     attributes, columns = original.attributes, variable.columns
     lower, upper, is_integer = limits
+    if attributes["diag"] and original.ndim > 2:  # CVXPY's own solve of it can crash the process.
+        raise MisstatedError(
+            f"{original.name()} is a stack of matrices with diag=True, which CVXPY does not "
+            "support. Use one variable for each matrix"
+        )
     for side, bound in zip((lower, upper), attributes["bounds"] or (), strict=False):
         side[columns] = dense(bound.value if isinstance(bound, cp.Expression) else bound)
     if attributes["nonneg"] or attributes["pos"]:
@@ -29,8 +35,9 @@ def add_limits(limits: Limits, original: Any, variable: Variable) -> None:
 
     if attributes["diag"] or original.sparse_idx is not None:
         is_zero = np.ones(columns.shape, dtype=bool)
-        diagonal = (..., *np.diag_indices(columns.shape[-1]))
-        is_zero[diagonal if attributes["diag"] else original.sparse_idx] = False
+        is_zero[np.diag_indices(len(columns)) if attributes["diag"] else original.sparse_idx] = (
+            False
+        )
         zeros = variable.all_columns[np.resize(is_zero, len(variable.all_columns))]
         lower[zeros] = upper[zeros] = 0
     if attributes["imag"]:

@@ -20,6 +20,7 @@ from ...programs.program import Program
 from ..built import Limits, Variable
 from .constants import sign_of
 from .graph import Graph
+from .refusing import refuse_failing_part
 from .rewriting import Rewritten
 
 MAX_TEMPLATES = 8  # A model with more structures than this gains little from keeping them.
@@ -35,6 +36,10 @@ class _Target(CLARABEL):  # type: ignore[misc]
 
     def name(self) -> str:
         return "JOTRD"
+
+
+def _compiled(problem: Any, options: dict[str, bool]) -> Any:
+    return problem.get_problem_data(_Target(), solver_opts=options)
 
 
 class Template:
@@ -60,9 +65,12 @@ class Template:
         if not self.is_reusable:
             return
         copy.refuse_unless_convex()
-        data, self._chain, self._inverses = problem.get_problem_data(
-            _Target(), solver_opts={"use_quad_obj": keeps_hessian}
-        )
+        options = {"use_quad_obj": keeps_hessian}
+        try:
+            data, self._chain, self._inverses = _compiled(problem, options)
+        except Exception:
+            refuse_failing_part(copy, lambda part: _compiled(part, options))
+            raise
         self.hessian, self._stuffed = data.get("P"), data[cp.settings.PARAM_PROB]
         # For some problems, such as complex ones, CVXPY replaces parameters in spite of DPP.
         kept = self._stuffed.param_id_to_col

@@ -4,7 +4,8 @@ from typing import Any
 
 import cvxpy as cp
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
+from scipy.linalg import lapack
 
 from ....basics.arrays import Floats
 
@@ -25,8 +26,9 @@ def constant(value: Any) -> Any:
     """
     if not np.iscomplexobj(value):
         return cp.Constant(value)
-    value = sparse.coo_array(value, copy=True) if sparse.issparse(value) else np.array(value)
-    entries = value.data if sparse.issparse(value) else value
+    is_sparse = hasattr(value, "tocoo")
+    value = value.tocoo(copy=True) if is_sparse else np.array(value)
+    entries = value.data if is_sparse else value
     rounding = _ROUNDING * np.abs(entries)
     for part in (entries.real, entries.imag):
         part[np.abs(part) < rounding] = 0
@@ -61,10 +63,11 @@ def semidefinite_factor(matrix: Any) -> Any:
     diagonal entry is itself rounding, that scaling fails, and one scale serves for all entries.
     """
     matrix = (matrix + matrix.conj().T) / 2
+    cholesky: Any = lapack.zpstrf if np.iscomplexobj(matrix) else lapack.dpstrf
     largest = np.abs(matrix).max()
     alike = np.full(len(matrix), np.sqrt(largest)), matrix / largest
     for scale, scaled in (unit_diagonal(matrix), alike):
-        triangle, pivots, rank, _ = linalg.get_lapack_funcs("pstrf", (scaled,))(scaled)
+        triangle, pivots, rank, _ = cholesky(scaled)
         factor = np.triu(triangle)[:rank, np.argsort(pivots)]
         if np.abs(factor.conj().T @ factor - scaled).max() <= _SEMIDEFINITE_WITHIN:
             return factor * scale

@@ -55,7 +55,7 @@ class Graph:
         return Node(constraint, arguments)
 
     def _add_structure(self, part: Any, arguments: tuple[int, ...], data: Any) -> None:
-        treatment = treatment_of(type(part))
+        treatment = treatment_of(part)
         settings = object() if treatment.holds_a_model else treatment.settings(part)
         self.structure.append((type(part), arguments, _comparable(data), _comparable(settings)))
 
@@ -104,11 +104,7 @@ class Graph:
         nonlinear = {}
         for number, (atom, arguments, _) in enumerate(self.nodes):
             is_decided = arguments and all(each in known for each in arguments)
-            if (
-                is_decided
-                and self.unsupported is None
-                and not treatment_of(type(atom)).holds_a_model
-            ):
+            if is_decided and self.unsupported is None and not treatment_of(atom).holds_a_model:
                 with contextlib.suppress(ValueError):  # A matrix is outside the atom's domain.
                     value = dense(atom.numeric([known[each] for each in arguments]))
                     known[number] = value.reshape(atom.shape)

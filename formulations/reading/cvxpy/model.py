@@ -11,11 +11,11 @@ from ....basics.arrays import Floats, Ints
 from ...programs.rotation import with_rotated_cones
 from ..built import CanonicalForm, Label, Limits, Members, Variable, entry_label
 from ..errors import MisstatedError, UndefinedError
-from .atoms import NotConvexError
 from .attributes import add_limits
 from .compiling import Template, Templates
 from .constants import dense
 from .graph import Graph, constraint_name
+from .replacements import NotConvexError
 from .rewriting import Rewritten
 
 

@@ -10,10 +10,11 @@ from cvxpy.atoms.affine.wraps import Wrap
 from ....basics.arrays import Ints
 from ..built import Variable
 from ..errors import MisstatedError, UndefinedError
-from .atoms import Definitions, NotConvexError, rewritten
+from .atoms import rewritten
 from .attributes import with_properties_of
 from .constants import constant, sign_of
-from .graph import Graph, constraint_name
+from .graph import Graph, Node, constraint_name
+from .replacements import Definitions, NotConvexError
 
 
 class Rewritten:
@@ -27,6 +28,7 @@ class Rewritten:
         keeps_hessian: leave a quadratic objective as it is, for export, and not as a cone.
 
     Attributes:
+        nodes, constraints: the copy of each one of the graph.
         plain: each new variable, with the places of its entries in a point.
         parameters: by the number of the node.
     """
@@ -46,23 +48,19 @@ class Rewritten:
         self.parameters: dict[int, Any] = {}
         self._definitions = Definitions(keeps_hessian)
         self._variables = dict(zip(graph.variables, variables, strict=True))
-        copies: list[Any] = []
+        self.nodes: list[Any] = []
         for number in range(len(graph.nodes)):
-            is_folded = number in folded
-            copies.append(constant(folded[number]) if is_folded else self._copy(number, copies))
-        self.constraints = [
-            constraint.copy([copies[each] for each in arguments])
-            for constraint, arguments, _ in graph.constraints
-        ]
+            self.nodes.append(constant(folded[number]) if number in folded else self._copy(number))
+        self.constraints = [self._rewritten(each) for each in graph.constraints]
         distinct = {constraint.id: constraint for constraint in self.constraints}.values()
-        objective = graph.structure[0](copies[graph.objective])
+        objective = graph.structure[0](self.nodes[graph.objective])
         problem = cp.Problem(objective, [*distinct, *self._definitions])
         if not problem.variables():
             problem = cp.Problem(objective, [*problem.constraints, cp.Variable() == 0])
         self.problem = problem
 
-    def _copy(self, number: int, copies: list[Any]) -> Any:
-        expression, arguments, value = self.graph.nodes[number]
+    def _copy(self, number: int) -> Any:
+        expression, _, value = node = self.graph.nodes[number]
         if number in self.varying:
             sign = {} if self.graph.is_linear and np.isrealobj(value) else sign_of(value)
             parameter = self.parameters[number] = cp.Parameter(value.shape, **sign)
@@ -73,7 +71,18 @@ class Rewritten:
             return expression.copy([constant(value)]) if is_wrap else constant(value)
         if number in self._variables:
             return self._plain_variable(expression, self._variables[number])
-        return rewritten(expression, [copies[each] for each in arguments], self._definitions)
+        return self._rewritten(node)
+
+    def _rewritten(self, node: Node) -> Any:
+        arguments = [self.nodes[each] for each in node.arguments]
+        try:
+            return rewritten(node.expression, arguments, self._definitions)
+        except MisstatedError:
+            raise
+        except Exception as error:
+            if not node.expression.is_dcp():  # It will be refused for that, and never compiled.
+                return node.expression
+            raise cannot_compile(node.expression, error) from None
 
     def _plain_variable(self, original: Any, variable: Variable) -> Any:
         plain = cp.Variable(original.shape)
@@ -98,3 +107,12 @@ class Rewritten:
         raise NotConvexError(
             f"{part} is not {'concave' if is_concave_needed else 'convex'} by CVXPY's DCP rules"
         )
+
+
+def cannot_compile(part: Any, error: Exception, where: str = "") -> MisstatedError:
+    """The refusal of an atom or a constraint, on which CVXPY raised this error."""
+    name = type(part).__name__.removesuffix("Approx")
+    shapes = " and ".join(str(each.shape) for each in part.args)
+    first_sentence = " ".join(str(error).split()).partition(". ")[0].rstrip(".")
+    cause = f" ({first_sentence})" if first_sentence else ""
+    return MisstatedError(f"CVXPY cannot compile {name} of shape {shapes}{where}{cause}")

@@ -1,0 +1,123 @@
+"""Comparing jotrd with CVXPY's own solve on one small model."""
+
+import math
+import re
+import warnings
+from typing import NamedTuple
+
+import cvxpy as cp
+import numpy as np
+
+import jotrd
+from jotrd.formulations.reading.formulation import Formulation
+from jotrd.solvers.any_model.inner_problem import sample_at
+from tests.helpers.own_problems import model_of, solved
+
+from .coverage import classes_in
+
+TOLERANCE = 1e-6
+_DUAL_TOLERANCE = 1e-3  # An interior-point method finds duals to about the root of its gap.
+_TOO_GENERAL = {"object", "Expression", "Atom", "Constraint", "Variable", "Constant"}
+
+AGREES, REFUSED, MISS = "agrees", "refused by name", "miss"
+BEYOND = "solved, where CVXPY fails or is wrong"
+NOT_CONVEX = "solved, and not convex"
+BOTH_FAIL = "fails in CVXPY too"
+OUTCOMES = (AGREES, BEYOND, NOT_CONVEX, REFUSED, BOTH_FAIL, MISS)
+
+
+class Result(NamedTuple):
+    outcome: str
+    detail: str = ""
+
+
+def check(case):
+    """How jotrd does on one model. CVXPY evaluates our answer, even if it finds none itself."""
+    with warnings.catch_warnings(action="ignore"):
+        try:
+            return _compared(case, solved(case.build))
+        except jotrd.InputError as error:
+            return Result(_outcome_of_refusal(case, str(error)), str(error))
+        except Exception as error:
+            return Result(MISS, repr(error))
+
+
+def _outcome_of_refusal(case, message):
+    problem = case.build()
+    parts = [problem.objective, *problem.constraints]
+    names = {case.name.partition(",")[0]}.union(*map(classes_in, parts)) - _TOO_GENERAL
+    is_named = any(re.search(rf"\b{name}\b", message) for name in names)
+    if is_named and "Error" not in message:  # The name of an exception shows that we let one pass.
+        return REFUSED
+    return BOTH_FAIL if problem.is_dcp() and _own_optimum(problem) == math.inf else MISS
+
+
+def _compared(case, ours):
+    theirs = case.build()
+    if ours.status != "optimal":
+        return Result(MISS, f"the status is {ours.status}")
+    if fault := _fault_by_cvxpy(case.build(), ours):
+        return Result(MISS, fault)
+    if not theirs.is_dcp():
+        return Result(NOT_CONVEX)
+    if case.style == "plain" and (fault := _fault_of_sharing(case)):
+        return Result(MISS, fault)
+    optimum = _own_optimum(theirs)
+    if not _is_close(ours.objective, optimum):
+        detail = f"the objective is {ours.objective}, but CVXPY finds {optimum}"
+        return Result(BEYOND if ours.objective < optimum else MISS, detail)
+    if case.kind == "function" and theirs.constraints and not theirs.is_mixed_integer():
+        dual, expected = ours.duals["limit"], theirs.constraints[0].dual_value
+        if not np.allclose(dual, expected, rtol=0, atol=_DUAL_TOLERANCE):
+            return Result(MISS, f"the dual is {dual}, but CVXPY finds {expected}")
+    return Result(AGREES)
+
+
+def _is_close(one, other):
+    return math.isclose(one, other, rel_tol=TOLERANCE)
+
+
+def _own_optimum(problem):
+    """CVXPY's optimum. It is infinite if CVXPY fails, or if its answer has another value."""
+    for variable in problem.variables():  # CVXPY ignores these attributes of a complex variable.
+        has = variable.attributes
+        if has["complex"] and (has["symmetric"] or has["diag"]):
+            image = cp.diag(cp.diag(variable)) if has["diag"] else cp.swapaxes(variable, -1, -2)
+            problem = cp.Problem(problem.objective, [*problem.constraints, variable == image])
+    is_linear = problem.is_mixed_integer() or cp.FiniteSet in map(type, problem.constraints)
+    exact = {"mip_rel_gap": 0} if is_linear else {"tol_gap_rel": 1e-10, "tol_feas": 1e-10}
+    try:
+        problem.solve(cp.HIGHS if is_linear else cp.CLARABEL, ignore_dpp=True, **exact)
+        optimum = problem.solution.opt_val
+        return optimum if _is_close(optimum, problem.value) and not _excess(problem) else math.inf
+    except Exception:
+        return math.inf
+
+
+def _excess(problem):
+    """The largest violation at the variables' values, or 0 if that is within the tolerance."""
+    largest = max((np.max(np.abs(each.residual)) for each in problem.constraints), default=0)
+    return 0 if largest <= TOLERANCE else largest
+
+
+def _fault_by_cvxpy(problem, ours):
+    """What is wrong with our answer, when CVXPY evaluates it."""
+    for variable in problem.variables():
+        if variable.name() in ours.variables:
+            variable.save_value(np.asarray(ours.variables[variable.name()]))
+    if not _is_close(value := problem.objective.value, ours.objective):
+        return f"the objective is {ours.objective}, but that answer has the value {value}"
+    if excess := _excess(problem):
+        return f"the answer breaks a constraint by {excess}"
+    return None
+
+
+def _fault_of_sharing(case):
+    """Whether builds that share a compilation, as in a search, differ from a fresh one."""
+    model = model_of(case.build, search_range=lambda data: (1, 2))
+    shared = Formulation(model, "cvxpy", {})
+    *_, last = (sample_at(shared, t).cost for t in (1.0, 1.1, 1.2))
+    fresh = sample_at(Formulation(model, "cvxpy", {}), 1.2).cost
+    if not _is_close(last, fresh):
+        return f"a shared compilation gives {last}, but a fresh one {fresh}"
+    return None
