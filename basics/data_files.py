@@ -121,6 +121,11 @@ def _from_text(text: str, path: PathLike) -> Data:
         for key in document.keys() - {"format", "data"}:
             raise InputError(f"key {shown(key)}: it belongs in the table 'data'")
         document = document["data"]
+    return from_plain(document)
+
+
+def from_plain(document: Mapping[str, Any]) -> Data:
+    """The reverse of `plain_value`, for each value. The result is not yet checked."""
     data = {}
     for key, value in document.items():
         with located(f"key {shown(key)}"):
@@ -147,7 +152,7 @@ def _from_table(table: dict[str, Any]) -> np.ndarray:
     )
 
 
-def _plain(value: Any) -> Any:
+def plain_value(value: Any) -> Any:
     """A checked value in the types that TOML and JSON have."""
     array = np.asarray(value)
     if array.size == 0:
@@ -172,7 +177,7 @@ def data_to_toml(data: Mapping[str, Any], comment: str = "") -> str:
 
     lines = [f"{toml_comment(comment)}format = {FORMAT}", "", "[data]"]
     for key, value in checked_data(data).items():
-        name, plain = toml_key(key), _plain(value)
+        name, plain = toml_key(key), plain_value(value)
         if isinstance(plain, dict):
             lines += [f"{name}.{part} = {_toml_value(each)}" for part, each in plain.items()]
         else:
@@ -185,7 +190,7 @@ def save_data(data: Mapping[str, Any], path: PathLike, comment: str = "") -> Non
     if suffix_of(path) not in _TEXT_SUFFIXES:
         raise InputError(f"{path}: the data of a model are written as .toml or .json")
     if suffix_of(path) == ".json":
-        values = {key: _plain(value) for key, value in checked_data(data).items()}
+        values = {key: plain_value(value) for key, value in checked_data(data).items()}
         write_text(path, json.dumps({"format": FORMAT, "data": values}) + "\n")
     else:
         write_text(path, data_to_toml(data, comment))

@@ -58,6 +58,14 @@ def read_document(
 
 def parse_document(text: str, path: PathLike, *, keep_case: bool = False) -> dict[str, Any]:
     """The text of a TOML or JSON file as a dict. By default its keys are put in lower case."""
+    document = parse_value(text, path, keep_case=keep_case)
+    if not isinstance(document, dict):
+        raise InputError("expected a table of keys at the top level")
+    return document
+
+
+def parse_value(text: str, path: PathLike, *, keep_case: bool) -> Any:
+    """The same for a file that may be a JSON list."""
     table = functools.partial(_table, keep_case=keep_case)
     is_json = suffix_of(path) == ".json" or text.lstrip().startswith("{")
     try:
@@ -73,8 +81,6 @@ def parse_document(text: str, path: PathLike, *, keep_case: bool = False) -> dic
         odd = [f"{found!r} for {plain!r}" for found, plain in _TYPOGRAPHY.items() if found in text]
         hint = f"; the file has the typographic {', '.join(odd)}" if odd else ""
         raise InputError(f"not valid {'JSON' if is_json else 'TOML'}: {error}{hint}") from None
-    if not isinstance(document, dict):
-        raise InputError("expected a table of keys at the top level")
     return document
 
 

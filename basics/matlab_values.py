@@ -42,14 +42,14 @@ def to_matlab(value: Any) -> Any:
     """
     if value is None:
         return np.empty((0, 0))
-    if isinstance(value, str):
+    if isinstance(value, str | bytes):
         return value
     if isinstance(value, Mapping):
         return _struct_array([value]) if value else {}
     if isinstance(value, list | tuple) and value and isinstance(value[0], Mapping):
         return _struct_array(value)
     array = np.asarray(value)
-    if array.dtype.kind in "UO":
+    if array.dtype.kind in "USO":
         array = array.astype(object)
     elif array.dtype.kind != "b":
         array = array.astype(complex if array.dtype.kind == "c" else float)

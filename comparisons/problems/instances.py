@@ -5,10 +5,15 @@ from collections.abc import Collection, Hashable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 from ...basics.atomic import PathLike
+from ...basics.errors import InputError, counted, located, shown
+from ...basics.file_text import suffix_of
+from ...basics.records import load_cases
 from ...basics.trials import Trial
 
 Instance = Any
 Settings = Mapping[str, Any]
+
+FILES, CASES = "files", "cases"  # The families of instances that are read, singly or many at once.
 
 
 class Step(NamedTuple):
@@ -54,9 +59,42 @@ class Instances(ABC):
     def trials(self, count: int, *, seed: int = 0, **settings: Any) -> Iterator[Trial]:
         """Varied random instances to test solvers on."""
 
-    @abstractmethod
     def load(self, path: PathLike, **settings: Any) -> Instance:
         """The instance in a file. `settings` say how to read it, or override its values."""
+        first, *others = self.load_trials(path, settings)
+        if others:
+            count = counted(len(others) + 1, "case")
+            raise InputError(f"{path}: it holds {count}, and only `jotrd compare` takes many")
+        return first.scenario
+
+    def load_trials(
+        self, path: PathLike, settings: Settings, *, expects_cases: bool = False
+    ) -> list[Trial]:
+        """The same for a file that may hold many cases, as `jotrd draw --count` writes them."""
+        with located(path):
+            cases = load_cases(path, settings.get("encoding"), is_expected=expects_cases)
+            if cases == []:
+                raise InputError("it holds no cases")
+        if cases is None:
+            return [Trial(str(path), FILES, self._from_file(path, **settings))]
+        changes = {key: settings[key] for key in settings if key not in ("encoding", "sheet")}
+        trials, is_matlab = [], suffix_of(path) == ".mat"
+        for number, case in enumerate(cases, 1):
+            with located(label := f"{path}, case {number}"):
+                if not isinstance(case, Mapping):
+                    raise InputError(f"expected values by name, but found {shown(case)}")
+                # In a struct array, a field that only other cases have is 0 x 0.
+                given = {k: v for k, v in case.items() if getattr(v, "shape", ()) != (0, 0)}
+                trials.append(Trial(label, CASES, self._from_case(given, changes, is_matlab)))
+        return trials
+
+    @abstractmethod
+    def _from_file(self, path: PathLike, **settings: Any) -> Instance:
+        """The instance in a file that is not one of cases."""
+
+    @abstractmethod
+    def _from_case(self, values: Settings, changes: Settings, is_matlab: bool) -> Instance:
+        """The reverse of `values_of`, for values as a .mat or a JSON file gives them."""
 
     def file_as_toml(self, path: PathLike) -> str:
         """What a file holds, before any conversion for a model. Stored studies have its digest."""

@@ -10,7 +10,7 @@ import typer
 
 from ...basics.errors import InfeasibleError, InputError, SolverError
 from ...formulations.offloading.scenarios import input_warnings
-from . import comparing, drawing, importing, modelling, solving, studying
+from . import comparing, drawing, importing, listing, modelling, solving, studying
 from .help_pages import Commands, GroupedCommand
 from .options import Command
 from .streams import guarded_stdout, messages_on_stderr, reserve_stdout
@@ -34,7 +34,7 @@ _COMMANDS: dict[str, Command] = {
     "import": importing.import_links,
     "study": studying.study,
     "reproduce": studying.reproduce,
-    "solvers": comparing.solvers,
+    "solvers": listing.solvers,
     "models": modelling.models,
     "new-model": modelling.new_model,
 }

@@ -1,9 +1,10 @@
-"""The commands on solvers: compare and solvers."""
+"""The command that compares solvers."""
 
 import logging
 import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -24,18 +25,19 @@ from .options import (
     Step,
     TimeLimit,
     Tolerance,
+    comma_separated,
     given,
     protect_inputs,
     with_file_flags,
 )
 from .output import print_json, progress_bar
+from .repeating import flags_to_repeat
 
 if TYPE_CHECKING:
     from ...comparisons.problems.interface import Problem
     from ...comparisons.validation.bulk.cross_validation import Validation
 
 _log = logging.getLogger("jotrd")
-_FLAG_OF_OPTION = {"time_limit_s": "--time-limit", "step_s": "--step", "duration_s": "--duration"}
 
 
 @with_file_flags
@@ -43,7 +45,10 @@ def compare(
     settings: Settings,
     files: Annotated[
         list[Path] | None,
-        typer.Argument(help="Scenarios, device tables, or data for a model that has its own."),
+        typer.Argument(
+            help="Scenarios, device tables, data for a model that has its own, or the cases that "
+            "`jotrd draw --count` wrote."
+        ),
     ] = None,
     solver: Annotated[
         list[str] | None,
@@ -51,6 +56,13 @@ def compare(
             help="A name from `jotrd solvers`, or your own as my_file.py:my_function or "
             "my_function.m. Repeat the flag for more solvers. The default is all that suit the "
             "problem."
+        ),
+    ] = None,
+    answers: Annotated[
+        list[Path] | None,
+        typer.Option(
+            help="Your answers to the cases, in order: the struct array `answers` of a .mat file, "
+            "or a JSON list. An empty answer says that nothing is feasible."
         ),
     ] = None,
     random: Annotated[
@@ -113,25 +125,35 @@ def compare(
     """Compare solvers with a reference, on files or on random instances."""
     from ...basics.parallel import Workers
     from ...comparisons.problems.fixing import at_value
+    from ...comparisons.problems.instances import FILES
+    from ...comparisons.problems.stored_answers import stored_solver
     from ...comparisons.validation.bulk.cross_validation import validate
     from ...comparisons.validation.comparing import Comparer
     from ...comparisons.validation.requirement import Requirement
 
-    files = files or []
-    if plot and len(files) != 1:
-        raise InputError("--plot draws one scenario; give exactly one file")
-    protect_inputs(files, plot)
+    files, answers = files or [], answers or []
+    if answers and not files:
+        raise InputError(
+            "--answers needs the file of their cases, as `jotrd draw --count` wrote it"
+        )
+    protect_inputs(files + answers, plot)
     flags = given(family=family, size=size, plot=plot, step=step, duration=duration)
     problem = chosen_problem(model_name, assignments, [*flags, *settings], tolerance)
-    of_draws = given(families=_split(family), size=size)
+    of_draws = given(families=comma_separated(family), size=size)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
-    trials = _trials(problem, files, random, seed, of_draws, settings)
+    trials = _trials(problem, files, random, seed, of_draws, settings, bool(answers))
+    read = list(trials) if files else []
+    if plot and len(read) != 1:
+        raise InputError("--plot draws one scenario; give exactly one file, with one case")
     problem = at_value(problem, _number_or_text(at), seed)
     requirement = Requirement(max_gap, max_mean_gap, local)
-    comparer = Comparer(problem, _split(solver), tolerance, options, requirement)
-    for trial in trials if files else ():
-        with located(trial.label):
-            comparer.given(trial.scenario)
+    stored = [stored_solver(problem, file, [each.scenario for each in read]) for file in answers]
+    chosen = [*stored, *(comma_separated(solver) or ())]
+    comparer = Comparer(problem, chosen or None, tolerance, options, requirement)
+    for trial in read:
+        if trial.family == FILES:  # A drawn case on which --at is out of range is skipped.
+            with located(trial.label):
+                comparer.given(trial.scenario)
     if save:
         make_folder(save)
 
@@ -143,19 +165,20 @@ def compare(
 
                 held.enter_context(claimed(report, "comparison", {}))
             with progress_bar("Comparing") as advance:
-                total = random or len(files)
-                progress = None if len(files) == 1 else lambda done: advance(done, total)
+                total = random or len(read)
+                progress = None if len(read) == 1 else lambda done: advance(done, total)
                 validation = validate(
                     comparer, trials, pool, keep_solutions=bool(files), progress=progress
                 )
-            _print(validation, len(files), as_json)
+            _forget_times(validation, len(stored))
+            _print(validation, len(read), as_json)
             if report:
                 write_comparison_page(report, validation, None if files else seed)
                 _log.info("Report: %s", report / "index.html")
         if save:
             from ..workflows.saving import save_counterexamples
 
-            again = _flags_to_repeat(validation, model_name, assignments)
+            again = flags_to_repeat(validation, model_name, assignments)
             validation.settings = {key: settings[key] for key in KEYS if key in settings}
             save_counterexamples(validation, save, max_saved, again, pool)
     if plot:
@@ -163,10 +186,6 @@ def compare(
     if strict or problem.fixed:
         _refuse_an_empty_test(validation)
     raise typer.Exit(1 if strict and not validation.agrees else 0)
-
-
-def _split(names: list[str] | None) -> list[str] | None:
-    return [part.strip() for name in names for part in name.split(",")] if names else None
 
 
 def _number_or_text(text: str | None) -> Any:
@@ -183,55 +202,38 @@ def _trials(
     seed: int,
     of_draws: Settings,
     settings: Settings,
+    expects_cases: bool,
 ) -> Iterable[Trial]:
     if bool(files) == (random is not None):
         raise InputError("give either files or --random COUNT")
     if random is None:
         if of_draws:
             raise InputError(f"{'--size' if 'size' in of_draws else '--family'} goes with --random")
+        load = problem.instances.load_trials
         return [
-            Trial(str(file), "files", problem.instances.load(file, **settings)) for file in files
+            each for file in files for each in load(file, settings, expects_cases=expects_cases)
         ]
     for key in settings.keys() & {"encoding", "sheet"}:
         raise InputError(f"--{key} is for files, not for --random")
     return problem.instances.trials(random, seed=seed, **of_draws, **settings)
 
 
-def _print(validation: "Validation", file_count: int, as_json: bool) -> None:
+def _forget_times(validation: "Validation", stored_count: int) -> None:
+    """Stored answers have the first rows. The time to look one up is not its solver's."""
+    for own in validation.findings[:stored_count]:
+        own[:] = [each._replace(result=replace(each.result, seconds=None)) for each in own]
+
+
+def _print(validation: "Validation", read_count: int, as_json: bool) -> None:
     from ...reports.terminal.solvers import show_comparison, show_validation
 
     if as_json:
-        print_json(validation.to_dict(with_results=file_count > 0, with_summaries=file_count != 1))
-    elif file_count == 1:
+        print_json(validation.to_dict(with_results=read_count > 0, with_summaries=read_count != 1))
+    elif read_count == 1:
         show_comparison(validation)
     else:
         show_validation(validation)
     sys.stdout.flush()  # It must not wait in a pipe's buffer while counterexamples are shrunk.
-
-
-def _flags_to_repeat(
-    validation: "Validation", model_name: str | None, assignments: list[str] | None
-) -> list[list[str]]:
-    """For each solver, the flags that make `compare` run it in the same way again."""
-    shared = ["--model", model_name] if model_name else []
-    for assignment in assignments or ():
-        shared += ["--set", assignment]
-    if validation.comparer.tolerance != TOLERANCE:
-        shared += ["--tolerance", repr(validation.comparer.tolerance)]
-    requirement = validation.comparer.requirement
-    limits = {"--max-gap": requirement.max_gap, "--max-mean-gap": requirement.max_mean_gap}
-    shared += [word for flag, limit in given(**limits).items() for word in (flag, repr(limit))]
-    shared += ["--local"] if requirement.is_local else []
-    return [
-        shared
-        + [
-            word
-            for key, flag in _FLAG_OF_OPTION.items()
-            if key in task.options
-            for word in (flag, repr(task.options[key]))
-        ]
-        for task in validation.comparer.tasks
-    ]
 
 
 def _refuse_an_empty_test(validation: "Validation") -> None:
@@ -258,17 +260,3 @@ def _plot(validation: "Validation", path: Path) -> None:
     if all(each is not reference for each in solutions):
         solutions.append(reference)
     draw_comparison(validation.comparer.problem, trial.scenario, reference, solutions, path)
-
-
-def solvers(as_json: AsJson = False) -> None:
-    """List the solvers of the paper's problem, and what each one supports."""
-    from ...reports.terminal.solvers import show_solvers
-    from ...solvers.registry import registered
-
-    known = list(registered().values())
-    if as_json:
-        fields = ("name", "summary", "role", "circuit_power", "max_devices")
-        rows = [{f: getattr(s, f) for f in fields} | {"available": True} for s in known]
-        print_json({"solvers": rows})
-    else:
-        show_solvers(known)

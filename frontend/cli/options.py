@@ -60,6 +60,11 @@ def given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
+def comma_separated(names: list[str] | None) -> list[str] | None:
+    """The values of a flag that may be repeated, or hold several."""
+    return [part.strip() for name in names for part in name.split(",")] if names else None
+
+
 def _flag(
     name: str, kind: Any, meaning: str, group: str = "Scenario settings"
 ) -> inspect.Parameter:

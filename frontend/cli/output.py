@@ -5,12 +5,14 @@ import json
 import logging
 import re
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
+
+from ...basics.errors import counted
 
 if TYPE_CHECKING:
     from ...comparisons.problems.interface import Problem
@@ -32,6 +34,18 @@ def write_instance(problem: "Problem", instance: Any, output: Path | None, comme
     else:
         problem.instances.save(instance, output, comment)
         _log.info("Wrote %s: %s.", output, problem.instances.size_in_words(instance))
+
+
+def write_cases(problem: "Problem", instances: Iterable[Any], output: Path | None) -> None:
+    """To the file, or else to stdout as JSON."""
+    from ...basics.records import cases_as_json, save_cases
+
+    cases = [*map(problem.instances.values_of, instances)]
+    if output is None:
+        print(cases_as_json(cases), end="")
+    else:
+        save_cases(cases, output)
+        _log.info("Wrote %s: %s.", output, counted(len(cases), "case"))
 
 
 def _portable(toml: str) -> str:

@@ -65,8 +65,8 @@ def reserve_stdout() -> None:
     Compiled code and child processes write to descriptor 1 directly, so a model that calls them
     would break `--json`. This is never undone, as such code may flush its buffers only at exit.
     """
-    old: Any = sys.stdout
-    if old is None or sys.stderr is None or old.isatty() or old is not sys.__stdout__:
+    old = sys.__stdout__
+    if old is None or sys.stderr is None or old.isatty() or sys.stdout != old:
         return
     old.flush()
     by_line = 1 if getattr(old, "write_through", False) else -1  # As `python -u` asks.

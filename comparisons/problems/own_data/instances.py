@@ -14,7 +14,9 @@ from ....basics.atomic import PathLike
 from ....basics.data_files import (
     Data,
     TooManyValuesError,
+    checked_data,
     data_to_toml,
+    from_plain,
     load_data,
     save_data,
 )
@@ -102,15 +104,25 @@ class DataInstances(Instances):
         data = random_data(self._model, stream(seed, index, "data"), size)
         return Trial(f"draw-{seed}-{index}", f"size {size}", data)
 
-    def load(self, path: PathLike, **settings: Any) -> Data:
+    def _from_file(self, path: PathLike, **settings: Any) -> Data:
         encoding = settings.pop("encoding", None)
         if settings.pop("sheet", None) is not None:
             OwnDataMessages(self._model).refuse_foreign(["sheet"])
         data = self._read(path, encoding)
         with located(path):
-            for key in settings.keys() - data.keys():
-                raise unknown("key", key, data)
-            return self.replace(data, settings) if settings else self._warned_about(data)
+            return self._overridden(data, settings)
+
+    def _from_case(self, values: Settings, changes: Settings, is_matlab: bool) -> Data:
+        if is_matlab:
+            data = self._reader.from_workspace(values, is_matlab=True)
+        else:
+            data = self._reader.from_text(checked_data(from_plain(values)))
+        return self._overridden(data, changes)
+
+    def _overridden(self, data: Data, changes: Settings) -> Data:
+        for key in changes.keys() - data.keys():
+            raise unknown("key", key, data)
+        return self.replace(data, changes) if changes else self._warned_about(data)
 
     def _read(self, path: PathLike, encoding: str | None = None) -> Data:
         if suffix_of(path) not in WORKSPACE_SUFFIXES:
@@ -133,8 +145,8 @@ class DataInstances(Instances):
     def file_as_toml(self, path: PathLike) -> str:
         try:
             return data_to_toml(load_data(path))
-        except InputError:  # A workspace that holds more than numbers.
-            return data_to_toml(self._read(path))
+        except InputError:  # It holds more than numbers.
+            return super().file_as_toml(path)
 
     def save(self, instance: Data, path: PathLike, comment: str = "") -> None:
         save_data(instance, path, comment)

@@ -98,7 +98,7 @@ def to_toml(scenario: Scenario, comment: str = "") -> str:
 
 def save(scenario: Scenario, path: PathLike, *, comment: str = "") -> None:
     """Write TOML, or JSON if the name ends in `.json`. Loading it gives the same bits."""
-    if suffix_of(path) in TABLE_SUFFIXES:
+    if suffix_of(path) in (*TABLE_SUFFIXES, ".mat"):
         raise InputError(f"{path}: a scenario is written as .toml or .json")
     is_json = suffix_of(path) == ".json"
     text = (

@@ -74,7 +74,7 @@ def test_a_bad_file_gets_one_message_and_status_2(refused, write, old, new, mess
     ("content", "message"),
     [
         ("", "empty"),
-        ("[1]", "top level"),
+        ("[1]", "case 1: expected values by name"),
         ('{"noise_w": 1, "noise_w": 2}', "given twice"),
         ("[" * 100_000, "not valid JSON"),
         (bytes(range(256)), "not a text file"),
