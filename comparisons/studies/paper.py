@@ -15,7 +15,8 @@ from ...formulations.offloading.scenarios.parameters import LIMIT_FLAG
 from ..problems.offloading.sweeping import IGNORE_CIRCUIT_POWER
 from .definition import Cell, Study, grid
 
-# The studies that each experiment reads.
+PROPOSITIONS = "propositions"  # The one experiment that is no study, as it has checks of its own.
+# The studies that each of the others reads.
 EXPERIMENTS = {
     "table1": ("table1", "table1-check", "circuit-power"),
     "fig4": ("exhaustive",),
@@ -55,10 +56,11 @@ def published_table1() -> pd.DataFrame:
 
 def chosen_experiments(names: Sequence[str]) -> list[str]:
     """The named experiments in the paper's order; all of them if none is named."""
+    known = [PROPOSITIONS, *EXPERIMENTS]
     for name in names:
-        if name not in EXPERIMENTS:
-            raise unknown("experiment", name, EXPERIMENTS)
-    return [name for name in EXPERIMENTS if name in names or not names]
+        if name not in known:
+            raise unknown("experiment", name, known)
+    return [name for name in known if name in names or not names]
 
 
 def _with_and_without_circuit_power(cells: list[Cell]) -> list[Cell]:

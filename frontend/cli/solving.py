@@ -43,6 +43,13 @@ def solve(
     explain: Annotated[
         bool, typer.Option("--explain", help="Also show how much the cost changes with each limit.")
     ] = False,
+    cases: Annotated[
+        bool,
+        typer.Option(
+            "--cases",
+            help="Also show every case of jotrd or jotrd-repaired, with its tests and its cost.",
+        ),
+    ] = False,
     certificate: Annotated[
         Path | None,
         typer.Option(help="Write the plan and a proof that it is optimal to this JSON file."),
@@ -56,7 +63,7 @@ def solve(
     assignments: Assignments = None,
 ) -> None:
     """Find the best plan for a scenario, or the optimum of your own model."""
-    from ..workflows.solving import solve_problem
+    from ..workflows.solving import solve_problem, solver_cases
 
     protect_inputs([file], certificate, plot)
     flags = given(certificate=certificate, plot=plot, step=step, duration=duration)
@@ -64,6 +71,7 @@ def solve(
     problem = chosen_problem(model_name, assignments, [*flags, *settings])
     instance = problem.instances.load(file, **settings)
     options = given(time_limit_s=time_limit, step_s=step, duration_s=duration)
+    all_cases = solver_cases(problem, instance, solver) if cases else []
     with _naming(file):
         solution = solve_problem(problem, instance, solver, options)
     if certificate:
@@ -75,7 +83,7 @@ def solve(
 
         best = solve_problem(problem, instance, None, {}) if problem.is_proven else solution
         draw_solution(problem, instance, best, solution, plot)
-    _print(solution, explain, as_json)
+    _print(solution, explain, all_cases, as_json)
 
 
 @contextmanager
@@ -89,21 +97,29 @@ def _naming(file: Path) -> Iterator[None]:
         raise error.on(file) from None
 
 
-def _print(solution: Any, explain: bool, as_json: bool) -> None:
+def _print(solution: Any, explain: bool, cases: list[Any], as_json: bool) -> None:
     from ...comparisons.validation.marginal_values import marginal_values
     from ...formulations.offloading.plans.plan import Plan
     from ...reports.terminal.plans import show_marginal_values, show_model_plan, show_plan
     from ...reports.terminal.variables import show_solution
     from ...solvers.offloading.exact.driver import broadcast_only_cost
 
+    if cases:  # Their module imports SciPy, which a plain solve does not wait for.
+        from ...reports.terminal.cases import case_records, show_cases
+
     is_the_papers = isinstance(solution, Plan) and not solution.model
     broadcast_cost = broadcast_only_cost(solution.scenario) if is_the_papers else None
     marginals = marginal_values(solution.scenario) if explain else None
     if as_json:
-        extra = {"broadcast_only_cost": broadcast_cost} if isinstance(solution, Plan) else {}
+        extra: dict[str, Any] = {}
+        if isinstance(solution, Plan):
+            extra["broadcast_only_cost"] = broadcast_cost
         extra |= given(marginal_values=marginals and marginals.to_dict())
+        if cases:
+            extra["cases"] = case_records(cases, solution.scenario)
         print_json(solution.to_dict() | extra)
-    elif broadcast_cost is not None:
+        return
+    if broadcast_cost is not None:
         show_plan(solution, broadcast_cost)
         if marginals:
             show_marginal_values(marginals, solution.name)
@@ -111,6 +127,8 @@ def _print(solution: Any, explain: bool, as_json: bool) -> None:
         show_model_plan(solution)
     else:
         show_solution(solution)
+    if cases:
+        show_cases(cases, solution.scenario, is_the_papers=is_the_papers)
 
 
 @with_file_flags

@@ -2,20 +2,26 @@
 
 import logging
 from collections.abc import Mapping, Sequence
-from typing import Any, cast, overload
+from typing import TYPE_CHECKING, Any, cast, overload
 
 from numpy.typing import ArrayLike
 
 from ...basics.errors import InputError
 from ...comparisons.problems.choosing import problem_of
+from ...comparisons.problems.gaps import TOLERANCE
 from ...comparisons.problems.instances import Instance, Settings
 from ...comparisons.problems.interface import Problem
+from ...comparisons.problems.stating import misstatement
 from ...formulations.offloading.plans.batch_plans import Plans
 from ...formulations.offloading.plans.plan import Plan
 from ...formulations.offloading.scenarios.scenario import Batch, Scenario
 from ...formulations.own_solutions import Solution, Solutions
 from ...formulations.user_model import ModelLike
+from ...solvers.offloading.built_in import BUILT_IN
 from ...solvers.solver import SolverLike, check_options
+
+if TYPE_CHECKING:
+    from ...solvers.offloading.jotrd import Case
 
 _log = logging.getLogger("jotrd")
 
@@ -73,10 +79,27 @@ def solve_problem(
         problem = problem.with_time_limit(options)
     if reason := problem.solvers.refusal(found, instance):
         raise InputError(f"solver {found.name!r} does not apply: {reason}")
-    solution = problem.evaluate(instance, problem.propose(found, instance, options), found.name)
+    answer = problem.propose(found, instance, options)
+    solution = problem.evaluate(instance, answer, found.name)
+    if wrong := misstatement(problem, solution, answer.stated, TOLERANCE):
+        _log.warning("In the answer of %s, %s.", found.name, wrong)
     if solution.warning:
         _log.warning("The answer of %s may not be optimal. %s", found.name, solution.warning)
     return solution
+
+
+def solver_cases(problem: Problem, instance: Instance, solver: SolverLike | None) -> "list[Case]":
+    """Every case that the solver chooses among, valid or not."""
+    from ...formulations.offloading.coefficients import Coefficients
+    from ...solvers.offloading.jotrd import without_circuit_power
+
+    found = problem.solvers.find(solver)
+    if not found.load_cases:
+        names = " or ".join(name for name, each in BUILT_IN.items() if each.load_cases)
+        raise InputError(
+            f"solver {found.name!r} has no cases; --cases needs a scenario and --solver {names}"
+        )
+    return list(found.load_cases()(Coefficients(without_circuit_power(instance))))
 
 
 @overload

@@ -6,12 +6,13 @@ from pathlib import Path
 import pandas as pd
 
 from ...basics.atomic import write_text
-from ...comparisons.studies.paper import EXPERIMENTS, OPTIONAL_STUDIES
+from ...comparisons.studies.paper import EXPERIMENTS, OPTIONAL_STUDIES, PROPOSITIONS
 from ...comparisons.studies.storage.store import Store
+from ...comparisons.validation.propositions.results import stored_results
 from ...formulations.offloading.random.draws import DEFAULT_EXPONENT, DEFAULT_NOISE_W
 from ..pages.page import Section, write_page
 from ..tables import Table, to_csv
-from . import algorithm, geography, real_radios, savings, speed, table1
+from . import algorithm, geography, propositions, real_radios, savings, speed, table1
 from .claims import Claim, Findings
 from .verdicts import RULES
 
@@ -52,27 +53,41 @@ def claims_table(claims: pd.DataFrame) -> Table:
     return Table("claims", "The paper's claims", caption, claims)
 
 
+def main_tables(folder: Path, claims: pd.DataFrame) -> list[Table]:
+    """What the terminal shows of the page in `folder`."""
+    checked = stored_results(folder)
+    return [claims_table(claims), *([propositions.table(checked)] if checked else [])]
+
+
 def write_paper_page(folder: Path, stores: dict[str, Store]) -> pd.DataFrame:
-    """Report on each experiment whose studies are all in `stores`. Returns the claims."""
+    """Report on each experiment whose studies are all in `stores`, and on any stored propositions.
+
+    Returns the claims.
+    """
     rows = {name: store.frame() for name, store in stores.items()}
     found = [
         _READERS[experiment](*(rows.get(name) for name in needed))
         for experiment, needed in EXPERIMENTS.items()
         if rows.keys() >= set(needed) - OPTIONAL_STUDIES
     ]
+    checked = stored_results(folder)
+    if checked:
+        found.insert(0, propositions.findings(checked, folder))
     if rows.keys() >= set(EXPERIMENTS["table1"]):
         write_text(folder / "table1.csv", to_csv(table1.cells(rows["table1"])))
 
     claims = pd.DataFrame([c for each in found for c in each.claims], columns=list(Claim._fields))
     opening = Section("Claims", [claims_table(claims), _FITTED] if len(claims) else [_FITTED])
-    study = next(iter(stores.values())).study
+    seed = checked.seed if checked else next(iter(stores.values())).study.seed
     lead = (
         "Wu, Chen, Qian, Huang and Shen, Energy-Aware Cooperative Traffic Offloading via "
         "Device-to-Device Cooperations: An Analytical Approach, IEEE Transactions on Mobile "
         f"Computing, DOI 10.1109/TMC.2016.2539950. All results were computed again from random "
-        f"draws with seed {study.seed}. Unless a caption says otherwise, a group has 10 devices "
+        f"draws with seed {seed}. Unless a caption says otherwise, a group has 10 devices "
         "within a radius R = 5 m, at a distance D = 50 m from the base station, and the optimum "
         'comes from the solver "exact". A plan is a duration x and a relay time for each device.'
     )
     write_page(folder, "The JOTRD paper, reproduced", lead, [opening, *(f.section for f in found)])
+    if checked:
+        claims.attrs[PROPOSITIONS] = propositions.records(checked)
     return claims

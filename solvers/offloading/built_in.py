@@ -56,6 +56,7 @@ _BUILT_IN = [
         is_compared_blind=True,
         circuit_power="ignored",
         misses_kinks=True,
+        load_cases=imported("offloading.jotrd", "cases"),
     ),
     *(
         _built_in(
@@ -84,7 +85,6 @@ _BUILT_IN = [
         imported("offloading.scip"),
         accuracy=1e-4,
         max_devices=50,
-        extra=("pyscipopt", "scip"),
     ),
     *(
         _built_in(
@@ -103,6 +103,7 @@ _BUILT_IN = [
         "jotrd-repaired",
         "the published algorithm, with the kinks as candidates",
         imported("offloading.jotrd_repaired"),
+        load_cases=imported("offloading.jotrd_repaired", "cases"),
         max_devices=2000,
         is_quick=True,
         circuit_power="unsupported",

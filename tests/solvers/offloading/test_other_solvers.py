@@ -1,14 +1,10 @@
-import dataclasses
-import importlib.util
-
 import numpy as np
 import pytest
 
 import jotrd
 from jotrd.formulations.offloading.coefficients import Coefficients
 from jotrd.formulations.offloading.plans.binding import binding
-from jotrd.solvers import registry
-from tests.helpers.support import KINK, WITHOUT_CIRCUIT, case, small, some_scenarios
+from tests.helpers.support import WITHOUT_CIRCUIT, case, small, some_scenarios
 
 
 def test_jotrd_misses_the_kink_and_the_verdict_says_why():
@@ -81,17 +77,6 @@ def test_conic_declares_that_it_needs_no_circuit_power():
 def test_a_time_limit_shows_in_the_verdict(solver):
     result = jotrd.compare(case("kink-1"), [solver], time_limit_s=1e-6)[0]
     assert result.outcome == "timeout" or "stopped at its time limit" in result.verdict
-
-
-def test_without_scip_the_message_says_what_to_install(monkeypatch, refused, cli):
-    real = importlib.util.find_spec
-    monkeypatch.setattr(
-        importlib.util, "find_spec", lambda n, *a: None if n == "pyscipopt" else real(n, *a)
-    )
-    monkeypatch.setitem(registry.BUILT_IN, "scip", dataclasses.replace(registry.find("scip")))
-    assert "pip install pyscipopt" in refused("solve", KINK, "--solver", "scip")
-    assert "pip install pyscipopt" in cli("solvers").out
-    assert jotrd.compare(small())["scip"].verdict.startswith("not installed")
 
 
 def test_compare_skips_the_lp_routes_past_their_size():
