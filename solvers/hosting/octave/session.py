@@ -107,7 +107,7 @@ def _encoded(value: Any) -> Any:
     if isinstance(value, Mapping):
         return {name: _encoded(each) for name, each in value.items()}
     if isinstance(value, list | tuple) and all(isinstance(each, str) for each in value):
-        return np.array([each.encode() for each in value], object) if value else value
+        return np.array([_encoded(each) for each in value], object) if value else value
     return value
 
 

@@ -1,6 +1,7 @@
 """The MATLAB example, and a `.m` file in each place that takes a solver."""
 
 import shutil
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -9,7 +10,7 @@ import jotrd
 from jotrd.basics.parallel import Workers
 from jotrd.comparisons.studies.summary import summarise
 from jotrd.testing import assert_optimal
-from tests.helpers.octave import needs_octave
+from tests.helpers.octave import OCTAVE, needs_octave
 from tests.helpers.support import EXAMPLES, KINK, ROOT
 
 pytestmark = [needs_octave, pytest.mark.slow]
@@ -34,6 +35,17 @@ def test_the_wrong_function_is_refuted_and_shrunk(cli):
     assert len(jotrd.load(saved, model="water-filling")["gain"]) < 8
     again = cli("compare", saved, *MODEL, "--solver", "clip_and_scale.m,water_filling.m", "--json")
     assert [row["outcome"] for row in again.json["results"]] == ["suboptimal", "optimal"]
+
+
+@pytest.mark.parametrize(("function", "status"), [("water_filling", 0), ("clip_and_scale", 1)])
+def test_stored_answers_get_the_same_verdicts(cli, function, status):
+    assert cli("draw", *MODEL, "--count", 4, "--size", 8, "-o", "cases.mat").status == 0
+    loop = [OCTAVE, "--norc", "--no-history", "--eval", f"answer_cases(@{function})"]
+    subprocess.run(loop, check=True)
+    flags = ["--answers", "answers.mat", "--workers", 1, "--strict", "--json"]
+    done = cli("compare", "cases.mat", *MODEL, *flags)
+    (summary,) = done.json["summaries"]
+    assert (done.status, summary["scenarios"], summary["failed_share"]) == (status, 4, 0)
 
 
 def test_the_manual_shows_the_examples_loop():

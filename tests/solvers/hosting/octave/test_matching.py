@@ -43,8 +43,9 @@ def ask(write):
         ("count, G", "[count / 2, G(1) / 2]", [3.5, 0.5]),  # MATLAB's integers would round.
         ("is_on, h", "[islogical(is_on), imag(h(1))]", [1, 1]),
         ("cap, gain", "min(gain, cap)", [1, 2, 2]),
-        ("s", "[s.count, s.cap, s.gain(3), strcmp(s.mode, 'debit')]", [7, 2, 3, 1]),
+        ("s", "[s.count, s.cap, s.gain(3), strcmp(s.mode, 'débit')]", [7, 2, 3, 1]),
         ("s, cap", "s.count * cap", 14),
+        ("empty, count", "[ischar(empty), numel(empty)]", [1, 0]),
         ("~, count", "count", 7),
         ("varargin", "varargin{1}.count", 7),
         ("count, varargin", "[count, numel(varargin)]", [7, 0]),
@@ -53,8 +54,8 @@ def ask(write):
     ],
 )
 def test_arguments(ask, arguments, expression, expected):
-    found = ask(f"x = f({arguments})", f"x = {expression};", cap=2, mode="debit", unset=None)
-    assert found == {"x": expected}
+    parameters = {"cap": 2, "mode": "débit", "empty": "", "unset": None}
+    assert ask(f"x = f({arguments})", f"x = {expression};", **parameters) == {"x": expected}
 
 
 @pytest.mark.parametrize(
