@@ -2,7 +2,6 @@
 
 import functools
 import importlib
-import importlib.util
 import inspect
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -33,7 +32,6 @@ class Solver:
             answer that is not optimal under the variant fails the test.
         accuracy: the gap that its numerical method accounts for, if above the default tolerance.
         max_devices: the group size past which comparisons skip it.
-        extra: the module that it needs, and the optional extra that installs it.
         load_many: like `load`, for a function that takes a list of instances at once.
         load_compiled: the same for one that solves a whole batch on threads, without the GIL.
         search: how it solves a user's model, if it can.
@@ -54,7 +52,6 @@ class Solver:
     role: Literal["optimiser", "baseline", "user", "blind", "tested"] = "optimiser"
     accuracy: float = 0.0
     max_devices: int | None = None
-    extra: tuple[str, str] | None = None
     load_many: Loader | None = None
     load_compiled: Loader | None = None
     search: ModelMethod | None = None
@@ -70,13 +67,7 @@ class Solver:
     @functools.cached_property
     def function(self) -> SolverFunction:
         """The loaded function."""
-        self.require()
         return self.load()
-
-    def require(self) -> None:
-        """Refuse, saying what to install, if it cannot run here."""
-        if self.missing:
-            raise InputError(f"solver {self.name!r} {self.missing}")
 
     @functools.cached_property
     def options(self) -> list[str]:
@@ -84,14 +75,6 @@ class Solver:
         parameters = inspect.signature(self.function).parameters.values()
         named = [each.name for each in parameters if each.kind is each.KEYWORD_ONLY]
         return [name for name in named if name != "parameters"]  # Those come from the model.
-
-    @property
-    def missing(self) -> str | None:
-        """What to install, if it cannot run here."""
-        if self.extra is None or importlib.util.find_spec(self.extra[0]):
-            return None
-        module, extra = self.extra
-        return f"needs the optional extra jotrd[{extra}]: run `pip install {module}`"
 
 
 SolverLike = str | Callable[..., Any] | Solver
