@@ -1,0 +1,209 @@
+"""The rule for feasibility, on points whose violations can be worked out by hand."""
+
+import cvxpy as cp
+import numpy as np
+import pyomo.environ as pyo
+import pytest
+
+from jotrd.formulations.reading.formulation import Build
+from jotrd.solvers.any_model.completing import evaluate
+from tests.helpers.own_problems import model_of
+
+
+@pytest.fixture(autouse=True)
+def _no_canonical_form(monkeypatch):
+    monkeypatch.delattr(Build, "form_given")
+
+
+def in_cvxpy(constraints, values, objective=lambda **_: 0, **attributes):
+    def build():
+        own = {k: cp.Variable(np.shape(v), k, **attributes.get(k, {})) for k, v in values.items()}
+        anchor = sum(cp.sum(cp.real(each) if each.is_complex() else each) for each in own.values())
+        return cp.Problem(cp.Minimize(objective(**own) + 0 * anchor), constraints(**own))
+
+    return evaluate(model_of(build), {}, values)
+
+
+def in_pyomo(constraints, values, objective=lambda **_: 0, **attributes):
+    def build():
+        m = pyo.ConcreteModel()
+        for name, value in values.items():
+            domain = pyo.Binary if attributes.get(name) == BINARY else pyo.Reals
+            m.add_component(name, pyo.Var(*map(range, np.shape(value)), within=domain))
+        own = {name: m.component(name) for name in values}
+        m.rows = pyo.ConstraintList()
+        for each in constraints(**own):
+            m.rows.add(each)
+        m.cost = pyo.Objective(expr=objective(**own))
+        return m
+
+    return evaluate(model_of(build, "pyomo"), {}, values)
+
+
+BINARY = {"boolean": True}
+both_languages = pytest.mark.parametrize("judged", [in_cvxpy, in_pyomo])
+
+
+def about(expected):
+    return pytest.approx(expected, rel=2e-3, abs=0)
+
+
+@both_languages
+@pytest.mark.parametrize(
+    ("constraint", "x", "expected"),
+    [
+        (lambda x: x[0] + x[1] <= 3, [1, 2 + 1e-11], 0),
+        (lambda x: x[0] + x[1] <= 3, [1, 2 + 3e-10], 1e-10),
+        (lambda x: x[0] + x[1] <= 3, [2, 2], 1 / 4),
+        (lambda x: 1e-15 * (x[0] + x[1]) - 3e-15 <= 0, [2, 2], 1 / 4),
+        (lambda x: x[0] + x[1] == 3, [1, 1], 1 / 2),
+        (lambda x: x[0] + 1e9 <= 1e9 + 1, [2, 0], 1 / 2),
+        (lambda x: x[0] * x[1] <= 3, [2, 2], 1 / 4),
+        # A stated limit keeps its meaning beside a far larger entry, on either side.
+        (lambda x: x[1] <= 1e-3, [1e12, 2e-3], 1 / 2),
+        (lambda x: x[1] - 1e-3 <= 0, [1e12, 2e-3], 1 / 2),
+        (lambda x: x[1] >= 1e-8, [1, 0], 1),
+        # Without one, noise is measured against the largest entry.
+        (lambda x: x[1] >= 0, [2, -1e-16], 0),
+        (lambda x: x[1] >= 0, [2, -2e-9], 1e-9),
+        (lambda x: x[1] + x[2] <= 0, [1, 3e-9, -1e-9], 1e-9),
+        (lambda x: x[1] <= x[2], [1, 2e-4, 1e-4], 1 / 2),
+    ],
+)
+def test_violation(judged, constraint, x, expected):
+    assert judged(lambda x: [constraint(x)], {"x": x}).violation == about(expected)
+
+
+@both_languages
+@pytest.mark.parametrize(
+    ("constraint", "p", "on", "expected"),
+    [
+        (lambda p, on: p <= 1 + 1e12 * on, 2, 0, 1 / 2),
+        (lambda p, on: p <= 1 + 1e12 * on, 2, 2e-12, 1 / 2),
+        (lambda p, on: p <= 1 + 1e12 * (1 - on), 2, 1, 1 / 2),
+        (lambda p, on: p + 1e9 * on <= 1e9, 0.1, 1, 1),
+        (lambda p, on: p + 1e10 * on - 1e10 <= 0.1, 0.1, 1, 0),
+        (lambda p, on: p <= on, 0, 1e-4, 1e-4),
+    ],
+)
+def test_a_big_m_neither_hides_nor_makes_a_violation(judged, constraint, p, on, expected):
+    found = judged(lambda p, on: [constraint(p, on)], {"p": p, "on": on}, on=BINARY)
+    assert found.violation == about(expected)
+
+
+@both_languages
+@pytest.mark.parametrize(("rest", "expected"), [(-5e-17, 0), (-1e-8, 1e-8), (-1e-3, 1)])
+def test_a_variable_that_is_only_noise_is_measured_by_the_terms_beside_it(judged, rest, expected):
+    found = judged(lambda x, rest: [x + rest <= 1, rest >= 0], {"x": 1, "rest": rest})
+    assert found.violation == about(expected)
+
+
+@both_languages
+@pytest.mark.parametrize(
+    "constraints",
+    [
+        lambda x, p: [x <= 1, p <= 0],
+        lambda x, p: [x <= 1, p <= 0, p <= 1e12],
+        lambda x, p: [x + p <= 2, p <= 0, p >= 1e-13],
+    ],
+)
+def test_a_small_variable_is_no_noise_if_it_stands_alone_or_is_needed(judged, constraints):
+    assert judged(constraints, {"x": 1, "p": 1e-13}).violation == 1
+
+
+@pytest.mark.parametrize(("judged", "sqrt"), [(in_cvxpy, cp.sqrt), (in_pyomo, pyo.sqrt)])
+def test_a_domain_is_a_constraint_like_any_other(judged, sqrt):
+    def at(second):
+        return judged(lambda x: [], {"x": [4, second]}, lambda x: -sqrt(x[0]) - sqrt(x[1]))
+
+    assert (at(-1e-17).objective, at(-1e-17).violations) == (-2, [])
+    (broken,) = at(-1).violations
+    assert broken.constraint.startswith("the domain of")
+    assert broken.excess == about(1 / 4)
+
+
+@both_languages
+@pytest.mark.parametrize(("second", "expected"), [(0, 0), (1e-17, 0), (1, 1 / 4)])
+def test_an_infinite_coefficient_needs_a_zero(judged, second, expected):
+    found = judged(lambda x: [], {"x": [4, second]}, lambda x: 2 * (x[0] + np.inf * x[1]))
+    assert (found.objective, found.violation) == (8, about(expected))
+
+
+@pytest.mark.parametrize(("t", "is_broken"), [(1e-12, False), (0.999e-12, True)])
+def test_a_matrix_inequality_does_not_depend_on_the_units_of_its_rows(t, is_broken):
+    def schur(t, f):
+        return [cp.bmat([[f, 1, 1e6], [1, 2 * t, 0], [1e6, 0, 2]]) >> 0]
+
+    assert in_cvxpy(schur, {"t": t, "f": 1e12}).violation == (
+        pytest.approx(2.5e-4, rel=0.6) if is_broken else 0
+    )
+
+
+@pytest.mark.parametrize(
+    ("attributes", "right", "wrong"),
+    [
+        ({"nonpos": True}, [-1, 0], [-1, 0.01]),
+        ({"bounds": [0, np.array([1, 2])]}, [1, 2], [1.01, 2]),
+        ({"boolean": ([1],)}, [2.5, 1], [2.5, 2]),
+        ({"integer": ([1],)}, [2.5, 2], [2.5, 2.1]),
+        ({"imag": True}, [1j, 0], [1j, 0.01]),
+        ({"diag": True}, [[1, 0], [0, 2]], [[1, 0.01], [0, 2]]),
+        ({"sparsity": ([0], [1])}, [[0, 1], [0, 0]], [[0, 1], [0.01, 0]]),
+        ({"symmetric": True}, [[1, 3], [3, 2]], [[1, 3], [3.01, 2]]),
+        ({"hermitian": True}, [[1, 3j], [-3j, 2]], [[1, 3j], [3j, 2]]),
+        ({"PSD": True}, [[1, 2], [2, 4]], [[1, 2], [2, 3.9]]),
+        ({"NSD": True}, [[-1, 2], [2, -4]], [[-1, 2], [2, -3.9]]),
+    ],
+)
+def test_each_attribute_of_a_variable_is_checked(attributes, right, wrong):
+    assert in_cvxpy(lambda x: [], {"x": right}, x=attributes).violations == []
+    assert in_cvxpy(lambda x: [], {"x": wrong}, x=attributes).violation > 1e-3
+
+
+@pytest.mark.parametrize(
+    ("cone", "right", "wrong"),
+    [
+        (lambda x: cp.SOC(x[0], x[1:]), [5, 3, 4], [4.99, 3, 4]),
+        (lambda x: cp.ExpCone(*x), [2, 2, 2 * np.e], [2.01, 2, 2 * np.e]),
+        (lambda x: cp.ExpCone(*x), [-2, 2, 2 / np.e], [-1.99, 2, 2 / np.e]),
+        (lambda x: cp.ExpCone(*x), [1e-14, 1e-18, 1], [-1, -0.01, 1]),
+        (lambda x: cp.PowCone3D(*x, 0.25), [16, 1, -2], [16, 1, -2.01]),
+        (lambda x: cp.PowConeND(x[:2], x[2], np.array([0.25, 0.75])), [16, 1, 2], [16, -1, 0]),
+        (lambda x: cp.FiniteSet(x, [0.5, 2]), [0.5, 2], [0.5, 1.99]),
+    ],
+)
+def test_each_cone_is_checked(cone, right, wrong):
+    assert in_cvxpy(lambda x: [cone(x)], {"x": right}).violations == []
+    assert in_cvxpy(lambda x: [cone(x)], {"x": wrong}).violation > 1e-3
+
+
+def test_a_perspective_has_its_value_and_its_domain_at_any_scale():
+    def at(x, s):
+        def rate(x, s):
+            return -cp.perspective(cp.log(1 + x), s)
+
+        return in_cvxpy(lambda x, s: [], {"x": x, "s": s}, rate, s={"nonneg": True})
+
+    assert at(3e-12, 1e-12).objective == about(-1e-12 * np.log(4))
+    assert (at(0, 0).objective, at(0, 0).violations) == (0, [])
+    assert at(-2, 4).violations == []
+    assert at(-0.5, 0.25).violation > 0.1
+
+
+@pytest.mark.parametrize(("t", "expected"), [(0.33 * (1 + 1e-12), 0), (0.33 * (1 + 1e-4), 1e-4)])
+def test_the_outer_scalar_moves_too(t, expected):
+    def build(t):
+        slots = cp.Variable(name="slots", integer=True)
+        return cp.Problem(cp.Minimize(slots), [0.11 * slots == t])
+
+    model = model_of(build, search_range=lambda data: (0, 1))
+    assert evaluate(model, {}, {"t": t, "slots": 3}).violation == about(expected)
+
+
+def test_a_jump_beside_the_outer_scalar_hides_nothing():
+    def build(t):
+        p = cp.Variable(name="p")
+        return cp.Problem(cp.Maximize(p), [p <= (1e9 if t > 0.5 + 1e-8 else 1)])
+
+    model = model_of(build, search_range=lambda data: (0, 1))
+    assert evaluate(model, {}, {"t": 0.5, "p": 2}).violation == about(1 / 2)
