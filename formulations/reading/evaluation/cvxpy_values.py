@@ -38,7 +38,7 @@ class Expressions:
     def __init__(self) -> None:
         self.constants: dict[int, Any] = {}
         self.domains: dict[int, list[Any]] = {}
-        self.stand_ins: dict[int, Any] = {}  # Products, with their infinite coefficients at 0.
+        self.stand_ins: dict[int, Any] = {}  # What is evaluated in an expression's place.
         self.inner: dict[int, Expressions] = {}  # Of each perspective's function.
         self._seen: dict[int, Any] = {}  # It keeps each expression alive, so that no id is reused.
 
@@ -60,6 +60,9 @@ class Expressions:
             self.constants[key] = Values(self, {}).of(expression)
         elif isinstance(expression, MulExpression | DivExpression):
             yield from self._add_product(expression)
+        elif (exact := _as_written(expression)) is not expression:
+            self.stand_ins[key] = exact
+            yield from self.add(exact)
         elif isinstance(expression, cp.perspective):
             inner = Expressions()  # Its variables stand for x / s, so it shares no condition.
             for name, condition, inside in inner.add(expression.f):
@@ -171,6 +174,17 @@ class Values:
 def dense(value: Any) -> Any:
     """A value, which may be a sparse matrix, as an array."""
     return value.toarray() if hasattr(value, "toarray") else np.asarray(value)
+
+
+def _as_written(atom: Any) -> Any:
+    """CVXPY evaluates these two atoms at fractions near their exponents, unless told not to."""
+    if isinstance(atom, cp.PnormApprox) and atom.approx_error:
+        return cp.Pnorm(atom.args[0], atom.original_p, atom.axis, atom.keepdims)
+    if isinstance(atom, cp.GeoMeanApprox) and atom.approx_error:
+        weights = np.zeros(len(atom._keep))
+        weights[atom._keep] = atom.p
+        return cp.GeoMean(atom.args[0], weights, axis=atom.axis, keepdims=atom.keepdims)
+    return atom
 
 
 def _given_value(leaf: Any) -> Any:

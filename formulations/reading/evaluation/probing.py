@@ -42,11 +42,12 @@ class Probe:
             variable_sizes(variables, point, is_integer),
             self._sensitivity(entry_sizes),
         )
-        if is_chosen is not None:
-            explained = _CHOICE_ACCURACY * self._sensitivity(sizes * is_chosen)
-            excess = np.where(excess <= explained, 0, excess)
         limit = np.abs(self.differences(np.where(is_integer, point, 0)))
         limit = np.where(suspects.is_matrix, 0, np.where(np.isfinite(limit), limit, side))
+        if is_chosen is not None:
+            to_chosen = [self._sensitivity(each * is_chosen) for each in (entry_sizes, sizes)]
+            explained = _CHOICE_ACCURACY * np.where(limit > 0, to_chosen[0], to_chosen[1])
+            excess = np.where(excess <= explained, 0, excess)
         return Measures(excess, side, limit, np.fmax(self._sensitivity(sizes), by_entry), by_entry)
 
     def with_outer_scalar(self, measures: Measures, rescaled: Rescaled) -> Measures:

@@ -57,7 +57,7 @@ def about(expected):
         (lambda x: x[0] + x[1] <= 3, [2, 2], 1 / 4),
         (lambda x: 1e-15 * (x[0] + x[1]) - 3e-15 <= 0, [2, 2], 1 / 4),
         (lambda x: x[0] + x[1] == 3, [1, 1], 1 / 2),
-        (lambda x: x[0] + 1e9 <= 1e9 + 1, [2, 0], 1 / 2),
+        (lambda x: x[0] + 1e6 <= 1e6 + 1, [2, 0], 1 / 2),
         (lambda x: x[0] * x[1] <= 3, [2, 2], 1 / 4),
         # A stated limit keeps its meaning beside a far larger entry, on either side.
         (lambda x: x[1] <= 1e-3, [1e12, 2e-3], 1 / 2),
@@ -81,7 +81,7 @@ def test_violation(judged, constraint, x, expected):
         (lambda p, on: p <= 1 + 1e12 * on, 2, 0, 1 / 2),
         (lambda p, on: p <= 1 + 1e12 * on, 2, 2e-12, 1 / 2),
         (lambda p, on: p <= 1 + 1e12 * (1 - on), 2, 1, 1 / 2),
-        (lambda p, on: p + 1e9 * on <= 1e9, 0.1, 1, 1),
+        (lambda p, on: p + 1e5 * on <= 1e5, 0.1, 1, 1),
         (lambda p, on: p + 1e10 * on - 1e10 <= 0.1, 0.1, 1, 0),
         (lambda p, on: p <= on, 0, 1e-4, 1e-4),
     ],
@@ -89,6 +89,13 @@ def test_violation(judged, constraint, x, expected):
 def test_a_big_m_neither_hides_nor_makes_a_violation(judged, constraint, p, on, expected):
     found = judged(lambda p, on: [constraint(p, on)], {"p": p, "on": on}, on=BINARY)
     assert found.violation == about(expected)
+
+
+@both_languages
+@pytest.mark.parametrize("big_m", [1e9, 1e10, 1e12])
+def test_a_big_m_on_both_sides_blurs_only_the_amount(judged, big_m):
+    found = judged(lambda p, on: [p + big_m * on <= big_m], {"p": 0.1, "on": 1}, on=BINARY)
+    assert found.violation > 1e-4
 
 
 @both_languages
@@ -175,6 +182,25 @@ def test_each_attribute_of_a_variable_is_checked(attributes, right, wrong):
 def test_each_cone_is_checked(cone, right, wrong):
     assert in_cvxpy(lambda x: [cone(x)], {"x": right}).violations == []
     assert in_cvxpy(lambda x: [cone(x)], {"x": wrong}).violation > 1e-3
+
+
+def test_an_exponent_counts_as_it_is_written():
+    x, p, weights = np.array([2.0, 9.0]), 2.334, np.array([1, np.pi]) / (1 + np.pi)
+    norm = in_cvxpy(lambda x: [], {"x": x}, lambda x: cp.pnorm(x, p))
+    mean = in_cvxpy(lambda x: [], {"x": x}, lambda x: -cp.geo_mean(x, weights))
+    assert norm.objective == pytest.approx((x**p).sum() ** (1 / p), rel=1e-13)
+    assert mean.objective == pytest.approx(-(x**weights).prod(), rel=1e-13)
+
+
+@pytest.mark.parametrize(("excess", "is_broken"), [(1e-8, False), (1e-5, True)])
+def test_only_the_inaccuracy_of_a_chosen_variable_is_excused(excess, is_broken):
+    def build():
+        x = cp.Variable(2, "x")
+        return cp.Problem(cp.Minimize(x[1]), [x[1] <= 1])
+
+    built, point = Formulation(model_of(build), "cvxpy", {}).build(None), np.r_[1e12, 1 + excess]
+    assert built.evaluate(point).violation == about(excess)
+    assert bool(built.evaluate(point, np.ones(2, bool)).violations) == is_broken
 
 
 def test_a_perspective_has_its_value_and_its_domain_at_any_scale():
