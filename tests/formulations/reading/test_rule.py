@@ -5,7 +5,7 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
-from jotrd.formulations.reading.formulation import Build
+from jotrd.formulations.reading.formulation import Build, Formulation
 from jotrd.solvers.any_model.completing import evaluate
 from tests.helpers.own_problems import model_of
 
