@@ -75,3 +75,4 @@ def no_figures(monkeypatch):
     """Report pages are written without drawing their charts, which takes most of their time."""
     monkeypatch.setattr("jotrd.reports.figures.charts.Chart.save", lambda *_: None)
     monkeypatch.setattr("jotrd.reports.pages.page.panel_svg", lambda *_: b"")
+    monkeypatch.setattr("jotrd.reports.pages.page._write_picture", lambda *_: b"")

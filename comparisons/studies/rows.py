@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from ...basics.arrays import Flags
 from ...basics.errors import SolverError
 from ...basics.kernels import always_compile
 from ...basics.user_files import forget_if_edited
@@ -16,6 +17,7 @@ from ...solvers.solver import Solver
 from ..problems.gaps import TOLERANCE, relative_gap, replaces_reference
 from ..problems.instances import Settings
 from ..problems.interface import Problem
+from ..validation.reference import Reference
 from .definition import Study
 from .storage.parts import encoded
 
@@ -48,10 +50,7 @@ def solve_part(study: Study, start: int, draws: int) -> bytes:
 
     objective, switches = problem.sweeping.objective, study.switches(0)
     reference = _solve(problem, instances, problem.solvers.find())
-    shared = {
-        "reference_status": _texts(reference.status, draws),
-        "reference_warning": _texts(_doubts(reference), draws),
-    }
+    shared = {"reference_status": _texts(reference.status, draws)}
     if study.cells_with_draw_columns:
         shared |= study.draw_measures(instances, reference.objective)
     if problem.base:
@@ -83,11 +82,6 @@ def _solve(
         return problem.solve_many(instances, solver, options or {}, workers=1, switches=switches)
 
 
-def _doubts(reference: SolvedMany) -> dict[int, str]:
-    infeasible = {k: f"its answer breaks {names}" for k, names in reference.broken.items()}
-    return {**infeasible, **reference.warnings}
-
-
 def _own_columns(problem: Problem, found: SolvedMany) -> dict[str, Any]:
     return {
         problem.sweeping.objective: found.objective,
@@ -111,11 +105,15 @@ def _compared(problem: Problem, name: str, found: SolvedMany, search: SolvedMany
         k: f"there is no reference: {why}" for k, why in search.errors.items() if not no_plan[k]
     }
 
+    doubts = {k: f"its answer breaks {names}" for k, names in search.broken.items()}
+    doubts |= search.warnings
+
     if not problem.is_proven:
         is_inexact = found.violation > 0
         is_better = replaces_reference(found.objective, best, is_maximised, is_inexact)
         is_better &= found.feasible
         is_better[list(lost)] = False  # After a failed search, nothing shows that it is good.
+        doubts |= _refuted_bounds(problem, found, search, is_better & ~no_plan)
         best = np.where(is_better, found.objective, best)
         holders = np.where(is_better, name, search.solver)
         columns = {
@@ -129,7 +127,21 @@ def _compared(problem: Problem, name: str, found: SolvedMany, search: SolvedMany
         f"optimal_{objective}": best,
         "gap": relative_gap(found.objective, best, is_maximised, columns.get("rounding_noise", 0)),
         "error": _texts({**lost, **found.errors}, count),
+        "reference_warning": _texts(doubts, count),
     }
+
+
+def _refuted_bounds(
+    problem: Problem, found: SolvedMany, search: SolvedMany, is_better: Flags
+) -> dict[int, str]:
+    """An answer beyond the search's bound shows that bound to be false, so it confirms nothing."""
+    doubts = {}
+    for k in np.flatnonzero(is_better).tolist():
+        with contextlib.suppress(SolverError):
+            better, searched = (problem.solution_in(each, k) for each in (found, search))
+            if doubt := Reference(better, searched, None).doubt_on(problem, better):
+                doubts[k] = doubt
+    return doubts
 
 
 def _rounding_noise(

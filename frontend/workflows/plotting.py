@@ -68,4 +68,4 @@ def draw_comparison(
 ) -> Figure:
     """Several solutions on the curve around the best one."""
     curve = curve_around(problem.curve_sampler(instance), best, solutions)
-    return comparison_figure(curve, best, solutions, *paths)
+    return comparison_figure(curve, best, solutions, *paths, is_fixed=bool(problem.fixed))

@@ -96,9 +96,12 @@ def solution_figure(curve: Curve, solution: Solved, *paths: PathLike) -> Figure:
 
 
 def comparison_figure(
-    curve: Curve, best: Solved, solutions: list[Solved], *paths: PathLike
+    curve: Curve, best: Solved, solutions: list[Solved], *paths: PathLike, is_fixed: bool = False
 ) -> Figure:
-    """Each solver's answer on the curve, the best first. Answers that coincide share a marker."""
+    """Each solver's answer on the curve, the best first. Answers that coincide share a marker.
+
+    If the outer scalar `is_fixed`, `best` is the best only at that value, which a line then marks.
+    """
 
     def coincide(one: Solved, other: Solved) -> bool:
         scalars = one.variables[curve.axis.name], other.variables[curve.axis.name]
@@ -117,6 +120,9 @@ def comparison_figure(
     with figure(9.5, 4.6, *paths) as drawing:
         axes = drawing.subplots()
         _draw_curve(axes, curve, solutions)
+        if is_fixed:
+            x = best.variables[curve.axis.name]
+            axes.axvline(x, color=COLOURS[5], ls="-.", lw=1, label=typeset(f"fixed at {x:.6g}"))
         for style, group in enumerate(groups):
             _mark(axes, curve, group, style)
         drawing.legend(loc="outside right upper", labelspacing=0.8)

@@ -4,32 +4,40 @@ from pathlib import Path
 
 import pandas as pd
 
-from ...basics.errors import counted
+from ...basics.errors import counted, percent
 from ...comparisons.validation.bulk.cross_validation import Validation
-from ...comparisons.validation.differences import MAX_DIFFERENCES, differences
+from ...comparisons.validation.requirement import Requirement
 from ..figures.charts import Chart
 from ..figures.solver_charts import solver_chart
 from ..tables import Table
 from .page import Section, write_page
+from .worst_results import verdicts_section, worst_instances
 
 _SHARES = {"optimal_share": "optimal", "infeasible_share": "infeasible", "failed_share": "failed"}
-_GAPS = {"gap_median": "median gap", "gap_p90": "90% gap", "gap_p99": "99% gap"}
+_GAPS = {
+    "gap_mean": "mean gap",
+    "gap_median": "median gap",
+    "gap_p90": "90% gap",
+    "gap_p99": "99% gap",
+}
 _GAPS |= {"gap_max": "largest gap"}
-_RESULT_FIELDS = ("solver", "outcome", "gap", "feasible", "seconds", "verdict")
+_RESULT_FIELDS = ("solver", "outcome", "gap", "feasible", "seconds")
 
 
 def write_comparison_page(folder: Path, validation: Validation, seed: int | None) -> None:
     """`seed` is None if the instances came from files."""
     rows = pd.DataFrame(
-        {"problem": number, "instance": trial.label, "accuracy": solver.accuracy}
-        | {key: getattr(result, key) for key in (*_RESULT_FIELDS, "passes", "beats_search")}
+        {"problem": number, "accuracy": solver.accuracy}
+        | {key: getattr(result, key) for key in _RESULT_FIELDS}
         for solver, own in zip(validation.solvers, validation.findings, strict=True)
-        for number, (trial, result, _) in enumerate(own)
+        for number, (_, result, _) in enumerate(own)
     ).astype({"gap": float, "seconds": float})
-    rows["feasible"] = rows["feasible"].eq(True)
-    sections = [_overview(validation, rows), _verdicts(validation, rows)]
-    if tables := _refutations(validation):
-        sections.append(Section("Refuted values", [*tables]))
+    rows["feasible"] = rows["feasible"].eq(True) & rows["outcome"].ne("wrong_objective")
+    sections = [
+        _overview(validation, rows),
+        verdicts_section(validation),
+        *worst_instances(validation),
+    ]
     write_page(folder, "Solver comparison", _lead(validation, rows, seed), sections)
 
 
@@ -39,12 +47,17 @@ def _lead(validation: Validation, rows: pd.DataFrame, seed: int | None) -> str:
     reference = f"the best feasible {words.solution} found under {problem.name}"
     if problem.is_proven:
         reference = f"the optimum that {problem.solvers.reference} proves"
+    if fixed := problem.fixed:
+        value = f"a random value on each {words.instance}" if fixed.at == "random" else fixed.at
+        source += f", with {fixed.inner.name} fixed at {value}"
+        reference = f"the best {words.solution} at that value"
     lead = (
         f"The solvers ran on {counted(rows['problem'].nunique(), words.instance)}, {source}. "
         f"The reference is {reference}. The gap is the relative amount by which a solver's "
         f"{words.objective} is worse than the reference's. A {words.solution} counts as optimal if "
         f"it is feasible and its gap is at most {validation.comparer.tolerance:g}."
     )
+    lead += _required(validation.comparer.requirement)
     if problem.parameters:
         values = ", ".join(f"{key} = {value}" for key, value in problem.parameters.items())
         lead += f" The model's parameters are {values}."
@@ -53,11 +66,18 @@ def _lead(validation: Validation, rows: pd.DataFrame, seed: int | None) -> str:
     return lead
 
 
+def _required(requirement: Requirement) -> str:
+    limits = {"every gap": requirement.max_gap, "its mean gap": requirement.max_mean_gap}
+    terms = [f"{name} is at most {percent(at)}" for name, at in limits.items() if at is not None]
+    if requirement.is_local:
+        terms.insert(0, "every answer is a local optimum")
+    return f" A solver with feasible answers passes if {' and '.join(terms)}." if terms else ""
+
+
 def _overview(validation: Validation, rows: pd.DataFrame) -> Section:
     words, summaries = validation.comparer.problem.words, pd.DataFrame(validation.summaries())
     columns = {"solver": "solver", "scenarios": "ran", **_SHARES}
-    if summaries["inconclusive"].any():
-        columns["inconclusive"] = "inconclusive"
+    columns |= {name: name for name in ("inconclusive", "not_applicable") if summaries[name].any()}
     columns |= {**_GAPS, "seconds_median": "median time (s)"}
     formats = dict.fromkeys(_SHARES.values(), ".1%") | dict.fromkeys(_GAPS.values(), ".1e")
     caption = (
@@ -65,41 +85,11 @@ def _overview(validation: Validation, rows: pd.DataFrame) -> Section:
         f"feasible {words.solution}s; nine in ten of them are at most the 90% gap."
     )
     table = summaries[list(columns)].rename(columns=columns)
-    content: list[Table | Chart] = [Table("solvers", "Summary", caption, table, formats)]
-    ran = rows[~rows["outcome"].isin(["skipped", "no_plan", "inconclusive"])]
+    content: list[str | Table | Chart] = [
+        f"Not passed: {each}." for each in validation.objections()
+    ]
+    content.append(Table("solvers", "Summary", caption, table, formats))
+    ran = rows[~rows["outcome"].isin(["skipped", "no_plan", "not_applicable", "inconclusive"])]
     if ran["feasible"].any():
         content.append(solver_chart(ran, validation.comparer.tolerance))
     return Section("Solvers", content)
-
-
-def _verdicts(validation: Validation, rows: pd.DataFrame) -> Section:
-    summaries, title = validation.summaries(), "Every solver"
-    caption = f"Disagreements with the reference: {sum(s.disagreements for s in summaries):,}."
-    if in_doubt := sum(summary.inconclusive for summary in summaries):
-        caption += f" Inconclusive, because the reference is in doubt: {in_doubt:,}."
-    if rows["problem"].nunique() > 1:
-        title, rows = "Results to look at", rows[~rows["passes"] | rows["beats_search"]]
-    table = rows[["instance", "solver", "gap", "verdict"]]
-    table = table.rename(columns={"instance": validation.comparer.problem.words.instance})
-    return Section("Verdicts", [Table("verdicts", title, caption, table, {"gap": ".1e"})])
-
-
-def _refutations(validation: Validation) -> list[Table]:
-    """For each solver that is refuted, its worst solution beside the reference."""
-    tables, words = [], validation.comparer.problem.words
-    for number, solver in enumerate(validation.solvers, 1):
-        refuted = [each for each in validation.disagreements(solver) if each.result.is_refuted]
-        for trial, result, _ in refuted[:1]:
-            frame = pd.DataFrame(
-                (label, value, theirs, "yes" if is_noticeable else "")
-                for label, value, theirs, is_noticeable in differences(
-                    result.solution, result.reference, words.objective
-                )
-            ).set_axis(["quantity", "solver's value", "reference's value", "differs"], axis=1)
-            caption = f"The verdict is: {result.verdict}."
-            if len(result.solution.entries()) > MAX_DIFFERENCES:
-                caption += f" These are the {MAX_DIFFERENCES} numbers that differ most."
-            formats = dict.fromkeys(frame.columns[1:3], ".7g")
-            title = f"{solver.name} on {trial.label}"
-            tables.append(Table(f"values-{number}", title, caption, frame, formats))
-    return tables

@@ -12,8 +12,17 @@ from jotrd.comparisons.studies import running
 from jotrd.comparisons.studies.paper import REAL_RADIO, paper_studies
 from jotrd.comparisons.studies.storage.store import Store
 from jotrd.reports.paper import geography, real_radios, speed, write_paper_page
-from jotrd.reports.paper.claims import span
-from jotrd.reports.paper.verdicts import counted, falls, rise, side, verdict, verdict_of_sides
+from jotrd.reports.paper.claims import Claim, Guarantee, span, with_enough_draws
+from jotrd.reports.paper.table1 import cells, within_3_percent
+from jotrd.reports.paper.verdicts import (
+    UNDECIDED,
+    counted,
+    falls,
+    rise,
+    side,
+    verdict,
+    verdict_of_sides,
+)
 
 
 @pytest.fixture
@@ -117,3 +126,31 @@ def test_real_radios_report_what_direct_solves_give(stored):
     assert row["error (%)"] == pytest.approx(100 * error.mean())
     assert row["saving (%)"] == pytest.approx(100 - 100 * (cost.cost / broadcast.cost).mean())
     assert row["JOTRD breaks a budget (%)"] == pytest.approx(100 - 100 * blind.feasible.mean())
+
+
+def test_few_draws_decide_nothing_but_the_refutation_of_a_guarantee():
+    def verdict_from(kind, found, draws):
+        return with_enough_draws(kind("", "", "", found), draws).verdict
+
+    for found in ("holds", "holds in part", "fails"):
+        assert (verdict_from(Claim, found, 5), verdict_from(Claim, found, 10)) == (UNDECIDED, found)
+    assert [verdict_from(Guarantee, found, 5) for found in ("holds", "fails")] == [
+        UNDECIDED,
+        "fails",
+    ]
+
+
+def test_single_draws_stand_beside_the_verdict_on_the_means():
+    draws = pd.DataFrame({"reading": "a", "error_percent": [1.0] * 39 + [8.3]})
+    claim = within_3_percent("", "1.2%", draws, ["reading"], "reading")
+    assert claim.verdict == "holds"
+    assert claim.ours.endswith("Single draws above 3%: 2.5% of 40, up to 8.3% (a)")
+
+
+def test_table_1_by_another_solver_has_that_solvers_costs(stored):
+    rows = stored("table1", 3, distance_m=[30], radius_m=[3], devices=[5]).frame()
+    doubled = rows["cost"].where(rows["circuit_power_w"] == 0, 2 * rows["cost"])
+    by_exact, by_other = (cells(r) for r in (rows, rows.assign(solver="other", cost=doubled)))
+    assert list(by_other["error_percent"]) == pytest.approx(
+        list(50 + by_exact["error_percent"] / 2)
+    )

@@ -31,7 +31,8 @@ def with_shared_reference(rows: pa.Table, objective: str) -> pa.Table:
     np.maximum.at(noise, holder, rows["rounding_noise"].to_numpy())
     gap = relative_gap(rows[objective].to_numpy(), best, is_maximised, noise[holder])
     is_feasible = rows["feasible"].to_numpy()
-    is_sure = rows["reference_warning"].is_null().to_numpy()
+    doubt = pc.coalesce(rows["reference_warning"], rows["reference_warning"].take(holder))
+    is_sure = doubt.is_null().to_numpy()
     gains = is_feasible & is_sure & gains_from_violation(gap, rows["violation"].to_numpy() > 0)
     shared = {
         "feasible": pa.array(is_feasible & ~gains),
@@ -40,6 +41,7 @@ def with_shared_reference(rows: pa.Table, objective: str) -> pa.Table:
         f"optimal_{objective}": pa.array(best),
         "gap": pa.array(gap),
         "reference": rows["reference"].take(holder),
+        "reference_warning": doubt,
         "no_plan": pa.array(no_plan),
         # Where nothing is feasible, finding nothing is no failure.
         "error": rows["error"].take(pa.array(np.arange(len(draw)), mask=no_plan)),

@@ -141,3 +141,23 @@ def test_a_full_disk_loses_nothing(monkeypatch):
             run(**THREE_PARTS)
     assert len(jotrd.load_results("out")) == 4
     assert len(run(**THREE_PARTS)) == 12
+
+
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOTSUP])
+def test_a_file_system_without_locks_gets_a_warning(monkeypatch, caplog, code):
+    def unsupported(*_):
+        raise OSError(code, os.strerror(code))
+
+    monkeypatch.setattr("fcntl.flock", unsupported)
+    assert len(run()) == 4
+    assert len(run(draws=5)) == 5
+    assert "has no file locks" in caplog.text
+
+
+def test_what_a_file_manager_leaves_does_not_make_a_folder_foreign():
+    theirs = plant("out", "Desktop.ini", "Thumbs.db", ".DS_Store", "._out", ".directory")
+    run(restart=True)
+    assert files_in("out").items() >= theirs.items()
+    plant("other", "desktop.txt")
+    with pytest.raises(jotrd.InputError, match="other files"):
+        run("other")
