@@ -13,7 +13,7 @@ from ...formulations.offloading.random.draws import DEFAULT_EXPONENT, DEFAULT_NO
 from ..pages.page import Section, write_page
 from ..tables import Table, to_csv
 from . import algorithm, geography, propositions, real_radios, savings, speed, table1
-from .claims import Claim, Findings
+from .claims import Claim, Findings, with_enough_draws
 from .verdicts import RULES
 
 # Each takes the rows of its experiment's studies, in the order of `EXPERIMENTS`; None for an
@@ -65,14 +65,13 @@ def write_paper_page(folder: Path, stores: dict[str, Store]) -> pd.DataFrame:
     Returns the claims.
     """
     rows = {name: store.frame() for name, store in stores.items()}
-    found = [
-        _READERS[experiment](*(rows.get(name) for name in needed))
-        for experiment, needed in EXPERIMENTS.items()
-        if rows.keys() >= set(needed) - OPTIONAL_STUDIES
-    ]
     checked = stored_results(folder)
-    if checked:
-        found.insert(0, propositions.findings(checked, folder))
+    found = [propositions.findings(checked, folder)] if checked else []
+    for experiment, needed in EXPERIMENTS.items():
+        if rows.keys() >= set(needed) - OPTIONAL_STUDIES:
+            own, section = _READERS[experiment](*(rows.get(name) for name in needed))
+            draws = stores[needed[0]].study.draws
+            found.append(Findings([with_enough_draws(claim, draws) for claim in own], section))
     if rows.keys() >= set(EXPERIMENTS["table1"]):
         write_text(folder / "table1.csv", to_csv(table1.cells(rows["table1"])))
 
@@ -87,7 +86,8 @@ def write_paper_page(folder: Path, stores: dict[str, Store]) -> pd.DataFrame:
         "within a radius R = 5 m, at a distance D = 50 m from the base station, and the optimum "
         'comes from the solver "exact". A plan is a duration x and a relay time for each device.'
     )
-    write_page(folder, "The JOTRD paper, reproduced", lead, [opening, *(f.section for f in found)])
+    sections = [opening, *(each.section for each in found)]
+    write_page(folder, "The JOTRD paper, reproduced", lead, sections, has_symbols=True)
     if checked:
         claims.attrs[PROPOSITIONS] = propositions.records(checked)
     return claims

@@ -6,7 +6,18 @@ from ...comparisons.problems.gaps import is_optimal
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table
-from .claims import BUDGET, COST, DEVICES, Claim, Findings, bands, rounded, sample_size, trend
+from .claims import (
+    BUDGET,
+    COST,
+    DEVICES,
+    Claim,
+    Findings,
+    Guarantee,
+    bands,
+    rounded,
+    sample_size,
+    trend,
+)
 from .verdicts import falls, rise, verdict
 
 
@@ -46,7 +57,7 @@ def misses(rows: pd.DataFrame) -> Findings:
     cells = rows.groupby(["devices", "energy_budget_j"]).agg(
         share=("missed", "mean"), median=("excess", "median"), worst=("excess", "max")
     )
-    claim = Claim(
+    claim = Guarantee(
         "Proposition 8",
         "JOTRD is guaranteed to find the optimum",
         f"it misses the optimum on {missed.sum():,} of {len(rows):,} draws, and on up to "
@@ -70,7 +81,7 @@ def misses(rows: pd.DataFrame) -> Findings:
         "jotrd-misses",
         "Misses by group size and budget",
         "The excess is how much more JOTRD's plan costs than the optimum, when it misses.",
-        cells.rename(columns=columns).rename_axis(["devices", "budget (J)"]).reset_index(),
+        cells.rename(columns=columns).rename_axis(["devices I", "budget E_i (J)"]).reset_index(),
         dict.fromkeys(columns.values(), ",.1f"),
     )
     chart = Chart("jotrd-misses", "Where JOTRD is not optimal", caption, panels)

@@ -13,9 +13,8 @@ from ...comparisons.validation.propositions.results import Result, Results
 from ..pages.page import Section
 from ..tables import Table
 from .claims import Claim, Findings
-from .verdicts import UNDECIDED
+from .verdicts import MIN_DRAWS, UNDECIDED
 
-_MIN_SCENARIOS = 6  # As for the other claims, five draws decide nothing.
 _OF_THE_PAPER = ("Proposition", "Corollary", "Lemma")
 _READINGS = (
     "The statements take q_i = 0. Relay times and costs are compared with the bottom LP in Pyomo "
@@ -34,7 +33,7 @@ _READINGS = (
 def findings(results: Results, folder: Path) -> Findings:
     """The section of the page. It also writes the counterexamples into `folder`."""
     sources = dict.fromkeys(p.source for p in results.parts if p.source.startswith(_OF_THE_PAPER))
-    claims = [_claim([p for p in results.parts if p.source == source]) for source in sources]
+    claims = [_claim(source, results) for source in sources]
     shown = [_saved(part, folder) for part in results.parts if part.counterexample]
     return Findings(claims, Section("The propositions", [table(results), *_READINGS, *shown]))
 
@@ -45,7 +44,7 @@ def records(results: Results) -> list[dict[str, object]]:
         {
             "source": part.source,
             "claim": part.claim,
-            "verdict": _verdict(part),
+            "verdict": _verdict(part, results.draws),
             "applied": part.applied,
             "refuted": part.refuted,
             "largest_error": part.largest_error,
@@ -63,8 +62,8 @@ def table(results: Results) -> Table:
         f"The counts are of {results.scenarios:,} scenarios: {results.draws:,} of each family "
         f"without circuit power, with seed {results.seed}, and a few fixed edge cases. Errors are "
         f"relative, and one above {TOLERANCE:g} refutes a statement. A strict inequality can fail "
-        f"with no error. A statement that applied to fewer than {_MIN_SCENARIOS} scenarios, and "
-        f"was not refuted, is {UNDECIDED}."
+        f"with no error. A statement that was not refuted is {UNDECIDED} if the draws, or the "
+        f"scenarios to which it applied, are fewer than {MIN_DRAWS}."
     )
     formats = {"largest error": ".2g"}
     return Table(
@@ -72,19 +71,20 @@ def table(results: Results) -> Table:
     )
 
 
-def _verdict(part: Result) -> str:
+def _verdict(part: Result, draws: int) -> str:
     if part.refuted:
         return "fails"
-    return "holds" if part.applied >= _MIN_SCENARIOS else UNDECIDED
+    return "holds" if min(part.applied, draws) >= MIN_DRAWS else UNDECIDED
 
 
-def _claim(parts: list[Result]) -> Claim:
+def _claim(source: str, results: Results) -> Claim:
     """A statement whose substance holds, but not all its words, holds in part."""
-    verdict, *others = map(_verdict, parts)
+    parts = [part for part in results.parts if part.source == source]
+    verdict, *others = (_verdict(part, results.draws) for part in parts)
     if verdict == "holds" and set(others) - {"holds"}:
         verdict = "holds in part" if "fails" in others else UNDECIDED
     ours = (f"{part.aspect}: {_found(part)}" if part.aspect else _found(part) for part in parts)
-    return Claim(parts[0].source, parts[0].statement, "; ".join(ours), verdict)
+    return Claim(source, parts[0].statement, "; ".join(ours), verdict)
 
 
 def _found(part: Result) -> str:

@@ -133,7 +133,9 @@ def show_check(check: "Check", problem: "Problem") -> None:
     """Whether a certificate or a bare answer passed, and why not."""
     words = problem.words
     subject = "certificate" if check.certified else words.solution
-    if check.ok and problem.is_proven:
+    if check.ok and not check.has_variables:
+        say(f"The {words.objective} agrees with the reference.", "bold green")
+    elif check.ok and problem.is_proven:
         say(f"The {subject} is verified: feasible and globally optimal.", "bold green")
     elif check.ok:
         say(f"The {subject} is feasible, and the reference solver found none better.", "bold green")
@@ -146,9 +148,11 @@ def show_check(check: "Check", problem: "Problem") -> None:
     if math.isfinite(check.gap):
         bound = f" lower bound {check.lower_bound:.9g}," if problem.is_proven else ""
         say(f"{words.objective.capitalize()} {check.objective:.9g},{bound} gap {check.gap:.2e}.")
-    if check.solution and check.solution.feasible:
+    if not check.has_variables:
+        say("No variable was given, so feasibility was not checked.")
+    elif check.solution and check.solution.feasible:
         say("No constraint is violated.")
     if check.note:
         say(check.note, "bold")
-    if check.reference and not (check.ok or check.inconclusive):
+    if check.reference and check.has_variables and not (check.ok or check.inconclusive):
         show_differences(check.solution, check.reference, words.objective)

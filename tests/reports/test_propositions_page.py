@@ -18,8 +18,10 @@ pytestmark = pytest.mark.slow
 @pytest.fixture(scope="module")
 def reproduced(tmp_path_factory):
     folder, steps = tmp_path_factory.mktemp("paper"), []
-    claims = jotrd.reproduce(folder, "propositions", draws=2, progress=lambda *s: steps.append(s))
-    assert steps[-1] == (19, 19)
+    claims = jotrd.reproduce(
+        folder, "propositions", draws=10, workers=1, progress=lambda *s: steps.append(s)
+    )
+    assert steps[-1] == (83, 83)
     return folder, claims
 
 
@@ -73,9 +75,13 @@ def test_each_counterexample_begins_with_a_command_that_shows_it(reproduced, cli
     assert first > 1.001 * second
 
 
-@pytest.mark.parametrize(("applied", "verdict"), [(0, "undecided"), (5, "undecided"), (6, "holds")])
-def test_a_statement_that_seldom_or_never_applied_does_not_hold(applied, verdict, copy):
+@pytest.mark.parametrize(
+    ("applied", "draws", "verdict"),
+    [(0, 10, "undecided"), (9, 10, "undecided"), (40, 5, "undecided"), (10, 10, "holds")],
+)
+def test_a_statement_that_seldom_or_never_applied_does_not_hold(applied, draws, verdict, copy):
     results = stored_results(copy)
+    results.draws = draws
     for part in results.parts:
         part.applied, part.refuted, part.counterexample = 100, 0, None
         if part.name in ("proposition-5", "proposition-1-ties"):
@@ -87,11 +93,15 @@ def test_a_statement_that_seldom_or_never_applied_does_not_hold(applied, verdict
 
 def test_the_results_are_stored_and_join_later_experiments(reproduced, copy, no_figures):
     (copy / "counterexample-proposition-8.toml").unlink()
-    assert jotrd.reproduce(copy, ["propositions"], draws=2).equals(reproduced[1])
+    assert jotrd.reproduce(copy, ["propositions"], draws=10).equals(reproduced[1])
     assert (copy / "counterexample-proposition-8.toml").exists()
     assert {"Lemma 1", "Fig. 12"} <= set(jotrd.reproduce(copy, ["fig12"], draws=2)["source"])
     with pytest.raises(ZeroDivisionError):
-        jotrd.reproduce(copy, ["propositions"], draws=3)
+        jotrd.reproduce(copy, ["propositions"], draws=11)
+
+
+def test_five_draws_decide_no_other_claim_either(tmp_path, no_figures):
+    assert list(jotrd.reproduce(tmp_path, ["fig12"], draws=5)["verdict"]) == ["undecided"]
 
 
 def test_a_restart_removes_them_but_not_an_edited_counterexample(copy, no_figures):
@@ -107,6 +117,6 @@ def test_a_restart_removes_them_but_not_an_edited_counterexample(copy, no_figure
 )
 def test_a_stored_file_that_cannot_be_read_is_named(change, words, copy, refused):
     (copy / FILE).write_text(json.dumps(json.loads((copy / FILE).read_text()) | change))
-    error = refused("reproduce", "propositions", "--draws", 2, "--out", copy)
+    error = refused("reproduce", "propositions", "--draws", 10, "--out", copy)
     assert FILE in error
     assert words in error

@@ -1,4 +1,4 @@
-"""`solve --cases`, and what `solve` says of an answer's own cost."""
+"""`solve --cases`, and what `solve` and `check` say of a stated objective."""
 
 import pytest
 
@@ -81,3 +81,14 @@ def test_a_wrongly_stated_cost_is_a_warning(factor, is_wrong, caplog):
     plan = jotrd.solve(small(), lambda _: best.variables | {"cost": factor * best.cost})
     assert plan.cost == pytest.approx(best.cost)
     assert ("the stated cost is" in caplog.text) == is_wrong
+
+
+def test_an_objective_alone_is_not_called_feasible(cli, write):
+    jotrd.save(data := jotrd.draw(model="water-filling")[0], "data.toml", model="water-filling")
+    best = jotrd.solve(data, model="water-filling").objective
+    for objective, status in ((best, 0), (1.01 * best, 1)):
+        answer = write("answer.json", f'{{"objective": {objective!r}}}')
+        done = cli("check", "data.toml", answer, "--model", "water-filling")
+        assert (done.status, "agrees with the reference" in done.out) == (status, not status)
+        assert "feasibility was not checked" in done.out
+        assert "is feasible" not in done.out
