@@ -95,7 +95,7 @@ def test_fig_10_rises_and_then_levels_off(stored):
 
 def test_a_folder_without_the_added_studies_says_what_to_run(stored, tmp_path, monkeypatch):
     stores = {name: stored(name, 2, devices=[5], radius_m=[3, 6]) for name in ("fig10", "fig11")}
-    monkeypatch.setattr("jotrd.reports.paper.write_page", lambda *arguments: None)
+    monkeypatch.setattr("jotrd.reports.paper.write_page", lambda *_, **__: None)
     claims = write_paper_page(tmp_path, stores)
     away = claims[claims["claim"].str.contains("moves away")]
     assert list(away["verdict"]) == ["undecided", "undecided"]

@@ -84,7 +84,8 @@ def test_a_wrongly_stated_cost_is_a_warning(factor, is_wrong, caplog):
 
 
 def test_an_objective_alone_is_not_called_feasible(cli, write):
-    jotrd.save(data := jotrd.draw(model="water-filling")[0], "data.toml", model="water-filling")
+    cli("draw", "--model", "water-filling", "-o", "data.toml")
+    data = jotrd.load("data.toml", model="water-filling")
     best = jotrd.solve(data, model="water-filling").objective
     for objective, status in ((best, 0), (1.01 * best, 1)):
         answer = write("answer.json", f'{{"objective": {objective!r}}}')
