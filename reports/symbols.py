@@ -17,7 +17,8 @@ _SYMBOL = (
 )
 # A match is a whole word, and no part of a file name or of a variable's entry.
 _WORD = r"(?<![^\s(]){}(?=[,.;:%)]*(?:\s|$))"
-_POWERS = re.compile(_WORD.format(_POWER))
+# Text that quotes a user's names may hold any letter, so there only "circuit power q_i" counts.
+_AMONG_NAMES = re.compile(_WORD.format(f"(?:{_POWER}|(?<=power )(?=q_i){_SYMBOL})"))
 _POWERS_AND_SYMBOLS = re.compile(_WORD.format(f"(?:{_POWER}|{_SYMBOL})"))
 
 _UNITS = {"m": "m", "w": "W", "j": "J", "s": "s", "bits": "bit", "bps": "bit/s"}
@@ -41,13 +42,15 @@ def _typeset(
     has_symbols: bool,
 ) -> str:
     pieces, done = [], 0
-    for found in (_POWERS_AND_SYMBOLS if has_symbols else _POWERS).finditer(text):
+    for found in (_POWERS_AND_SYMBOLS if has_symbols else _AMONG_NAMES).finditer(text):
         pieces += [escaped(text[done : found.start()]), formula(found)]
         done = found.end()
     return "".join([*pieces, escaped(text[done:])])
 
 
 def _in_tex(found: re.Match[str]) -> str:
+    if found["power"] and not int(found["power"]):
+        return found["digits"]
     if found["power"]:
         factor = "" if found["digits"] == "1" else rf"{found['digits']}\times"
         return f"{factor}10^{{{int(found['power'])}}}"

@@ -72,7 +72,7 @@ def _shown(value: Any, spec: str) -> str:
     if pd.isna(value):
         return ""
     if isinstance(value, float):
-        return format(value, spec)
+        return "0" if value == 0 and spec.endswith("e") else format(value, spec)
     return str(value).lower() if isinstance(value, bool) else printable_line(str(value))
 
 

@@ -68,8 +68,8 @@ def reproduce(
     names: Annotated[
         list[str] | None,
         typer.Argument(
-            help="The experiments to run: table1, fig4 to fig12, jotrd-misses, assumptions or "
-            "real-radios. By default all of them run."
+            help="The experiments to run: propositions, table1, fig4 to fig12, jotrd-misses, "
+            "assumptions or real-radios. By default all of them run."
         ),
     ] = None,
     solver: Annotated[str, typer.Option(help="The solver for Table 1.")] = "exact",
@@ -83,7 +83,7 @@ def reproduce(
     as_json: AsJson = False,
 ) -> None:
     """Run the paper's experiments, and write a page that tests its claims."""
-    from ...reports.paper import claims_table
+    from ...reports.paper import main_tables
     from ...reports.terminal.console import show_report
     from ..workflows import reproducing
 
@@ -100,6 +100,6 @@ def reproduce(
             progress=progress,
         )
     if as_json:
-        print_json({"claims": claims.to_dict("records")})
+        print_json({"claims": claims.to_dict("records"), **claims.attrs})
     else:
-        show_report([claims_table(claims)], out / "index.html")
+        show_report(main_tables(out, claims), out / "index.html")

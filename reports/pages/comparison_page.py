@@ -90,6 +90,7 @@ def _overview(validation: Validation, rows: pd.DataFrame) -> Section:
     ]
     content.append(Table("solvers", "Summary", caption, table, formats))
     ran = rows[~rows["outcome"].isin(["skipped", "no_plan", "not_applicable", "inconclusive"])]
+    ran = ran[ran.groupby("solver")["seconds"].transform("count") > 0]  # Stored answers have none.
     if ran["feasible"].any():
         content.append(solver_chart(ran, validation.comparer.tolerance))
     return Section("Solvers", content)

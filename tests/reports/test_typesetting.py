@@ -27,6 +27,7 @@ def test_symbols_are_typeset_and_names_are_not(text, label):
 
 
 def test_a_page_has_symbols_but_no_markup_of_the_users():
+    assert with_html("device x, power q_i", False) == "device x, power <var>q<sub>i</sub></var>"
     assert with_html("<b> beta_i") == "&lt;b&gt; <var>β<sub>i</sub></var>"
 
 
