@@ -66,7 +66,8 @@ class Workspace(Mapping[str, Any]):
         for name, stored in self._stored.items():
             if stored.fault == _STRUCT and stored.shape == (1, 1):
                 with contextlib.suppress(InputError):
-                    found[name] = self[name]
+                    if isinstance(value := self[name], Mapping):  # Not if it has no fields.
+                        found[name] = value
         return found
 
 
@@ -74,22 +75,26 @@ def load_workspace(path: PathLike, *, keep_axes: bool = False) -> Workspace:
     """The variables of a .mat or .npz file. The caller adds the path to any error."""
     content, is_matlab = read_bytes(path), suffix_of(path) == ".mat"
     _refuse_other_formats(content, path)
-    if is_matlab:
-        from .tables.matlab import mat_variables
+    if not is_matlab:
+        return Workspace(npz_arrays(content), is_matlab=False, keep_axes=keep_axes)
+    from .tables.matlab import mat_variables
 
-    stored = mat_variables(content) if is_matlab else npz_arrays(content)
-    return Workspace(stored, is_matlab=is_matlab, keep_axes=keep_axes)
+    try:
+        return Workspace(mat_variables(content), is_matlab=True, keep_axes=keep_axes)
+    except InputError as error:  # As for some files that Octave writes with -v6.
+        raise InputError(f"{error}; save it again with {save_command(path)}") from None
 
 
 def _refuse_other_formats(content: bytes, path: PathLike) -> None:
     for start, what in _OTHER_FORMATS.items():
         if re.match(start, content[:1024], re.DOTALL):
-            command = save_command(Path(path).name.removesuffix(".gz"))
+            command = save_command(path)
             raise InputError(f"this is {what}, which jotrd does not read; save it with {command}")
 
 
-def save_command(name: str) -> str:
+def save_command(path: PathLike) -> str:
     """The command that writes a .mat or .npz file of this name in a format that we read."""
+    name = Path(path).name.removesuffix(".gz")
     if suffix_of(name) == ".mat":
         return f"save('{name}', '-v7')"
     return f"numpy.savez({name!r}, **data)"

@@ -36,11 +36,13 @@ class KeysRead:
 
     Attributes:
         names: the keys that it asked for, whether or not they were there.
+        last: the last key that it looked up.
         takes_all: whether it went through all the keys, as `**data` does.
         is_built: whether it ran without an error.
     """
 
     names: set[str] = field(default_factory=set)
+    last: str | None = None
     takes_all: bool = False
     is_built: bool = True
 
@@ -57,6 +59,7 @@ class _Watched(UserDict[str, Any]):
 
     def __getitem__(self, key: str) -> Any:
         self._read.names.add(str(key))
+        self._read.last = key
         return self.data[key]
 
     def __iter__(self) -> Iterator[str]:

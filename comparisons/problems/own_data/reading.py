@@ -11,7 +11,7 @@ from ....basics.data_files import Data, checked_data
 from ....basics.data_forms import Forms, forms_of, with_axes, with_types
 from ....basics.errors import InputError, listed
 from ....basics.workspaces import picked, unwrapped
-from ....formulations.reading.own_data import KeysRead, keys_read, random_data
+from ....formulations.reading.own_data import keys_read, random_data
 from ....formulations.user_model import Model
 
 _EXAMPLE_SIZES = (2, 3, 5)
@@ -52,19 +52,21 @@ class DataReader:
 
         names = set(self._forms)
         data = data_with(names)
-        if data.keys() != workspace.keys():
-            # An optional key, as in `data.get("cap", inf)`, need not be among the examples.
-            while not (read := keys_read(self._model, data)).names <= names:
-                names |= read.names
-                data = data_with(names)
-            if read.takes_all and (others := _numeric_names(workspace) - names):
-                everything = data_with(names | others)
-                if _builds_no_worse(keys_read(self._model, everything), read):
-                    data = everything
-        if names and not data:
+        if data.keys() == workspace.keys() == names:
+            return data
+        # An optional key, as in `data.get("cap", inf)`, need not be among the examples.
+        while not (read := keys_read(self._model, data)).names <= names:
+            names |= read.names
+            data = data_with(names)
+        if read.takes_all and (others := _numeric_names(workspace) - names):
+            everything = data_with(names | others)
+            # `SimpleNamespace(**data)` may use any key, but `f(**data)` fails on an unknown one.
+            if keys_read(self._model, everything).is_built or not read.is_built:
+                return everything
+        if not read.is_built and read.last is not None and read.last not in data:
             raise InputError(
-                f"it has none of the keys of {self._model.name}, which are {listed(self._forms)}; "
-                f"it holds {listed(workspace) or 'nothing'}"
+                f"it has no {read.last}, which {self._model.name} needs; it holds "
+                f"{listed(workspace) or 'nothing'}"
             )
         return data
 
@@ -75,8 +77,3 @@ def _numeric_names(workspace: Mapping[str, Any]) -> set[str]:
         with contextlib.suppress(InputError):
             names.update(checked_data({name: workspace[name]}))
     return names
-
-
-def _builds_no_worse(with_all: KeysRead, without: KeysRead) -> bool:
-    """`SimpleNamespace(**data)` may use any key, but `f(**data)` fails on an unknown one."""
-    return with_all.is_built or not without.is_built

@@ -81,8 +81,14 @@ def test_a_bad_value_is_refused_if_the_model_reads_it(loaded):
     model = model_of(lambda _: {"a": 1.0}, lambda data: data.get("cap"))
     with pytest.raises(jotrd.InputError, match=r"a\.mat: key 'cap': .*NaN"):
         loaded({"a": 1.0, "cap": np.nan}, model)
-    with pytest.raises(jotrd.InputError, match=r"none of the keys .* which are a; it holds arr_0"):
-        loaded({"arr_0": {"a": 1.0}}, model, "a.npz")
+
+
+@pytest.mark.parametrize("values", [{"b": 1.0}, {"c": {}}])
+def test_a_missing_key_is_refused_if_the_model_needs_it(loaded, values):
+    model = model_of(lambda _: {"a": 1.0, "b": 1.0, "spare": 1.0}, lambda data: data["a"])
+    with pytest.raises(jotrd.InputError, match=r"a\.mat: it has no a, .* it holds [bc]"):
+        loaded(values, model)
+    assert loaded({"a": 2.0}, model) == {"a": 2.0}
 
 
 @pytest.mark.parametrize(
@@ -139,11 +145,12 @@ def test_a_text_file_keeps_the_floats_that_it_states(loaded):
         ("a.mat", b"MATLAB 7.3 MAT-file".ljust(512, b"\0"), "v7.3"),
         ("a.mat", b"\x89HDF\r\n\x1a\n\0", "HDF5"),
         ("a.mat", b" 1.0e+00 2.0e+00\n", "a text file"),
+        ("a.mat", b"MATLAB 5.0\0", "damaged"),
         ("data", (SAMPLES / "octave_default.mat").read_bytes(), "read from"),
         ("a.npz", pickle.dumps({}), "pickle"),
         ("data.npy", b"\x93NUMPY\1\0", "read from"),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_another_format_is_refused_with_the_command_that_works(write, name, content, advice):
     with pytest.raises(jotrd.InputError, match=advice) as refusal:
