@@ -11,7 +11,7 @@ import pyomo.environ as pyo
 
 import jotrd
 from benchmarks.measuring import against, report
-from jotrd.formulations.models import OWN_DATA_PROBLEMS, SHIPPED, shipped_module
+from jotrd.formulations.models import VARIANTS, shipped_module
 from jotrd.reports.terminal.console import duration_text
 
 SCENARIOS, LOOPED = 7, 2
@@ -73,8 +73,8 @@ def main() -> None:
     jotrd.solve(jotrd.draw()[0], "cvxpy-grid", model="lte-rates")  # The imports.
     rows = [
         row(name, language, search)
-        for name in SHIPPED
-        if name not in (*OWN_DATA_PROBLEMS, "lte-rates")  # That one has only 15 durations to try.
+        for name in VARIANTS
+        if name != "lte-rates"  # That one has only 15 durations to try.
         for language in jotrd.Model(name).languages
         for search in (("grid", "bounded") if name == "paper" else ("grid",))
     ]

@@ -19,7 +19,14 @@ if TYPE_CHECKING:
 
 SOLUTION_FIELDS = (
     *("solver", "model", "status", "warning", "objective", "is_maximised", "bound", "gap"),
-    *("feasible", "violation", "violations", "variables", "duals"),
+    *("feasible", "violation", "violations", "variables", "duals", "method"),
+)
+
+# The methods by which our own solvers find a solution.
+CONVEX_SOLVER, LOCAL_SEARCH, GLOBAL_SEARCH = (
+    "convex solver",
+    "local search",
+    "local search and SCIP",
 )
 
 
@@ -34,14 +41,18 @@ class Solution:
         is_maximised: whether a larger objective is better.
         variables: the value of each named variable, and of the outer scalar if there is one.
         duals: the multiplier of each labelled constraint, in CVXPY's convention. It is empty for a
-            model with integers, and for the answer of your own solver.
+            model with integers, one that is not convex, and the answer of your own solver.
         violation: the largest relative excess over any constraint.
         violations: each constraint that is broken by more than the tolerance, the worst first.
         status: why the solver stopped: `optimal`, `finished`, `inaccurate` or `time_limit`.
+            Under a model that is not convex, `optimal` means a `gap` of at most 1e-5.
         warning: why a better solution may exist, and what to try; None if there is no such doubt.
-        bound: with integers, an objective that no solution can beat; otherwise None.
+        bound: an objective that no solution can beat, if the model has integers or is not convex
+            and one was proven; otherwise None.
         gap: by how much `bound` is better than the objective, relative to the objective.
         data: the instance that was solved.
+        method: `convex solver`, `local search and SCIP` or `local search`, as the model allowed.
+            It is None for the answer of your own solver.
 
     Examples:
         >>> data = {"gain": [1.0, 0.5], "weight": [1.0, 1.0], "noise_w": 1.0,
@@ -65,6 +76,7 @@ class Solution:
     gap: float | None
     data: dict[str, Any] = field(repr=False)
     tolerated: Violation | None = field(default=None, repr=False)
+    method: str | None = None
 
     @property
     def feasible(self) -> bool:

@@ -15,7 +15,9 @@ VARIANTS = (
 )
 # These have their own data, and each has a `closed_form(data)`.
 OWN_DATA_PROBLEMS = ("water-filling", "cpu-frequencies", "max-min-sinr", "wireless-power")
-SHIPPED = VARIANTS + OWN_DATA_PROBLEMS
+# These have their own data too, and are not convex.
+NONCONVEX_PROBLEMS = ("paper-in-one-piece", "sum-rate", "energy-efficiency")
+SHIPPED = VARIANTS + OWN_DATA_PROBLEMS + NONCONVEX_PROBLEMS
 
 
 def shipped_module(name: str) -> ModuleType:

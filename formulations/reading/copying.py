@@ -5,7 +5,7 @@ import importlib.resources
 import re
 
 from ...basics.errors import InputError, listed, unknown
-from ..models import LANGUAGES, OWN_DATA_PROBLEMS, SHIPPED
+from ..models import LANGUAGES, SHIPPED, VARIANTS
 
 _GUIDE = """
 
@@ -33,7 +33,7 @@ def self_contained(name: str, language: str | None, file: str) -> str:
     if not set(wanted) <= set(offered):
         raise InputError(f"{name} is written only in {listed(offered)}")
 
-    if name in OWN_DATA_PROBLEMS:  # These import nothing of ours.
+    if name not in VARIANTS:  # These import nothing of ours.
         return source
     parts = _definitions(source, wanted)
     if name != "paper":

@@ -4,7 +4,7 @@ import contextlib
 import functools
 import importlib
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from typing import Any
 from weakref import WeakSet, WeakValueDictionary
@@ -153,6 +153,16 @@ class Build:
         with self.formulation.running(self.scalar):
             form = self.model.canonical_form(given)
             return form._replace(program=self.finite(form))
+
+    def point_of(self, values: Mapping[str, Any]) -> Floats:
+        """The point with these values of named variables, and NaN for all its other entries."""
+        point = np.full(len(self.model.limits.lower), np.nan)
+        for name in values.keys() & self.named.keys():
+            _, columns, imaginary = self.named[name]
+            point[columns] = np.reshape(np.real(values[name]), columns.shape)
+            if imaginary is not None:
+                point[imaginary] = np.reshape(np.imag(values[name]), columns.shape)
+        return point
 
     def values_at(self, point: Floats) -> dict[str, Any]:
         """The outer scalar and each named variable."""

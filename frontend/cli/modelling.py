@@ -43,7 +43,7 @@ Size = Annotated[
     int | None,
     typer.Option(
         help="For a model with its own data: the size of a random instance. By default it varies "
-        "from 2 to 10.",
+        "from 2 to 10, or from 2 to 4 if the model is not convex.",
         rich_help_panel=_GROUP,
     ),
 ]

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...basics.errors import listed, percent, seven_digits
 from ...comparisons.validation.differences import difference_table
 from ...formulations.entries import Entry, entries_of
-from ...formulations.own_solutions import Solution
+from ...formulations.own_solutions import CONVEX_SOLVER, Solution
 from ...formulations.solution import Solved
 from .console import MAX_ROWS, say, show_table
 
@@ -16,7 +16,10 @@ def show_solution(solution: Solution) -> None:
     notes = f"{solution.solver}, {solution.status.replace('_', ' ')}"
     objective = seven_digits(solution.objective)
     say(f"Objective {objective}, {sense}, under {solution.model} ({notes})", "bold")
-    if solution.warning and solution.bound is not None:
+    is_nonconvex = solution.method not in (None, CONVEX_SOLVER)
+    if is_nonconvex:
+        say(f"  The model is not convex, so the method was {solution.method}.")
+    if (solution.warning or is_nonconvex) and solution.bound is not None:
         bound, gap = seven_digits(solution.bound), percent(solution.gap or 0)
         say(f"  No solution can beat {bound}, which is a gap of {gap}.")
     show_entries("variable", "value", solution.entries())

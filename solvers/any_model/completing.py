@@ -139,7 +139,7 @@ def _best_nudge(
     """The evaluation at the outer scalar or, if only that makes it feasible, a rounding away."""
     scalar, formulation, tried = build.scalar, build.formulation, []
     given = {k: _fitted(k, given[k], build.named[k]) for k in given if k in build.named}
-    point = _point_of(build, given)
+    point = build.point_of(given)
     is_part = np.zeros(len(point), dtype=bool)
     if (parts := formulation.rules.share_variable) in given and scalar:
         is_part[build.named[parts].columns] = True
@@ -153,18 +153,9 @@ def _best_nudge(
         if tried[-1].violation <= tolerance:
             break
     best = min(tried, key=lambda one: sum(each.excess > tolerance for each in one.violations))
-    as_given = {k: v for k, v in build.values_at(_point_of(build, given)).items() if k in given}
+    as_given = {k: v for k, v in build.values_at(build.point_of(given)).items() if k in given}
     scalars = {} if scalar is None else {str(formulation.model.outer_scalar): scalar}
     return best._replace(variables=best.variables | as_given | scalars)
-
-
-def _point_of(build: Build, given: Mapping[str, Any]) -> Floats:
-    point = np.full(len(build.model.limits.lower), np.nan)
-    for name, value in given.items():
-        point[build.named[name].columns] = value.real
-        if build.named[name].imaginary is not None:
-            point[build.named[name].imaginary] = value.imag
-    return point
 
 
 @np.errstate(all="ignore")
@@ -179,6 +170,10 @@ def _completed(build: Build, given: Floats, time_limit_s: float) -> Evaluation:
 
 def _best_choice(build: Build, given: Floats, deadline: float) -> tuple[Floats, bool, bool]:
     """The completed point, whether the deadline came first, and whether the method is exact."""
+    if not build.model.is_convex:
+        from ..nonconvex.completing import completed
+
+        return *completed(build, given, deadline), False
     program, own, is_free = build.form_given(given).program, len(given), np.isnan(given)
     origin, scale = np.zeros(len(program.cost)), np.ones(len(program.cost))
     origin[:own], scale[:own] = np.nan_to_num(given), is_free

@@ -10,6 +10,7 @@ from ...formulations.offloading import minlp
 from ...formulations.offloading.coefficients import Coefficients
 from ...formulations.offloading.plans.plan import plan_answer
 from ...formulations.offloading.scenarios.scenario import Scenario
+from ..nonconvex.running_scip import optimise, scip_errors
 from .rounding import round_to_feasible
 
 _STATUSES: dict[str, Status] = {
@@ -23,18 +24,10 @@ def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Answer:
     """Solve to a gap of 1e-6. SCIP's bound holds only to its tolerances, so it is not passed on."""
     stop_at = time.monotonic() + positive_number("time_limit_s", time_limit_s)
     coefficients = Coefficients(scenario)
-    try:
+    with scip_errors():
         solver, x, unit_s, share = minlp.build(coefficients)
-        solver.hideOutput()
-        solver.setParam("limits/gap", 1e-6)  # Its constraints hold only to this anyway.
-        solver.setParam("limits/time", min(max(stop_at - time.monotonic(), 0), 1e9))
-        solver.optimize()
-    except Exception as error:  # PySCIPOpt raises nothing more specific.
-        raise SolverError(f"SCIP failed: {error}") from error
+        reason = optimise(solver, stop_at, gap=1e-6)  # Its constraints hold only to this anyway.
 
-    reason = solver.getStatus()
-    if reason == "userinterrupt":
-        raise KeyboardInterrupt
     if not solver.getNSols():
         if reason == "timelimit":
             raise TimeLimitError(f"SCIP had no plan within the limit of {time_limit_s:g} s")

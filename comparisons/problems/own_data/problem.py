@@ -1,5 +1,7 @@
 """Solving and evaluating a problem with its own data."""
 
+import contextlib
+import functools
 from collections.abc import Mapping
 from typing import Any
 
@@ -8,9 +10,11 @@ import numpy as np
 from ....basics.data_files import (
     Data,
 )
+from ....basics.errors import InputError
 from ....formulations.answers import Answer, Evaluation
 from ....formulations.own_solutions import Solution, Solutions
-from ....formulations.solution import DOUBTS, FEASIBILITY_TOLERANCE
+from ....formulations.reading.own_data import random_data
+from ....formulations.solution import DOUBTS, FEASIBILITY_TOLERANCE, Solved
 from ....formulations.user_model import Model
 from ....solvers.solver import Solver
 from ..cost_curve import Labels
@@ -19,9 +23,11 @@ from ..instances import Settings
 from ..modelled import Modelled
 from ..running import RunColumns, Task, broken_constraints, run_task
 from .answers import VARIABLES
-from .instances import MOST_FRESH_DRAWS, DataInstances
+from .instances import MOST_FRESH_DRAWS, SIZES, DataInstances
 from .messages import WORDS, OwnDataMessages
 from .solver_choice import OwnDataSolvers
+
+NONCONVEX_SIZES = range(2, 5)  # Beyond these, the optimum is seldom proven within seconds.
 
 
 class OwnData(Modelled):
@@ -33,7 +39,8 @@ class OwnData(Modelled):
 
     def __init__(self, model: Model, tolerance: float) -> None:
         super().__init__(model, max(tolerance, FEASIBILITY_TOLERANCE))
-        self.instances, self.solvers = DataInstances(model), OwnDataSolvers(model)
+        self.instances = DataInstances(model, functools.partial(_sizes, model))
+        self.solvers = OwnDataSolvers(model)
         self.messages = OwnDataMessages(model)
         scalar = str(model.outer_scalar)
         self.curve_labels = Labels(scalar, "objective", "a jump", "end of the search range")
@@ -66,7 +73,28 @@ class OwnData(Modelled):
             gap=gap,
             data=instance,
             tolerated=evaluation.tolerated(self.tolerance),
+            method=answer.method,
         )
+
+    def better_nearby(self, instance: Data, solution: Any, tolerance: float) -> Solved | None:
+        from .nearby import points_near
+
+        if self.model.outer_scalar is not None:
+            return super().better_nearby(instance, solution, tolerance)
+        for values in points_near(self.model, instance, solution.variables, tolerance):
+            found: Solved = self.evaluate(instance, Answer(values), "a point nearby")
+            if found.feasible and self.gap(solution, found) > tolerance:
+                return found
+        return None
+
+    def best_within(self, instance: Data, values: Settings, distance: float) -> Any:
+        from ....solvers.nonconvex.choosing import nonconvex_build
+
+        if build := nonconvex_build(self.model, self.model.languages[0], instance):
+            from ....solvers.nonconvex.solving import within
+
+            return self.evaluate(instance, within(build, values, distance), "given")
+        return super().best_within(instance, values, distance)
 
     def solve_many(
         self,
@@ -90,3 +118,15 @@ class OwnData(Modelled):
         scalar = self.model.outer_scalar
         values = {k: v if k == scalar else v * factor for k, v in solution.variables.items()}
         return self.evaluate(solution.data, Answer(values), solution.solver)
+
+
+def _sizes(model: Model) -> range:
+    """The sizes of random instances, which are smaller if a trial instance is not convex."""
+    from ....solvers.nonconvex.choosing import nonconvex_build
+
+    if model.outer_scalar is None:
+        with contextlib.suppress(InputError):  # A fault is reported where the user's run meets it.
+            data = random_data(model, np.random.default_rng(0), NONCONVEX_SIZES[-1])
+            if any(nonconvex_build(model, language, data) for language in model.languages):
+                return NONCONVEX_SIZES
+    return SIZES

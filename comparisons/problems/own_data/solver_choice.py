@@ -12,7 +12,7 @@ from ....formulations.reading.model import function_of
 from ....formulations.user_model import Model
 from ....solvers.offloading.built_in import BUILT_IN
 from ....solvers.registry import find
-from ....solvers.solver import Solver, SolverLike
+from ....solvers.solver import Solver, SolverFunction, SolverLike
 from ..solver_choice import SolverChoice, missing_language, on_model
 from .messages import OwnDataMessages
 
@@ -26,10 +26,10 @@ class OwnDataSolvers(SolverChoice):
     def find(self, solver: SolverLike | None = None) -> Solver:
         wanted = self.reference if solver is None else solver
         if isinstance(wanted, str) and wanted in LANGUAGES:
-            return replace(on_model(BUILT_IN[f"{wanted}-grid"], self._model), name=wanted)
+            return replace(self._on_model(BUILT_IN[f"{wanted}-grid"]), name=wanted)
         found = find(wanted, self._model.languages)
         if found.search:
-            return on_model(found, self._model)
+            return self._on_model(found)
         if found.is_registered:
             refusal = OwnDataMessages(self._model).flag_refusal("solver")
             raise InputError(
@@ -37,6 +37,17 @@ class OwnDataSolvers(SolverChoice):
                 f"{' or '.join(self._model.languages)}, or your own as file.py:function"
             )
         return found
+
+    def _on_model(self, solver: Solver) -> Solver:
+        convex = on_model(solver, self._model)
+
+        def load() -> SolverFunction:
+            from ....solvers.nonconvex.choosing import for_any_model
+
+            assert solver.search is not None
+            return for_any_model(convex.load(), self._model, solver.search.language)
+
+        return replace(convex, load=load)
 
     def defaults(self) -> list[Solver]:
         solvers = [self.find(language) for language in self._model.languages]

@@ -1,0 +1,29 @@
+"""Running SCIP so that a deadline and Ctrl-C stop it."""
+
+import contextlib
+import time
+from collections.abc import Iterator
+from typing import Any
+
+from ...basics.errors import SolverError
+
+
+@contextlib.contextmanager
+def scip_errors() -> Iterator[None]:
+    """A block in which any failure is SCIP's."""
+    try:
+        yield
+    except Exception as error:  # PySCIPOpt raises nothing more specific.
+        raise SolverError(f"SCIP failed: {error}") from error
+
+
+def optimise(model: Any, deadline: float, gap: float) -> str:
+    """Solve until the relative gap closes or the time is up, and return SCIP's status."""
+    model.hideOutput()
+    model.setParam("limits/gap", gap)
+    model.setParam("limits/time", min(max(deadline - time.monotonic(), 0), 1e9))
+    model.optimize()
+    status: str = model.getStatus()
+    if status == "userinterrupt":  # SCIP handles the signal itself while it runs.
+        raise KeyboardInterrupt
+    return status
