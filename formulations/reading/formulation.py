@@ -158,7 +158,7 @@ class Build:
         """The point with these values of named variables, and NaN for all its other entries."""
         point = np.full(len(self.model.limits.lower), np.nan)
         for name in values.keys() & self.named.keys():
-            _, columns, imaginary = self.named[name]
+            columns, imaginary = self.named[name].columns, self.named[name].imaginary
             point[columns] = np.reshape(np.real(values[name]), columns.shape)
             if imaginary is not None:
                 point[imaginary] = np.reshape(np.imag(values[name]), columns.shape)

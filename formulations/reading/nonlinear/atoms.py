@@ -56,13 +56,13 @@ def _matrix_product(_: Any, left: Any, right: Any) -> Any:
 
 
 def _norm(atom: Any, parts: list[Expression]) -> Expression:
-    p = float(atom.p)
+    p = float(atom.original_p)  # `atom.p` is only a nearby fraction.
     return _total([(abs(part) if p >= 1 else part) ** p for part in parts]) ** (1 / p)
 
 
 def _geometric_mean(atom: Any, parts: list[Expression]) -> Expression:
-    weighted = np.array(parts)[atom._keep]
-    return _product([part ** float(w) for part, w in zip(weighted, atom.w, strict=True)])
+    weights = np.array(atom.p, dtype=float)
+    return _product(list(np.array(parts)[atom._keep] ** (weights / weights.sum())))
 
 
 def _quadratic_form(_: Any, x: Any, matrix: Any) -> Expression:
