@@ -11,7 +11,7 @@ from cvxpy.atoms.elementwise.logic import LogicExpression
 from scipy import sparse
 
 from ..errors import MisstatedError
-from .constants import constant, semidefinite_factor, unit_diagonal
+from .constants import constant, dense, semidefinite_factor, unit_diagonal
 
 _ROUNDING = 1e-15  # A fraction this close to an exponent is that exponent.
 
@@ -146,16 +146,16 @@ def quad_form(atom: Any, arguments: list[Any], definitions: Definitions) -> Any:
     """x' P x as the squared norm of F x, where P = F' F.
 
     CVXPY's own factor drops each pivot below 2e-10 of the largest, such as that of a variable in
-    hertz. A sparse P is only rescaled, because its factor here would be dense.
+    hertz. A real, sparse P is only rescaled, because its factor here would be dense.
     """
     x, matrix = arguments[0], arguments[1].value
     if definitions.keeps_hessian or matrix is None or not 0 < abs(matrix).max() < math.inf:
         return atom.copy(arguments)
-    if sparse.issparse(matrix):
+    if sparse.issparse(matrix) and np.isrealobj(matrix) and x.is_real():
         scale, scaled = unit_diagonal(matrix)
         return cp.quad_form(cp.multiply(scale.reshape(x.shape), x), constant(scaled))
     for sign in (1, -1):
-        if (factor := semidefinite_factor(sign * matrix)) is not None:
+        if (factor := semidefinite_factor(sign * dense(matrix))) is not None:
             return sign * cp.sum_squares(constant(factor) @ x)
     raise NotConvexError("a quad_form with an indefinite matrix is not convex or concave")
 

@@ -94,7 +94,7 @@ def parts_of_a_real_channel(x):
     return cp.Maximize(cp.real(x[0])), [cp.imag(x[0]) == 0, x <= 2], 2
 
 
-KNOWN = [exact_power, means_of_two_subsets, sparse_form_in_hertz]
+KNOWN = [exact_power, exact_norm, exact_weights, means_of_two_subsets, sparse_form_in_hertz]
 KNOWN += [form_with_rounding_on_its_diagonal]
 KNOWN += [gain_with_a_rounded_phase, perspectives_of_the_same_variables, supports_of_two_sets]
 KNOWN += [perspective_of_a_bounded_variable, squares_of_complex_columns, parts_of_a_real_channel]
