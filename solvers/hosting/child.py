@@ -3,6 +3,7 @@
 import contextlib
 import copy  # noqa: F401  Loaded now, so that a solver's `import copy` is not a `copy.py` beside it.
 import importlib
+import io
 import operator
 import os
 import pickle
@@ -50,6 +51,8 @@ def _serve() -> None:
     requests, replies = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)  # What the solver prints must not mix with replies, nor with --json.
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A pipe on Windows has no Greek letters.
+        sys.stdout.reconfigure(errors="backslashreplace")
     function: Any = None
     with contextlib.suppress(EOFError, BrokenPipeError, KeyboardInterrupt):
         while True:

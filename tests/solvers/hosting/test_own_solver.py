@@ -9,7 +9,7 @@ import jotrd
 from jotrd.comparisons.problems.running import MAX_TIMEOUTS
 from jotrd.formulations.offloading.coefficients import Coefficients
 from jotrd.testing import assert_optimal
-from tests.helpers.support import EXAMPLES, KINK, WITHOUT_CIRCUIT, small
+from tests.helpers.support import DATA, EXAMPLES, KINK, WITHOUT_CIRCUIT, small
 
 OWN = """
 import os, sys
@@ -53,6 +53,15 @@ def test_a_solver_that_cannot_be_loaded(cli, refused, write):
     assert "no function 'f'" in refused("compare", KINK, "--solver", "own.py:f")
     assert "no_such_module" in cli("compare", KINK, "--solver", "broken.py:f").out
     assert cli("solve", KINK, "--solver", "own.py:raises").status == 1
+
+
+@pytest.mark.slow
+def test_printing_what_the_output_cannot_encode_is_no_failure(cli, monkeypatch):
+    monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
+    model = DATA / "faults" / "print_in_cp1252.py"
+    done = cli("compare", "--random", 1, "--workers", 1, "--strict", "--model", model)
+    assert done.status == 0
+    assert r"\u03bb = 1" in done.err
 
 
 def test_a_hanging_callable_is_given_up_on():

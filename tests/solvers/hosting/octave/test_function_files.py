@@ -74,7 +74,7 @@ def test_a_solver_that_is_named_wrongly(write, tmp_path):
 @needs_octave
 @pytest.mark.slow
 @pytest.mark.parametrize("folder", ["My Documents", "Thèse 论文", 'it\'s "v2"; 100% [a*] $x:\\n'])
-def test_helpers_and_data_are_found_beside_the_file(write, tmp_path, monkeypatch, folder):
+def test_helpers_and_data_are_found_beside_the_file(write, tmp_path, monkeypatch, capfd, folder):
     for inner in ("private", "+lib"):
         (tmp_path / folder / inner).mkdir(parents=True)
     write(f"{folder}/half.m", "% à moitié\nfunction y = half(x)\ny = x / 2;".encode("cp1252"))
@@ -89,3 +89,4 @@ def test_helpers_and_data_are_found_beside_the_file(write, tmp_path, monkeypatch
     monkeypatch.chdir(tmp_path)
     assert jotrd.solve(small(), f"{folder}/rule.m").duration_s == 2
     assert jotrd.solve(small(), f"{folder}/+lib/packed.m").duration_s == 1
+    assert capfd.readouterr().err == ""

@@ -76,7 +76,7 @@ def test_the_folder_of_the_last_function_may_be_deleted(solver, tmp_path):
 
 @needs_octave
 def test_printing_goes_to_stderr(solver, cli):
-    value_of(solver("format long; x = 1;"))
+    value_of(solver("format long; warning off; x = 1;"))
     printing = "x = 0.5\nwarning('careful'); disp(repmat('-', 1, 2e5)); fprintf('no line end');"
     done = cli("solve", KINK, "--solver", solver(printing), "--json")
     assert done.json["duration_s"] == 0.5
