@@ -17,7 +17,7 @@ from .errors import InputError, located, shown
 from .file_text import decode, read_bytes, suffix_of
 from .limits import MAX_DATA_KEYS, MAX_DATA_VALUES
 from .tables.foreign import refuse_foreign_bytes
-from .workspaces import WORKSPACE_SUFFIXES, load_workspace, save_command, unwrapped
+from .workspaces import WORKSPACE_SUFFIXES, load_workspace, save_command
 
 Data = dict[str, Any]
 
@@ -99,7 +99,7 @@ def load_data(path: PathLike, encoding: str | None = None) -> Data:
     suffix = suffix_of(path)
     with located(path):
         if suffix in WORKSPACE_SUFFIXES:
-            return checked_data(unwrapped(load_workspace(path)))
+            return checked_data(_whole_workspace(path))
         content = read_bytes(path)
         refuse_foreign_bytes(content)
         if suffix not in _TEXT_SUFFIXES or content.startswith((b"MATLAB", b"# Created by Octave")):
@@ -108,6 +108,25 @@ def load_data(path: PathLike, encoding: str | None = None) -> Data:
                 f"with {save_command('data.mat')} or {save_command('data.npz')}"
             )
         return checked_data(_from_text(decode(content, path, encoding), path))
+
+
+def _whole_workspace(path: PathLike) -> Mapping[str, Any]:
+    """Every variable and field, with no regard to a model. Stored studies have their digest."""
+    workspace = load_workspace(path)
+    if suffix_of(path) == ".npz":
+        return workspace
+    from .tables.matlab import mat_arrays
+
+    arrays, values = mat_arrays(read_bytes(path)), {}
+    _check_value_count(sum(math.prod(array.shape) for array in arrays.values()))
+    for name, array in arrays.items():
+        key = (name.partition(".")[2] or name) if len(workspace) == 1 else name
+        if array.fault and not array.is_boolean:
+            raise InputError(f"key {shown(key)}: {_EXPECTED}, but found {array.fault}")
+        value = array.as_stored()
+        is_vector = isinstance(value, np.ndarray) and value.ndim == 2 and min(value.shape) <= 1
+        values[key] = value.reshape(() if value.size == 1 else value.size) if is_vector else value
+    return values
 
 
 def _from_text(text: str, path: PathLike) -> Data:

@@ -2,6 +2,7 @@
 
 import gzip
 import pickle
+import tomllib
 from types import SimpleNamespace
 
 import numpy as np
@@ -168,3 +169,10 @@ def test_data_that_is_valid_rejects_get_one_warning(loaded, caplog):
     assert caplog.text.count(warning) == 1
     jotrd.solve(values, model="water-filling")
     assert caplog.text.count(warning) == 2
+
+
+def test_a_study_identifies_a_workspace_by_all_that_release_0_3_read(tmp_path):
+    scipy.io.savemat(tmp_path / "a.mat", {"a": 2, "s": {"b": 3.0}, "c": np.ones((1, 1, 2))})
+    text = problem_of(model_of(lambda _: {"a": 1.0})).instances.file_as_toml(tmp_path / "a.mat")
+    assert tomllib.loads(text)["data"] == {"a": 2, "s.b": 3.0, "c": [[[1.0, 1.0]]]}
+    assert "a = 2\n" in text
