@@ -43,7 +43,7 @@ class Formulation:
         """
         build = Build(self, scalar)
         if self.model not in _repeatable:
-            if build.fingerprint() != Build(self, scalar).fingerprint():
+            if build.differs_from(Build(self, scalar)):
                 raise self.fault(
                     "it gives different numbers each time that it is built. Draw random numbers "
                     "outside it, or from a generator that it seeds itself"
@@ -138,8 +138,13 @@ class Build:
                 return Build(self.formulation, self.scalar * factor).evaluator
         return None
 
-    def fingerprint(self) -> bytes:
-        """Something that differs between two builds if any of their numbers do."""
+    def differs_from(self, other: "Build") -> bool:
+        """Whether the two models differ by more than rounding."""
+        own, theirs = self._fingerprint, other._fingerprint
+        return own.shape != theirs.shape or not np.allclose(own, theirs, 1e-9, 0, equal_nan=True)
+
+    @functools.cached_property
+    def _fingerprint(self) -> Any:
         with self.formulation.running(self.scalar):
             return fingerprint(self.evaluator)
 

@@ -136,7 +136,7 @@ def _range_violations(formulation: Formulation, scalar: float) -> list[Violation
 def _best_nudge(
     build: Build, given: Mapping[str, Any], tolerance: float, time_limit_s: float
 ) -> Evaluation:
-    """The evaluation at the outer scalar or, if only that makes it feasible, a rounding away."""
+    """The evaluation at the outer scalar or, if only that is feasible, across a jump beside it."""
     scalar, formulation, tried = build.scalar, build.formulation, []
     given = {k: _fitted(k, given[k], build.named[k]) for k in given if k in build.named}
     point = build.point_of(given)
@@ -148,7 +148,8 @@ def _best_nudge(
             point[is_part] /= share
     for nudge in _NUDGES if scalar else _NUDGES[:1]:
         nudged = formulation.build(scalar * nudge) if scalar and nudge != 1 else build
-        if len(nudged.model.limits.lower) == len(point):
+        is_new = nudged is build or nudged.differs_from(build)
+        if is_new and len(nudged.model.limits.lower) == len(point):
             tried.append(_completed(nudged, np.where(is_part, point * nudge, point), time_limit_s))
         if tried[-1].violation <= tolerance:
             break

@@ -54,10 +54,11 @@ def measured(
 
 
 @np.errstate(all="ignore")
-def fingerprint(evaluator: Evaluator) -> bytes:
-    """The values of all the model's expressions at an arbitrary point, which is always the same."""
-    sides = evaluator.sides(np.abs(directions(len(evaluator.is_integer))[-1]))
-    return bytes(np.nan_to_num(_all_differences(sides, sides)))
+def fingerprint(evaluator: Evaluator) -> Any:
+    """The values of all the model's expressions at the origin, and at a fixed arbitrary point."""
+    arbitrary = np.abs(directions(len(evaluator.is_integer))[-1])
+    both = (evaluator.sides(point) for point in (0 * arbitrary, arbitrary))
+    return np.concatenate([_all_differences(sides, sides) for sides in both])
 
 
 def _with_whole_numbers(evaluator: Evaluator, point: Floats) -> tuple[Floats, list[Violation]]:

@@ -55,7 +55,7 @@ def optimum_or_refused(fault, expected):
     try:
         optimum(fault, expected)
     except jotrd.InputError as error:
-        if not any(words in str(error) for words in ("not supported", "sympy")):
+        if not any(words in str(error) for words in ("not support", "sympy")):
             raise
 
 
