@@ -141,7 +141,8 @@ class Build:
     def differs_from(self, other: "Build") -> bool:
         """Whether the two models differ by more than rounding."""
         own, theirs = self._fingerprint, other._fingerprint
-        return own.shape != theirs.shape or not np.allclose(own, theirs, 1e-9, 0, equal_nan=True)
+        is_alike = own.shape == theirs.shape
+        return not (is_alike and np.allclose(own, theirs, rtol=1e-7, atol=0, equal_nan=True))
 
     @functools.cached_property
     def _fingerprint(self) -> Any:

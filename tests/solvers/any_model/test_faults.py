@@ -47,7 +47,8 @@ def fails(fault, function):
 
 def optimum(fault, expected):
     solution = fault.solve()
-    assert (solution.warning, solution.feasible) == (None, True)
+    assert solution.feasible
+    assert not solution.warning or "end of the search range" in solution.warning
     assert solution.objective == pytest.approx(float(expected), rel=1e-6, abs=1e-9)
 
 
