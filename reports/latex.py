@@ -21,6 +21,10 @@ _ESCAPES = str.maketrans(
     | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
     | {"±": r"$\pm$", "≤": r"$\le$", "≥": r"$\ge$"}
 )
+_SHRUNK_TO_FIT = (
+    "\\providecommand{\\resizebox}[3]{#3}% With graphicx, a table that is too wide is shrunk.\n"
+    r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"
+)
 _NUMBER = re.compile(r"(-?)(inf|[\d,.]+)(%?)")
 
 
@@ -53,12 +57,13 @@ def latex_table(
         lines += [r"\toprule", rf"{head} \\", r"\midrule"]
         lines += [_row(row, columns, has_symbols) for row in page]
         lines += [r"\bottomrule", r"\end{tabular}"]
-        if _width(columns) > _PAGE_WIDTH:
-            lines[0] = r"\resizebox{\linewidth}{!}{" + lines[0]
+        if _width(columns) > 0.8 * _PAGE_WIDTH:  # Widths are only estimates.
+            lines[0] = f"{_SHRUNK_TO_FIT}{{%\n{lines[0]}"
             lines[-1] += "}"
-            lines.insert(0, r"\providecommand{\resizebox}[3]{#3}% Load graphicx to make it fit.")
         title = "Continued." if tables else _text(caption, has_symbols)
         opening = [r"\begin{table}", r"\centering\footnotesize", rf"\caption{{{title}}}"]
+        if tables:
+            opening.insert(1, r"\addtocounter{table}{-1}")
         opening.append(r"\smallskip\setlength{\tabcolsep}{4pt}")
         tables.append("\n".join([*opening, *lines, r"\end{table}", ""]))
     return "\\clearpage\n".join(tables)

@@ -14,7 +14,7 @@ from matplotlib.ticker import MaxNLocator
 
 from ...basics.arrays import Floats
 from .style import COLOURS, DASHES, GREY, MARKERS, literal, typeset
-from .ticks import set_log_ticks, suit_plain_labels
+from .ticks import set_log_ticks
 
 _TITLE_WIDTH = 48  # Characters.
 
@@ -67,8 +67,7 @@ def draw_panel(axes: Axes, panel: Panel, neighbours: Sequence[Panel]) -> None:
     _set_scales(axes, panel)
     for direction, axis in (("x", axes.xaxis), ("y", axes.yaxis)):
         if axis.get_scale() == "log":
-            shown = np.concatenate([each.on_log_scale(direction) for each in neighbours])
-            set_log_ticks(axis, suit_plain_labels(shown))
+            set_log_ticks(axis, [each.on_log_scale(direction) for each in neighbours])
     _add_legend(axes, keys)
 
 

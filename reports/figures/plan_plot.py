@@ -13,7 +13,7 @@ from ...formulations.offloading.plans.binding import relays_by_time
 from ...formulations.offloading.plans.plan import Plan
 from ...formulations.solution import Solved
 from .style import COLOURS, GREY, MARKERS, figure, literal, typeset
-from .ticks import set_log_ticks, suit_plain_labels
+from .ticks import set_log_ticks
 
 _INK = "#333333"
 _MAX_BARS = 12
@@ -39,7 +39,7 @@ def _draw_curve(axes: Axes, curve: Curve, solutions: list[Solved]) -> None:
     axes.grid(False)
     if np.all(curve.x > 0):
         axes.set(xscale="log")
-        set_log_ticks(axes.xaxis, suit_plain_labels(axes.get_xlim()))
+        set_log_ticks(axes.xaxis)
     marked = [each.objective for each in solutions if math.isfinite(each.objective)]
     drawn = curve.objective[np.isfinite(curve.objective)]
     is_maximised = any(each.is_maximised for each in solutions)
@@ -47,7 +47,7 @@ def _draw_curve(axes: Axes, curve: Curve, solutions: list[Solved]) -> None:
         top = max(min(drawn.max(), _MAX_RISE * drawn.min()), *marked, 1.01 * drawn.min())
         margin = (top / bottom) ** 0.07
         axes.set(yscale="log", ylim=(bottom / margin, top * margin))
-        set_log_ticks(axes.yaxis, suit_plain_labels(axes.get_ylim()))
+        set_log_ticks(axes.yaxis)
 
 
 def _mark(axes: Axes, curve: Curve, solutions: list[Solved], style: int) -> None:

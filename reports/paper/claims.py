@@ -12,7 +12,7 @@ from ..pages.page import Section
 from .verdicts import MIN_DRAWS, UNDECIDED, counted, verdict_of_sides
 
 DEVICES, DISTANCE, RADIUS = "devices I", "distance D (m)", "radius R (m)"
-BUDGET, COST = "energy budget (J)", "system cost"
+BUDGET, COST = "energy budget E_i (J)", "system cost"
 
 
 class Claim(NamedTuple):

@@ -166,6 +166,6 @@ def _table(draws: pd.DataFrame) -> Table:
         "real-radios",
         "The same results as numbers",
         "Each value is a mean of ratios. The excess is blank if no plan of JOTRD is feasible.",
-        frame.rename_axis(["channel", "budget (J)", "h_i (W)", "q_i (W)"]).reset_index(),
+        frame.rename_axis(["channel", "budget E_i (J)", "h_i (W)", "q_i (W)"]).reset_index(),
         dict(zip(columns.values(), (".2f", ".1f", ".1f", ".2g"), strict=True)),
     )

@@ -131,8 +131,9 @@ def within_3_percent(
     text = f"Ignoring q_i changes the cost by at most {_PROMISED_PERCENT}%"
     claim = at_each_point(source, text, f"the means are {means}", found)
     singles = "; ".join(
-        f"{rounded(100 * (own > _PROMISED_PERCENT).mean(), 1)}% of {len(own):,}, up to "
-        f"{rounded(own.max(), 1)}% ({name})"
+        f"{(own > _PROMISED_PERCENT).sum():,} of {len(own):,} "
+        f"({rounded(100 * (own > _PROMISED_PERCENT).mean(), 2)}%) with {name}, where the largest "
+        f"error is {rounded(own.max(), 1)}%"
         for name, own in draws.groupby(group, sort=False)["error_percent"]
     )
     return claim._replace(ours=f"{claim.ours}. Single draws above {_PROMISED_PERCENT}%: {singles}")
@@ -280,7 +281,7 @@ def _blind_table(blind: pd.DataFrame) -> Table:
         "The cost of a plan that ignores q_i",
         caption,
         frame.rename(columns=columns)
-        .rename_axis(["budget (J)", "reading", "q_i (W)"])
+        .rename_axis(["budget E_i (J)", "reading", "q_i (W)"])
         .reset_index(),
         dict(zip(columns.values(), (".1f", ".1f", "z.3f", "z.4f"), strict=True)),
     )

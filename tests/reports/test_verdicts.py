@@ -117,7 +117,7 @@ def test_real_radios_report_what_direct_solves_give(stored):
     rows = stored("real-radios", 20, channel=["umi"], receive_power_w=[0.01]).frame()
     misses = stored("real-radios-misses", 2, channel=["umi"]).frame()
     table = real_radios.findings(rows, misses).section.content[-1].frame
-    row = table[(table["budget (J)"] == 0.3) & (table["q_i (W)"] == 1)].iloc[0]
+    row = table[(table["budget E_i (J)"] == 0.3) & (table["q_i (W)"] == 1)].iloc[0]
 
     batch = jotrd.draw(20, channel="umi", distance_m=100, energy_budget_j=0.3, **REAL_RADIO)
     real = batch.replace(circuit_power_w=1)
@@ -144,7 +144,7 @@ def test_single_draws_stand_beside_the_verdict_on_the_means():
     draws = pd.DataFrame({"reading": "a", "error_percent": [1.0] * 39 + [8.3]})
     claim = within_3_percent("", "1.2%", draws, ["reading"], "reading")
     assert claim.verdict == "holds"
-    assert claim.ours.endswith("Single draws above 3%: 2.5% of 40, up to 8.3% (a)")
+    assert claim.ours.endswith("above 3%: 1 of 40 (2.50%) with a, where the largest error is 8.3%")
 
 
 def test_table_1_by_another_solver_has_that_solvers_costs(stored):
