@@ -62,7 +62,7 @@ class BuiltCvxpy:
 
     @property
     def is_finite(self) -> bool:
-        program = self._whole_form.program
+        program = self.canonical_form().program
         return bool(np.isfinite(program.value).all() and np.isfinite(program.cost).all())
 
     def column_label(self, column: int) -> Label:
@@ -76,16 +76,11 @@ class BuiltCvxpy:
         return Label("a variable that CVXPY added")
 
     def canonical_form(self, given: Floats | None = None) -> CanonicalForm:
-        if given is None or self._graph.is_linear:
-            return self._whole_form
-        within = np.clip(given, self.limits.lower, self.limits.upper)  # As in sqrt(-1e-17).
-        folded = self._graph.nonlinear_values([each.value(within) for each in self.variables])
-        if not folded:
-            return self._whole_form
-        return self._form(Template(self._graph, self.variables, folded=folded))
-
-    @functools.cached_property
-    def _whole_form(self) -> CanonicalForm:
+        if given is not None and not self._graph.is_linear:
+            within = np.clip(given, self.limits.lower, self.limits.upper)  # As in sqrt(-1e-17).
+            values = [each.value(within) for each in self.variables]
+            if folded := self._graph.nonlinear_values(values):
+                return self._form(Template(self._graph, self.variables, folded=folded))
         return self._form(self._templates.for_graph(self._graph, self.variables))
 
     def quadratic_form(self) -> tuple[CanonicalForm, Any]:

@@ -29,7 +29,7 @@ class Parts:
         self.shape, self.style, self.t = case.shape, case.style, t
         self._options, self.has_unused_options = case.options, bool(case.options)
         self.rng = np.random.default_rng(zlib.crc32(case.name.encode()))
-        self.distances, self.targets = [], {}
+        self.distances = []
 
     @property
     def options(self):
@@ -46,8 +46,7 @@ class Parts:
 
     def variable(self, shape, target=None, **attributes):
         variable = cp.Variable(shape, f"v{len(self.distances)}", **attributes)
-        self.targets[variable] = self.array(shape).real if target is None else target
-        self.distances.append(variable - self.targets[variable])
+        self.distances.append(variable - (self.array(shape).real if target is None else target))
         return variable
 
     def boolean(self):
@@ -70,6 +69,14 @@ class Parts:
     y = functools.cached_property(lambda self: self._argument())
     square = functools.cached_property(lambda self: self.matrix(2))
 
+    def real_distances(self):
+        parts = [(cp.real(d), cp.imag(d)) if d.is_complex() else (d,) for d in self.distances]
+        return list(itertools.chain(*parts))
+
+    def box(self):
+        """Limits near the preferred point, which a model that is not convex needs."""
+        return [limit for d in self.real_distances() for limit in (d >= -0.09, d <= 0.09)]
+
     def problem(self, gain=0, constraints=()):
         """The problem that adds the distance from the preferred point, so that it has an optimum.
 
@@ -81,9 +88,7 @@ class Parts:
             self.variable((), 1 + 1j, complex=True)
         draft = cp.Problem(cp.Minimize(0), [*constraints, *(d == 0 for d in self.distances)])
         is_linear = draft.is_mixed_integer() or cp.FiniteSet in map(type, constraints)
-        parts = self.distances
-        if any(each.is_complex() for each in parts):
-            parts = [part(each) for each in parts for part in (cp.real, cp.imag)]
+        parts = self.real_distances()
         distance = sum(cp.sum(cp.abs(d)) if is_linear else 2 * cp.sum_squares(d) for d in parts)
         return cp.Problem(cp.Minimize(distance + 10 - gain), list(constraints))
 
@@ -95,10 +100,12 @@ def _with_function(use, m):
     if value.is_complex():
         value = cp.real(value) + cp.imag(value) / 2
     gain = value if value.is_concave() else -value
+    box = [] if gain.is_concave() else m.box()
     if m.style in ("plain", "complex"):
-        return m.problem(cp.sum(cp.multiply(weights, gain)))
+        return m.problem(cp.sum(cp.multiply(weights, gain)), box)
     level = cp.Variable(value.shape, "level")
-    return m.problem(cp.sum(cp.multiply(weights, level)), [(level <= gain).set_label("limit")])
+    limit = (level <= gain).set_label("limit")
+    return m.problem(cp.sum(cp.multiply(weights, level)), [limit, *box])
 
 
 def _with_constraint(use, m):

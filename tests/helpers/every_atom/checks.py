@@ -17,6 +17,7 @@ from .coverage import classes_in
 
 TOLERANCE = 1e-6
 _DUAL_TOLERANCE = 1e-3  # An interior-point method finds duals to about the root of its gap.
+_TIME_LIMIT_S = 20
 _TOO_GENERAL = {"object", "Expression", "Atom", "Constraint", "Variable", "Constant"}
 
 AGREES, REFUSED, MISS = "agrees", "refused by name", "miss"
@@ -35,7 +36,7 @@ def check(case):
     """How jotrd does on one model. CVXPY evaluates our answer, even if it finds none itself."""
     with warnings.catch_warnings(action="ignore"):
         try:
-            return _compared(case, solved(case.build))
+            return _compared(case, solved(case.build, time_limit_s=_TIME_LIMIT_S))
         except jotrd.InputError as error:
             return Result(_outcome_of_refusal(case, str(error)), str(error))
         except Exception as error:
