@@ -2,8 +2,9 @@
 
 Each is tried in a small model, with every shape, axis and keepdims that CVXPY lets one build, and
 with real numbers, parameters and complex numbers. A model must have CVXPY's optimum to 1e-6, or be
-refused by name. Anything else is a miss, and so is a part of CVXPY that no model uses. The exit
-status is 1 on any miss.
+refused by name. Where CVXPY finds no optimum, or a worse one, its evaluation must confirm our
+answer; if we fail too, that must be as a fault of the model. Anything else is a miss, and so is a
+part of CVXPY that no model uses. The exit status is 1 on any miss.
 """
 
 import argparse

@@ -29,6 +29,7 @@ def test_a_share_of_the_small_models_has_no_miss():
     assert sum(each.outcome == checks.AGREES for each in results.values()) > SHARE / 2
 
 
+@pytest.mark.slow
 def test_a_wrong_compilation_is_a_miss(monkeypatch):
     case = Case("function", "exp", (3,), "parameters", {})
     assert checks.check(case).outcome == checks.AGREES

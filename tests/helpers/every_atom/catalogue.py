@@ -30,6 +30,8 @@ class Parts:
         self._options, self.has_unused_options = case.options, bool(case.options)
         self.rng = np.random.default_rng(zlib.crc32(case.name.encode()))
         self.distances = []
+        if self.style == "beside complex":
+            self.variable((), 1 + 1j, complex=True)
 
     @property
     def options(self):
@@ -84,8 +86,6 @@ class Parts:
         """
         if self.has_unused_options:
             raise ValueError("this use takes no options")
-        if self.style == "beside complex":
-            self.variable((), 1 + 1j, complex=True)
         draft = cp.Problem(cp.Minimize(0), [*constraints, *(d == 0 for d in self.distances)])
         is_linear = draft.is_mixed_integer() or cp.FiniteSet in map(type, constraints)
         parts = self.real_distances()

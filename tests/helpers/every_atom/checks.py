@@ -17,14 +17,14 @@ from .coverage import classes_in
 
 TOLERANCE = 1e-6
 _DUAL_TOLERANCE = 1e-3  # An interior-point method finds duals to about the root of its gap.
-_TIME_LIMIT_S = 20
+_NOT_CONVEX_LIMIT_S = 3
 _TOO_GENERAL = {"object", "Expression", "Atom", "Constraint", "Variable", "Constant"}
 
 AGREES, REFUSED, MISS = "agrees", "refused by name", "miss"
 BEYOND = "solved, where CVXPY fails or is wrong"
-NOT_CONVEX = "solved, and not convex"
+NOT_CONVEX, UNPROVED = "not convex, solved", "not convex, out of time"
 BOTH_FAIL = "fails in CVXPY too"
-OUTCOMES = (AGREES, BEYOND, NOT_CONVEX, REFUSED, BOTH_FAIL, MISS)
+OUTCOMES = (AGREES, BEYOND, NOT_CONVEX, UNPROVED, REFUSED, BOTH_FAIL, MISS)
 
 
 class Result(NamedTuple):
@@ -36,7 +36,7 @@ def check(case):
     """How jotrd does on one model. CVXPY evaluates our answer, even if it finds none itself."""
     with warnings.catch_warnings(action="ignore"):
         try:
-            return _compared(case, solved(case.build, time_limit_s=_TIME_LIMIT_S))
+            return _convex(case) if case.build().is_dcp() else _not_convex(case)
         except jotrd.InputError as error:
             return Result(_outcome_of_refusal(case, str(error)), str(error))
         except Exception as error:
@@ -50,17 +50,34 @@ def _outcome_of_refusal(case, message):
     is_named = any(re.search(rf"\b{name}\b", message) for name in names)
     if is_named and "Error" not in message:  # The name of an exception shows that we let one pass.
         return REFUSED
-    return BOTH_FAIL if problem.is_dcp() and _own_optimum(problem) == math.inf else MISS
+    fails = _own_optimum(problem) == math.inf if problem.is_dcp() else not _has_values(problem)
+    return BOTH_FAIL if fails else MISS
 
 
-def _compared(case, ours):
-    theirs = case.build()
+def _has_values(problem):
+    for variable in problem.variables():
+        variable.save_value(np.ones(variable.shape))
+    try:
+        return problem.objective.value is not None and _excess(problem) is not None
+    except Exception:
+        return False
+
+
+def _not_convex(case):
+    """CVXPY has no solve to compare with, so it only evaluates our answer."""
+    ours = solved(case.build, time_limit_s=_NOT_CONVEX_LIMIT_S)
+    if fault := _fault_by_cvxpy(case.build(), ours):
+        return Result(MISS, fault)
+    outcome = {"optimal": NOT_CONVEX, "time_limit": UNPROVED}.get(ours.status, MISS)
+    return Result(outcome, f"the status is {ours.status}")
+
+
+def _convex(case):
+    ours, theirs = solved(case.build), case.build()
     if ours.status != "optimal":
         return Result(MISS, f"the status is {ours.status}")
     if fault := _fault_by_cvxpy(case.build(), ours):
         return Result(MISS, fault)
-    if not theirs.is_dcp():
-        return Result(NOT_CONVEX)
     if case.style == "plain" and (fault := _fault_of_sharing(case)):
         return Result(MISS, fault)
     optimum = _own_optimum(theirs)

@@ -58,7 +58,7 @@ def _gram(m, rank=3):
 _OF_AN_ARRAY = """abs ceil conj cummax cumprod cumsum deep_flatten diff entr exp floor geo_mean
     harmonic_mean imag inv_pos inv_prod length log log1p log_normcdf log_sum_exp loggamma logistic
     max mean min neg norm norm1 norm2 norm_inf normNuc one_minus_pos pnorm pos prod ptp real
-    sigma_max sign sqrt square std sum sum_squares transpose tv var xexp huber diag
+    sigma_max sign sqrt square std sum sum_squares transpose tv var huber diag
     asinh atanh cos normcdf sin sinh tan tanh"""
 _OF_TWO_ARRAYS = "diff_pos kl_div maximum minimum rel_entr"
 _OF_A_MATRIX = """condition_number eye_minus_inv hermitian_wrap lambda_max lambda_min log_det
@@ -140,6 +140,7 @@ FUNCTIONS = {
     "vdot": lambda m: cp.vdot(m.numbers(m.shape), m.x),
     "vec": lambda m: cp.vec(m.x, order="C"),
     "vec_to_upper_tri": lambda m: cp.vec_to_upper_tri(m.x, strict=True),
+    "xexp": lambda m: cp.xexp(m.variable(m.shape, nonneg=True)),
     "nonneg_wrap": lambda m: cp.square(wraps.nonneg_wrap(cp.abs(m.x) + 1)),
     "nonpos_wrap": lambda m: cp.square(wraps.nonpos_wrap(-cp.abs(m.x) - 1)),
     "nsd_wrap": lambda m: cp.quad_form(m.x, wraps.nsd_wrap(-_gram(m))),
