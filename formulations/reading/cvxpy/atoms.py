@@ -15,7 +15,7 @@ from cvxpy.atoms.suppfunc import SuppFuncAtom
 from cvxpy.reductions.dcp2cone.dcp2cone import Dcp2Cone
 
 from . import replacements
-from .constants import constant
+from .constants import constant, dense
 from .replacements import Definitions, NotConvexError, with_sign_of
 
 
@@ -52,6 +52,21 @@ def _treatment_of_class(kind: type) -> Treatment:
 def rewritten(atom: Any, arguments: list[Any], definitions: Definitions) -> Any:
     """What stands for an atom or a constraint, with these arguments in place of its own."""
     return treatment_of(atom).rewrite(atom, arguments, definitions)
+
+
+def value_at(atom: Any, values: list[Any]) -> Any:
+    """The value of what stands for an atom, at these values of its arguments, if it has one."""
+    treatment = treatment_of(atom)
+    if treatment.holds_a_model:
+        return None
+    try:
+        if treatment.rewrite is _as_written:
+            value = atom.numeric(values)
+        else:
+            value = rewritten(atom, [constant(each) for each in values], Definitions()).value
+    except ValueError:  # A matrix is outside the atom's domain.
+        return None
+    return None if value is None else dense(value).reshape(atom.shape)
 
 
 def _perspective(atom: Any, arguments: list[Any], definitions: Definitions) -> Any:

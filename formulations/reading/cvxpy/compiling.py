@@ -5,7 +5,6 @@ that differ between builds become `cp.Parameter`s, and later builds supply only 
 """
 
 from collections import defaultdict
-from collections.abc import Mapping
 from typing import Any
 
 import cvxpy as cp
@@ -43,29 +42,18 @@ def _compiled(problem: Any, options: dict[str, bool]) -> Any:
 
 
 class Template:
-    """A compiled problem, in which the constants at the nodes `varying` are parameters.
+    """A compiled problem, in which the constants at the nodes `varying` are parameters."""
 
-    The arguments are those of `Rewritten`.
-    """
-
-    def __init__(
-        self,
-        graph: Graph,
-        variables: list[Variable],
-        varying: frozenset[int] = frozenset(),
-        folded: Mapping[int, Any] = {},
-        keeps_hessian: bool = False,
-    ) -> None:
-        self.graph, self.varying = graph, varying
-        copy = Rewritten(graph, variables, varying, folded, keeps_hessian)
+    def __init__(self, copy: Rewritten) -> None:
+        self.graph, self.varying = copy.graph, copy.varying
         self.constraints = copy.constraints
         self._plain, self._parameters = copy.plain, copy.parameters
         problem = copy.problem
-        self.is_reusable = not varying or problem.is_dpp()
+        self.is_reusable = not self.varying or problem.is_dpp()
         if not self.is_reusable:
             return
         copy.refuse_unless_convex()
-        options = {"use_quad_obj": keeps_hessian}
+        options = {"use_quad_obj": copy.keeps_hessian}
         try:
             data, self._chain, self._inverses = _compiled(problem, options)
         except Exception:
@@ -74,8 +62,8 @@ class Template:
         self.hessian, self._stuffed = data.get("P"), data[cp.settings.PARAM_PROB]
         # For some problems, such as complex ones, CVXPY replaces parameters in spite of DPP.
         kept = self._stuffed.param_id_to_col
-        self.is_reusable = not varying or all(each.id in kept for each in problem.parameters())
-        self._lay_out(sum(len(each.all_columns) for each in variables))
+        self.is_reusable = not self.varying or all(each.id in kept for each in problem.parameters())
+        self._lay_out(copy.own_columns)
 
     def _lay_out(self, own_columns: int) -> None:
         """Work out where CVXPY's numbers go in a `Program`, with the model's own columns first."""
@@ -185,7 +173,7 @@ class Templates:
             if not graph.is_linear and any(before != now for before, now in signs):
                 continue
             if varying != kept.varying and kept.is_reusable:
-                kept = self._kept[place] = Template(graph, variables, varying)
-            return kept if kept.is_reusable else Template(graph, variables)
-        self._kept = [Template(graph, variables), *self._kept[: MAX_TEMPLATES - 1]]
+                kept = self._kept[place] = Template(Rewritten(graph, variables, varying))
+            return kept if kept.is_reusable else Template(Rewritten(graph, variables))
+        self._kept = [Template(Rewritten(graph, variables)), *self._kept[: MAX_TEMPLATES - 1]]
         return self._kept[0]

@@ -1,6 +1,5 @@
 """A CVXPY problem's expressions as one list of nodes, each after its arguments."""
 
-import contextlib
 from typing import Any, NamedTuple, cast
 
 import cvxpy as cp
@@ -11,9 +10,8 @@ from cvxpy.expressions.leaf import Leaf
 from scipy import sparse
 
 from ..errors import MisstatedError
-from .atoms import treatment_of
+from .atoms import treatment_of, value_at
 from .attributes import matrix_constraints
-from .constants import dense
 
 
 class Node(NamedTuple):
@@ -103,13 +101,12 @@ class Graph:
         known |= {number: value for number, value in pairs if not np.isnan(value).any()}
         nonlinear = {}
         for number, (atom, arguments, _) in enumerate(self.nodes):
-            is_decided = arguments and all(each in known for each in arguments)
-            if is_decided and self.unsupported is None and not treatment_of(atom).holds_a_model:
-                with contextlib.suppress(ValueError):  # A matrix is outside the atom's domain.
-                    value = dense(atom.numeric([known[each] for each in arguments]))
-                    known[number] = value.reshape(atom.shape)
-                    if not isinstance(atom, AffAtom) and np.isfinite(value).all():
-                        nonlinear[number] = known[number]
+            if not arguments or self.unsupported or not all(each in known for each in arguments):
+                continue
+            if (value := value_at(atom, [known[each] for each in arguments])) is not None:
+                known[number] = value
+                if not isinstance(atom, AffAtom) and np.isfinite(value).all():
+                    nonlinear[number] = value
         return nonlinear
 
 

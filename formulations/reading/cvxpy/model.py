@@ -80,12 +80,12 @@ class BuiltCvxpy:
             within = np.clip(given, self.limits.lower, self.limits.upper)  # As in sqrt(-1e-17).
             values = [each.value(within) for each in self.variables]
             if folded := self._graph.nonlinear_values(values):
-                return self._form(Template(self._graph, self.variables, folded=folded))
+                return self._form(Template(Rewritten(self._graph, self.variables, folded=folded)))
         return self._form(self._templates.for_graph(self._graph, self.variables))
 
     def quadratic_form(self) -> tuple[CanonicalForm, Any]:
         """The canonical form without its quadratic objective v' H v / 2, and H if there is one."""
-        template = Template(self._graph, self.variables, keeps_hessian=True)
+        template = Template(Rewritten(self._graph, self.variables, keeps_hessian=True))
         form = self._form(template)
         if template.hessian is None:
             return form, None

@@ -151,7 +151,7 @@ def quad_form(atom: Any, arguments: list[Any], definitions: Definitions) -> Any:
     x, matrix = arguments[0], arguments[1].value
     if definitions.keeps_hessian or matrix is None or not 0 < abs(matrix).max() < math.inf:
         return atom.copy(arguments)
-    if sparse.issparse(matrix) and np.isrealobj(matrix) and x.is_real():
+    if np.isrealobj(matrix) and sparse.issparse(matrix) and x.is_real():
         scale, scaled = unit_diagonal(matrix)
         return cp.quad_form(cp.multiply(scale.reshape(x.shape), x), constant(scaled))
     for sign in (1, -1):

@@ -43,7 +43,8 @@ class Rewritten:
     ) -> None:
         if graph.unsupported:
             raise MisstatedError(f"CVXPY's {graph.unsupported} is not supported")
-        self.graph, self.varying = graph, varying
+        self.graph, self.varying, self.keeps_hessian = graph, varying, keeps_hessian
+        self.own_columns = sum(len(each.all_columns) for each in variables)
         self.plain: list[tuple[Any, Ints]] = []
         self.parameters: dict[int, Any] = {}
         self._definitions = Definitions(keeps_hessian)

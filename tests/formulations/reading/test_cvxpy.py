@@ -163,3 +163,13 @@ def test_given_values_are_folded_even_at_the_edge_of_a_domain(given):
     found = evaluate(model_of(build), {}, {"x": given})
     assert found.violations == []
     assert found.objective == pytest.approx(np.sqrt(np.abs(given)).sum(), rel=1e-7)
+
+
+def test_given_values_are_folded_with_the_exponent_as_written():
+    def build():
+        x, y = cp.Variable(2, "x"), cp.Variable(name="y")
+        return cp.Problem(cp.Minimize(y), [y >= cp.pnorm(x, 3.001)])
+
+    found = evaluate(model_of(build), {}, {"x": [1, 1]})
+    assert found.violations == []
+    assert found.objective == pytest.approx(2 ** (1 / 3.001), rel=1e-12)

@@ -49,7 +49,7 @@ MISTAKES = {
         PYOMO,
         "    return m",
         WITH.format("m.c = pyo.SOSConstraint(var=z, sos=1)"),
-        "it has a SOSConstraint",
+        "its SOSConstraint c cannot be solved",
     ),
 }
 

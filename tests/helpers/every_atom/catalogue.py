@@ -103,7 +103,7 @@ def _with_function(use, m):
     box = [] if gain.is_concave() else m.box()
     if m.style in ("plain", "complex"):
         return m.problem(cp.sum(cp.multiply(weights, gain)), box)
-    level = cp.Variable(value.shape, "level")
+    level = cp.Variable(value.shape, "level", bounds=[-100, 100] if box else None)
     limit = (level <= gain).set_label("limit")
     return m.problem(cp.sum(cp.multiply(weights, level)), [limit, *box])
 
