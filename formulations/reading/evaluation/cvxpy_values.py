@@ -142,11 +142,13 @@ class Values:
             return self._own_value(atom)
         if not atom.size:
             return np.zeros(atom.shape)
-        arguments = [self.of(each) for each in atom.args]
+        arguments = list(map(self.of, atom.args))
         for condition in self._expressions.domains.get(id(atom), ()):
             if isinstance(condition, cp.constraints.Inequality):
                 arguments = self._clipped(atom, arguments, *condition.args)
         value = dense(atom.numeric(arguments))
+        if isinstance(atom, cp.quad_over_lin) and not dense(arguments[1]).any():
+            value = np.where(np.isnan(value), 0.0, value)  # In its cone, 0 / 0 is 0.
         return value.reshape(atom.shape) if value.size == atom.size else value
 
     def _clipped(self, atom: Any, arguments: list[Any], low: Any, high: Any) -> list[Any]:

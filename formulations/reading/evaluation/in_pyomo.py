@@ -104,7 +104,8 @@ class PyomoEvaluator:
         if isinstance(expression, VarData):
             return expression.value or 0.0
         with contextlib.suppress(ValueError, ArithmeticError, TypeError):
-            if math.isfinite(value := pyo.value(expression)):
+            # This is `pyo.value`, without its logging of each error.
+            if math.isfinite(value := nodes.evaluate_expression(expression)):
                 return value
         return self._limit_value(expression, owner)
 
@@ -130,8 +131,9 @@ class PyomoEvaluator:
             name = f"the domain of {'a power' if is_power else node.getname()}"
             self._conditions[id(node)] = [_Row(_terms(node.args[0], -1.0), owner, name)]
             values[0] = max(values[0], 0.0)
-            function = np.power if is_power else getattr(np, node.getname())
-            return float(function(*values))
+        if is_power or node.getname() in (*_NEED_NONNEGATIVE, "exp"):
+            function = np.float_power if is_power else getattr(np, node.getname())
+            return float(function(*values))  # NumPy gives infinity where Python raises an error.
         try:
             return node._apply_operation(values)
         except (ValueError, ArithmeticError):

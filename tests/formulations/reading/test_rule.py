@@ -184,6 +184,26 @@ def test_each_cone_is_checked(cone, right, wrong):
     assert in_cvxpy(lambda x: [cone(x)], {"x": wrong}).violation > 1e-3
 
 
+@pytest.mark.parametrize(("bits", "expected"), [(0, 0), (1, np.inf)])
+def test_a_ratio_may_be_zero_over_zero(bits, expected):
+    found = in_cvxpy(lambda x: [cp.quad_over_lin(x[0], x[1]) <= 1], {"x": [bits, 0]})
+    assert found.violation == expected
+
+
+@pytest.mark.parametrize(
+    ("left", "expected"),
+    [
+        (lambda x: 1 / (1 + pyo.exp(1e4 + x)), 0),
+        (lambda x: pyo.log(x), 0),
+        (lambda x: x**-2, np.inf),
+        (lambda x: pyo.asin(x + 2), np.inf),
+    ],
+)
+def test_where_pyomo_raises_an_error_the_limit_counts(caplog, left, expected):
+    assert in_pyomo(lambda x: [left(x) <= 1], {"x": 0}).violation == expected
+    assert not caplog.text
+
+
 def test_an_exponent_counts_as_it_is_written():
     x, p, weights = np.array([2.0, 9.0]), 2.334, np.array([1, np.pi]) / (1 + np.pi)
     norm = in_cvxpy(lambda x: [], {"x": x}, lambda x: cp.pnorm(x, p))
