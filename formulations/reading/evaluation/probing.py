@@ -34,21 +34,22 @@ class Probe:
         entry_sizes = np.where(is_integer, 0, np.abs(point))
 
         # A sensitivity from fewer moves is lower, so what it shows to be rounding is rounding.
-        at_least = self._sensitivity(entry_sizes, moves=1)
-        if not relative_violation(rough := Measures(excess, side, side, at_least, at_least)).any():
+        by_entry = self._sensitivity(entry_sizes, moves=1)
+        if not relative_violation(rough := Measures(excess, side, side, by_entry, by_entry)).any():
             return rough
 
-        sizes, by_entry = (
-            variable_sizes(variables, point, is_integer),
-            self._sensitivity(entry_sizes),
-        )
+        sizes = variable_sizes(variables, point, is_integer)
+        overall = np.fmax(self._sensitivity(sizes), by_entry)
+        could_be_rounding = relative_violation(Measures(excess, side, side, overall, overall)) == 0
+        if (could_be_rounding & (relative_violation(rough) > 0)).any():
+            by_entry = self._sensitivity(entry_sizes)
         limit = np.abs(self.differences(np.where(is_integer, point, 0)))
         limit = np.where(suspects.is_matrix, 0, np.where(np.isfinite(limit), limit, side))
         if is_chosen is not None:
             to_chosen = [self._sensitivity(each * is_chosen) for each in (entry_sizes, sizes)]
             explained = _CHOICE_ACCURACY * np.where(limit > 0, to_chosen[0], to_chosen[1])
             excess = np.where(excess <= explained, 0, excess)
-        return Measures(excess, side, limit, np.fmax(self._sensitivity(sizes), by_entry), by_entry)
+        return Measures(excess, side, limit, np.fmax(overall, by_entry), by_entry)
 
     def with_outer_scalar(self, measures: Measures, rescaled: Rescaled) -> Measures:
         """The same when the outer scalar moves too, which takes one or two more builds."""
