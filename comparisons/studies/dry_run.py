@@ -6,6 +6,7 @@ from collections.abc import Collection
 from typing import Any
 
 from ...basics.errors import InputError, SolverError, located
+from ...basics.printable import printable_line
 from ...solvers.solver import Solver, options_for
 from .definition import Study, spelled
 
@@ -42,8 +43,8 @@ def _start(solver: Solver, options: dict[str, Any]) -> None:
     if hasattr(solver.function, "start"):
         try:
             solver.function.start(**options)
-        except SolverError as error:
-            raise InputError(str(error)) from None
+        except (InputError, SolverError) as error:
+            raise InputError(printable_line(str(error))) from None
 
 
 def _try_on_cells(study: Study, solver: Solver, options: dict[str, Any], cells: list[int]) -> None:
@@ -65,5 +66,5 @@ def _objection(study: Study, solver: Solver, options: dict[str, Any], cell: int)
         with contextlib.suppress(SolverError):
             problem.propose(solver, instance, options | options_for(solver, _BRIEF))
     except InputError as error:
-        return str(error)
+        return printable_line(str(error))
     return None

@@ -110,3 +110,10 @@ def test_a_data_file_keeps_the_digest_that_the_releases_stored(write):
     study = load_study(write("s.toml", "model = 'water-filling'\nscenario = 'd.toml'"))
     digest = hashlib.sha256(data_to_toml(load_data(data)).encode()).hexdigest()
     assert study.identity()["files"]["scenario"] == digest
+
+
+@pytest.mark.slow
+def test_escape_codes_from_an_import_do_not_reach_the_terminal(refused, write):
+    write("own.py", r"raise ValueError('\x1b[31mred\x1b[0m')")
+    path = write("s.toml", "solvers = ['own.py:f']")
+    assert "ValueError: red (own.py" in refused("study", path, "--out", "out")
