@@ -8,53 +8,50 @@ With w_i = u z_i the problem is jointly convex:
 """
 
 import math
-from typing import NamedTuple
 
-import cvxpy as cp
 import numpy as np
 
+from ..programs.cones import EXPONENTIAL, Cones
+from ..programs.program import Program
 from .coefficients import Coefficients
 
 
-class ConicModel(NamedTuple):
-    """`work` is w, in any one unit, for every device and then the broadcast."""
+def build(coefficients: Coefficients, low_s: float, high_s: float) -> Program:
+    """The program on [low_s, high_s]. Its variables are each w_i, then w_0, and then x.
 
-    problem: cp.Problem
-    duration_s: cp.Expression
-    work: cp.Expression
-
-
-def build(
-    coefficients: Coefficients, low_s: float, high_s: float, near_s: float, near_cost: float
-) -> ConicModel:
-    """The program on [low_s, high_s], in units that are 1 at `near_s` and `near_cost`.
-
-    Unscaled, Clarabel reports as optimal an answer that is 0.25% off at 30 bit/s/Hz.
+    Its rows are each device's budget (11), and then the cone's (tau, x, x + sum w).
     """
-    scenario, nats = coefficients.scenario, coefficients.nat_s / near_s
-    demand = near_s * math.expm1(nats)
-    relays = np.flatnonzero((coefficients.threshold_s <= low_s) & (scenario.energy_budget_j > 0))
-    budget_j = scenario.energy_budget_j[relays]
-    unit_cost = (
-        np.append(coefficients.relay_unit_cost[relays], coefficients.broadcast_unit_cost)
-        * demand
-        / near_cost
-    )
-    budget_use = np.append(coefficients.relay_power_w[relays] * demand / budget_j, 0)
-    # The most that a sender could carry.
-    unit = 1 / np.maximum(1, np.maximum(unit_cost, budget_use))
-
-    x, w = cp.Variable(name="x"), cp.Variable(len(unit), "w", nonneg=True)
-    listening = np.append(scenario.receive_power_w[relays] * near_s / budget_j, 0)
-    supplied = -math.expm1(-nats) * (unit @ w) + math.exp(-nats) * x
-    constraints = [
-        cp.ExpCone(nats * (1 - x), x, supplied),
-        cp.multiply(budget_use * unit, w) + listening * x <= 1,  # (11)
-        x >= low_s / near_s,  # (10)
-        x <= high_s / near_s,  # (8)
+    scenario, devices = coefficients.scenario, coefficients.scenario.devices
+    can_relay = (coefficients.threshold_s <= low_s) & (scenario.energy_budget_j > 0)  # (10)
+    relays, x = np.flatnonzero(can_relay), devices + 1
+    senders, y_row, z_row = np.append(relays, devices), devices + 1, devices + 2
+    entries = [
+        np.broadcast_arrays(relays, relays, -coefficients.relay_power_w[relays]),
+        np.broadcast_arrays(relays, x, -scenario.receive_power_w[relays]),
+        np.broadcast_arrays([y_row, z_row], x, 1.0),
+        np.broadcast_arrays(z_row, senders, 1.0),
     ]
-    cost = (unit_cost * unit) @ w + coefficients.cost_per_s * near_s / near_cost * x
+    row, column, value = (np.concatenate(each) for each in zip(*entries, strict=True))
+    cost, upper = np.zeros(x + 1), np.zeros(x + 1)
+    cost[relays], upper[senders] = coefficients.relay_unit_cost[relays], np.inf
+    cost[devices:] = coefficients.broadcast_unit_cost, coefficients.cost_per_s
+    upper[x] = high_s  # (8)
 
-    placed = np.zeros((scenario.devices + 1, len(unit)))
-    placed[np.append(relays, -1), np.arange(len(unit))] = unit
-    return ConicModel(cp.Problem(cp.Minimize(cost), constraints), near_s * x, placed @ w)
+    # No row limits w_0, so the solver is told what the middle of the interval would need.
+    near_s = math.sqrt(low_s) * math.sqrt(high_s)
+    affordable = coefficients.cost_lower_bound(near_s, near_s) / np.where(cost > 0, cost, np.nan)
+    work = np.fmin(near_s * coefficients.snr(near_s), affordable[:x])
+    return Program(
+        cost=cost,
+        constant=0.0,
+        lower=np.append(np.zeros(x), low_s),
+        upper=upper,
+        is_integer=np.zeros(x + 1, dtype=bool),
+        row=row,
+        column=column,
+        value=value,
+        offset=np.append(scenario.energy_budget_j * can_relay, [coefficients.nat_s, 0, 0]),
+        is_equality=np.zeros(z_row + 1, dtype=bool),
+        cones=Cones(np.array([EXPONENTIAL]), np.array([devices]), np.array([3]), np.zeros(1)),
+        typical=np.append(work, near_s),
+    ).without_entries(value == 0)

@@ -13,7 +13,8 @@ from ...formulations.answers import Evaluation
 from ...formulations.programs.program import Optimum, Program
 from ...formulations.reading.formulation import Build
 from ...formulations.solution import FEASIBILITY_TOLERANCE
-from ..programs.continuous import GAP, solve_if_possible
+from ..programs.continuous import solve_if_possible
+from ..programs.rescaling import GAP
 from ..programs.optimality import objective_terms
 from ..programs.postsolve import polished, with_margin
 from .sizes import usual_sizes

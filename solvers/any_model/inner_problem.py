@@ -11,7 +11,8 @@ from ...basics.arrays import Floats
 from ...formulations.programs.program import Infeasibility, Optimum, Program
 from ...formulations.reading.errors import UndefinedError
 from ...formulations.reading.formulation import Build, Formulation
-from ..programs.continuous import GAP, solve_if_possible
+from ..programs.continuous import solve_if_possible
+from ..programs.rescaling import GAP
 from ..programs.integers import continuous_relaxation
 from ..programs.presolve import implied_bounds
 from ..programs.solving import solve

@@ -31,7 +31,8 @@ def short_range_warning(formulation: Formulation, sampling: Sampling, best: Samp
         if _holds([formulation.instance, formulation.model.parameters], end):
             continue
         beyond = end + direction * _STEP_BEYOND * min(abs(end), high - low)
-        if best.relative(best.cost - _cost_at(formulation, beyond, sampling.deadline)) > _SAME_COST:
+        saving = min(best.cost, sample.cost) - _cost_at(formulation, beyond, sampling.deadline)
+        if best.relative(saving) > _SAME_COST:
             return (
                 f"The best {formulation.model.outer_scalar} is {end:.6g}, the {side} end of the "
                 "search range, and the objective improves beyond it. Widen `search_range`. If that "

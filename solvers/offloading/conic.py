@@ -1,11 +1,8 @@
 """The `conic` solver: one exponential-cone program on Clarabel between each pair of thresholds."""
 
-import math
 import time
-import warnings
 from typing import NamedTuple
 
-import cvxpy as cp
 import numpy as np
 
 from ...basics.arrays import Floats
@@ -15,11 +12,10 @@ from ...formulations.offloading import cone
 from ...formulations.offloading.coefficients import Coefficients
 from ...formulations.offloading.plans.plan import plan_answer
 from ...formulations.offloading.scenarios.scenario import Scenario
+from ..programs.continuous import solve_continuous
 from .rounding import round_to_feasible
 
-_MAX_RESCALINGS = 6  # One or two are usual; the limit only ends a cycle.
-# Tighter than Clarabel's own 1e-8, as a violation at a kink is multiplied by the broadcast's cost.
-_CLARABEL_OPTIONS = {"tol_gap_abs": 1e-9, "tol_gap_rel": 1e-9, "tol_feas": 1e-9}
+_ACCURACY = 1e-5  # Rounding to a feasible plan may move the duration by this much.
 
 
 class _Candidate(NamedTuple):
@@ -62,38 +58,15 @@ def solve(scenario: Scenario, *, time_limit_s: float = 60.0) -> Answer:
 def _solve_interval(
     coefficients: Coefficients, low_s: float, high_s: float, stop_at: float
 ) -> _Candidate | None:
-    """Solve, and solve again in the units of that answer until they fit it."""
-    near_s = math.sqrt(low_s) * math.sqrt(high_s)
-    near_cost = float(coefficients.cost_lower_bound(near_s, near_s))
-    answer = None
-    for _ in range(_MAX_RESCALINGS):
-        left_s = stop_at - time.monotonic()
-        if left_s <= 0:
-            break
-        program = cone.build(coefficients, low_s, high_s, near_s, near_cost)
-        if not _solved(program.problem, left_s):
-            near_s, near_cost = high_s, float(coefficients.broadcast_cost(high_s))
-            continue
-        duration_s = min(max(float(program.duration_s.value), low_s), high_s)
-        work = np.maximum(program.work.value, 0)
-        cost, duration_s, relay_s = round_to_feasible(coefficients, duration_s, work)
-        moved_nats = abs(coefficients.nat_s / duration_s - coefficients.nat_s / near_s)
-        # Within a factor of about 3 of the answer, the units cost no accuracy.
-        fits = moved_nats < 1 and 1 / 3 < duration_s / near_s < 3 and 1 / 3 < cost / near_cost < 3
-        is_accurate = fits and program.problem.status == cp.OPTIMAL
-        if answer is None or cost < answer.cost * (1 + 1e-7):  # A near tie goes to better units.
-            answer = _Candidate(cost, duration_s, relay_s, is_accurate)
-        if fits:
-            break
-        near_s, near_cost = duration_s, cost
-    return answer
-
-
-def _solved(problem: cp.Problem, time_limit_s: float) -> bool:
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", UserWarning)  # The status says the same.
-        try:
-            problem.solve(solver=cp.CLARABEL, time_limit=time_limit_s, **_CLARABEL_OPTIONS)
-        except cp.SolverError:
-            return False
-    return problem.status in (cp.OPTIMAL, cp.OPTIMAL_INACCURATE)
+    """The feasible plan nearest to the program's optimum; None if the solver gives none."""
+    try:
+        optimum = solve_continuous(cone.build(coefficients, low_s, high_s), stop_at)
+    except SolverError:
+        return None
+    if optimum is None:
+        return None
+    work, duration_s = optimum.values[:-1], float(optimum.values[-1])
+    cost, duration_s, relay_s = round_to_feasible(coefficients, duration_s, work)
+    return _Candidate(
+        cost, duration_s, relay_s, optimum.relative(cost - optimum.bound) <= _ACCURACY
+    )

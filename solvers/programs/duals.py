@@ -8,7 +8,8 @@ import numpy as np
 
 from ...basics.arrays import Flags, Floats
 from ...formulations.programs.program import Optimum, Program
-from .continuous import GAP, solve_if_possible
+from .continuous import solve_if_possible
+from .rescaling import GAP
 from .presolve import implied_bounds, presolved
 from .scaling import first_units
 

@@ -18,7 +18,8 @@ from ...formulations.programs.program import (
     Program,
     UnboundedError,
 )
-from .continuous import GAP, MAX_USABLE_ERROR, NO_CHECKED_ANSWER, DescentRayError, solve_continuous
+from .continuous import NO_CHECKED_ANSWER, solve_continuous
+from .rescaling import GAP, MAX_USABLE_ERROR, DescentRayError
 from .presolve import implied_bounds, presolved
 from .scaling import Scaled, first_units
 

@@ -20,6 +20,7 @@ CONIC_SHARE, _SIMPLEX_SHARE = 1e-3, 1e-5
 # If they all vanish, it is measured against this share of their usual size. An error of 1e-7 is
 # then one rounding of a double.
 _VANISHED_SHARE = 1e-9
+_ROUNDING = 2.0**-53
 _RAY_NOISE = 1e-8  # Clarabel's tolerance for a certificate.
 
 
@@ -80,14 +81,17 @@ def dual_residual(program: Program, candidate: Candidate, longest_move: Floats) 
 
 
 def duality_gap(program: Program, candidate: Candidate, longest_move: Floats) -> float:
-    """Complementarity plus dual residual: how much lower the optimal objective may be."""
+    """Complementarity, dual residual and rounding: how much lower the optimal objective may be."""
     if not program.cost.any():
         return 0.0
     is_inequality = program.is_linear & ~program.is_equality
     candidate = candidate._replace(
         duals=np.where(is_inequality, candidate.duals.clip(min=0), candidate.duals)
     )
-    return complementarity(program, candidate) + dual_residual(program, candidate, longest_move)
+    gap = complementarity(program, candidate) + dual_residual(program, candidate, longest_move)
+    if len(program.cones):  # For an LP, `objective_scale` allows for this rounding.
+        gap += _ROUNDING * objective_terms(program, candidate.values, candidate.duals)
+    return gap
 
 
 def objective_terms(program: Program, values: Floats, duals: Floats) -> float:

@@ -13,7 +13,7 @@ from scipy import sparse
 
 from ...basics.arrays import Floats
 from ...formulations.programs.cones import EXPONENTIAL
-from ...formulations.programs.program import Program
+from ...formulations.programs.program import Candidate, Program
 from .presolve import Bounds, implied_bounds, with_cutoff
 
 # A value near zero says little about a variable's size, so a unit falls by at most this factor.
@@ -159,6 +159,14 @@ class Scaled:
         duals = scaled.copy()
         duals[self._y_rows] += self._shift * scaled[self._y_rows - 1]
         return duals * self.units.objective / self.units.row
+
+    def candidate(self, values: Floats, duals: Floats) -> Candidate:
+        """A solution in the original units, as a candidate for the scaled program."""
+        values, duals = values / self.units.column, duals * self.units.row / self.units.objective
+        duals[self._y_rows] -= self._shift * duals[self._y_rows - 1]
+        cones = self.program.cones
+        inside = cones.moved_inside(self.program.slack(values)[cones.rows])
+        return Candidate("solved", values, duals, inside)
 
     def _with_shifted_exponents(self, p: Program) -> Program:
         """Add y ln(a / b) to the x of each exponential cone, which makes up for z's factor."""

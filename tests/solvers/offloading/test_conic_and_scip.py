@@ -39,36 +39,34 @@ def test_numerical_noise_is_not_taken_for_a_share():
     assert plan.relay_s.tolist() == [plan.duration_s, 0, 0]
 
 
-def failing(monkeypatch, calls):
-    """Makes Clarabel fail on these calls, which count from 0."""
-    solved, counter = conic._solved, iter(range(1000))
-    monkeypatch.setattr(conic, "_solved", lambda *a: next(counter) not in calls and solved(*a))
-
-
-def test_conic_tries_other_units_after_a_failure(monkeypatch):
-    units, build = [], conic.cone.build
-    monkeypatch.setattr(conic.cone, "build", lambda *a: units.append(a[3:]) or build(*a))
-    failing(monkeypatch, [0])
-    proposal = conic.solve(small())
-    assert units[1] != units[0]
-    assert proposal.status == "optimal"
-
-
 def test_conic_is_inaccurate_if_an_interval_is_not_solved(monkeypatch):
-    failing(monkeypatch, range(conic._MAX_RESCALINGS))
+    real, failures = conic.solve_continuous, [jotrd.SolverError("no luck")]
+
+    def failing_once(*arguments):
+        if failures:
+            raise failures.pop()
+        return real(*arguments)
+
+    monkeypatch.setattr(conic, "solve_continuous", failing_once)
     assert conic.solve(small()).status == "inaccurate"
 
 
-def test_conic_is_inaccurate_until_its_units_fit_the_answer(monkeypatch):
-    scenario = case("low-rate-1")
-    plan = jotrd.solve(scenario, "conic")
-    assert plan.status == "optimal"
-    assert plan.cost == pytest.approx(EXPECTED["low-rate-1"], rel=1e-5)
+@pytest.mark.parametrize(("gap", "status"), [(1e-6, "optimal"), (1e-4, "inaccurate")])
+def test_conic_is_optimal_only_near_its_bound(monkeypatch, gap, status):
+    real = conic.solve_continuous
 
-    scenario = small(bs_gain=[5e-5, 2e-6, 1e-9], energy_budget_j=0.004)
-    assert conic.solve(scenario).status == "optimal"
-    monkeypatch.setattr(conic, "_MAX_RESCALINGS", 1)
-    assert conic.solve(scenario).status == "inaccurate"
+    def with_that_gap(*arguments):
+        optimum = real(*arguments)
+        return optimum._replace(bound=optimum.objective * (1 - gap))
+
+    monkeypatch.setattr(conic, "solve_continuous", with_that_gap)
+    assert conic.solve(small()).status == status
+
+
+def test_conic_is_accurate_at_a_low_rate():
+    plan = jotrd.solve(case("low-rate-1"), "conic")
+    assert plan.status == "optimal"
+    assert plan.cost == pytest.approx(EXPECTED["low-rate-1"], rel=1e-8, abs=0)
 
 
 def stopping_scip(monkeypatch, reason):
