@@ -14,9 +14,9 @@ from ...formulations.programs.program import Optimum, Program
 from ...formulations.reading.formulation import Build
 from ...formulations.solution import FEASIBILITY_TOLERANCE
 from ..programs.continuous import solve_if_possible
-from ..programs.rescaling import GAP
 from ..programs.optimality import objective_terms
 from ..programs.postsolve import polished, with_margin
+from ..programs.rescaling import GAP
 from .sizes import usual_sizes
 
 PRICE_OF_EXACTNESS = 1e-7  # The share of the objective that may be given up for an exact point.

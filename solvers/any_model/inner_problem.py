@@ -12,9 +12,9 @@ from ...formulations.programs.program import Infeasibility, Optimum, Program
 from ...formulations.reading.errors import UndefinedError
 from ...formulations.reading.formulation import Build, Formulation
 from ..programs.continuous import solve_if_possible
-from ..programs.rescaling import GAP
 from ..programs.integers import continuous_relaxation
 from ..programs.presolve import implied_bounds
+from ..programs.rescaling import GAP
 from ..programs.solving import solve
 
 Box = tuple[Mapping[str, Any], Mapping[str, Any]]  # Lower and upper limits on named variables.

@@ -9,8 +9,8 @@ import numpy as np
 from ...basics.arrays import Flags, Floats
 from ...formulations.programs.program import Optimum, Program
 from .continuous import solve_if_possible
-from .rescaling import GAP
 from .presolve import implied_bounds, presolved
+from .rescaling import GAP
 from .scaling import first_units
 
 _ACTIVE, _INACTIVE = 1e-8, 1e-4  # A row's slack, relative to its terms.

@@ -19,8 +19,8 @@ from ...formulations.programs.program import (
     UnboundedError,
 )
 from .continuous import NO_CHECKED_ANSWER, solve_continuous
-from .rescaling import GAP, MAX_USABLE_ERROR, DescentRayError
 from .presolve import implied_bounds, presolved
+from .rescaling import GAP, MAX_USABLE_ERROR, DescentRayError
 from .scaling import Scaled, first_units
 
 Method = Callable[[Program, float, float], Optimum | None]

@@ -21,9 +21,9 @@ from ...basics.errors import SolverError, TimeLimitError
 from ...formulations.programs.program import Optimum, Program
 from . import on_highs
 from .continuous import solve_continuous, solve_if_possible
-from .rescaling import GAP
 from .feasibility import elastic_weights, least_violation, solve_or_refute
 from .presolve import implied_bounds, with_cutoff, with_tight_coefficients
+from .rescaling import GAP
 from .scaling import Scaled, first_units
 
 INTEGER_GAP = 1e-7  # A tenth of the default tolerance.

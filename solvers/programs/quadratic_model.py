@@ -84,7 +84,7 @@ class QuadraticModel:
             row=changed.row.astype(np.int64),
             column=changed.col.astype(np.int64),
             value=changed.data,
-            offset=self._change @ p.offset,
+            offset=np.asarray(self._change @ p.offset),
             cones=replace(
                 cones,
                 kind=np.where(is_replaced, POWER, cones.kind),
@@ -98,7 +98,7 @@ class QuadraticModel:
 
         The dual of an exponential cone holds (r, s, t) if r <= 0 and s >= r (1 + log(-t / r)).
         """
-        duals, x = self._change.T @ duals, self._x_rows
+        duals, x = np.asarray(self._change.T @ duals), self._x_rows
         r, t = np.minimum(duals[x], 0), duals[x + 2]
         duals[x] = r
         duals[x + 1] = np.maximum(duals[x + 1], np.where(r < 0, r * (1 + np.log(-t / r)), 0))
