@@ -48,12 +48,16 @@ def _typeset(
     return "".join([*pieces, escaped(text[done:])])
 
 
+def power_in_tex(digits: str, power: int) -> str:
+    """The formula for `digits` times ten to the `power`."""
+    factor = "" if digits == "1" else rf"{digits}\times"
+    return f"{factor}10^{{{power}}}"
+
+
 def _in_tex(found: re.Match[str]) -> str:
-    if found["power"] and not int(found["power"]):
-        return found["digits"]
     if found["power"]:
-        factor = "" if found["digits"] == "1" else rf"{found['digits']}\times"
-        return f"{factor}10^{{{int(found['power'])}}}"
+        power = int(found["power"])
+        return power_in_tex(found["digits"], power) if power else found["digits"]
     base, index, star = found.group("base", "index", "star")
     tex = f"\\{base}" if base in _GREEK else base
     if index:
@@ -78,7 +82,7 @@ def key_in_words(key: str, symbols: Mapping[str, str]) -> str:
 def setting_in_words(key: str, value: object) -> str:
     """Such as "energy budget = 0.01 J"."""
     name, unit = _name_and_unit(key)
-    text = str(value).lower() if isinstance(value, bool) else str(value).removesuffix(".0")
+    text = value if isinstance(value, str) else str(value).lower().removesuffix(".0")
     return f"{name} = {text} {unit}".rstrip()
 
 

@@ -38,7 +38,7 @@ class Chart:
     def save(self, *paths: Path) -> None:
         """All panels as one figure."""
         count = len(self.panels)
-        columns = 2 if count == 4 else min(count, 3)
+        columns = 2 if count in (4, 8) else min(count, 3)
         rows = math.ceil(count / columns)
         height = max(panel.height for panel in self.panels)
         with figure(_PANEL_WIDTH * columns, height * rows, *paths) as drawing:

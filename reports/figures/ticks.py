@@ -7,7 +7,7 @@ import numpy as np
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
 
 from ...basics.arrays import Floats
-from .style import typeset
+from ..symbols import power_in_tex
 
 _PLAIN_LOW, _PLAIN_HIGH = 5e-4, 2e5  # Beyond these, plain labels have too many zeros to count.
 
@@ -35,4 +35,4 @@ def set_log_ticks(axis: Any, neighbours: Sequence[Floats] = ()) -> None:
 
 def _as_power(value: float) -> str:
     digits, _, power = f"{value:e}".partition("e")
-    return typeset(f"{float(digits):g}e{power}")
+    return f"${power_in_tex(f'{float(digits):g}', int(power))}$"

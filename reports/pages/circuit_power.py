@@ -15,6 +15,7 @@ from .statistics import STATISTICS, for_each_cell, in_percent
 
 _ERROR, _INFEASIBLE, _WORST = "circuit_error", "circuit_infeasible", "circuit_error_worst_draw"
 _TITLE, _LABEL = "The error of ignoring circuit power", "error (%)"
+_PANELS_IN_A_ROW = 3
 _DEFINITION = (
     "The error of a draw is (optimal cost with circuit power - optimal cost without it) / optimal "
     "cost with it, as in the paper's Table 1. It does not depend on the study's solvers."
@@ -63,10 +64,12 @@ def _along_the_axes(study: Study, cells: pd.DataFrame) -> Chart:
     kinds["The plan that ignores q_i is infeasible"] = [
         replace(panel, y_range=(0, 100)) for panel in shares
     ]
+    # Each kind fills a row, so the panels that fit a page have all the kinds.
     panels = [
         replace(panel, title=", ".join(filter(None, [name, panel.title])))
-        for group in zip(*kinds.values(), strict=True)
-        for name, panel in zip(kinds, group, strict=True)
+        for first in range(0, len(shares), _PANELS_IN_A_ROW)
+        for name, own in kinds.items()
+        for panel in own[first : first + _PANELS_IN_A_ROW]
     ]
     return chart_of("circuit_error", "The error and its tail", caption, panels)
 

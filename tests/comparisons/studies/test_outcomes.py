@@ -52,7 +52,7 @@ def summary():
 def test_an_inexact_answer_is_no_reference_and_may_not_gain(solved, write):
     write("m.py", STEEP)
     rows = run(model="m.py", draws=1, solvers=["m.py:right", "m.py:nearly", "m.py:gains"])
-    assert not rows["reference"].isin(["m.py:nearly", "m.py:gains"]).any()
+    assert set(rows["reference"]) <= {"cvxpy", "m.py:right"}
     assert list(rows["violation"] > 0) == [False, True, True]
     assert list(summary()["optimal"]) == [1, 1, 0]
     assert list(summary()["infeasible"]) == [0, 0, 1]
