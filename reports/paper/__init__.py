@@ -77,7 +77,7 @@ def write_paper_page(folder: Path, stores: dict[str, Store]) -> pd.DataFrame:
 
     claims = pd.DataFrame([c for each in found for c in each.claims], columns=list(Claim._fields))
     opening = Section("Claims", [claims_table(claims), _FITTED] if len(claims) else [_FITTED])
-    seed = checked.seed if checked else next(iter(stores.values())).study.seed
+    seed = checked.seed if checked and not stores else next(iter(stores.values())).study.seed
     lead = (
         "Wu, Chen, Qian, Huang and Shen, Energy-Aware Cooperative Traffic Offloading via "
         "Device-to-Device Cooperations: An Analytical Approach, IEEE Transactions on Mobile "

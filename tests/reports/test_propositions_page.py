@@ -21,7 +21,7 @@ def reproduced(tmp_path_factory):
     claims = jotrd.reproduce(
         folder, "propositions", draws=10, workers=1, progress=lambda *s: steps.append(s)
     )
-    assert steps[-1] == (83, 83)
+    assert steps[-1] == (84, 84)
     return folder, claims
 
 
@@ -69,8 +69,8 @@ def test_each_counterexample_begins_with_a_command_that_shows_it(reproduced, cli
         assert (0, 0) in [(case["S"], case["Q"]) for case in cases]
     test = shown("boundary-equality")["cases"][0]["tests"][-1]
     assert test["needed"] == pytest.approx(test["supplied"], rel=1e-12)
-    first, second = shown("proposition-1-ties")
-    assert first == pytest.approx(second, rel=1e-12)
+    for first, second in map(shown, ("proposition-1-ties", "proposition-1-zero")):
+        assert first == pytest.approx(second, rel=1e-12)
     first, second = shown("boundary-threshold")
     assert first > 1.001 * second
 

@@ -55,8 +55,14 @@ def unique_without_ties(evidence: Evidence) -> Observations:
 
 
 def unique_with_ties(evidence: Evidence) -> Observations:
-    """The same where two M_i are equal or one is 0, both of which ordering (18) allows."""
-    if _least_gap(evidence) == 0:
+    """The same where two helpful devices have equal M_i, which ordering (18) allows."""
+    if _least_gap(evidence) == 0 and evidence.formulas.M.all():
+        yield from _other_optima(evidence)
+
+
+def unique_with_zero(evidence: Evidence) -> Observations:
+    """The same where a device has M_i = 0, which (18) allows too."""
+    if not evidence.formulas.M.all():
         yield from _other_optima(evidence)
 
 

@@ -24,6 +24,7 @@ _VISIBLE_ERROR = 1e-2  # Shrinking keeps half of the error, or of this if that i
 _EDGE_CASES: dict[str, dict[str, object]] = {
     "kink": {"bs_gain": [5e-5, 2e-6, 1e-6], "worst_d2d_gain": 8e-4, "energy_budget_j": 0.01},
     "twins": {"bs_gain": [5e-5, 5e-5, 1e-6], "worst_d2d_gain": 8e-4},
+    "free-relay": {"bs_gain": [1e-5, 1e-5], "worst_d2d_gain": 8e-4, "weight": [0, 2]},
     "kink-at-deadline": {
         "bs_gain": [1e-7, 1e-8],
         "worst_d2d_gain": 1e-4,

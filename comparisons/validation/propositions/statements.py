@@ -55,9 +55,16 @@ PARTS = (
     Part(
         "Proposition 1",
         "proposition-1-ties",
-        "That solution is unique where two M_i are equal, or one is 0",
+        "That solution is unique where two helpful devices have equal M_i",
         checks.unique_with_ties,
-        "unique under ties",
+        "under ties",
+    ),
+    Part(
+        "Proposition 1",
+        "proposition-1-zero",
+        "That solution is unique where a device has M_i = 0",
+        checks.unique_with_zero,
+        "with M_i = 0",
     ),
     Part(
         "Corollary 1",
@@ -102,14 +109,14 @@ PARTS = (
         "lemma-1-i",
         "S > 0 and Q < 0 in every case (l, v), even that of the first relay",
         partial(checks.strict_signs, broadcasts=False),
-        "in every (l, v)",
+        "for the first relay too",
     ),
     Part(
         "Lemma 1",
         "lemma-1-ii",
         "S > 0 and Q < 0 in every case (l, B), even one with no relay",
         partial(checks.strict_signs, broadcasts=True),
-        "in every (l, B)",
+        "with no relay too",
     ),
     Part(
         "Proposition 5",

@@ -19,6 +19,7 @@ TRIALS = next(jobs(1, 0))
 NEARLY = 1 - 1e-4
 FALSE = {
     "proposition-1-ties",
+    "proposition-1-zero",
     "lemma-1-i",
     "lemma-1-ii",
     "proposition-8",
