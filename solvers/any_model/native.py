@@ -24,7 +24,7 @@ def native_solution(model: BuiltModel, time_limit_s: float) -> Floats | None:
             return None
         point = model.current_point()
     except Exception as error:
-        _warn_of_no_check(model.language, describe(error))
+        _warn_of_no_check(model.language, describe(error).removesuffix(":"))
         return None
     return point if np.isfinite(point).all() else None
 

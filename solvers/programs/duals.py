@@ -31,16 +31,18 @@ def checked_duals(program: Program, optimum: Optimum) -> Floats:
         is_unknown |= beside
     given = np.where(is_unknown, np.nan, optimum.duals)
 
-    # A row whose terms are all noise can look inactive, but then its dual cannot be spared.
+    # A row whose terms are all noise can look inactive, so it keeps a dual that is needed.
     is_inactive = p.is_linear & ~p.is_equality & (slack > _INACTIVE * size)
-    duals = np.where(is_inactive, 0, given)
-    if (is_off := _is_not_stationary(p, optimum, duals)).any():
-        duals = np.where(_rows_with(p, is_off), given, duals)
+    while True:
+        duals = np.where(is_inactive, 0, given)
         is_off = _is_not_stationary(p, optimum, duals)
+        if not (is_needed := is_inactive & (given != 0) & _rows_with(p, is_off)).any():
+            break
+        is_inactive &= ~is_needed
     if is_off.any():
         duals = _repaired(p, v, duals, is_active & ~is_unknown, is_off)
         if _is_not_stationary(p, optimum, duals).any():
-            return np.where(is_inactive & (duals == 0), 0, np.nan)
+            return np.where(is_inactive, 0, np.nan)
     return duals
 
 

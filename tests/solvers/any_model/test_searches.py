@@ -8,6 +8,7 @@ import pytest
 import scipy.optimize
 
 import jotrd
+from jotrd.formulations.answers import Violation
 from jotrd.formulations.programs.program import Optimum
 from jotrd.solvers.any_model import search, searches
 from jotrd.solvers.any_model.inner_problem import Sample
@@ -174,6 +175,19 @@ def test_an_edge_that_the_model_refuses_is_approached_from_inside(monkeypatch):
     found = searched(with_cost(lambda t: 1 / min(t, 2)), 1, 2)
     assert found.objective == pytest.approx(0.5, rel=2e-7)
     assert found.status == "finished"
+
+
+def test_an_inexact_point_at_an_edge_gives_way_to_an_exact_one(monkeypatch):
+    real = search.feasible_point
+
+    def inexact_at_the_edge(build, optimum):
+        violations = [Violation("limit", None, 1e-10)] if build.scalar > 2 * (1 - 5e-9) else []
+        return real(build, optimum)._replace(violations=violations)
+
+    monkeypatch.setattr(search, "feasible_point", inexact_at_the_edge)
+    monkeypatch.setattr(search, "refine", lambda *_, **__: 0.0)
+    found = searched(with_cost(lambda t: 1 / min(t, 2)), 1, 2, points=2)
+    assert found.variables["t"] == pytest.approx(2 * (1 - 1e-8), rel=1e-10)
 
 
 def test_a_variant_may_favour_durations_below_the_first_samples():

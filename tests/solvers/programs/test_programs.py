@@ -93,16 +93,17 @@ def test_a_variable_that_is_not_used_is_exactly_zero():
     assert solved(build).variables["p"][1] == 0
 
 
-def test_a_point_just_outside_a_cone_is_sought_again_inside():
+@pytest.mark.parametrize("excess", [1e-10, 5e-9])
+def test_a_point_just_outside_a_cone_steps_inside_and_no_further(excess):
     def build():
         x = cp.Variable(2, "x")
         return cp.Problem(cp.Maximize(cp.sum(x)), [cp.norm(x) <= 1])
 
     model = built(build)
     optimum = solve(model.form.program)
-    outside = optimum._replace(values=optimum.values * np.array([1 + 5e-9, 1 + 5e-9, 1]))
+    outside = optimum._replace(values=optimum.values * np.array([1 + excess, 1 + excess, 1]))
     answer = confirmed(model, outside, 0, -math.inf)
-    assert 1 - 1e-7 < np.linalg.norm(answer.values["x"]) <= 1
+    assert 1 - 10 * excess < np.linalg.norm(answer.values["x"]) <= 1
 
 
 def test_the_languages_answer_gains_nothing_by_a_tiny_violation(monkeypatch):
