@@ -126,7 +126,7 @@ class Comparer:
         ]
         for name, value in self.problem.fixed_values(instance).items():
             results = [_marked(result, name, value) for result in results]
-        return Comparison(results, reference.best, self.problem.words)
+        return Comparison(results, reference.best, self.problem.words, reference.method)
 
     def _result(self, solver: Solver, run: Run, reference: Reference) -> Result:
         solution, (best, searched, doubt) = run.solution, reference

@@ -107,11 +107,13 @@ class Comparison:
     Attributes:
         optimum: the reference. It is the proven optimum or, under a model, the best feasible
             solution that anyone found; None if nobody found one.
+        method: how the reference solver worked, if the model is not convex.
     """
 
     results: list[Result]
     optimum: Any = field(repr=False)
     _words: Words = field(repr=False)
+    method: str | None = field(default=None, repr=False)
 
     @property
     def agrees(self) -> bool:

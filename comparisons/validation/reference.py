@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from ...basics.errors import NoPlanError, TimeLimitError, describe, percent
+from ...formulations.own_solutions import CONVEX_SOLVER
 from ...formulations.solution import Solved
 from ..problems.gaps import relative_gap, replaces_reference
 from ..problems.interface import Problem
@@ -25,6 +26,12 @@ class Reference(NamedTuple):
     best: Solved | None
     searched: Solved | None
     doubt: str | None
+
+    @property
+    def method(self) -> str | None:
+        """How the reference solver worked, if the model is not convex."""
+        method = getattr(self.searched, "method", None)
+        return None if method == CONVEX_SOLVER else method
 
     def doubt_on(self, problem: Problem, solution: Solved, max_gap: float = 0.0) -> str | None:
         """The doubt as it bears on one feasible solution, given the reference solver's bound.

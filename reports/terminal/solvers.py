@@ -50,6 +50,7 @@ def show_comparison(validation: "Validation") -> None:
         say(f"{problem.fixed.inner.name} is fixed at {results[0].at:.9g}.")
     if not problem.is_proven:
         say(reference_in_words(validation.findings[0][0].reference, problem.words))
+    _show_methods(validation)
     _show_objections(validation)
     for solver, result in zip(validation.solvers, results, strict=True):
         if solver.role == "user" and result.is_refuted:
@@ -59,12 +60,14 @@ def show_comparison(validation: "Validation") -> None:
 def show_validation(validation: "Validation") -> None:
     """One row for each solver over many instances, then where each disagrees."""
     problem, summaries = validation.comparer.problem, validation.summaries()
-    headers = ["solver", "ran", "optimal", "infeasible", "failed"]
+    passed = "local optimum" if validation.comparer.requirement.is_local else "optimal"
+    headers = ["solver", "ran", passed, "infeasible", "failed"]
     rows = [
         [
             s.solver,
             f"{s.scenarios:,}",
-            *(number_text(v, ".1%") for v in (s.optimal_share, s.infeasible_share, s.failed_share)),
+            number_text(s.optimal_share + s.locally_optimal / max(s.scenarios, 1), ".1%"),
+            *(number_text(share, ".1%") for share in (s.infeasible_share, s.failed_share)),
             *map(_small, (s.gap_median, s.gap_p90, s.gap_p99, s.gap_max)),
             duration_text(s.seconds_median),
         ]
@@ -83,6 +86,7 @@ def show_validation(validation: "Validation") -> None:
     noun = problem.words.solution
     if not problem.is_proven:
         say(f"Gaps are measured from the best feasible {noun} found under {problem.name}.")
+    _show_methods(validation)
     blind = [solver.name for solver in validation.solvers if solver.role == "blind"]
     if blind and not validation.comparer.requirement.has_limits:
         say(f"These solvers ignore the model, which is not a fault: {', '.join(blind)}.", "dim")
@@ -104,6 +108,11 @@ def _approval(requirement: "Requirement") -> str:
         if requirement.has_limits
         else "No disagreement."
     )
+
+
+def _show_methods(validation: "Validation") -> None:
+    if validation.methods:
+        say(f"The model is not convex. The reference is by {', or by '.join(validation.methods)}.")
 
 
 def _show_objections(validation: "Validation") -> None:

@@ -29,12 +29,18 @@ if TYPE_CHECKING:
 
 @dataclass
 class Validation:
-    """The findings of each solver, in the order of the instances. Shrinking keeps `settings`."""
+    """The findings of each solver, in the order of the instances.
+
+    Attributes:
+        settings: what was set on every instance, which shrinking keeps.
+        methods: how the reference solver worked, if the model is not convex.
+    """
 
     comparer: Comparer = field(repr=False)
     findings: list[list[Finding]] = field(repr=False)
     workers: int | None = field(default=None, repr=False)
     settings: Settings = field(default_factory=dict, repr=False)
+    methods: list[str] = field(default_factory=list, repr=False)
 
     @property
     def solvers(self) -> list[Solver]:
@@ -128,19 +134,21 @@ def validate(
 ) -> Validation:
     """Compare on every trial. Solutions that pass are dropped, unless `keep_solutions`."""
     findings: list[list[Finding]] = [[] for _ in comparer.solvers]
+    methods: set[str | None] = set()
     ahead, behind = itertools.tee(trials)
     instances = (trial.scenario for trial in ahead)
     rows = run_tasks(comparer.tasks, instances, workers, comparer.problem.instances_per_job)
     with closing(rows), _naming_the_trial(behind):  # An error must stop the workers at once.
         for done, (runs, trial) in enumerate(zip(rows, behind, strict=True), 1):
             comparison = comparer.decide(trial.scenario, runs)
+            methods.add(comparison.method)
             for result, own in zip(comparison, findings, strict=True):
                 is_kept = keep_solutions or not result.passes
                 kept = result if is_kept else replace(result, plan=None, reference=None)
                 own.append(Finding(trial, kept, comparison.optimum if is_kept else None))
             if progress:
                 progress(done)
-    return Validation(comparer, findings)
+    return Validation(comparer, findings, methods=sorted(filter(None, methods)))
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from ...problems.interface import Problem
 from .shrinking import shrink
 
 
-class Tally(NamedTuple):
+class ClaimTally(NamedTuple):
     """How a claim fared.
 
     Attributes:
@@ -36,7 +36,7 @@ def tally_of(
     trials: Iterable[Trial],
     kept: Settings,
     options: Settings,
-) -> Tally:
+) -> ClaimTally:
     """Ask the claim about every instance. It is hosted as a user's solver is, with a time limit.
 
     Shrinking keeps the settings in `kept`.
@@ -69,7 +69,7 @@ def tally_of(
     if first:
         simplest = shrink(problem, first.scenario, first.label, is_false_on, kept)
         first = first._replace(scenario=simplest)
-    return Tally(counts[True] + counts[False], counts[None], counts[False], first)
+    return ClaimTally(counts[True] + counts[False], counts[None], counts[False], first)
 
 
 def _read_truth(_: Instance, returned: Any) -> Answer:

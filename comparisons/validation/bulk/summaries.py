@@ -19,6 +19,7 @@ class Summary(NamedTuple):
     Under a model, `no_plan` counts apart those for which nobody found a feasible plan.
     `inconclusive` counts those on which the reference is in doubt and nothing refutes the solver.
     `not_applicable` counts apart those for which it returned `NOT_APPLICABLE`.
+    `locally_optimal` counts the local optima that are not also confirmed as optimal.
     """
 
     solver: str
@@ -39,6 +40,7 @@ class Summary(NamedTuple):
     inconclusive: int
     gap_mean: float
     not_applicable: int
+    locally_optimal: int
 
 
 def summary_of(name: str, findings: list[Finding], tolerance: float) -> Summary:
@@ -76,4 +78,5 @@ def summary_of(name: str, findings: list[Finding], tolerance: float) -> Summary:
         inconclusive=outcomes["inconclusive"],
         gap_mean=float(np.mean(gaps or [math.nan])),
         not_applicable=outcomes["not_applicable"],
+        locally_optimal=outcomes["locally_optimal"],
     )

@@ -86,6 +86,16 @@ def test_a_local_optimum_passes_and_shows_its_gap():
     assert row.gap > 1e-3
 
 
+@pytest.mark.slow
+def test_the_table_names_the_method_and_counts_local_optima(cli):
+    flags = ["--model", "energy-efficiency", "--solver", "energy-efficiency:dinkelbach"]
+    status, out, _ = cli("compare", "--random", 2, *flags, "--local", "--strict", "--workers", 1)
+    assert status == 0
+    assert "local optimum" in out.splitlines()[0]
+    assert out.splitlines()[2].split()[2] == "100.0%"
+    assert "The reference is by local search." in out
+
+
 @pytest.mark.parametrize(("duration", "relay"), [(1.01, 1.0), (1.0, 0.999)])
 def test_an_answer_with_a_better_one_nearby_is_not_a_local_optimum(duration, relay):
     plan = jotrd.solve(small(), "fixed-duration", duration_s=duration * BEST.duration_s)

@@ -211,6 +211,8 @@ def assert_holds(rows, stored, rtol):
     rows = stored[keys].merge(rows, how="left")
     flat = stored.columns.intersection(["duration_s", "rate_bps", "relayed_share", "violation"])
     others = stored.columns.drop(["seconds", "status", "reference_status", *flat])
+    if rtol > 1e-12:  # Under a model, the releases measured a violation by another rule.
+        rows, stored = (each.assign(violation=each["violation"] > 1e-9) for each in (rows, stored))
     pd.testing.assert_frame_equal(rows[others], stored[others], rtol=rtol, atol=rtol)
     pd.testing.assert_frame_equal(rows[flat], stored[flat], rtol=1e3 * rtol, atol=rtol)
 
@@ -234,6 +236,7 @@ def test_a_released_study_opens_resumes_and_grows(tmp_path, release, name, count
     assert len(stored) == count
     as_written = pd.read_parquet(out / "results")
     assert sorted(stored["seconds"]) == sorted(as_written["seconds"])
+    assert sorted(stored["violation"]) == sorted(as_written["violation"])
     assert set(as_written) <= set(stored)
 
     min(out.glob("results/*.parquet")).unlink()
