@@ -53,6 +53,8 @@ class Case(NamedTuple):
         last: device v, or None if the base station ends the content.
         stationary: the point of (42); `x` is that point clipped to the subregion.
         before: the supply of the devices before v; `through` includes v.
+        is_needed: test (43) or (51), that the devices before v leave some content to send.
+        is_affordable: test (44), that the budget of v covers the rest.
         is_kink: whether `x` was moved to the kink at which the budget of v runs out.
     """
 
@@ -69,6 +71,8 @@ class Case(NamedTuple):
     phi: float
     before: Supply
     through: Supply
+    is_needed: bool
+    is_affordable: bool
     is_kink: bool = False
 
     @property
@@ -83,19 +87,9 @@ class Case(NamedTuple):
         return self.A * self.phi + self.B * self.x + self.Q
 
     @property
-    def is_needed(self) -> bool:
-        """Test (43) or (51): the devices before the last sender leave some content to it."""
-        return self.before.shortfall(self.x, self.phi) >= 0
-
-    @property
-    def is_affordable(self) -> bool:
-        """Test (44): the budget of v covers the rest. The base station has no budget."""
-        return not self.last or self.through.shortfall(self.x, self.phi) <= 0
-
-    @property
     def is_valid(self) -> bool:
-        """Whether the algorithm keeps it. A kink passes its tests by construction."""
-        return self.phi < math.inf and (self.is_kink or (self.is_needed and self.is_affordable))
+        """Whether the algorithm keeps it."""
+        return self.is_needed and self.is_affordable and self.phi < math.inf
 
 
 def solve(scenario: Scenario) -> Answer:
@@ -184,5 +178,8 @@ def cases(coefficients: Coefficients) -> Iterator[Case]:
             if md:
                 through = Supply(before.E + md.E / md.d, before.h + md.h / md.d)
                 sum_Ah, sum_AE = sum_Ah + A * md.h / md.d, sum_AE + A * md.E / md.d
-            yield Case(l, eligible, spent, md, A, B, S, Q, stationary, x, phi, before, through)
+            tests = before.shortfall(x, phi) >= 0, not md or through.shortfall(x, phi) <= 0
+            yield Case(
+                l, eligible, spent, md, A, B, S, Q, stationary, x, phi, before, through, *tests
+            )
             before = through

@@ -38,7 +38,7 @@ def cases(coefficients: Coefficients) -> Iterator[Case]:
 
 
 def _at_kink(nat_s: float, case: Case, affordable_x: float) -> Case:
-    """The case at the duration at which (44) holds with equality."""
+    """The case at the duration at which (44) holds with equality, which implies (43)."""
 
     def shortfall(x: float) -> float:
         return min(case.through.shortfall(x, jotrd.needed(nat_s, x)), sys.float_info.max)
@@ -46,4 +46,5 @@ def _at_kink(nat_s: float, case: Case, affordable_x: float) -> Case:
     x = brentq(shortfall, case.x, affordable_x, xtol=sys.float_info.min, maxiter=_MAX_ITERATIONS)
     while shortfall(x) > 0:  # Even a rounding error's worth of broadcast can be expensive.
         x = math.nextafter(x, affordable_x)
-    return case._replace(x=x, phi=jotrd.needed(nat_s, x), is_kink=True)
+    phi = jotrd.needed(nat_s, x)
+    return case._replace(x=x, phi=phi, is_needed=True, is_affordable=True, is_kink=True)
