@@ -40,10 +40,6 @@ class Supply(NamedTuple):
         """The amount of phi that they supply at the duration x."""
         return self.E - self.h * x
 
-    def shortfall(self, x: float, phi: float) -> float:
-        """The left side minus the right side of (43), (44) or (51)."""
-        return phi + x * self.h - self.E
-
 
 class Case(NamedTuple):
     """Case (l, v) or (l, B): some relays spend their budgets, and one sender ends the content.
@@ -95,7 +91,7 @@ class Case(NamedTuple):
 def solve(scenario: Scenario) -> Answer:
     """The plan of the cheapest valid case."""
     coefficients = Coefficients(without_circuit_power(scenario))
-    return plan_of(coefficients, cheapest(cases(coefficients)))
+    return plan_of(coefficients, cheapest(cases(coefficients, with_rejected=False)))
 
 
 def without_circuit_power(scenario: Scenario) -> Scenario:
@@ -161,25 +157,26 @@ def _subregions(coefficients: Coefficients) -> Iterator[tuple[int, float, float,
             yield l, lowest, highest, eligible
 
 
-def cases(coefficients: Coefficients) -> Iterator[Case]:
-    """Every case, valid or not, in the algorithm's order."""
+def cases(coefficients: Coefficients, *, with_rejected: bool = True) -> Iterator[Case]:
+    """The cases, in the algorithm's order. Leaving out those that fail a test saves time."""
+    nat_s = coefficients.nat_s
     for l, lowest, highest, eligible in _subregions(coefficients):  # noqa: E741
         # Sums over the devices before v, from which S and Q of (35)-(36), (46)-(47) follow.
-        before = through = Supply(0.0, 0.0)
-        sum_Ah = sum_AE = 0.0
+        sum_h = sum_E = sum_Ah = sum_AE = 0.0
 
         for spent, md in enumerate([*eligible, None]):
             A = md.A if md else coefficients.broadcast_unit_cost  # (38), (49)
-            S, Q = A * before.h - sum_Ah, sum_AE - A * before.E
+            S, Q = A * sum_h - sum_Ah, sum_AE - A * sum_E
             B = coefficients.cost_per_s + S  # (39), (50)
-            stationary = stationary_duration_s(coefficients.nat_s, A, B)  # (42)
+            stationary = stationary_duration_s(nat_s, A, B)  # (42)
             x = min(max(lowest, stationary), highest)  # (37), (48)
-            phi = needed(coefficients.nat_s, x)
+            phi = needed(nat_s, x)
+
+            before, is_needed = (sum_E, sum_h), phi + x * sum_h >= sum_E  # (43), (51)
             if md:
-                through = Supply(before.E + md.E / md.d, before.h + md.h / md.d)
+                sum_h, sum_E = sum_h + md.h / md.d, sum_E + md.E / md.d
                 sum_Ah, sum_AE = sum_Ah + A * md.h / md.d, sum_AE + A * md.E / md.d
-            tests = before.shortfall(x, phi) >= 0, not md or through.shortfall(x, phi) <= 0
-            yield Case(
-                l, eligible, spent, md, A, B, S, Q, stationary, x, phi, before, through, *tests
-            )
-            before = through
+            is_affordable = not md or phi + x * sum_h <= sum_E  # (44)
+            if with_rejected or (is_needed and is_affordable):
+                tests = Supply(*before), Supply(sum_E, sum_h), is_needed, is_affordable
+                yield Case(l, eligible, spent, md, A, B, S, Q, stationary, x, phi, *tests)

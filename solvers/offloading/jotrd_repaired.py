@@ -41,7 +41,9 @@ def _at_kink(nat_s: float, case: Case, affordable_x: float) -> Case:
     """The case at the duration at which (44) holds with equality, which implies (43)."""
 
     def shortfall(x: float) -> float:
-        return min(case.through.shortfall(x, jotrd.needed(nat_s, x)), sys.float_info.max)
+        """The left side of (44) minus its right side, rounded as in that test."""
+        left = jotrd.needed(nat_s, x) + x * case.through.h
+        return min(left - case.through.E, sys.float_info.max)
 
     x = brentq(shortfall, case.x, affordable_x, xtol=sys.float_info.min, maxiter=_MAX_ITERATIONS)
     while shortfall(x) > 0:  # Even a rounding error's worth of broadcast can be expensive.
