@@ -103,6 +103,24 @@ class Cones:
             point[own & self.is_leading] -= min(np.linalg.eigvalsh(matrix)[0], 0)
         return point
 
+    @np.errstate(all="ignore")
+    def normals(self, slack: Floats) -> Floats:
+        """For each of `rows`, the gradient n of its cone's condition g(slack) >= 0.
+
+        g is t - norm(w), u^p v^(1-p) - norm(w), or y log(z / y) - x. Each is homogeneous, so
+        g = n @ slack. A semidefinite cone, or one with no gradient at the point, has n = 0.
+        """
+        owner, first = self.owner, np.cumsum(self.size) - self.size
+        kind, position, p = self.kind[owner], self.position, self.exponent[owner]
+        a, b, c = (slack[np.minimum(first + k, len(slack) - 1)][owner] for k in range(3))
+        norm = np.sqrt(np.bincount(owner, np.where(self.is_leading, 0, slack) ** 2))[owner]
+        of_power = np.where(position == 0, p, 1 - p) * a**p * b ** (1 - p) / slack
+        normal = np.where(self.is_leading, np.where(kind == POWER, of_power, 1), -slack / norm)
+        of_exponential = np.select([position == 0, position == 1], [-1, np.log(c / b) - 1], b / c)
+        normal = np.where(kind == EXPONENTIAL, of_exponential, normal)
+        is_smooth = (np.bincount(owner, ~np.isfinite(normal)) == 0) & (self.kind != SEMIDEFINITE)
+        return np.where(is_smooth[owner], normal, 0)
+
 
 def matrix_order(entries: int) -> int:
     """The n of a symmetric matrix whose triangle has so many entries, n (n + 1) / 2."""

@@ -11,14 +11,16 @@ from .presolve import implied_bounds, presolved
 
 # An interior-point method ends about 1e-10 from an active limit, relative to the numbers beside it.
 _ACTIVE = 1e-8
+_NEARBY, _ROUNDING, _CONE_ROUNDING = 1e-6, 4e-16, 1e-14  # Violations, relative to a row's terms.
+_MAX_STEPS = 3  # A step may break a row that held, which the next step then mends.
 
 
 @np.errstate(all="ignore")
 def polished(program: Program, values: Floats, magnitudes: Floats) -> Floats:
-    """An interior point moved onto the bounds and the linear rows that it nearly meets.
+    """An interior point moved onto the bounds that it nearly meets, and into its rows and cones.
 
     A variable that is within noise of a bound, judged by `magnitudes`, is put on it. The others
-    then take the least relative step d that restores the active rows: minimise |d / v| subject to
+    then take the least relative step d that restores the broken rows: minimise |d / v| subject to
     A_active (v + d) + offset = 0.
     """
     from scipy.sparse.linalg import lsqr
@@ -32,15 +34,28 @@ def polished(program: Program, values: Floats, magnitudes: Floats) -> Floats:
     values = np.where(at_lower, bounds.lower, np.where(at_upper, bounds.upper, values))
     step = np.where(at_lower | at_upper | p.is_integer, 0, np.abs(values))
 
-    slack, size = p.slack(values), p.row_magnitudes(values)
-    is_active = p.is_linear & (size > 0) & (p.is_equality | (slack <= 0))
-    if not np.any(np.abs(slack[is_active]) > 1e-16 * size[is_active]):
-        return values
-    weight = np.where(is_active, 1 / size, 0)
-    entries = p.value * step[p.column] * weight[p.row]
-    matrix = sparse.csr_array((entries, (p.row, p.column)), shape=(len(slack), len(values)))
-    relative_step = lsqr(matrix, -slack * weight, atol=1e-10, btol=1e-10, iter_lim=100)[0]
-    return np.asarray((values + step * relative_step).clip(bounds.lower, bounds.upper))
+    # Each cone counts as one row, its tangent plane, in the place of its first row.
+    place, normal = np.arange(len(p.offset)), np.ones(len(p.offset))
+    place[p.cones.rows] = p.cones.start[p.cones.owner]
+    is_active = p.is_equality
+    for _ in range(_MAX_STEPS):
+        slack = p.slack(values)
+        if len(p.cones):
+            normal[p.cones.rows] = p.cones.normals(slack[p.cones.rows])
+        size = np.bincount(place, np.abs(normal) * p.row_magnitudes(values), len(place))
+        slack = np.where(size > 0, np.bincount(place, normal * slack, len(place)) / size, 0)
+        # A tangent plane describes its cone only nearby.
+        is_active = (is_active | (slack <= 0)) & (size > 0) & (p.is_linear | (slack > -_NEARBY))
+        if not np.any(
+            (np.abs(slack) > np.where(p.is_linear, _ROUNDING, _CONE_ROUNDING))[is_active]
+        ):
+            break
+        weight = normal * np.where(is_active, 1 / size, 0)[place]
+        entries = p.value * step[p.column] * weight[p.row]
+        matrix = sparse.csr_array((entries, (place[p.row], p.column)), (len(place), len(values)))
+        relative_step = lsqr(matrix, -slack * is_active, atol=1e-10, btol=1e-10, iter_lim=100)[0]
+        values = (values + step * relative_step).clip(bounds.lower, bounds.upper)
+    return values
 
 
 def with_margin(program: Program, values: Floats, margin: float) -> Program:

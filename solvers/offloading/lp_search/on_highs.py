@@ -6,6 +6,7 @@ import numpy as np
 from ....basics.arrays import Floats
 from ....basics.errors import SolverError
 from ....formulations.offloading.bottom_lp.bottom import HIGHS_OPTIONS, BottomLP
+from ...programs.on_highs import set_options
 
 
 def shares(lp: BottomLP) -> Floats:
@@ -16,8 +17,7 @@ def shares(lp: BottomLP) -> Floats:
     columns, ones = np.arange(len(cost), dtype=np.int32), np.ones(len(cost))
 
     highs = highspy.Highs()
-    for option, value in {"output_flag": False, **HIGHS_OPTIONS}.items():
-        highs.setOptionValue(option, value)
+    set_options(highs, {"output_flag": False, **HIGHS_OPTIONS})
     highs.addVars(len(cost), np.zeros(len(cost)), upper)
     highs.changeColsCost(len(cost), columns, cost)
     row_starts = columns[:: devices + 1].copy()

@@ -8,10 +8,13 @@ import pytest
 
 from jotrd.formulations.programs.program import Candidate
 from jotrd.formulations.reading.formulation import Formulation
+from jotrd.solvers.any_model import feasible_points
 from jotrd.solvers.any_model.confirming import confirmed
 from jotrd.solvers.any_model.inner_problem import sample_at
 from jotrd.solvers.programs import integers, on_highs
 from jotrd.solvers.programs.continuous import solve_if_possible
+from jotrd.solvers.programs.optimality import distances
+from jotrd.solvers.programs.postsolve import polished
 from jotrd.solvers.programs.solving import solve
 from tests.helpers.own_problems import model_of, solved
 
@@ -94,7 +97,9 @@ def test_a_variable_that_is_not_used_is_exactly_zero():
 
 
 @pytest.mark.parametrize("excess", [1e-10, 5e-9])
-def test_a_point_just_outside_a_cone_steps_inside_and_no_further(excess):
+def test_a_point_that_polishing_leaves_outside_steps_inside_and_no_further(monkeypatch, excess):
+    monkeypatch.setattr(feasible_points, "polished", lambda program, values, sizes: values)
+
     def build():
         x = cp.Variable(2, "x")
         return cp.Problem(cp.Maximize(cp.sum(x)), [cp.norm(x) <= 1])
@@ -104,6 +109,21 @@ def test_a_point_just_outside_a_cone_steps_inside_and_no_further(excess):
     outside = optimum._replace(values=optimum.values * np.array([1 + excess, 1 + excess, 1]))
     answer = confirmed(model, outside, 0, -math.inf)
     assert 1 - 10 * excess < np.linalg.norm(answer.values["x"]) <= 1
+
+
+@pytest.mark.parametrize("function", [cp.norm, cp.sum_squares, cp.log_sum_exp])
+def test_polishing_moves_a_point_into_its_cones(function):
+    def build():
+        x = cp.Variable(2, "x")
+        return cp.Problem(cp.Maximize(x[0] + 2 * x[1]), [function(x) <= 3])
+
+    program = built(build).form.program
+    outside = solve(program).values
+    outside[:2] *= 1 + 1e-8
+    inside = polished(program, outside, np.abs(outside))
+    assert distances(program, outside).max() > 1e-9
+    assert distances(program, inside).max() < 1e-13
+    assert inside == pytest.approx(outside, rel=1e-7)
 
 
 def test_the_languages_answer_gains_nothing_by_a_tiny_violation(monkeypatch):
