@@ -9,8 +9,8 @@ from ...comparisons.studies.tally import Tally
 from ..figures.charts import Chart, Panel, means
 from ..pages.page import Section
 from ..tables import Table
+from .circuit_growth import errors
 from .claims import COST, DEVICES, DISTANCE, Claim, Findings, at_each_point, bands, span, trend
-from .table1 import errors
 from .verdicts import counted, rise, sides, verdict, verdict_of_sides
 
 _PROMISED_PERCENT = {"equal-division": 60, "bs-only": 70}

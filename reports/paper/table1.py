@@ -1,6 +1,5 @@
 """Table 1: the error of ignoring the devices' circuit power."""
 
-from dataclasses import replace
 from operator import attrgetter
 
 import numpy as np
@@ -8,17 +7,16 @@ import pandas as pd
 
 from ...basics.arrays import Floats
 from ...comparisons.problems.offloading.circuit_error import ERROR, circuit_error
-from ...comparisons.problems.offloading.sweeping import IGNORE_CIRCUIT_POWER
 from ...comparisons.studies.paper import TABLE1_CIRCUIT_W, published_table1
 from ...comparisons.studies.tally import Tally
 from ...formulations.offloading.scenarios.parameters import LIMIT_FLAG
-from ..figures.charts import Chart, Panel, means
+from ..figures.charts import Chart, Panel
 from ..pages.page import Section
 from ..tables import Table
-from .claims import Claim, Findings, at_each_point, bands, rounded, span
+from .circuit_growth import blind_chart, blind_plans, blind_table, errors, growth_chart
+from .claims import Claim, Findings, at_each_point, rounded, span
 from .verdicts import sides, verdict
 
-READINGS = {False: "energy", True: "energy-and-limit"}
 _PLACE = ["distance_m", "radius_m", "devices"]
 _MAX_DIFFERENCE = 0.15  # In percentage points; about the 95% interval of one cell's mean.
 _PROMISED_PERCENT = 3
@@ -26,13 +24,6 @@ _TAIL_STEPS = 200  # About one for each point of a panel's width.
 _COLUMNS = {"error_percent": "mean"} | {
     f"{kind}_percent": kind for kind in ("ci95", "median", "p95", "max")
 }
-_RATIO = "q_i / q_B (%)"
-
-
-def errors(rows: pd.DataFrame) -> pd.DataFrame:
-    """Each draw with q_i, its `reading`, and the study's error of that draw as `error_percent`."""
-    rows = rows[rows["circuit_power_w"] > 0]
-    return rows.assign(reading=rows[LIMIT_FLAG].map(READINGS), error_percent=100 * rows[ERROR])
 
 
 def _table_errors(rows: pd.DataFrame) -> pd.DataFrame:
@@ -64,7 +55,7 @@ def findings(rows: pd.DataFrame, checks: pd.DataFrame, sweep: pd.DataFrame) -> F
     """Both readings beside the paper, the cross-check, and what lies beyond the table."""
     table = _statistics(rows)
     readings = {str(name): own for name, own in table.groupby("reading")}
-    blind = _blind_plans(sweep)
+    blind = blind_plans(sweep)
     intro = (
         "A relay's circuits use the power q_i, which the paper's algorithm ignores. The error is "
         "(cost with q_i - cost without q_i) / cost with q_i, averaged over the draws, at q_i = "
@@ -78,9 +69,9 @@ def findings(rows: pd.DataFrame, checks: pd.DataFrame, sweep: pd.DataFrame) -> F
         _chart(table, rows),
         *(_grid(name, own) for name, own in reversed(readings.items())),
         _tail_chart(rows),
-        _growth_chart(sweep),
-        _blind_chart(blind),
-        _blind_table(blind),
+        growth_chart(sweep),
+        blind_chart(blind),
+        blind_table(blind),
     ]
     return Findings(_claims(rows, readings, blind), Section("Table 1: circuit power", content))
 
@@ -210,78 +201,3 @@ def _tail_chart(rows: pd.DataFrame) -> Chart:
 
 def _above(values: "pd.Series[float]", levels: Floats) -> list[float]:
     return [100 * float((values > level).mean()) for level in levels]
-
-
-def _by_budget(rows: pd.DataFrame, y: str, label: str, log: bool = False) -> list[Panel]:
-    rows = rows.assign(ratio=100 * rows["circuit_power_w"])  # q_B is 1 W.
-    return [
-        Panel(
-            f"Budget {budget} J",
-            _RATIO,
-            label,
-            means(own, "ratio", y, "{reading}"),
-            "xy" if log else "x",
-        )
-        for budget, own in rows.groupby("energy_budget_j", sort=False)
-    ]
-
-
-def _growth_chart(sweep: pd.DataFrame) -> Chart:
-    paired = errors(sweep[~sweep[IGNORE_CIRCUIT_POWER]])
-    caption = (
-        "The group has 15 devices. From q_i / q_B = 10% on, q_i alone reaches the power limit of "
-        '0.1 W, so no device can relay in the reading "energy-and-limit". '
-        f"{bands(sweep)}"
-    )
-    panels = _by_budget(paired, "error_percent", "error (%)", log=True)
-    return Chart("table1-growth", "The error as q_i grows", caption, panels)
-
-
-def _blind_plans(sweep: pd.DataFrame) -> pd.DataFrame:
-    blind = sweep[sweep[IGNORE_CIRCUIT_POWER] & (sweep["circuit_power_w"] > 0)]
-    broken = blind["broken"].fillna("")
-    return blind.assign(
-        reading=blind[LIMIT_FLAG].map(READINGS),
-        breaks=100.0 * ~blind["feasible"],
-        breaks_budget=100.0 * broken.str.contains("energy_budget"),
-        breaks_limit=100.0 * broken.str.contains("power_limit"),
-        excess=100 * blind["gap"],
-        feasible_excess=100 * blind["gap"].where(blind["feasible"]),
-    )
-
-
-def _blind_chart(blind: pd.DataFrame) -> Chart:
-    panels = [
-        replace(panel, points=panel.points.drop(columns="median"), y_range=(0, 100))
-        for panel in _by_budget(blind, "breaks", "plans that break a limit (%)")
-    ]
-    caption = (
-        "The plan that is optimal for q_i = 0 is evaluated with the true q_i. The bands are 95% "
-        "confidence intervals."
-    )
-    return Chart("table1-blind", "How often a plan that ignores q_i is infeasible", caption, panels)
-
-
-def _blind_table(blind: pd.DataFrame) -> Table:
-    columns = {
-        "breaks_budget": "breaks a budget (%)",
-        "breaks_limit": "breaks a power limit (%)",
-        "excess": "excess cost, all (%)",
-        "feasible_excess": "excess cost, feasible (%)",
-    }
-    shown = blind[blind["circuit_power_w"].isin([0.001, 0.01, 0.05, 0.2])]
-    frame = shown.groupby(["energy_budget_j", "reading", "circuit_power_w"])[list(columns)].mean()
-    caption = (
-        "The excess is how much more the plan really costs than the optimum, as a mean of ratios. "
-        "A plan that breaks a limit can cost less than the optimum, so the last column counts only "
-        "the feasible plans."
-    )
-    return Table(
-        "table1-blind",
-        "The cost of a plan that ignores q_i",
-        caption,
-        frame.rename(columns=columns)
-        .rename_axis(["budget E_i (J)", "reading", "q_i (W)"])
-        .reset_index(),
-        dict(zip(columns.values(), (".1f", ".1f", "z.3f", "z.4f"), strict=True)),
-    )

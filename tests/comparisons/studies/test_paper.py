@@ -56,6 +56,10 @@ def test_every_experiment_reaches_the_page(cli, tmp_path, monkeypatch):
         *(f"Fig. {n}" for n in range(4, 13)),
     }
 
+    assert {claim["verdict"] for claim in done.json["claims"]}.isdisjoint(
+        {"holds", "holds in part"}
+    )
+
     folder = tmp_path / "paper"
     page = (folder / "index.html").read_text()
     assert "fitted" in page
