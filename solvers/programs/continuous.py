@@ -10,9 +10,11 @@ from .optimality import CONIC_SHARE, distances, least_term
 from .presolve import Bounds, presolved
 from .quadratic_model import newton_steps
 from .rescaling import GAP, GOOD_ERROR, MAX_USABLE_ERROR, Rescaling, may_be_zero
-from .scaling import Units, first_units, objective_size
+from .scaling import Units, first_units, fitted_units, objective_size
 
 NO_CHECKED_ANSWER = "no answer of the solver passed the check of its rows and its optimality"
+_FAINT = 1e-6  # A solver may overlook a term that is a smaller share of the objective.
+_FAR = 1e3  # A variable with less room, in multiples of its size, cannot make much of such a term.
 
 
 @np.errstate(all="ignore")
@@ -64,6 +66,8 @@ def _most_accurate(passes: Rescaling) -> Optimum | None:
             break
     if best and len(program.cones):
         best = with_disagreement(program, best, passes.feasible)
+    if best and best.error <= MAX_USABLE_ERROR:
+        best = _with_faint_costs_followed(passes, best, units)
     if best is None or best.error > MAX_USABLE_ERROR:
         raise SolverError(NO_CHECKED_ANSWER)
     return best
@@ -90,6 +94,29 @@ def with_disagreement(program: Program, best: Optimum, others: list[Optimum]) ->
             error = max(error, best.relative(saving))
             bound = min(bound, best.objective - saving)
     return best._replace(error=error, bound=bound)
+
+
+def _with_faint_costs_followed(passes: Rescaling, best: Optimum, units: Units) -> Optimum:
+    """The answer, or a better one far away.
+
+    No check sees a cost of 1e-12 on a variable near 1, though that variable may be free to reach
+    1e12. If so, the program is solved again in units in which such costs matter.
+    """
+    program, (lower, upper, _), v = passes.program, passes.bounds, best.values
+    room, size = np.where(program.cost > 0, v - lower, upper - v), np.fmax(units.column, np.abs(v))
+    needed = best.scale / np.abs(program.cost)  # The move that would change the objective by 100%.
+    is_faint = (size < _FAINT * needed) & (room > np.maximum(GOOD_ERROR * needed, _FAR * size))
+    if not is_faint.any():
+        return best
+    is_free = (program.cost == 0) & (program.lower < program.upper)
+    known = np.where(is_faint, np.minimum(needed, room), np.where(is_free, np.inf, size))
+    far = Rescaling(program, passes.bounds, passes.deadline, passes.gap)
+    far.until_accurate(fitted_units(program, known)._replace(objective=best.scale))
+    lower_ones = [each for each in far.feasible if each.objective < best.objective]
+    doubted = with_disagreement(program, best, lower_ones)
+    if doubted.error <= max(best.error, GOOD_ERROR):
+        return best
+    return min(doubted, *lower_ones, key=lambda each: each.error)
 
 
 def _at_the_implied_bound(program: Program, bounds: Bounds, units: Units) -> Optimum | None:

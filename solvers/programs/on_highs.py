@@ -100,6 +100,9 @@ def candidate(program: Program, deadline: float) -> Candidate:
         return Candidate(
             status, np.array(solution.col_value), -np.array(solution.row_dual), bound=bound
         )
+    if status == "unbounded" and not has_integers:
+        _, has_ray, ray = highs.getPrimalRay()
+        return Candidate(status, np.array(ray if has_ray else []))
     return Candidate(status)
 
 

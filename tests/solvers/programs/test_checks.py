@@ -81,6 +81,23 @@ def test_a_ray_does_not_make_an_infeasible_model_unbounded():
     assert feasibility.solve_or_refute(finding_the_ray, given, math.inf).amount > 0
 
 
+def with_a_faint_reward(term, limit):
+    def build():
+        rate, y, z = cp.Variable(name="rate", nonneg=True), cp.Variable(), cp.Variable()
+        rows = [rate <= z + y, rate >= y, *([z <= limit] if limit else [])]
+        return cp.Problem(cp.Minimize(term(y - 1) + 1 - 1e-18 * rate), rows)
+
+    return build
+
+
+@pytest.mark.parametrize("term", [cp.abs, cp.square])
+def test_a_faint_cost_is_followed_as_far_as_its_variable_can_go(term):
+    assert solve(program_of(with_a_faint_reward(term, 5e17))).objective == pytest.approx(0.5)
+    assert solve(program_of(with_a_faint_reward(term, 5))).objective == pytest.approx(1)
+    with pytest.raises(jotrd.InputError, match="unbounded"):
+        solved(with_a_faint_reward(term, None))
+
+
 def with_clarabel(monkeypatch, solve_with):
     real = clarabel.DefaultSolver
     monkeypatch.setattr(
