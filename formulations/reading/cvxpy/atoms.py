@@ -117,5 +117,6 @@ TREATMENTS: dict[type, Treatment] = {
     SuppFuncAtom: Treatment(replacements.support_function, holds_a_model=True),
     cp.perspective: Treatment(_perspective, holds_a_model=True),
     cp.PowCone3DApprox: Treatment(replacements.power_cone),
+    cp.PowConeND: Treatment(replacements.power_cone_of_many),
     cp.FiniteSet: Treatment(settings=lambda constraint: constraint.vec),
 }

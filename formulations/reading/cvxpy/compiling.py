@@ -148,10 +148,11 @@ class Template:
             # CVXPY looks up every variable, even an imaginary part that it has dropped as unused.
             solution.primal_vars = defaultdict(float, solution.primal_vars)
             solution = reduction.invert(solution, inverse)
+        found = solution.dual_vars  # It lacks the dual of a complex second-order cone.
         for constraint in self.constraints:
-            if constraint.id in solution.dual_vars:
-                constraint.save_dual_value(solution.dual_vars[constraint.id])
-        return [constraint.dual_value for constraint in self.constraints]
+            if constraint.id in found:
+                constraint.save_dual_value(found[constraint.id])
+        return [each.dual_value if each.id in found else None for each in self.constraints]
 
 
 class Templates:

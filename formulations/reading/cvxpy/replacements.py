@@ -142,6 +142,11 @@ def power_cone(cone: Any, arguments: list[Any], definitions: Definitions) -> Any
     return cp.PowCone3D(*arguments, *cone.get_data())
 
 
+def power_cone_of_many(cone: Any, arguments: list[Any], definitions: Definitions) -> Any:
+    """CVXPY accepts a negative axis, but then fails to give the dual."""
+    return cp.PowConeND(*arguments, cone.alpha, cone.axis % max(cone.W.ndim, 1), cone.id)
+
+
 def quad_form(atom: Any, arguments: list[Any], definitions: Definitions) -> Any:
     """x' P x as the squared norm of F x, where P = F' F.
 

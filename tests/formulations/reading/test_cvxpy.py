@@ -173,3 +173,12 @@ def test_given_values_are_folded_with_the_exponent_as_written():
     found = evaluate(model_of(build), {}, {"x": [1, 1]})
     assert found.violations == []
     assert found.objective == pytest.approx(2 ** (1 / 3.001), rel=1e-12)
+
+
+def test_a_complex_cone_has_no_dual_but_its_neighbour_has():
+    def build():
+        w, t = cp.Variable(2, "w", complex=True), cp.Variable(name="t")
+        limits = [cp.SOC(t, w).set_label("cone"), (t <= 2).set_label("power")]
+        return cp.Problem(cp.Maximize(cp.real(np.array([3, 4j]) @ w)), limits)
+
+    assert solved(build).duals == {"power": pytest.approx(5, rel=1e-4)}

@@ -114,8 +114,21 @@ def _own_optimum(problem):
 
 def _excess(problem):
     """The largest violation at the variables' values, or 0 if that is within the tolerance."""
-    largest = max((np.max(np.abs(each.residual)) for each in problem.constraints), default=0)
+    largest = max((np.max(np.abs(_residual(each))) for each in problem.constraints), default=0)
     return 0 if largest <= TOLERANCE else largest
+
+
+def _residual(constraint):
+    """CVXPY's residual, but for three cases in which that is wrong or fails."""
+    values = [each.value for each in constraint.args]
+    match constraint:
+        case cp.PSD():  # It constrains the Hermitian part, but leaves out the conjugate here.
+            return np.linalg.eigvalsh(values[0] + values[0].conj().swapaxes(-1, -2)).clip(max=0) / 2
+        case cp.SOC():  # It drops imaginary parts.
+            return cp.SOC(values[0], cp.Constant(np.abs(values[1])), constraint.axis).residual
+        case cp.PowConeND(axis=-1):
+            return cp.PowConeND(*values, constraint.alpha).residual
+    return constraint.residual
 
 
 def _fault_by_cvxpy(problem, ours):
