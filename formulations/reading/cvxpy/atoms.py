@@ -118,5 +118,4 @@ TREATMENTS: dict[type, Treatment] = {
     cp.perspective: Treatment(_perspective, holds_a_model=True),
     cp.PowCone3DApprox: Treatment(replacements.power_cone),
     cp.PowConeND: Treatment(replacements.power_cone_of_many),
-    cp.FiniteSet: Treatment(settings=lambda constraint: constraint.vec),
 }

@@ -52,3 +52,18 @@ def test_every_part_of_cvxpy_has_a_small_model(monkeypatch):
     monkeypatch.delitem(catalogue.CONSTRAINTS, "ExpCone")
     monkeypatch.delitem(catalogue.ATTRIBUTES, "hermitian")
     assert coverage.not_covered() == ["ExpCone", "hermitian", "softplus", "xexp"]
+
+
+@pytest.mark.parametrize(
+    "case",
+    [
+        Case("function", "norm1", (2, 3), "complex", {"axis": 1, "keepdims": True}),
+        Case("function", "norm_inf", (2, 3), "complex", {"axis": 1, "keepdims": True}),
+        Case("function", "Xor, of three", (3,), "parameters", {}),
+        Case("constraint", "PowCone3DApprox", (2, 3), "parameters", {}),
+        Case("constraint", "PowConeND", (3,), "parameters", {"axis": -1}),
+    ],
+    ids=str,
+)
+def test_a_model_that_needs_the_table_of_atoms_is_solved(case):
+    assert checks.check(case).outcome in (checks.AGREES, checks.BEYOND)
