@@ -17,6 +17,7 @@ from tests.helpers.support import DATA
 FAULTS = DATA / "faults"
 with (FAULTS / "expected.csv").open() as file:
     ROWS = list(csv.DictReader(file))
+# The test of `overspending` is with the studies, in test_overspending.py.
 WITH_OWN_TESTS = {"alpha_fair", "overspending", "print_in_cp1252", "pyomo_unordered_set"}
 
 
@@ -114,16 +115,6 @@ def test_a_right_formula_for_alpha_fairness_is_never_inconclusive():
     draws = [fault.functions["random_data"](np.random.default_rng(k), 2 + k % 9) for k in range(12)]
     rows = [jotrd.compare(data, [solver], model=fault.model)["closed_form"] for data in draws]
     assert [row.verdict for row in rows if row.outcome != "optimal"] == []
-
-
-@pytest.mark.slow
-def test_overspending_within_the_tolerance_does_not_refute_the_right_answer(write, tmp_path):
-    write("m.py", (FAULTS / "overspending.py").read_text())
-    study = {"model": "m.py", "solvers": ["m.py:right", "m.py:over"], "draws": 2}
-    rows = jotrd.study(write("study.json", json.dumps(study)), tmp_path / "out", workers=1)
-    right, over = (rows[rows["solver"] == name] for name in study["solvers"])
-    assert list(right["gap"]) == pytest.approx([0, 0], abs=1e-7)
-    assert list(over["gap"]) == pytest.approx([-1.8e-6] * 2, rel=0.1)
 
 
 def run_command(*arguments, **environment):
