@@ -1,30 +1,18 @@
 """From one point to a local optimum that is feasible to rounding."""
 
-import contextlib
 import time
-import warnings
-from typing import Any
 
 import numpy as np
-from scipy.linalg import qr
-from scipy.optimize import minimize
 
-from ...basics.arrays import Flags, Floats, Ints
+from ...basics.arrays import Floats, Ints
 from ...formulations.reading.nonlinear.program import NonlinearProgram
-from .landscape import Candidate, Landscape, finite
+from .landscape import Box, Candidate, Landscape, finite
 from .rewriting import with_epigraphs
+from .slsqp import ACCURACY, Slsqp
 
-Box = tuple[Floats, Floats]
-
-_MAX_ROUNDS, _ITERATIONS_PER_ROUND = 8, 60
-_ACCURACY = 1e-12  # Of the cost, relative.
+_MAX_ROUNDS = 8
 _MAX_NEWTON_STEPS = 12
-_UNDEFINED = 1e10  # A scaled cost that makes the line search step back.
-_NEGLIGIBLE = 1e-10  # In an entry's unit, a distance from its bound that is only noise.
-
-
-class _OutOfTimeError(Exception):
-    pass
+_NEGLIGIBLE = 1e-10  # As a share of a variable's size, a distance from a bound that is only noise.
 
 
 class Descent:
@@ -59,14 +47,17 @@ class Descent:
         own_columns, own_box = columns[columns < count], (lower[:count], upper[:count])
 
         best = last = self.landscape.candidate(start)
+        is_crawling = False
         for _ in range(_MAX_ROUNDS if len(own_columns) and best.cost < np.inf else 0):
-            round_ = _Round(self.smooth, self.lifted(last.point), columns, (lower, upper), deadline)
-            before, last = last, self._finished(round_.solved()[:count], own_columns, own_box)
+            slsqp = Slsqp(self.smooth, self.lifted(last.point), columns, (lower, upper), deadline)
+            reached = slsqp.solved(is_along_active_rows=is_crawling)[:count]
+            before, last = last, self._finished(reached, own_columns, own_box)
             best = min(best, last, key=Candidate.rank)
-            is_settled = abs(last.cost - before.cost) <= 100 * _ACCURACY * abs(before.cost)
-            is_stuck = before.violation > 0 and last.violation > 0.9 * before.violation
-            if is_settled or is_stuck or last.cost == np.inf or time.monotonic() > deadline:
+            is_settled = abs(last.cost - before.cost) <= 100 * ACCURACY * abs(before.cost)
+            is_stuck = last.cost == np.inf or last.violation > 0.9 * before.violation > 0
+            if (is_settled and not is_crawling) or is_stuck or time.monotonic() > deadline:
                 break
+            is_crawling = slsqp.has_crawled and last.is_feasible and not is_crawling
         return best
 
     def repaired(self, point: Floats) -> Candidate:
@@ -84,105 +75,8 @@ class Descent:
         if np.array_equal(snapped, point):
             return plain
         tidy = landscape.candidate(_projected(landscape, snapped, columns, box))
-        is_as_good = tidy.rank() <= (plain.violation, plain.cost + _ACCURACY * abs(plain.cost))
+        is_as_good = tidy.rank() <= (plain.violation, plain.cost + ACCURACY * abs(plain.cost))
         return tidy if is_as_good else plain
-
-
-class _Round:
-    """One call of SLSQP. Its variables are the moves from the start, each in its own unit."""
-
-    def __init__(
-        self, landscape: Landscape, start: Floats, columns: Ints, box: Box, deadline: float
-    ) -> None:
-        self._landscape, self._start, self._columns = landscape, start, columns
-        self._lower, self._upper, self._deadline = box[0][columns], box[1][columns], deadline
-        self._unit = np.minimum(landscape.units(start, columns), self._upper - self._lower)
-        self._roots = np.append(landscape.program.cost, landscape.program.rows)
-        self._key, self._values = b"", start
-        self._slopes: Floats | None = None
-
-    def solved(self) -> Floats:
-        """Where SLSQP stopped, whatever the reason."""
-        origin, program = np.zeros(len(self._columns)), self._landscape.program
-        cost, slopes = abs(self._at(origin)[0]), self._slopes_at(origin)
-        steepest = np.abs(slopes).max(axis=1)
-        cost_unit = max(steepest[0], 1e-2 * cost) or 1.0
-        row_units = np.maximum(steepest[1:], 1e-3 * self._landscape.magnitudes(self._values))
-        row_units = np.where(row_units > 0, row_units, 1.0)
-
-        def rows(kind: str, is_chosen: Flags) -> dict[str, Any]:
-            places, units = np.flatnonzero(is_chosen) + 1, -row_units[is_chosen]
-            return {
-                "type": kind,
-                "fun": lambda y: finite(self._at(y)[places]) / units,
-                "jac": lambda y: self._slopes_at(y)[places] / units[:, None],
-            }
-
-        def scaled_cost(y: Floats) -> float:
-            cost = self._at(y)[0] / cost_unit
-            return float(cost) if np.isfinite(self._values).all() else _UNDEFINED
-
-        is_independent = _independent(slopes[1:] / row_units[:, None], program.is_equality)
-        can_change = self._landscape.tape.depends_on(self._columns)[program.rows]
-        kinds = {"eq": is_independent, "ineq": ~program.is_equality & can_change}
-        here, visited = self._start[self._columns], [origin]
-        ends = (self._lower - here) / self._unit, (self._upper - here) / self._unit
-        solve: Any = minimize
-        with contextlib.suppress(_OutOfTimeError), warnings.catch_warnings(action="ignore"):
-            result = solve(
-                scaled_cost,
-                origin,
-                jac=lambda y: self._slopes_at(y)[0] / cost_unit,
-                method="SLSQP",
-                bounds=np.column_stack(ends),
-                constraints=[rows(kind, chosen) for kind, chosen in kinds.items() if chosen.any()],
-                callback=lambda y: visited.append(y.copy()),
-                options={
-                    "ftol": _ACCURACY * max(cost / cost_unit, 1e-2),
-                    "maxiter": _ITERATIONS_PER_ROUND + len(origin),
-                },
-            )
-            visited.append(result.x)
-        points = map(self._point, reversed(visited))
-        return next(
-            (x for x in points if np.isfinite(self._landscape.tape.at(x)).all()), self._start
-        )
-
-    def _point(self, move: Floats) -> Floats:
-        point = self._start.copy()
-        point[self._columns] = (point[self._columns] + move * self._unit).clip(
-            self._lower, self._upper
-        )
-        return point
-
-    def _at(self, move: Floats) -> Floats:
-        if (key := move.tobytes()) != self._key:
-            if self._key and time.monotonic() > self._deadline:
-                raise _OutOfTimeError
-            self._key, self._slopes = key, None
-            self._values = self._landscape.tape.at(self._point(move))
-        return np.asarray(self._values[self._roots])
-
-    def _slopes_at(self, move: Floats) -> Floats:
-        self._at(move)
-        if self._slopes is None:
-            tape = self._landscape.tape
-            slopes = tape.derivatives(self._values, self._columns)[self._roots]
-            if not np.isfinite(slopes).all():  # As for a root at zero. Just inside, it is finite.
-                is_at_top = self._point(move)[self._columns] >= self._upper
-                inside = tape.at(self._point(move + np.where(is_at_top, -1e-8, 1e-8)))
-                slopes = finite(tape.derivatives(inside, self._columns)[self._roots])
-            self._slopes = slopes * self._unit
-        return self._slopes
-
-
-def _independent(slopes: Floats, is_equality: Flags) -> Flags:
-    """Equalities whose gradients are linearly independent, since SLSQP fails on any others."""
-    is_chosen, places = np.zeros_like(is_equality), np.flatnonzero(is_equality)
-    if len(places):
-        triangle, order = qr(slopes[places].T, mode="r", pivoting=True)
-        is_chosen[places[order[: np.sum(np.abs(np.diag(triangle)) > 1e-9)]]] = True
-    return is_chosen
 
 
 def _projected(landscape: Landscape, point: Floats, columns: Ints, box: Box) -> Floats:

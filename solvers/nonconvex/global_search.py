@@ -23,6 +23,17 @@ CLOSED_GAP = 1e-5  # SCIP's tolerance leaves a few times 1e-6 between its bound 
 _SCIP_GAP = 1e-6
 # SCIP may owe its result to its feasibility tolerance. It then runs again with the next one.
 _TOLERANCES = (1e-6, 1e-8, 1e-9)
+_SETTINGS = {
+    "limits/absgap": _SCIP_GAP / 100,  # This ends the proof of a cost of zero.
+    "nlp/disable": True,  # Our descent does the work of Ipopt, in less time.
+    "constraints/nonlinear/tightenlpfeastol": False,  # It halves the nodes in a second.
+    # With this handler SCIP may find nothing to branch on in a difference of logarithms.
+    "nlhdlr/concave/enabled": False,
+    # Branching on a whole denominator, where the duals say that it matters, closes ratios faster.
+    "constraints/nonlinear/branching/aux": 0,
+    "constraints/nonlinear/branching/dualweight": 1.0,
+}
+_LARGE_GAIN = 0.1  # After this share of the cost, SCIP starts again with units for the new point.
 _EFFORT_WITHOUT_SCIP = 3
 _SHARE_FOR_SEARCH, _SHARE_FOR_POLISH = 0.5, 0.03  # Of the time that is left.
 
@@ -97,8 +108,8 @@ def _with_a_feasible_point(descent: Descent, candidates: list[Candidate], deadli
 @np.errstate(all="ignore")
 def bounded(descent: Descent, candidates: list[Candidate], deadline: float) -> Found:
     """SCIP's spatial branch and bound, from the best of some candidates, which is feasible."""
-    bounds, status = [-math.inf], ""
-    for tolerance in _TOLERANCES:
+    bounds, status, tolerances = [-math.inf], "", list(_TOLERANCES)
+    while tolerances:
         best = candidates[0]
         # No point that is clearly worse than the best matters, and that bounds many variables.
         program = tightened(descent.smooth.program, best.cost + 100 * CLOSED_GAP * abs(best.cost))
@@ -108,12 +119,14 @@ def bounded(descent: Descent, candidates: list[Candidate], deadline: float) -> F
         is_unbounded = program.is_used & np.isinf(program.upper - program.lower)
         if len(unbounded := np.flatnonzero(is_unbounded[: len(best.point)])):
             return Found(candidates, unbounded=unbounded)
-        status, bound, point = _run_scip(descent, program, best, tolerance, deadline)
+        status, bound, point = _run_scip(descent, program, best, tolerances[0], deadline)
         bounds.append(bound)
         candidates = _with_polished(point, descent, candidates, deadline)
         cost = candidates[0].cost
-        if status == "timelimit" or is_closed(cost, _best_bound(bounds, cost)):
+        if status == "timelimit" or cost == 0 or is_closed(cost, _best_bound(bounds, cost)):
             break
+        if best.cost - cost <= _LARGE_GAIN * abs(cost):
+            tolerances.pop(0)
     return Found(candidates, _best_bound(bounds, candidates[0].cost), status == "timelimit")
 
 
@@ -141,11 +154,10 @@ def _run_scip(
     with contextlib.suppress(SolverError), scip_errors():
         scaled = ScipModel(Landscape(with_split_logarithms(program)), descent.lifted(best.point))
         model = scaled.model
-        model.setParam("numerics/feastol", tolerance)
-        model.setParam("nlp/disable", True)  # Our descent does the work of Ipopt, in less time.
-        model.setParam("constraints/nonlinear/tightenlpfeastol", False)
+        model.setParams({**_SETTINGS, "numerics/feastol": tolerance})
         if best.is_feasible:
             model.setHeuristics(pyscipopt.SCIP_PARAMSETTING.OFF)
+            model.setParam("limits/primal", best.cost / scaled.cost_unit - 2 * _LARGE_GAIN)
         else:
             model.setParam("limits/solutions", 1)
         # If SCIP rejects a feasible point, it has misread the program, and its bound is worthless.

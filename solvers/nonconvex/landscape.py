@@ -9,6 +9,8 @@ from ...basics.arrays import Floats, Ints
 from ...formulations.reading.nonlinear.program import NonlinearProgram
 from .tape import Tape, weights_of
 
+Box = tuple[Floats, Floats]  # The lowest and the highest value of each entry.
+
 # An excess is rounding below these shares of a row's sensitivity and of its terms. Both are well
 # inside what the evaluation of an answer allows, so that it agrees.
 _SHARE_OF_SENSITIVITY, _SHARE_OF_TERMS = 1e-12, 2e-15

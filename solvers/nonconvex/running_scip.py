@@ -1,6 +1,7 @@
 """Running SCIP so that a deadline and Ctrl-C stop it."""
 
 import contextlib
+import os
 import time
 from collections.abc import Iterator
 from typing import Any
@@ -22,8 +23,21 @@ def optimise(model: Any, deadline: float, gap: float) -> str:
     model.hideOutput()
     model.setParam("limits/gap", gap)
     model.setParam("limits/time", min(max(deadline - time.monotonic(), 0), 1e9))
-    model.optimize()
+    with _silenced_stderr():
+        model.optimize()
     status: str = model.getStatus()
     if status == "userinterrupt":  # SCIP handles the signal itself while it runs.
         raise KeyboardInterrupt
     return status
+
+
+@contextlib.contextmanager
+def _silenced_stderr() -> Iterator[None]:
+    """SCIP's LP solver writes thousands of warnings from C, and has no setting against that."""
+    with contextlib.ExitStack() as restoring:
+        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:  # It may be closed.
+            saved = os.dup(2)
+            restoring.callback(os.close, saved)
+            restoring.callback(os.dup2, saved, 2)
+            os.dup2(nowhere.fileno(), 2)
+        yield

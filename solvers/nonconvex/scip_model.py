@@ -17,6 +17,7 @@ from .intervals import ranges
 from .landscape import Landscape, finite
 
 _SPAN = 1e6  # The widest ratio of magnitudes that one unit has to serve.
+_ROUNDING = 1e-12
 # SCIP is given trees, in which a shared node is repeated. A larger or deeper one gets a variable.
 _MAX_TREE_SIZE, _MAX_TREE_DEPTH = 2000, 50
 _NEAR_ZERO = 1e-8  # SCIP keeps the argument of a logarithm above 1e-9, but x log(y) allows y = 0.
@@ -42,7 +43,6 @@ class ScipModel:
         self._program = program = landscape.program
         self._values, self._ranges = finite(landscape.tape.at(centre)), ranges(program)
         self.model = scip.Model()
-        self.model.hideOutput()
         self._at_centre: list[tuple[Any, float]] = []
         self._units = _variable_units(landscape, centre)
         self._variables = [self._variable(k, unit) for k, unit in enumerate(self._units.tolist())]
@@ -57,7 +57,8 @@ class ScipModel:
             expression = self._scaled[row].expression
             self.model.addCons(expression == 0 if is_equality else expression <= 0)
         expression, unit, *_ = self._scaled[program.cost]
-        self.cost_unit = max(abs(float(self._values[program.cost])), unit / _SPAN)
+        size = abs(float(self._values[program.cost]))
+        self.cost_unit = max(size, unit / _SPAN) if size > _ROUNDING * unit else unit
         cost = self._variable(program.cost, self.cost_unit, is_bounded=False)
         self.model.addCons(expression * (unit / self.cost_unit) - cost <= 0)
         self.model.setObjective(cost)
@@ -105,7 +106,7 @@ class ScipModel:
 
     def _applied(self, place: int, node: Node, arguments: list[_Scaled]) -> tuple[Any, float]:
         if node.operation == "sum":
-            unit = self._common_unit(node, node.weights, abs(node.number))
+            unit = self._unit_of_sum(node)
             total = buildGenExprObj(node.number / unit)
             for each, weight in zip(arguments, node.weights, strict=True):
                 total = total + each.expression * (weight * each.unit / unit)
@@ -127,14 +128,21 @@ class ScipModel:
                 return scip.sin(a * unit), 1.0
             case "abs":
                 return abs(a), unit
-        unit = max(abs(self._values[place]), self._common_unit(node, [1] * len(arguments)) / _SPAN)
+        unit = max(abs(self._values[place]), max(each.unit for each in arguments) / _SPAN)
         return _largest([each.expression * (each.unit / unit) for each in arguments]), unit
 
-    def _common_unit(self, node: Node, weights: Any, constant: float = 0.0) -> float:
-        """The largest term at the centre, unless the terms may be far larger elsewhere."""
-        terms = np.abs(weights * self._values[list(node.arguments)])
-        units = np.abs(weights) * [self._scaled[each].unit for each in node.arguments]
-        return float(max(terms.max(initial=constant), units.max(initial=0) / _SPAN)) or 1.0
+    def _unit_of_sum(self, node: Node) -> float:
+        """Its largest term at the centre, unless its terms may be far larger elsewhere.
+
+        Logarithms count as one term, since each alone depends on the units of its argument.
+        """
+        places, weights = list(node.arguments), np.array(node.weights)
+        is_log = np.array([self._program.nodes[k].operation == "log" for k in places], dtype=bool)
+        terms = weights * self._values[places]
+        largest = np.abs([node.number, terms[is_log].sum(), *terms[~is_log]]).max()
+        elsewhere = np.abs(weights * [self._scaled[k].unit for k in places]).max(initial=0)
+        is_zero = not node.number and largest < _ROUNDING * elsewhere
+        return float(elsewhere if is_zero else max(largest, elsewhere / _SPAN)) or 1.0
 
 
 def _largest(parts: list[Any]) -> Any:

@@ -34,6 +34,10 @@ _SENSITIVE = (
     "The objective is too sensitive to rounding for a bound to be proven. Look for large terms "
     "that cancel."
 )
+_ZERO = (
+    "The objective is 0, so the gap to the bound, {:.3g}, has no relative size. To have it "
+    "confirmed, add a constant of the objective's usual size to the objective."
+)
 _TIMED_OUT = "The time limit ended the proof, and {}. Try a longer time limit, or a smaller size."
 _LEFT_OPEN = (
     "SCIP could not close the gap, and {}. Tighten the bounds of the variables, and keep divisors "
@@ -91,6 +95,8 @@ def _answer(build: Build, found: Found, with_bound: bool) -> Answer:
         answer = answer._replace(bound=-lowest if evaluation.is_maximised else lowest)
     if is_closed(evaluation.cost, lowest):
         return answer._replace(status="optimal")
+    if cost == 0 and answer.bound is not None:
+        return answer._replace(warning=_ZERO.format(answer.bound))
     doubt = "a better solution may exist"
     if cost - lowest < abs(cost):
         doubt = f"the optimum may be up to {percent((cost - lowest) / abs(cost))} better"
