@@ -15,7 +15,7 @@ from .descent import Descent
 from .intervals import ranges, tightened, without_idle_rows
 from .landscape import Candidate, Landscape
 from .local_search import search
-from .rewriting import with_split_logarithms
+from .rewriting import without_fractions
 from .running_scip import optimise, scip_errors
 from .scip_model import ScipModel
 
@@ -152,7 +152,9 @@ def _run_scip(
     if time.monotonic() > deadline:
         return _ScipResult("timelimit")
     with contextlib.suppress(SolverError), scip_errors():
-        scaled = ScipModel(Landscape(with_split_logarithms(program)), descent.lifted(best.point))
+        highest = best.cost + _SCIP_GAP * abs(best.cost) if best.is_feasible else math.inf
+        landscape = Landscape(without_fractions(program, highest))
+        scaled = ScipModel(landscape, descent.lifted(best.point))
         model = scaled.model
         model.setParams({**_SETTINGS, "numerics/feastol": tolerance})
         if best.is_feasible:

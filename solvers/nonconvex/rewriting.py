@@ -39,36 +39,44 @@ def with_epigraphs(program: NonlinearProgram) -> tuple[NonlinearProgram, Ints]:
     return _extended(program, cost, rows + added, found[lifted]), lifted
 
 
-def with_split_logarithms(program: NonlinearProgram) -> NonlinearProgram:
-    """The program with log(c + a / b) as log(c b + a) - log(b), wherever b is positive.
+def without_fractions(program: NonlinearProgram, highest_cost: float) -> NonlinearProgram:
+    """The program with c + a / b as (c b + a) / b, where that tightens SCIP's relaxation.
 
-    For a rate under interference both arguments are then linear, which tightens SCIP's relaxation.
+    With b > 0, its logarithm is log(c b + a) - log(b), and as a row it is c b + a <= 0. For a rate
+    or an SINR under interference, these parts are linear. If the cost is a fraction, the row
+    cost <= `highest_cost` is added in that form, as in Dinkelbach's method.
     """
     nodes, lowest = program.nodes, ranges(program)[:, 0]
     graph, copies = Graph(len(program.lower)), list[Expression]()
 
-    def factors(place: int) -> list[int]:
-        is_product = nodes[place].operation == "product"
-        return (
-            [f for each in nodes[place].arguments for f in factors(each)] if is_product else [place]
-        )
-
-    def is_divisor(node: Node) -> bool:
-        return node.operation == "power" and node.number == -1 and lowest[node.arguments[0]] > 0
+    def as_fraction(place: int) -> tuple[Expression, Expression]:
+        """A numerator and a positive denominator, which is 1 if the node is no fraction."""
+        operation, arguments, number, weights = nodes[place]
+        if operation == "power" and number == -1 and lowest[arguments[0]] > 0:
+            return graph.constant(1), copies[arguments[0]]
+        if operation == "product":
+            (a, b), (c, d) = map(as_fraction, arguments)
+            return a * c, b * d
+        if operation == "sum" and len(arguments) == 1:
+            above, below = as_fraction(arguments[0])
+            return above * weights[0] + below * number, below
+        return copies[place], graph.constant(1)
 
     def replace(place: int, _: list[Expression]) -> Expression | None:
-        inner = nodes[nodes[place].arguments[0]] if nodes[place].operation == "log" else None
-        if inner is None or inner.operation != "sum" or len(inner.arguments) != 1:
+        if nodes[place].operation != "log":
             return None
-        above, below = graph.constant(inner.weights[0]), graph.constant(1)
-        for factor in factors(inner.arguments[0]):
-            if is_divisor(nodes[factor]):
-                below *= copies[nodes[factor].arguments[0]]
-            else:
-                above *= copies[factor]
-        return (below * inner.number + above).log() - below.log() if below.terms else None
+        above, below = as_fraction(nodes[place].arguments[0])
+        return above.log() - below.log()
 
-    return _extended(program, *_copied(program, graph, replace, copies), np.zeros((0, 2)))
+    cost, rows = _copied(program, graph, replace, copies)
+    rows = [
+        row._replace(expression=as_fraction(k)[0])
+        for k, row in zip(program.rows, rows, strict=True)
+    ]
+    above, below = as_fraction(program.cost)
+    if below.terms and highest_cost < np.inf:
+        rows.append(Row(above - below * highest_cost))
+    return _extended(program, cost, rows, np.zeros((0, 2)))
 
 
 def loosened(program: NonlinearProgram, units: Floats) -> tuple[NonlinearProgram, NonlinearProgram]:

@@ -4,6 +4,7 @@ import contextlib
 import os
 import time
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 
 from ...basics.errors import SolverError
@@ -35,7 +36,7 @@ def optimise(model: Any, deadline: float, gap: float) -> str:
 def _silenced_stderr() -> Iterator[None]:
     """SCIP's LP solver writes thousands of warnings from C, and has no setting against that."""
     with contextlib.ExitStack() as restoring:
-        with contextlib.suppress(OSError), open(os.devnull, "wb") as nowhere:  # It may be closed.
+        with contextlib.suppress(OSError), Path(os.devnull).open("wb") as nowhere:
             saved = os.dup(2)
             restoring.callback(os.close, saved)
             restoring.callback(os.dup2, saved, 2)

@@ -25,7 +25,7 @@ ACCURACY = 1e-6
 
 
 class Case(NamedTuple):
-    """An instance. `optimum` is None if nothing is feasible, and may be `slack` short of the truth."""
+    """An instance. `optimum` is None if nothing is feasible, and may be short by `slack`."""
 
     label: str
     model: Any
