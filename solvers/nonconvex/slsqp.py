@@ -16,7 +16,7 @@ ACCURACY = 1e-12  # Of the cost, relative.
 _ITERATIONS = 50  # It is given one more for each variable.
 _ITERATION_LIMIT = 9  # SLSQP's status.
 _UNDEFINED = 1e10  # A scaled cost that makes the line search step back.
-_TOUCHING = 1e-7  # The scaled distance within which a row or a bound counts as active.
+_TOUCHING = 1e-4  # The scaled distance within which a row or a bound counts as active.
 
 
 class _OutOfTimeError(Exception):
