@@ -136,6 +136,8 @@ def _assessed(sampling: Sampling, x: Floats, has_known_shape: bool) -> _Cells:
     saving = np.nan_to_num(samples[cost.argmin()].relative(best - np.maximum(lower, relaxed_lower)))
     saving = np.where(saving > max(TARGET_GAP, 10 * noise), saving, 0)
     look = beside(np.arange(len(x)) == cost.argmin()) & (width > _BESIDE_A_MINIMUM)
+    if not has_known_shape:  # A shallow dip in the samples may be the edge of a deep one.
+        look |= beside(local_minima(cost, DIP)) & ~is_discontinuous & (width > _BESIDE_A_MINIMUM)
     if may_scan:
         step = _scan_step(cost, best)
         is_unscanned = (width > step) & (is_feasible[1:] | is_feasible[:-1])

@@ -45,11 +45,17 @@ def test_several_local_optima_double_the_resolution():
     assert least(cost, 0, 1) == pytest.approx(-2, rel=1e-7)
 
 
-def test_a_local_optimum_that_looks_worse_is_refined_too():
+@pytest.mark.parametrize("ends", [(0, 1), (2.4e9, 2.41e9)])
+@pytest.mark.parametrize(
+    "dip",
+    [lambda away: 2 * abs(away) ** 0.6, lambda away: 0.1 - 0.1 / (1 + (away / 2e-4) ** 2)],
+    ids=["cusp", "resonance"],
+)
+def test_a_local_optimum_that_looks_worse_is_refined_too(ends, dip):
     def cost(share):
-        return min(1 + (share - 0.2) ** 2, 0.99 + 2 * abs(share - 0.7123) ** 0.6)
+        return min(1 + (share - 0.2) ** 2, 0.999 + dip(share - 0.8888))
 
-    assert least(cost, 0, 1) == pytest.approx(0.99, rel=1e-6)
+    assert least(cost, *ends) == pytest.approx(0.999, rel=1e-6)
 
 
 def falling(t):

@@ -187,6 +187,22 @@ def test_a_pass_that_a_later_one_refutes_is_not_optimal(monkeypatch):
     assert solve(program_of(disc)).error == pytest.approx(1e-5, rel=0.01)
 
 
+@pytest.mark.parametrize(("factor", "is_usable"), [(1e4, True), (1e10, False)])
+def test_what_a_loosened_program_gains_counts_as_error(factor, is_usable):
+    def with_large_duals(program, *limits):
+        if program is given:
+            return None
+        found = continuous.solve_continuous(program, *limits)
+        return found._replace(duals=found.duals * factor)
+
+    given = program_of(disc)
+    if is_usable:
+        assert 1e-9 < feasibility.solve_or_refute(with_large_duals, given, math.inf).error < 1e-4
+    else:
+        with pytest.raises(jotrd.SolverError):
+            feasibility.solve_or_refute(with_large_duals, given, math.inf)
+
+
 @pytest.mark.parametrize(("distance", "has_none"), [(2, True), (1.99, False)])
 def test_discs_that_only_touch_have_no_interior(distance, has_none):
     def build():
