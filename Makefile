@@ -8,10 +8,14 @@ LAYERS := basics formulations solvers comparisons reports frontend
 # Packages are installed uncompiled, so without bytecode each worker would compile them again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test test-floors test-3.13 lint types links docs bench validate figures
+.PHONY: demo quick test test-floors test-3.13 lint types links docs bench validate figures
 
 demo: .venv/.runtime
 	$(BIN)/jotrd compare examples/three-devices.toml
+
+# For the edit loop: the tests that are not marked as slow.
+quick: lint
+	$(BIN)/pytest -q -n auto --dist worksteal -m "not slow"
 
 test: lint types
 	$(BIN)/pytest -q -n auto --dist worksteal
@@ -42,15 +46,20 @@ docs: .venv/.docs links
 
 bench: .venv/.dev
 	$(BIN)/python -m benchmarks.run
+	$(BIN)/python -m benchmarks.nonconvex
+	$(BIN)/python -m benchmarks.octave
 
 validate: .venv/.dev
 	$(BIN)/python -m benchmarks.validate
 	$(BIN)/python -m benchmarks.validate_models
+	$(BIN)/python -m benchmarks.planted_violations
+	$(BIN)/python -m benchmarks.every_atom
+	$(BIN)/python -m benchmarks.validate_nonconvex
 
 figures: .venv/.dev
 	$(BIN)/jotrd compare examples/three-devices.toml --plot docs/images/three-devices.png
 	$(BIN)/jotrd reproduce --out build/paper --restart
-	cp $(foreach name,table1 table1-growth fig6 fig10 jotrd-misses real-radios,build/paper/figures/$(name).svg) docs/images
+	cp $(foreach name,table1 table1-tail table1-growth fig6 fig10 jotrd-misses real-radios,build/paper/figures/$(name).svg) docs/images
 	$(BIN)/python -m benchmarks.growth docs/images/growth.svg
 
 $(BIN)/python:

@@ -1,6 +1,6 @@
-"""`make bench`: every benchmark in one run. With a file name, it also draws the growth plot."""
+"""`make bench`: the benchmarks of the paper's problem, of convex models and of whole commands."""
 
-from benchmarks import against_release, growth, models, own_data, ratios, whole_commands
+from benchmarks import growth, models, own_data, ratios, whole_commands
 from jotrd.comparisons.studies.storage.provenance import in_words, provenance
 
 if __name__ == "__main__":
@@ -10,4 +10,3 @@ if __name__ == "__main__":
     models.main()
     own_data.main()
     whole_commands.main()
-    against_release.main()

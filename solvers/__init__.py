@@ -1,1 +1,1 @@
-"""Ways to find a plan, and their registry."""
+"""What finds an answer: for the paper's problem, for any model, or in a user's own function."""

@@ -1,1 +1,1 @@
-"""The input: checked types and their files, random draws and surveys."""
+"""The input of the paper's problem: checked types, and their files."""
