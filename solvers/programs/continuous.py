@@ -6,7 +6,7 @@ import numpy as np
 
 from ...basics.errors import SolverError
 from ...formulations.programs.program import Optimum, Program
-from .optimality import CONIC_SHARE, distances, least_term
+from .optimality import CONIC_SHARE, distances, least_term, real_slopes, with_valid_signs
 from .presolve import Bounds, presolved
 from .quadratic_model import newton_steps
 from .rescaling import GAP, GOOD_ERROR, MAX_USABLE_ERROR, Rescaling, may_be_zero
@@ -103,8 +103,12 @@ def _with_faint_costs_followed(passes: Rescaling, best: Optimum, units: Units) -
     1e12. If so, the program is solved again in units in which such costs matter.
     """
     program, (lower, upper, _), v = passes.program, passes.bounds, best.values
-    room, size = np.where(program.cost > 0, v - lower, upper - v), np.fmax(units.column, np.abs(v))
-    needed = best.scale / np.abs(program.cost)  # The move that would change the objective by 100%.
+    # The reduced costs also show a slope that comes through a row, but only an LP's are exact.
+    slope = program.cost
+    if not len(program.cones):
+        slope = real_slopes(program, with_valid_signs(program, best.duals))
+    room, size = np.where(slope > 0, v - lower, upper - v), np.fmax(units.column, np.abs(v))
+    needed = best.scale / np.abs(slope)  # The move that would change the objective by 100%.
     is_faint = (size < _FAINT * needed) & (room > np.maximum(GOOD_ERROR * needed, _FAR * size))
     if not is_faint.any():
         return best

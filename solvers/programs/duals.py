@@ -9,12 +9,12 @@ import numpy as np
 from ...basics.arrays import Flags, Floats
 from ...formulations.programs.program import Optimum, Program
 from .continuous import solve_if_possible
+from .optimality import real_slopes
 from .presolve import implied_bounds, presolved
 from .rescaling import GAP
 from .scaling import first_units
 
 _ACTIVE, _INACTIVE = 1e-8, 1e-4  # A row's slack, relative to its terms.
-_STATIONARY = 1e-6  # A reduced cost below this share of its terms counts as zero.
 
 
 @np.errstate(all="ignore")
@@ -60,10 +60,9 @@ def _is_not_stationary(p: Program, optimum: Optimum, duals: Floats) -> Flags:
     That is so if |r_j| is not small beside its terms, and if a move of the variable's own size,
     within its bounds, would save more than the objective's error.
     """
-    v, reduced = optimum.values, p.reduced_costs(duals)
-    terms = np.abs(p.cost) + p.column_sums(np.abs(p.value * duals[p.row]))
+    v, reduced = optimum.values, real_slopes(p, duals)
     room = np.where(reduced > 0, v - p.lower, p.upper - v)
-    is_off = (np.abs(reduced) > _STATIONARY * terms) & (room > 0)
+    is_off = (np.abs(reduced) > 0) & (room > 0)
     if is_off.any():  # Only then are the units worth finding.
         size = np.maximum(np.abs(v), next(first_units(p, implied_bounds(p))).column)
         error = 10 * max(optimum.error, GAP) * optimum.scale

@@ -66,6 +66,18 @@ def complementarity(program: Program, candidate: Candidate) -> float:
     return float(total)
 
 
+def real_slopes(program: Program, duals: Floats) -> Floats:
+    """The reduced costs r = cost - A' y, with 0 for each that is only noise beside its terms."""
+    p, reduced = program, program.reduced_costs(duals)
+    terms = np.abs(p.cost) + p.column_sums(np.abs(p.value * duals[p.row]))
+    return np.where(np.abs(reduced) <= _SIGNIFICANT * terms, 0, reduced)
+
+
+def with_valid_signs(program: Program, duals: Floats) -> Floats:
+    """The duals, with those of the linear inequalities at least 0."""
+    return np.where(program.is_linear & ~program.is_equality, duals.clip(min=0), duals)
+
+
 def dual_residual(program: Program, candidate: Candidate, longest_move: Floats) -> float:
     """sum_j |r_j| d_j: what the reduced costs r = cost - A' y say could still be saved.
 
@@ -74,8 +86,7 @@ def dual_residual(program: Program, candidate: Candidate, longest_move: Floats) 
     """
     p, v = program, candidate.values
     reduced = p.reduced_costs(candidate.duals)
-    terms = np.abs(p.cost) + p.column_sums(np.abs(p.value * candidate.duals[p.row]))
-    move = np.abs(v) + np.where(np.abs(reduced) > _SIGNIFICANT * terms, longest_move, 1)
+    move = np.abs(v) + np.where(real_slopes(p, candidate.duals) != 0, longest_move, 1)
     room = np.where(reduced > 0, v - p.lower, p.upper - v)
     return float(np.abs(reduced) @ np.minimum(room, move))
 
@@ -84,10 +95,7 @@ def duality_gap(program: Program, candidate: Candidate, longest_move: Floats) ->
     """Complementarity, dual residual and rounding: how much lower the optimal objective may be."""
     if not program.cost.any():
         return 0.0
-    is_inequality = program.is_linear & ~program.is_equality
-    candidate = candidate._replace(
-        duals=np.where(is_inequality, candidate.duals.clip(min=0), candidate.duals)
-    )
+    candidate = candidate._replace(duals=with_valid_signs(program, candidate.duals))
     gap = complementarity(program, candidate) + dual_residual(program, candidate, longest_move)
     if len(program.cones):  # For an LP, `objective_scale` allows for this rounding.
         gap += _ROUNDING * objective_terms(program, candidate.values, candidate.duals)

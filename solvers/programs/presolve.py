@@ -60,6 +60,7 @@ def implied_bounds(program: Program) -> Bounds:
         is_infinite = ~np.isfinite(largest)
         largest[is_infinite] = 0
         others = np.bincount(row, largest)[row] - largest + _ROUNDING * np.abs(largest)
+        others[np.bincount(row, largest != 0)[row] == (largest != 0)] = 0  # Zeros add no rounding.
         are_others_finite = np.bincount(row, is_infinite)[row] == is_infinite
         implied = -(offset + others) / value
         limits = are_others_finite & ~is_positive

@@ -98,6 +98,14 @@ def test_a_faint_cost_is_followed_as_far_as_its_variable_can_go(term):
         solved(with_a_faint_reward(term, None))
 
 
+def test_tiny_limits_do_not_freeze_a_variable_that_shares_rows_with_them():
+    def build():
+        z = cp.Variable(7, "z", bounds=[0, np.array([1, 1, *[1e-60] * 5])])
+        return cp.Problem(cp.Minimize(3 - cp.sum(z) + cp.max(z)))
+
+    assert solve(program_of(build)).objective == pytest.approx(2)
+
+
 def with_clarabel(monkeypatch, solve_with):
     real = clarabel.DefaultSolver
     monkeypatch.setattr(

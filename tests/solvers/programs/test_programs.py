@@ -15,6 +15,7 @@ from jotrd.solvers.programs import integers, on_highs
 from jotrd.solvers.programs.continuous import solve_if_possible
 from jotrd.solvers.programs.optimality import distances
 from jotrd.solvers.programs.postsolve import polished
+from jotrd.solvers.programs.presolve import implied_bounds
 from jotrd.solvers.programs.solving import solve
 from tests.helpers.own_problems import model_of, solved
 
@@ -86,6 +87,14 @@ def test_branching_ends_even_where_a_relaxation_is_whole(monkeypatch):
 
     monkeypatch.setattr(integers._Tree, "_by_clarabel", exactly_whole)
     assert solve(built(build).form.program).objective == pytest.approx(8**0.5)
+
+
+def test_a_loose_bound_does_not_blur_a_limit_of_zero():
+    def build():
+        z = cp.Variable(name="z", bounds=[0, 1e12])
+        return cp.Problem(cp.Maximize(z), [z <= 0])
+
+    assert implied_bounds(built(build).form.program).upper[0] == 0
 
 
 def test_a_variable_that_is_not_used_is_exactly_zero():
