@@ -105,6 +105,12 @@ class BuiltModel(Protocol):
         Whatever is not linear, and depends only on the given entries, becomes a constant.
         """
 
+    def form_holding(self, given: Floats) -> CanonicalForm:
+        """The same, but linear expressions of the given entries become constants too.
+
+        They are worked out as the user wrote them, so that M * (1 - on) is exactly 0.
+        """
+
     def current_point(self) -> Floats:
         """The values that the variables of `source` hold, as after the language's own solve."""
 

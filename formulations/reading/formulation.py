@@ -160,6 +160,15 @@ class Build:
             form = self.model.canonical_form(given)
             return form._replace(program=self.finite(form))
 
+    def hold(self, given: Floats) -> None:
+        """Replace `form` by one in which the entries of `given` that are not NaN are constants."""
+        with self.formulation.running(self.scalar):
+            form = self.model.form_holding(given)
+            p = self.finite(form)
+        held = np.append(given, np.full(len(p.cost) - len(given), np.nan))
+        fixed = p.with_fixed(~np.isnan(held), held)
+        self.form = form._replace(program=replace(fixed, is_integer=p.is_integer))
+
     def point_of(self, values: Mapping[str, Any]) -> Floats:
         """The point with these values of named variables, and NaN for all its other entries."""
         point = np.full(len(self.model.limits.lower), np.nan)

@@ -16,6 +16,7 @@ from ..programs.integers import continuous_relaxation
 from ..programs.presolve import implied_bounds
 from ..programs.rescaling import GAP
 from ..programs.solving import solve
+from .big_constants import hold_forced_integers, with_exact_limits
 
 Box = tuple[Mapping[str, Any], Mapping[str, Any]]  # Lower and upper limits on named variables.
 
@@ -72,6 +73,7 @@ def sample_at(
     """
     try:
         build = formulation.build(scalar)
+        hold_forced_integers(build)
         program = _confined(build, box) if box else build.form.program
     except UndefinedError as error:
         return Sample(undefined=str(error))
@@ -79,8 +81,13 @@ def sample_at(
     pattern = hash(((bounds.upper == 0).tobytes(), len(program.offset)))
 
     with formulation.solving(scalar):
-        if scalar is None or not program.is_integer.any():
+        if not program.is_integer.any():
             return _sample(build, solve(program, deadline), pattern)
+        if scalar is None:
+            found = solve(program, deadline)
+            if isinstance(found, Optimum) and not box:
+                found = with_exact_limits(build, found)
+            return _sample(build, found, pattern)
         relaxed = _sample(build, solve(continuous_relaxation(program), deadline), pattern)
         if relaxed.cost >= cutoff:
             return relaxed._replace(integers=b"", build=None, optimum=None)
@@ -89,6 +96,8 @@ def sample_at(
             found = _preferring(neighbours, program, found)
     values = found.values if isinstance(found, Optimum) else found.nearest
     integers = b"" if values is None else _integers_of(program, values)
+    if isinstance(found, Optimum) and not box:
+        found = with_exact_limits(build, found)
     return _sample(build, found, pattern)._replace(integers=integers, relaxed_cost=relaxed.cost)
 
 

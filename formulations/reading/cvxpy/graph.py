@@ -90,24 +90,31 @@ class Graph:
             self.structure.append((value.shape, value.dtype.kind == "c"))
         self.nodes.append(Node(expression, constant=value))
 
-    @np.errstate(all="ignore")
     def nonlinear_values(self, given: list[Any]) -> dict[int, Any]:
-        """The finite values of the atoms that are not affine, as far as `given` decides them.
+        """Those of the `atom_values` whose atoms are not affine."""
+        values = self.atom_values(given).items()
+        return {
+            k: value for k, value in values if not isinstance(self.nodes[k].expression, AffAtom)
+        }
+
+    @np.errstate(all="ignore")
+    def atom_values(self, given: list[Any]) -> dict[int, Any]:
+        """The finite values of the atoms, as far as `given` decides them.
 
         `given` has each variable's value, which holds NaN if it is not known.
         """
         known = {k: node.constant for k, node in enumerate(self.nodes) if node.constant is not None}
         pairs = zip(self.variables, map(np.asarray, given), strict=True)
         known |= {number: value for number, value in pairs if not np.isnan(value).any()}
-        nonlinear = {}
+        finite = {}
         for number, (atom, arguments, _) in enumerate(self.nodes):
             if not arguments or self.unsupported or not all(each in known for each in arguments):
                 continue
             if (value := value_at(atom, [known[each] for each in arguments])) is not None:
                 known[number] = value
-                if not isinstance(atom, AffAtom) and np.isfinite(value).all():
-                    nonlinear[number] = value
-        return nonlinear
+                if not sparse.issparse(value) and np.isfinite(value).all():
+                    finite[number] = value
+        return finite
 
 
 def constraint_name(graph: Graph, place: int) -> str:

@@ -83,6 +83,10 @@ class BuiltCvxpy:
                 return self._form(Template(Rewritten(self._graph, self.variables, folded=folded)))
         return self._form(self._templates.for_graph(self._graph, self.variables))
 
+    def form_holding(self, given: Floats) -> CanonicalForm:
+        folded = self._graph.atom_values([each.value(given) for each in self.variables])
+        return self._form(Template(Rewritten(self._graph, self.variables, folded=folded)))
+
     def quadratic_form(self) -> tuple[CanonicalForm, Any]:
         """The canonical form without its quadratic objective v' H v / 2, and H if there is one."""
         template = Template(Rewritten(self._graph, self.variables, keeps_hessian=True))

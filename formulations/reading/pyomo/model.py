@@ -118,6 +118,7 @@ class BuiltPyomo:
         rows: list[int] = []
         offsets: list[float] = []
         columns, values, equalities = [], [], []
+        self._rows.clear()
         for constraint in self.constraints:
             lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
             used, factors, shift = self._linear(constraint, body)
@@ -181,6 +182,22 @@ class BuiltPyomo:
             )
         every_row = np.arange(len(self._rows))
         return CanonicalForm(self._program, self._row_label, lambda _: every_row, self._duals)
+
+    def form_holding(self, given: Floats) -> CanonicalForm:
+        pairs = zip(self.entries, given.tolist(), strict=True)
+        held = [
+            (entry, entry.value, new)
+            for entry, new in pairs
+            if not (entry.fixed or math.isnan(new))
+        ]
+        try:
+            for entry, _, new in held:
+                entry.fix(new, skip_validation=True)
+            return self.canonical_form()._replace(program=self._read())
+        finally:
+            for entry, old, _ in held:
+                entry.unfix()
+                entry.set_value(old, skip_validation=True)
 
     def _duals(self, duals: Floats) -> dict[str, Any]:
         """A range's dual is that of its upper side less that of its lower side."""
