@@ -26,12 +26,9 @@ _TOLERANCES = (1e-6, 1e-8, 1e-9)
 _SETTINGS = {
     "limits/absgap": _SCIP_GAP / 100,  # This ends the proof of a cost of zero.
     "nlp/disable": True,  # Our descent does the work of Ipopt, in less time.
-    "constraints/nonlinear/tightenlpfeastol": False,  # It halves the nodes in a second.
+    "constraints/nonlinear/tightenlpfeastol": False,  # It would slow each node.
     # With this handler SCIP may find nothing to branch on in a difference of logarithms.
     "nlhdlr/concave/enabled": False,
-    # Branching on a whole denominator, where the duals say that it matters, closes ratios faster.
-    "constraints/nonlinear/branching/aux": 0,
-    "constraints/nonlinear/branching/dualweight": 1.0,
 }
 _LARGE_GAIN = 0.1  # After this share of the cost, SCIP starts again with units for the new point.
 _EFFORT_WITHOUT_SCIP = 3

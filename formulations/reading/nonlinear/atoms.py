@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from ..cvxpy.constants import dense
 from .expressions import Expression, maximum, minimum
 from .functions import FUNCTIONS
 
@@ -142,5 +143,6 @@ ATOMS: dict[str, Treatment] = {
     "GeoMean": _reducing(_geometric_mean),
     "log_sum_exp": _reducing(lambda _, parts: _total([each.exp() for each in parts]).log()),
     "quad_over_lin": _quadratic_over_linear,
+    "gmatmul": lambda atom, x: np.exp(dense(atom.A.value) @ np.log(x)),
     "QuadForm": _quadratic_form,
 }

@@ -118,25 +118,28 @@ class Expression:
             return weight.real, place
         return 1.0, self.place()
 
-    def _coerced(self, other: Any) -> "Expression":
+    def _coerced(self, other: "Operand") -> "Expression":
         return other if isinstance(other, Expression) else self.graph.constant(other)
 
     def _applied(self, operation: Operation, *arguments: int, number: float = 0.0) -> "Expression":
         return self.graph.at(self.graph.place(Node(operation, arguments, number)))
 
-    def __add__(self, other: Any) -> "Expression":
+    def __add__(self, other: "Operand") -> "Expression":
         return self.graph.sum([self, self._coerced(other)])
+
+    def __rmul__(self, number: complex) -> "Expression":
+        return self * number
 
     def __neg__(self) -> "Expression":
         return self * -1.0
 
-    def __sub__(self, other: Any) -> "Expression":
+    def __sub__(self, other: "Operand") -> "Expression":
         return self + -other
 
-    def __mul__(self, other: Any) -> "Expression":
-        other = self._coerced(other)
+    def __mul__(self, operand: "Operand") -> "Expression":
+        other = self._coerced(operand)
         if not other.terms:
-            factor = other.constant
+            factor: complex = other.constant
             terms = {place: weight * factor for place, weight in self.terms.items()}
             return Expression(self.graph, terms, self.constant and self.constant * factor)
         if not self.terms:
@@ -150,8 +153,8 @@ class Expression:
             return self.graph.at(left) ** 2 * (weight * other_weight)
         return self._applied("product", *sorted((left, right))) * (weight * other_weight)
 
-    def __truediv__(self, other: Any) -> "Expression":
-        other = self._coerced(other)
+    def __truediv__(self, operand: "Operand") -> "Expression":
+        other = self._coerced(operand)
         if other.is_real:
             return self * other**-1
         return self * other.conjugate() / other.squared_modulus()
@@ -165,7 +168,7 @@ class Expression:
         if exponent % 1:
             weight, place = (weight, place) if weight > 0 else (1.0, self.place())
             self.graph.domain.add(place)
-        factor, base = np.power(weight, float(exponent)), self.graph.nodes[place]
+        factor, base = float(np.power(weight, float(exponent))), self.graph.nodes[place]
         # The square of a norm or a modulus is smooth, though they are not.
         if base.operation == "abs" and exponent % 2 == 0:
             return self.graph.at(base.arguments[0]) ** exponent * factor
@@ -206,6 +209,9 @@ class Expression:
         if not self.terms:
             return self.graph.constant(np.sin(self.constant))
         return self._applied("sin", self.place())
+
+
+Operand = Expression | complex
 
 
 def maximum(parts: Sequence[Expression]) -> Expression:

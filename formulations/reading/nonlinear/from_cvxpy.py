@@ -24,20 +24,14 @@ def parts(model: Any, graph: Graph) -> Parts:
     ]
     for original, variable in zip(model.originals, model.variables, strict=True):
         reader.add_variable(original, variable.columns, variable.imaginary)
-        stated += [(original.name(), each) for each in _structure(original)]
 
     yield "the objective", Row(reader.array("the objective", problem.objective.args[0]).item())
     for name, constraint in stated:
         yield from ((name, row) for row in reader.rows(name, constraint))
+    for original in model.originals:
+        yield from ((original.name(), row) for row in reader.structure(original))
     for name, constraint in reader.domains:  # The list may grow meanwhile.
         yield from ((name, row) for row in reader.rows(name, constraint))
-
-
-def _structure(variable: Any) -> list[Any]:
-    attributes = variable.attributes
-    if attributes["PSD"] or attributes["NSD"]:
-        return [variable >> 0]
-    return [variable == variable.H] if attributes["hermitian"] or attributes["symmetric"] else []
 
 
 class _Reader:
@@ -76,6 +70,16 @@ class _Reader:
             raise unreadable(name, classes[0])
         self.domains += [(name, each) for each in expression._domain()]
         return treatment(expression, *(self.array(name, each) for each in expression.args))
+
+    def structure(self, variable: Any) -> Iterator[Row]:
+        """The rows that the attributes of a matrix variable demand."""
+        attributes, array = variable.attributes, self.array(variable.name(), variable)
+        if attributes["PSD"] or attributes["NSD"]:
+            raise unreadable(variable.name(), "a semidefinite constraint")
+        if attributes["hermitian"] or attributes["symmetric"]:
+            mirrored = array.swapaxes(-1, -2)
+            differences = array - (np.conj(mirrored) if attributes["hermitian"] else mirrored)
+            yield from (Row(each, is_equality=True) for each in differences.flat)
 
     def rows(self, name: str, constraint: Any) -> Iterator[Row]:
         """A row for each entry of a constraint."""

@@ -2,6 +2,7 @@
 
 import functools
 import math
+import re
 from collections import defaultdict
 from collections.abc import Set
 from typing import Any
@@ -106,11 +107,18 @@ class BuiltPyomo:
     def _linear(self, component: Any, body: Any) -> tuple[list[int], Any, float]:
         if isinstance(body, VarData):  # Many rows only limit one variable.
             return [self._column(body)], (1.0,), 0.0
-        form = generate_standard_repn(body, quadratic=False)
-        if not form.is_linear():
+        try:
+            form = generate_standard_repn(body, quadratic=False)
+        except ValueError as error:
+            if not re.search("(Max|Min)Expression", str(error)):  # It has no form for these.
+                raise
+            form = None
+        if form is None or not form.is_linear():
             self._nonlinear.append(component)
             for each in identify_variables(body):
                 self._column(each)
+        if form is None:
+            return [], (), 0.0
         return [self._column(each) for each in form.linear_vars], form.linear_coefs, form.constant
 
     def _read(self) -> Program:
