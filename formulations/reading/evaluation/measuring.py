@@ -9,7 +9,7 @@ from ....basics.arrays import Flags, Floats
 from ...answers import Violation
 from ..built import Variable
 from .probing import Probe, Rescaled, directions, sensitivity, variable_sizes
-from .rule import NOISE, VARIABLE_ROUNDING, relative_violation
+from .rule import CHOICE_ACCURACY, NOISE, VARIABLE_ROUNDING, relative_violation
 from .sides import OBJECTIVE, Evaluator, Sides
 from .suspects import Suspects
 
@@ -44,6 +44,9 @@ def measured(
             share = _share_of_noise(evaluator, variables, point, sides, cleaned)
             if share <= NOISE:
                 amounts[is_plain] = share if share > VARIABLE_ROUNDING else 0
+        is_faint = (amounts > 0) & (amounts <= VARIABLE_ROUNDING)
+        if is_faint.any() and _is_exact_without_dust(evaluator, variables, point, sides, is_chosen):
+            amounts[is_faint] = 0
         if labels := suspects.labels(amounts > 0):
             # This comes last, as a model that reuses its objects changes when it is built again.
             measures = probe.with_outer_scalar(measures, rescaled)
@@ -72,6 +75,39 @@ def _with_whole_numbers(evaluator: Evaluator, point: Floats) -> tuple[Floats, li
         name, device = evaluator.column_label(column)
         violations.append(Violation(f"bounds of {name}", device, float(fraction[column])))
     return np.where(fraction <= _NEARLY_WHOLE, whole, point), violations
+
+
+def _is_exact_without_dust(
+    evaluator: Evaluator,
+    variables: Sequence[Variable],
+    point: Floats,
+    sides: Mapping[Hashable, Sides],
+    is_chosen: Flags | None,
+) -> bool:
+    """Whether 0 for each entry that is lost in its variable's rounding mends all, at no cost."""
+    accuracy = np.where(
+        False if is_chosen is None else is_chosen, CHOICE_ACCURACY, VARIABLE_ROUNDING
+    )
+    sizes = variable_sizes(variables, point, evaluator.is_integer)
+    cleaned = np.where(np.abs(point) <= accuracy * sizes, 0, point)
+    after, before = evaluator.sides(cleaned), sides[OBJECTIVE]
+    change = abs(after[OBJECTIVE].difference[0] - before.difference[0])
+    if not change <= VARIABLE_ROUNDING * before.magnitude[0]:
+        return False
+    return _worst_violation(evaluator, variables, cleaned, after, is_chosen) == 0
+
+
+def _worst_violation(
+    evaluator: Evaluator,
+    variables: Sequence[Variable],
+    point: Floats,
+    sides: Mapping[Hashable, Sides],
+    is_chosen: Flags | None = None,
+) -> float:
+    if not (suspects := Suspects(sides)).wanted:
+        return 0.0
+    measures = Probe(evaluator, suspects, point).measures(variables, is_chosen)
+    return float(relative_violation(measures).max())
 
 
 def _without_culprits(
@@ -124,9 +160,10 @@ def _share_of_noise(
     is_shared = (scale > 0) & (differences(cleaned + _MAGNIFICATION * (point - cleaned)) != at_zero)
     shares = np.abs(_all_differences(sides, sides) - at_zero)[is_shared] / scale[is_shared]
     share = shares.max() if len(shares) else np.inf
-    if share <= NOISE and (suspects := Suspects(evaluator.sides(cleaned))).wanted:
-        remaining = Probe(evaluator, suspects, cleaned).measures(variables, None)
-        share = relative_violation(remaining).max(initial=share)
+    if share <= NOISE:
+        share = max(
+            share, _worst_violation(evaluator, variables, cleaned, evaluator.sides(cleaned))
+        )
     return float(share)
 
 

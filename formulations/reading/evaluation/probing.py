@@ -9,13 +9,12 @@ import numpy as np
 
 from ....basics.arrays import Flags, Floats
 from ..built import Variable
-from .rule import Measures, relative_violation
+from .rule import CHOICE_ACCURACY, Measures, relative_violation
 from .sides import Evaluator
 from .suspects import Suspects
 
 _STEP = 1e-6  # Of a finite difference, relative to the size of what moves.
 _MOVES = 8
-_CHOICE_ACCURACY = 1e-7  # An interior-point method cannot place a variable more closely.
 
 # The evaluator of the same model with its outer scalar multiplied by a factor, if there is one.
 Rescaled = Callable[[float], Evaluator | None]
@@ -45,11 +44,13 @@ class Probe:
             by_entry = self._sensitivity(entry_sizes)
         limit = np.abs(self.differences(np.where(is_integer, point, 0)))
         limit = np.where(suspects.is_matrix, 0, np.where(np.isfinite(limit), limit, side))
-        if is_chosen is not None:
-            to_chosen = [self._sensitivity(each * is_chosen) for each in (entry_sizes, sizes)]
-            explained = _CHOICE_ACCURACY * np.where(limit > 0, to_chosen[0], to_chosen[1])
-            excess = np.where(excess <= explained, 0, excess)
-        return Measures(excess, side, limit, np.fmax(overall, by_entry), by_entry)
+        found = Measures(excess, side, limit, np.fmax(overall, by_entry), by_entry)
+        if is_chosen is None:
+            return found
+        entry_error, error = (
+            CHOICE_ACCURACY * self._sensitivity(each * is_chosen) for each in (entry_sizes, sizes)
+        )
+        return found._replace(excess=np.where(excess <= entry_error, 0, excess), choice_error=error)
 
     def with_outer_scalar(self, measures: Measures, rescaled: Rescaled) -> Measures:
         """The same when the outer scalar moves too, which takes one or two more builds."""

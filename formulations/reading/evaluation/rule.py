@@ -8,7 +8,9 @@ from ....basics.arrays import Floats
 
 VARIABLE_ROUNDING = 1e-11  # In the variables of an answer, after a long calculation.
 TERM_ROUNDING = 1e-14  # In adding up the terms of a constraint.
+CHOICE_ACCURACY = 1e-7  # An interior-point method cannot place a variable more closely.
 NOISE = 1e-6  # What a numerical solver may leave in place of a zero.
+_SMALLEST = np.finfo(float).tiny  # A violation must not underflow to 0.
 
 
 class Measures(NamedTuple):
@@ -21,6 +23,8 @@ class Measures(NamedTuple):
         sensitivity: the first-order change in left - right when every continuous variable, and
             the outer scalar, moves by the size of its own largest entry.
         entry_sensitivity: the same when each entry moves by its own size.
+        choice_error: what the inaccuracy of variables that were chosen for the answer explains,
+            when each is measured by its largest entry.
     """
 
     excess: Floats
@@ -28,24 +32,30 @@ class Measures(NamedTuple):
     limit: Floats
     sensitivity: Floats
     entry_sensitivity: Floats
+    choice_error: Floats | float = 0.0
 
 
 def relative_violation(measures: Measures) -> Floats:
     """How badly each constraint is broken: 0 for rounding, and otherwise up to 1.
 
-        rounding  = 1e-11 sensitivity + 1e-14 side
+        rounding  = 1e-11 entry_sensitivity + 1e-14 side
         violation = max(excess / sensitivity, excess / max(side, limit))  if excess > rounding
 
     The first ratio is a backward error: how far the answer must move to be feasible. No constant
     enters it, so no big M can hide a violation. The second keeps a limit meaningful when it is far
     below the terms beside it. It is left out if no limit is stated and the smaller side is zero or
-    noise. A stated limit also sets the scale of the entries that it bounds, so their rounding is
-    judged by `entry_sensitivity`.
+    noise.
+
+    Where no limit is stated, the rounding of a large entry may explain the excess in a small one.
+    Such a violation is at most 1e-11. It is not 0, or one huge entry would let an answer break
+    constraints on the others and become the reference.
     """
-    excess, side, limit, sensitivity, entry_sensitivity = measures
+    excess, side, limit, sensitivity, entry_sensitivity, choice_error = measures
     has_limit = limit > TERM_ROUNDING * side
-    rounding = VARIABLE_ROUNDING * np.where(has_limit, entry_sensitivity, sensitivity)
     has_two_sides = has_limit | (side - excess > NOISE * sensitivity)
     scale = np.where(has_two_sides, np.minimum(sensitivity, np.maximum(side, limit)), sensitivity)
-    violation = np.where(excess > rounding + TERM_ROUNDING * side, np.minimum(excess / scale, 1), 0)
+    beyond_terms = excess - TERM_ROUNDING * side
+    is_faint = ~has_limit & (beyond_terms <= np.fmax(VARIABLE_ROUNDING * sensitivity, choice_error))
+    violation = np.clip(excess / scale, _SMALLEST, np.where(is_faint, VARIABLE_ROUNDING, 1))
+    violation = np.where(beyond_terms > VARIABLE_ROUNDING * entry_sensitivity, violation, 0)
     return np.where(np.isfinite(excess), violation, np.inf)

@@ -68,6 +68,7 @@ def about(expected):
         (lambda x: x[1] >= 0, [2, -2e-9], 1e-9),
         (lambda x: x[1] + x[2] <= 0, [1, 3e-9, -1e-9], 1e-9),
         (lambda x: x[1] <= x[2], [1, 2e-4, 1e-4], 1 / 2),
+        (lambda x: x[1] <= x[2], [1, 2e-16, 1e-16], 0),
     ],
 )
 def test_violation(judged, constraint, x, expected):
@@ -221,6 +222,25 @@ def test_only_the_inaccuracy_of_a_chosen_variable_is_excused(excess, is_broken):
     built, point = Formulation(model_of(build), "cvxpy", {}).build(None), np.r_[1e12, 1 + excess]
     assert built.evaluate(point).violation == about(excess)
     assert bool(built.evaluate(point, np.ones(2, bool)).violations) == is_broken
+
+
+@both_languages
+@pytest.mark.parametrize(("price", "is_exact"), [(1, True), (1e9, False)])
+def test_an_entry_is_no_noise_if_the_objective_feels_it(judged, price, is_exact):
+    found = judged(lambda x: [x[1] >= 0], {"x": [1, -1e-14]}, lambda x: x[0] + price * x[1])
+    assert (found.violation == 0) == is_exact
+    assert found.violation < 1e-13
+
+
+@pytest.mark.parametrize("is_chosen", [None, np.r_[True, True, False]])
+@pytest.mark.parametrize("big_m", [1e8, 1e13])
+def test_a_big_m_on_a_relaxed_choice_leaves_the_answer_inexact(big_m, is_chosen):
+    def build():
+        x, p = cp.Variable(2, "x"), cp.Variable(name="p")
+        return cp.Problem(cp.Minimize(cp.sum(x) - p), [p <= big_m * x[1]])
+
+    built = Formulation(model_of(build), "cvxpy", {}).build(None)
+    assert 0 < built.evaluate(np.r_[1, 0, 0.1], is_chosen).violation < 1e-8
 
 
 def test_a_perspective_has_its_value_and_its_domain_at_any_scale():
