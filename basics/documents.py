@@ -14,6 +14,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from .atomic import PathLike
 from .errors import InputError, shown, unknown
 from .file_text import decode, read_bytes, suffix_of
+from .printable import printable
 
 _EXPECTED = {
     "float_type": "a number",
@@ -97,8 +98,7 @@ def check_format(version: object, newest: int) -> None:
 
 def toml_comment(comment: str) -> str:
     """Any text as comment lines for the top of a TOML file."""
-    lines = ("".join(filter(str.isprintable, line)) for line in comment.splitlines())
-    return "".join(f"# {line}\n" for line in lines)
+    return "".join(f"# {printable(line)}\n" for line in comment.splitlines())
 
 
 def toml_key(key: str) -> str:

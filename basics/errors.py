@@ -7,6 +7,8 @@ from contextlib import contextmanager, suppress
 from contextvars import ContextVar
 from decimal import Decimal
 
+from .printable import printable_line
+
 _place = ContextVar("place", default="")
 
 
@@ -104,9 +106,9 @@ def counted(count: int, noun: str) -> str:
 
 
 def describe(error: BaseException) -> str:
-    """A failure in one line."""
+    """A failure in one line, without the escape codes that a user's code may have put in it."""
     is_ours = isinstance(error, SolverError | InputError)
-    return " ".join((str(error) if is_ours else f"{type(error).__name__}: {error}").split())
+    return printable_line(str(error) if is_ours else f"{type(error).__name__}: {error}")
 
 
 def seven_digits(number: float) -> str:

@@ -6,7 +6,13 @@ import re
 _ESCAPE_CODE = re.compile(r"(\x1b\[|\x9b)[0-?]*[ -/]*[@-~]|\x1b\][^\x07\x1b]*(\x07|\x1b\\)")
 
 
+def printable(text: str) -> str:
+    """The text without escape codes, and with `?` for any other control character."""
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else "?" for c in _ESCAPE_CODE.sub("", text))
+
+
 def printable_line(text: str) -> str:
-    """One line without escape codes, and with `?` for any other control character."""
-    line = " ".join(_ESCAPE_CODE.sub("", text).split())
-    return line if line.isprintable() else "".join(c if c.isprintable() else "?" for c in line)
+    """The same for text of several lines, which are joined by spaces."""
+    return printable(" ".join(text.split())).strip()

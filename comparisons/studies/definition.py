@@ -4,7 +4,7 @@ import functools
 import hashlib
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -236,7 +236,7 @@ def source_file(solver: str) -> str:
     return source if source.endswith(".py") else ""
 
 
-def spelled(values: Cell) -> str:
+def spelled(values: Mapping[str, Any]) -> str:
     """Settings as a message names them."""
     return ", ".join(f"{key} = {value!r}" for key, value in values.items())
 

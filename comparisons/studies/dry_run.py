@@ -5,8 +5,7 @@ from collections import defaultdict
 from collections.abc import Collection
 from typing import Any
 
-from ...basics.errors import InputError, SolverError, located
-from ...basics.printable import printable_line
+from ...basics.errors import InputError, SolverError, describe, located
 from ...solvers.solver import Solver, options_for
 from .definition import Study, spelled
 
@@ -44,7 +43,7 @@ def _start(solver: Solver, options: dict[str, Any]) -> None:
         try:
             solver.function.start(**options)
         except (InputError, SolverError) as error:
-            raise InputError(printable_line(str(error))) from None
+            raise InputError(describe(error)) from None
 
 
 def _try_on_cells(study: Study, solver: Solver, options: dict[str, Any], cells: list[int]) -> None:
@@ -66,5 +65,5 @@ def _objection(study: Study, solver: Solver, options: dict[str, Any], cell: int)
         with contextlib.suppress(SolverError):
             problem.propose(solver, instance, options | options_for(solver, _BRIEF))
     except InputError as error:
-        return printable_line(str(error))
+        return describe(error)
     return None

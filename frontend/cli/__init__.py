@@ -1,19 +1,21 @@
 """The `jotrd` command. Commands import what they need when they run, to start quickly."""
 
+import logging
 import os
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Annotated
 
 import typer
 
-from ...basics.errors import InfeasibleError, InputError, SolverError
+from ...basics.errors import InfeasibleError, InputError, NotApplicableError, SolverError
 from ...formulations.offloading.scenarios import input_warnings
 from . import comparing, drawing, importing, listing, modelling, solving, studying
 from .help_pages import Commands, GroupedCommand
 from .options import Command
 from .streams import guarded_stdout, messages_on_stderr, reserve_stdout
+
+_log = logging.getLogger("jotrd")
 
 app = typer.Typer(
     cls=Commands,
@@ -69,12 +71,17 @@ def main(arguments: list[str] | None = None) -> None:
             with guarded_stdout():
                 app(arguments, prog_name="jotrd")
         except InputError as error:
-            print(f"error: {error}", file=sys.stderr)
+            _log.error("error: %s", error)
             raise SystemExit(2) from None
         except SolverError as error:
-            cause = error if isinstance(error, InfeasibleError) else f"the solver failed: {error}"
-            print(f"error: {cause}", file=sys.stderr)
+            _log.error("error: %s", _in_words(error))
             raise SystemExit(1) from None
+
+
+def _in_words(error: SolverError) -> str:
+    if isinstance(error, NotApplicableError):
+        return f"the solver does not apply: {error}"
+    return str(error) if isinstance(error, InfeasibleError) else f"the solver failed: {error}"
 
 
 @contextmanager

@@ -170,6 +170,7 @@ def compare(
                 validation = validate(
                     comparer, trials, pool, keep_solutions=bool(files), progress=progress
                 )
+            validation.settings = {key: settings[key] for key in KEYS if key in settings}
             _forget_times(validation, len(stored))
             _print(validation, len(read), as_json)
             if report:
@@ -179,12 +180,11 @@ def compare(
             from ..workflows.saving import save_counterexamples
 
             again = flags_to_repeat(validation, model_name, assignments)
-            validation.settings = {key: settings[key] for key in KEYS if key in settings}
             save_counterexamples(validation, save, max_saved, again, pool)
     if plot:
         _plot(validation, plot)
-    if strict or problem.fixed:
-        _refuse_an_empty_test(validation)
+    if (strict or problem.fixed) and (cause := validation.why_untested()):
+        raise InputError(f"{cause}, so {'--at' if problem.fixed else '--strict'} checked nothing")
     raise typer.Exit(1 if strict and not validation.agrees else 0)
 
 
@@ -234,19 +234,6 @@ def _print(validation: "Validation", read_count: int, as_json: bool) -> None:
     else:
         show_validation(validation)
     sys.stdout.flush()  # It must not wait in a pipe's buffer while counterexamples are shrunk.
-
-
-def _refuse_an_empty_test(validation: "Validation") -> None:
-    summaries, words = validation.summaries(), validation.comparer.problem.words
-    if any(summary.scenarios or summary.not_applicable for summary in summaries):
-        return
-    cause = f"every solver was skipped on every {words.instance}"
-    if validation.comparer.problem.fixed:
-        cause += f" ({validation.findings[0][0].result.verdict})"
-    if any(summary.no_plan for summary in summaries):
-        cause = f"no {words.instance} has a feasible {words.solution}"
-    flag = "--at" if validation.comparer.problem.fixed else "--strict"
-    raise InputError(f"{cause}, so {flag} checked nothing")
 
 
 def _plot(validation: "Validation", path: Path) -> None:

@@ -9,6 +9,7 @@ from contextlib import contextmanager, redirect_stderr, redirect_stdout, suppres
 from typing import Any
 
 from ...basics.atomic import write_error
+from ...basics.printable import printable
 
 _CLOSED_PIPE = 141  # What a shell reports for a program that SIGPIPE ends.
 _IS_WINDOWS = os.name == "nt"
@@ -87,6 +88,13 @@ def guarded_stdout() -> Iterator[None]:
             stdout.flush()
 
 
+class _PrintableFormatter(logging.Formatter):
+    """A message may quote a user's file or code, whose escape codes would command the terminal."""
+
+    def format(self, record: logging.LogRecord) -> str:
+        return "\n".join(map(printable, super().format(record).splitlines()))
+
+
 @contextmanager
 def messages_on_stderr() -> Iterator[None]:
     """Show our log, each warning once. The work goes on if nobody can be told."""
@@ -102,6 +110,7 @@ def messages_on_stderr() -> Iterator[None]:
     stderr: Any = _Guarded(sys.stderr, is_needed=False)
     logger, handler = logging.getLogger("jotrd"), logging.StreamHandler(stderr)
     handler.addFilter(is_news)
+    handler.setFormatter(_PrintableFormatter())
     logger.addHandler(handler)
     logger.setLevel(logging.INFO)
     try:

@@ -1,11 +1,12 @@
 """The public functions that decide who is right: `compare`, `cross_validate` and `check`."""
 
+import difflib
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
 from ...basics.atomic import PathLike
-from ...basics.errors import InputError, located, positive_number, whole_number
+from ...basics.errors import InputError, located, positive_number, unknown, whole_number
 from ...basics.parallel import Workers
 from ...basics.trials import Trial
 from ...comparisons.problems.choosing import problem_of
@@ -24,6 +25,8 @@ from ...formulations.reading.faults import ModelError
 from ...formulations.user_model import ModelLike
 
 Instances = Scenario | Mapping[str, Any] | Iterable[Scenario | Mapping[str, Any]]
+
+_MISSPELT = 0.8  # By difflib, no option of a solver is so like a scenario setting.
 
 
 def compare(
@@ -120,7 +123,8 @@ def cross_validate(
         `.objections()` names each solver that never applied, or whose mean gap is over the limit.
 
     Raises:
-        InputError: a solver, an option or a family is unknown, or the model is faulty.
+        InputError: a solver, an option or a family is unknown, the model is faulty, or `at` is out
+            of range on every instance.
 
     Examples:
         >>> def slow_broadcast(scenario):
@@ -130,14 +134,25 @@ def cross_validate(
         (False, 1)
     """
     problem = at_value(problem_of(model, tolerance), at, seed)
-    settings = {key: options.pop(key) for key in KEYS if key in options}
+    settings = _taken_settings(options)
     trials = trials_of(problem, scenarios, count, seed, families, size, settings)
     requirement = Requirement(max_gap, max_mean_gap, local)
     comparer = Comparer(problem, solvers, tolerance, options, requirement)
     if scenarios is not None:
         trials = (_checked(comparer, trial) for trial in trials)
     with Workers(workers, includes_caller=True) as pool:
-        return replace(validate(comparer, trials, pool), workers=workers, settings=settings)
+        validation = replace(validate(comparer, trials, pool), workers=workers, settings=settings)
+    if problem.fixed and (cause := validation.why_untested()):
+        raise InputError(f"{cause}, so at={at!r} checked nothing")
+    return validation
+
+
+def _taken_settings(options: dict[str, Any]) -> dict[str, Any]:
+    """Remove the scenario settings from the options. What is left is for the solvers."""
+    for key in options.keys() - KEYS:
+        if difflib.get_close_matches(key, KEYS, cutoff=_MISSPELT):
+            raise unknown("setting", key, KEYS)
+    return {key: options.pop(key) for key in KEYS if key in options}
 
 
 def trials_of(

@@ -51,6 +51,12 @@ def save_counterexamples(
                 "Saved %d of the %d disagreements of %s. Use --max-saved to save more.",
                 *(most, summary.disagreements, summary.solver),
             )
+        if not summary.disagreements and validation.is_over_the_mean(summary):
+            _log.info(
+                "Nothing is saved for %s, as only its mean is over a limit. Add --max-gap to save "
+                "its largest gaps.",
+                summary.solver,
+            )
 
 
 def _solvers_to_rerun(comparer: Comparer, place: int, finding: Finding) -> list[Solver]:

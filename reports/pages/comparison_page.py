@@ -5,6 +5,7 @@ from pathlib import Path
 import pandas as pd
 
 from ...basics.errors import counted, percent
+from ...comparisons.studies.definition import spelled
 from ...comparisons.validation.bulk.cross_validation import Validation
 from ...comparisons.validation.requirement import Requirement
 from ..figures.charts import Chart
@@ -14,13 +15,14 @@ from .page import Section, write_page
 from .worst_results import verdicts_section, worst_instances
 
 _SHARES = {"optimal_share": "optimal", "infeasible_share": "infeasible", "failed_share": "failed"}
+_COUNTS = ("locally_optimal", "inconclusive", "not_applicable")  # Shown unless all are zero.
 _GAPS = {
     "gap_mean": "mean gap",
     "gap_median": "median gap",
     "gap_p90": "90% gap",
     "gap_p99": "99% gap",
+    "gap_max": "largest gap",
 }
-_GAPS |= {"gap_max": "largest gap"}
 _RESULT_FIELDS = ("solver", "outcome", "gap", "feasible", "seconds")
 
 
@@ -58,9 +60,10 @@ def _lead(validation: Validation, rows: pd.DataFrame, seed: int | None) -> str:
         f"it is feasible and its gap is at most {validation.comparer.tolerance:g}."
     )
     lead += _required(validation.comparer.requirement)
+    if validation.settings:
+        lead += f" Every {words.instance} has {spelled(validation.settings)}."
     if problem.parameters:
-        values = ", ".join(f"{key} = {value}" for key, value in problem.parameters.items())
-        lead += f" The model's parameters are {values}."
+        lead += f" The model's parameters are {spelled(problem.parameters)}."
     if apart := rows.loc[rows["outcome"] == "no_plan", "problem"].nunique():
         lead += f" No solver found a feasible {words.solution} for {apart:,} of them."
     return lead
@@ -77,7 +80,7 @@ def _required(requirement: Requirement) -> str:
 def _overview(validation: Validation, rows: pd.DataFrame) -> Section:
     words, summaries = validation.comparer.problem.words, pd.DataFrame(validation.summaries())
     columns = {"solver": "solver", "scenarios": "ran", **_SHARES}
-    columns |= {name: name for name in ("inconclusive", "not_applicable") if summaries[name].any()}
+    columns |= {name: name for name in _COUNTS if summaries[name].any()}
     columns |= {**_GAPS, "seconds_median": "median time (s)"}
     formats = dict.fromkeys(_SHARES.values(), ".1%") | dict.fromkeys(_GAPS.values(), ".1e")
     caption = (

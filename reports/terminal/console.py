@@ -11,6 +11,8 @@ from rich.console import Console, JustifyMethod
 from rich.table import Table
 from rich.text import Text
 
+from ...basics.printable import printable
+
 if TYPE_CHECKING:
     from ..tables import Table as ReportTable
 
@@ -27,10 +29,9 @@ def _console() -> Console:
 
 def styled(text: str, style: str = "") -> Text:
     """Literal text, without the control characters that could command a terminal."""
-    printable = "".join(c if c.isprintable() else "?" for c in text)
     # What the locale lacks is escaped here, so that names stay apart and columns straight.
     encoding = getattr(sys.stdout, "encoding", None) or "utf-8"
-    return Text(printable.encode(encoding, "backslashreplace").decode(encoding), style)
+    return Text(printable(text).encode(encoding, "backslashreplace").decode(encoding), style)
 
 
 def say(text: str, style: str = "") -> None:

@@ -96,7 +96,7 @@ def show_validation(validation: "Validation") -> None:
     for place, summary in enumerate(summaries):
         _show_exceptions(validation, place, summary)
     _show_objections(validation)
-    if validation.agrees:
+    if validation.agrees and not validation.why_untested():
         say(_approval(validation.comparer.requirement), "green")
 
 

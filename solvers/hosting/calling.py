@@ -49,8 +49,9 @@ class Question(NamedTuple):
 def raised(error: BaseException) -> SolverError:
     """What the user's code raised, and on which line."""
     frame = traceback.extract_tb(error.__traceback__)[-1]
-    # A syntax error names its own place; its frame is only where we compiled the file.
-    is_real = Path(frame.filename).is_file() and not isinstance(error, SyntaxError)
+    # The last frame is ours if the file has a syntax error, or the arguments do not fit.
+    is_ours = isinstance(error, SyntaxError) or frame.filename == __file__
+    is_real = Path(frame.filename).is_file() and not is_ours
     place = f" ({Path(frame.filename).name}, line {frame.lineno})" if is_real else ""
     return SolverError(f"it raised {type(error).__name__}: {error}{place}")
 

@@ -63,12 +63,29 @@ class Validation:
                     f"{each.solver} never applied: it returned NOT_APPLICABLE on "
                     f"{counted(each.not_applicable, noun)}, and was tested on none"
                 )
-            if limit is not None and each.gap_mean > max(limit, self.comparer.tolerance):
+            if limit is not None and self.is_over_the_mean(each):
                 found.append(
                     f"the mean gap of {each.solver} is {percent(each.gap_mean)}, over the limit "
                     f"of {percent(limit)}"
                 )
         return found
+
+    def is_over_the_mean(self, summary: Summary) -> bool:
+        """Whether a solver's mean gap is limited, and over that limit."""
+        limit = self.comparer.requirement.max_mean_gap
+        return limit is not None and summary.gap_mean > max(limit, self.comparer.tolerance)
+
+    def why_untested(self) -> str | None:
+        """Why no solver was tested on any instance, if none was."""
+        summaries, problem = self.summaries(), self.comparer.problem
+        if any(summary.scenarios or summary.not_applicable for summary in summaries):
+            return None
+        if any(summary.no_plan for summary in summaries):
+            return f"no {problem.words.instance} has a feasible {problem.words.solution}"
+        cause = f"every solver was skipped on every {problem.words.instance}"
+        if problem.fixed and self.findings[0]:
+            cause += f" ({self.findings[0][0].result.verdict})"
+        return cause
 
     def disagreements(self, solver: Solver) -> list[Finding]:
         """The solver's disagreements: the worst of each family and outcome first, then the rest."""
