@@ -115,8 +115,14 @@ class OwnData(Modelled):
         return Solutions(solver.name, solutions, broken=broken, **run_columns.fields())
 
     def _scaled(self, solution: Solution, factor: float) -> Any:
-        scalar = self.model.outer_scalar
-        values = {k: v if k == scalar else v * factor for k, v in solution.variables.items()}
+        # The entries move unevenly, as one factor for all would leave a sum like H @ w at zero.
+        scalar, rng = self.model.outer_scalar, np.random.default_rng(0)
+        values = {
+            name: value
+            if name == scalar
+            else value * factor ** rng.uniform(0.5, 1, np.shape(value))
+            for name, value in solution.variables.items()
+        }
         return self.evaluate(solution.data, Answer(values), solution.solver)
 
 
