@@ -13,6 +13,7 @@ from ...basics.errors import SolverError, listed, shown
 from ...formulations.answers import AnswerError, Evaluation, Violation, as_numbers
 from ...formulations.reading.built import Variable
 from ...formulations.reading.errors import UndefinedError
+from ...formulations.reading.evaluation.measuring import is_objective_noise
 from ...formulations.reading.formulation import Build, Formulation
 from ...formulations.reading.model import Instance, LoadedModel
 from ...formulations.solution import FEASIBILITY_TOLERANCE
@@ -65,6 +66,18 @@ def evaluate(
         return first
     violations = [*first.violations, *_range_violations(formulations[0], scalar)]
     return first._replace(violations=sorted(violations, key=lambda each: -each.excess))
+
+
+def has_noise_for_objective(
+    model: LoadedModel, instance: Instance, values: Mapping[str, Any], time_limit_s: float
+) -> bool:
+    """Whether the objective of an answer that has been evaluated is 0 but for noise."""
+    build = Formulation(model, model.languages[0], instance).build(_scalar_of(model, values))
+    if np.isnan(point := build.point_of(values)).any():
+        with np.errstate(all="ignore"):
+            point, *_ = _best_choice(build, point, time.monotonic() + time_limit_s)
+    with build.formulation.running(build.scalar):
+        return is_objective_noise(build.evaluator, build.model.variables, point)
 
 
 def _scalar_of(model: LoadedModel, values: Mapping[str, Any]) -> float | None:

@@ -57,3 +57,9 @@ def bound_sides(
         "lower": Sides(lower - point, np.abs(lower) + np.abs(point), "<=", label),
         "upper": Sides(point - upper, np.abs(upper) + np.abs(point), "<=", label),
     }
+
+
+def all_differences(sides: Mapping[Hashable, Sides], like: Mapping[Hashable, Sides]) -> Any:
+    """The objective, and then left - right for each constraint that `like` has, as one array."""
+    keys = dict.fromkeys([OBJECTIVE, *like])
+    return np.concatenate([sides[key].difference.ravel() for key in keys])

@@ -6,7 +6,7 @@ import pyomo.environ as pyo
 import pytest
 
 from jotrd.formulations.reading.formulation import Build, Formulation
-from jotrd.solvers.any_model.completing import evaluate
+from jotrd.solvers.any_model.completing import evaluate, has_noise_for_objective
 from tests.helpers.own_problems import model_of
 
 
@@ -241,6 +241,30 @@ def test_a_big_m_on_a_relaxed_choice_leaves_the_answer_inexact(big_m, is_chosen)
 
     built = Formulation(model_of(build), "cvxpy", {}).build(None)
     assert 0 < built.evaluate(np.r_[1, 0, 0.1], is_chosen).violation < 1e-8
+
+
+@pytest.mark.parametrize(
+    ("rest", "limit", "is_noise"),
+    [(1e-9, 4e6, True), (-1e-9, 4e6, True), (1, 4e6, False), (1e-9, 3e6, False)],
+)
+def test_a_whole_objective_may_be_the_remainder_of_a_binding_constraint(rest, limit, is_noise):
+    def build():
+        sent, unsent = cp.Variable(name="sent"), cp.Variable(name="unsent", nonneg=True)
+        return cp.Problem(cp.Minimize(unsent), [sent + unsent >= limit])
+
+    model, values = model_of(build), {"sent": 4e6, "unsent": rest}
+    assert has_noise_for_objective(model, {}, values, 1) == is_noise
+    violation = evaluate(model, {}, values).violation
+    assert 0 < violation < 1e-11 if rest < 0 else violation == 0
+
+
+@pytest.mark.parametrize(("floor", "is_noise"), [(0, True), (1e-17, False)])
+def test_a_whole_objective_may_be_an_entry_that_is_noise(floor, is_noise):
+    def build():
+        x = cp.Variable(2, "x")
+        return cp.Problem(cp.Minimize(x[1]), [x >= floor])
+
+    assert has_noise_for_objective(model_of(build), {}, {"x": [1, 1e-17]}, 1) == is_noise
 
 
 def test_a_perspective_has_its_value_and_its_domain_at_any_scale():
