@@ -134,7 +134,7 @@ def _at_the_implied_bound(program: Program, bounds: Bounds, units: Units) -> Opt
     found = solve_if_possible(program.with_fixed(is_costly, ideal))
     return found and found._replace(
         duals=np.zeros(len(program.offset)),
-        scale=found.scale or CONIC_SHARE * least_term(program, units.column),
+        scale=found.scale if found.objective else CONIC_SHARE * least_term(program, units.column),
     )
 
 

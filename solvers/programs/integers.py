@@ -33,6 +33,7 @@ _FRACTIONAL = 1e-6  # An interior-point method leaves a whole number closer than
 _ROUNDING_PERIOD = 10  # Rounding seldom improves the incumbent, so only some nodes try it.
 _HIGHS_RESIDUAL = 2e-10  # Twice its feasibility tolerance, and a fifth of an answer's.
 _MAX_LOOSENESS = 1e3  # An implied bound further above a variable's fitted size is a big M.
+_MODEST_RANGE = 1e3
 
 
 class _Relaxation(NamedTuple):
@@ -61,6 +62,24 @@ def continuous_relaxation(program: Program) -> Program:
 def solve_mixed_integer(program: Program, deadline: float, gap: float = GAP) -> Optimum | None:
     """The best integer solution with its lower bound, or None if the solver finds none."""
     return _Tree(program, deadline, max(gap, INTEGER_GAP)).search()
+
+
+def _with_modest_integers(program: Program) -> Program:
+    """The program with each very wide range of an integer cut down, for choosing units.
+
+    An integer's unit is always 1. If a loose bound of 1e9 on it set the units of other variables,
+    its own coefficients would fall below HiGHS's tolerances.
+    """
+    p, nearest = program, np.clip(0, program.lower, program.upper)
+    lower, upper = (
+        np.where(
+            p.is_integer & np.isfinite(bound),
+            bound.clip(nearest - _MODEST_RANGE, nearest + _MODEST_RANGE),
+            bound,
+        )
+        for bound in (p.lower, p.upper)
+    )
+    return replace(p, lower=lower, upper=upper)
 
 
 def _within_tolerance(program: Program) -> Optimum | None:
@@ -171,7 +190,7 @@ class _Tree:
         origin = np.where(is_fixed, node.lower, 0)
         rest = node.substituted(origin, np.where(is_fixed, 0.0, 1.0))
         limited = with_cutoff(rest, self._incumbent.objective) if self._incumbent else rest
-        by_bounds, *_, fitted = first_units(rest, implied_bounds(limited))
+        by_bounds, *_, fitted = first_units(rest, implied_bounds(_with_modest_integers(limited)))
         units = by_bounds._replace(
             column=np.minimum(by_bounds.column, _MAX_LOOSENESS * fitted.column)
         )

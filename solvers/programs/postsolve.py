@@ -7,7 +7,7 @@ from scipy import sparse
 
 from ...basics.arrays import Floats
 from ...formulations.programs.program import Program
-from .presolve import implied_bounds, presolved
+from .presolve import Bounds, implied_bounds, presolved
 
 # An interior-point method ends about 1e-10 from an active limit, relative to the numbers beside it.
 _ACTIVE = 1e-8
@@ -23,16 +23,31 @@ def polished(program: Program, values: Floats, magnitudes: Floats) -> Floats:
     then take the least relative step d that restores the broken rows: minimise |d / v| subject to
     A_active (v + d) + offset = 0.
     """
-    from scipy.sparse.linalg import lsqr
-
     p, bounds = program, implied_bounds(program)
     values = values.clip(bounds.lower, bounds.upper)
+    snapped = _snapped(bounds, values, magnitudes)
+    # A loose bound can make a real value look like noise. Putting that at 0 changes the objective,
+    # or breaks a row that has a limit of its own.
+    is_broken = p.violations(snapped) > p.violations(values) + _NEARBY * p.row_magnitudes(values)
+    change = abs(p.objective(snapped) - p.objective(values))
+    if np.any(is_broken & (p.offset != 0)) or change > _NEARBY * p.objective_magnitude(values):
+        snapped = _snapped(bounds, values, np.abs(values))
+    return _projected(p, bounds, snapped)
+
+
+def _snapped(bounds: Bounds, values: Floats, magnitudes: Floats) -> Floats:
     at_lower, at_upper = (
         np.abs(values - bound) <= _ACTIVE * np.where(bound == 0, magnitudes, np.abs(values))
         for bound in (bounds.lower, bounds.upper)
     )
-    values = np.where(at_lower, bounds.lower, np.where(at_upper, bounds.upper, values))
-    step = np.where(at_lower | at_upper | p.is_integer, 0, np.abs(values))
+    return np.where(at_lower, bounds.lower, np.where(at_upper, bounds.upper, values))
+
+
+def _projected(p: Program, bounds: Bounds, values: Floats) -> Floats:
+    from scipy.sparse.linalg import lsqr
+
+    is_held = (values == bounds.lower) | (values == bounds.upper) | p.is_integer
+    step = np.where(is_held, 0, np.abs(values))
 
     # Each cone counts as one row, its tangent plane, in the place of its first row.
     place, normal = np.arange(len(p.offset)), np.ones(len(p.offset))

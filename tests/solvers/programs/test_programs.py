@@ -135,6 +135,38 @@ def test_polishing_moves_a_point_into_its_cones(function):
     assert inside == pytest.approx(outside, rel=1e-7)
 
 
+def test_polishing_does_not_take_a_real_value_for_noise():
+    def build():
+        x = cp.Variable(2, "x", bounds=[0, 1e15])
+        return cp.Problem(cp.Minimize(cp.square(x[0])), [cp.sum(x) >= 3, x[1] <= 2])
+
+    program = built(build).form.program
+    values = solve(program).values
+    assert polished(program, values, np.array([1, 1e15, 0])) == pytest.approx([1, 2, 1])
+
+
+def test_a_loose_bound_on_integers_does_not_set_the_other_units():
+    def build():
+        blocks = cp.Variable(3, "blocks", integer=True, bounds=[np.array([17, 5, 21]), 1e9])
+        band_hz = cp.Variable(name="band_hz", bounds=[0, 1e20])
+        return cp.Problem(cp.Minimize(4e-21 * band_hz), [band_hz == 180e3 * cp.sum(blocks)])
+
+    found = solved(build, time_limit_s=5)
+    assert (found.status, list(found.variables["blocks"])) == ("optimal", [17, 5, 21])
+
+
+def test_a_norm_of_zero_is_not_refuted_by_the_rounding_of_its_terms():
+    gain = np.array([0.35 + 0.82j, 0.33 - 1.3j, 0.91 + 0.45j]) * 1e3
+
+    def build():
+        b = cp.Variable(3, "b", complex=True)
+        return cp.Problem(cp.Minimize(cp.norm(cp.multiply(gain, b) - 1)), [cp.abs(b) <= 1])
+
+    found = solved(build)
+    assert found.status == "optimal"
+    assert found.objective < 1e-14
+
+
 def test_the_languages_answer_gains_nothing_by_a_tiny_violation(monkeypatch):
     def build():
         z = cp.Variable(2, "z", nonneg=True)
