@@ -1,10 +1,8 @@
 """The command that compares solvers."""
 
 import logging
-import sys
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -16,6 +14,7 @@ from ...basics.trials import Trial
 from ...comparisons.problems.gaps import TOLERANCE
 from ...formulations.offloading.random.families import FAMILIES
 from ...formulations.offloading.scenarios.parameters import KEYS
+from .comparison_output import forget_times, plot_findings, print_findings
 from .modelling import Assignments, ModelName, Size, chosen_problem
 from .options import (
     AsJson,
@@ -30,12 +29,11 @@ from .options import (
     protect_inputs,
     with_file_flags,
 )
-from .output import print_json, progress_bar
+from .output import progress_bar
 from .repeating import flags_to_repeat
 
 if TYPE_CHECKING:
     from ...comparisons.problems.interface import Problem
-    from ...comparisons.validation.bulk.cross_validation import Validation
 
 _log = logging.getLogger("jotrd")
 
@@ -171,8 +169,8 @@ def compare(
                     comparer, trials, pool, keep_solutions=bool(files), progress=progress
                 )
             validation.settings = {key: settings[key] for key in KEYS if key in settings}
-            _forget_times(validation, len(stored))
-            _print(validation, len(read), as_json)
+            forget_times(validation, len(stored))
+            print_findings(validation, len(read), as_json)
             if report:
                 write_comparison_page(report, validation, None if files else seed)
                 _log.info("Report: %s", report / "index.html")
@@ -182,7 +180,7 @@ def compare(
             again = flags_to_repeat(validation, model_name, assignments)
             save_counterexamples(validation, save, max_saved, again, pool)
     if plot:
-        _plot(validation, plot)
+        plot_findings(validation, plot)
     if (strict or problem.fixed) and (cause := validation.why_untested()):
         raise InputError(f"{cause}, so {'--at' if problem.fixed else '--strict'} checked nothing")
     raise typer.Exit(1 if strict and not validation.agrees else 0)
@@ -216,34 +214,3 @@ def _trials(
     for key in settings.keys() & {"encoding", "sheet"}:
         raise InputError(f"--{key} is for files, not for --random")
     return problem.instances.trials(random, seed=seed, **of_draws, **settings)
-
-
-def _forget_times(validation: "Validation", stored_count: int) -> None:
-    """Stored answers have the first rows. The time to look one up is not its solver's."""
-    for own in validation.findings[:stored_count]:
-        own[:] = [each._replace(result=replace(each.result, seconds=None)) for each in own]
-
-
-def _print(validation: "Validation", read_count: int, as_json: bool) -> None:
-    from ...reports.terminal.solvers import show_comparison, show_validation
-
-    if as_json:
-        print_json(validation.to_dict(with_results=read_count > 0, with_summaries=read_count != 1))
-    elif read_count == 1:
-        show_comparison(validation)
-    else:
-        show_validation(validation)
-    sys.stdout.flush()  # It must not wait in a pipe's buffer while counterexamples are shrunk.
-
-
-def _plot(validation: "Validation", path: Path) -> None:
-    from ..workflows.plotting import draw_comparison
-
-    trial, _, reference = validation.findings[0][0]
-    if reference is None:
-        _log.warning("%s is not drawn, as nothing feasible was found.", path)
-        return
-    solutions = [own[0].result.solution for own in validation.findings if own[0].result.solution]
-    if all(each is not reference for each in solutions):
-        solutions.append(reference)
-    draw_comparison(validation.comparer.problem, trial.scenario, reference, solutions, path)
