@@ -1,16 +1,18 @@
 """A program without integers: presolve it, and try each way to an answer that passes the checks."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from ...basics.errors import SolverError
+from ...formulations.programs.cones import NO_CONES
 from ...formulations.programs.program import Optimum, Program
 from .optimality import CONIC_SHARE, distances, least_term, real_slopes, with_valid_signs
 from .presolve import Bounds, presolved
 from .quadratic_model import newton_steps
 from .rescaling import GAP, GOOD_ERROR, MAX_USABLE_ERROR, Rescaling, may_be_zero
-from .scaling import Units, first_units, fitted_units, objective_size
+from .scaling import MAX_COST_RATIO, Units, first_units, fitted_units, objective_size
 
 NO_CHECKED_ANSWER = "no answer of the solver passed the check of its rows and its optimality"
 _FAINT = 1e-6  # A solver may overlook a term that is a smaller share of the objective.
@@ -59,7 +61,7 @@ def _most_accurate(passes: Rescaling) -> Optimum | None:
             return None
         best = _least_error(best, found)
         if len(program.cones) and (not best or best.error > good_error or may_be_zero(best)):
-            best = _at_the_implied_bound(program, passes.bounds, units) or best
+            best = _at_the_linear_bound(program, passes.bounds, units) or best
         if len(program.cones) and (not best or best.error > good_error):
             best = _least_error(best, *newton_steps(passes, units))
         if best and best.error <= good_error:
@@ -123,19 +125,28 @@ def _with_faint_costs_followed(passes: Rescaling, best: Optimum, units: Units) -
     return min(doubted, *lower_ones, key=lambda each: each.error)
 
 
-def _at_the_implied_bound(program: Program, bounds: Bounds, units: Units) -> Optimum | None:
-    """A point at which every term of the objective is at its bound, which proves it optimal.
+def _at_the_linear_bound(program: Program, bounds: Bounds, units: Units) -> Optimum | None:
+    """A point that reaches the bound which the linear rows give alone, and so is optimal.
 
-    That is how a sum of squares or a norm reaches 0, where no relative gap can be shown.
+    That is how a sum of squares or a norm reaches 0, where no relative gap can be shown. Of each
+    cone, the bound uses only that its leading rows are not negative.
     """
-    is_costly, ideal = program.cost != 0, np.where(program.cost > 0, bounds.lower, bounds.upper)
-    if not is_costly.any() or not np.isfinite(ideal[is_costly]).all():
+    p, is_costly = program, program.cost != 0
+    ideal = np.where(p.cost > 0, bounds.lower, bounds.upper)
+    if not np.isfinite(ideal[is_costly]).all():
+        rows = p.without_entries(~p.is_nonnegative[p.row])
+        linear = replace(rows, offset=p.offset * p.is_nonnegative, cones=NO_CONES)
+        if (vertex := solve_if_possible(linear)) is None or vertex.error > GAP:
+            return None
+        ideal = vertex.values
+    if not is_costly.any() or not (found := solve_if_possible(p.with_fixed(is_costly, ideal))):
         return None
-    found = solve_if_possible(program.with_fixed(is_costly, ideal))
-    return found and found._replace(
-        duals=np.zeros(len(program.offset)),
-        scale=found.scale if found.objective else CONIC_SHARE * least_term(program, units.column),
-    )
+    # An objective of 0 is measured against its usual size. The first units may come from a loose
+    # bound, so they are limited by those that fit the point.
+    fitted = fitted_units(p, np.where(found.values == 0, np.inf, np.abs(found.values))).column
+    usual = least_term(p, np.minimum(units.column, MAX_COST_RATIO * fitted))
+    scale = found.scale if found.objective else CONIC_SHARE * usual
+    return found._replace(duals=np.zeros(len(p.offset)), scale=scale)
 
 
 def _are_rows_infeasible(program: Program, deadline: float) -> bool:

@@ -17,9 +17,6 @@ _CONIC_ROW_SIZE, _SIMPLEX_ROW_SIZE = 0.1, 1e-4
 _SIGNIFICANT = 1e-6
 # If an objective's terms cancel, its error is measured against this share of them.
 CONIC_SHARE, _SIMPLEX_SHARE = 1e-3, 1e-5
-# If they all vanish, it is measured against this share of their usual size. An error of 1e-7 is
-# then one rounding of a double.
-_VANISHED_SHARE = 1e-9
 _ROUNDING = 2.0**-53
 _RAY_NOISE = 1e-8  # Clarabel's tolerance for a certificate.
 
@@ -114,23 +111,18 @@ def least_term(program: Program, sizes: Floats) -> float:
     return float(terms[terms > 0].min()) if terms.any() else 0.0
 
 
-def objective_scale(program: Program, candidate: Candidate, gap: float, usual: Floats) -> float:
+def objective_scale(program: Program, candidate: Candidate, gap: float) -> float:
     """What an error in the objective is relative to. Every test of accuracy uses this one scale.
 
     It is |objective|. But if the gap leaves open that the objective is 0, no relative accuracy can
     be shown, and the scale is a share of the objective's terms. The simplex method is exact except
     for the rounding of those terms, so for an LP that share is always the least scale.
-
-    Args:
-        usual: the usual size of each variable.
     """
     size = abs(program.objective(candidate.values))
     if len(program.cones) and size > 2 * gap:
         return size
     terms = objective_terms(program, candidate.values, candidate.duals)
-    if not len(program.cones):
-        return max(size, _SIMPLEX_SHARE * terms)
-    return max(size, CONIC_SHARE * terms, _VANISHED_SHARE * least_term(program, usual))
+    return max(size, terms * (CONIC_SHARE if len(program.cones) else _SIMPLEX_SHARE))
 
 
 def distances(program: Program, values: Floats) -> Floats:

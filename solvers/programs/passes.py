@@ -66,7 +66,7 @@ def checked(scaled: Scaled, first: Units, candidate: Candidate) -> Pass:
     usual = first.column / units.column
     residual = primal_residual(program, candidate, np.minimum(first.row / units.row, 1))
     gap = duality_gap(program, candidate, np.maximum(usual, 1) * (1 if is_conic else _SIMPLEX_MOVE))
-    scale = objective_scale(program, candidate, gap, usual)
+    scale = objective_scale(program, candidate, gap)
     objective = program.objective(candidate.values)
     optimum = Optimum(
         values=scaled.values(candidate.values),

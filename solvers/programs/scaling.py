@@ -55,6 +55,9 @@ def first_units(program: Program, bounds: Bounds) -> Iterator[Units]:
     yield fitted._replace(column=np.minimum(fitted.column, reach))
     if not is_lp:
         yield fitted_units(program, reach)
+        if np.isfinite(program.upper[~is_removed]).any():  # A loose bound can spoil both.
+            endless = np.full(len(known), np.inf)
+            yield fitted_units(replace(program, lower=-endless, upper=endless), known)
 
 
 def fitted_units(program: Program, known: Floats) -> Units:

@@ -4,7 +4,7 @@ A `Graph` holds each distinct real subexpression once, as a `Node`. An `Expressi
 combination of nodes. Its weights may be complex, so complex arithmetic needs no nodes of its own.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -37,9 +37,11 @@ class Graph:
 
     Attributes:
         domain: the nodes that must not be negative, since a logarithm or a root was taken of them.
+        held: the values of the variables that are read as constants.
     """
 
-    def __init__(self, variables: int) -> None:
+    def __init__(self, variables: int, held: Mapping[int, float] = {}) -> None:
+        self.held = held
         self.nodes = [Node("variable", number=k) for k in range(variables)]
         self.domain: set[int] = set()
         self._places: dict[Node, int] = {}
@@ -58,6 +60,8 @@ class Graph:
 
     def at(self, place: int) -> "Expression":
         """A node as an expression."""
+        if place in self.held:
+            return self.constant(self.held[place])
         return Expression(self, {place: 1.0})
 
     def constant(self, number: Any) -> "Expression":

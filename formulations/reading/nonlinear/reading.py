@@ -23,13 +23,21 @@ def read(model: BuiltModel) -> NonlinearProgram:
     Raises:
         MisstatedError: the model is too large, is not finite, or has a function that is unknown.
     """
+    program = _read(model, {})
+    # Beside M * (1 - on), a limit keeps all its digits only if `on` is read as a constant.
+    is_forced = program.is_integer & (program.lower == program.upper) & (program.lower != 0)
+    held = {k: float(program.lower[k]) for k in np.flatnonzero(is_forced).tolist()}
+    return _read(model, held) if held else program
+
+
+def _read(model: BuiltModel, held: dict[int, float]) -> NonlinearProgram:
     count = len(model.limits.lower)
     if count > MAX_VARIABLES:
         raise MisstatedError(
             f"it is not convex and has {count:,} real variables, but the limit for such a model is "
             f"{MAX_VARIABLES}; try a smaller size"
         )
-    graph, rows, checked = Graph(count), list[Row](), 0
+    graph, rows, checked = Graph(count, held), list[Row](), 0
     language = importlib.import_module(f".from_{model.language}", __package__)
     with np.errstate(all="ignore"):
         for name, (expression, is_equality) in language.parts(model, graph):
@@ -46,7 +54,9 @@ def read(model: BuiltModel) -> NonlinearProgram:
         owner[variable.all_columns] = number
     objective, *constraints = rows
     cost = -objective.expression if model.is_maximised else objective.expression
-    return assembled(cost, constraints, model.limits, owner)
+    program = assembled(cost, constraints, model.limits, owner)
+    program.lower[list(held)] = program.upper[list(held)] = list(held.values())
+    return program
 
 
 def _refuse_unless_finite(name: str, expression: Expression, first_new_node: int) -> None:

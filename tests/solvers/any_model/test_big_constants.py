@@ -32,6 +32,14 @@ def test_the_limit_is_met_exactly(language, build, limit, is_forced):
     assert found.variables["x"] == pytest.approx(limit, rel=1e-13, abs=0)
 
 
+def test_a_model_that_is_not_convex_keeps_its_limit_too():
+    def build():
+        problem = in_cvxpy(0.3, is_forced=True)
+        return cp.Problem(cp.Maximize(cp.square(problem.objective.expr)), problem.constraints)
+
+    assert solved(build).variables["x"] == pytest.approx(0.3, rel=1e-9)
+
+
 def test_lost_digits_that_could_change_the_integers_are_a_doubt():
     def build():
         x, on = cp.Variable(name="x", bounds=[0, 1]), cp.Variable(name="on", boolean=True)

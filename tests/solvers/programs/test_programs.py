@@ -142,7 +142,8 @@ def test_polishing_does_not_take_a_real_value_for_noise():
 
     program = built(build).form.program
     values = solve(program).values
-    assert polished(program, values, np.array([1, 1e15, 0])) == pytest.approx([1, 2, 1])
+    assert values == pytest.approx([1, 2, 1])  # The bound must not make 1 look like 0 there either.
+    assert polished(program, values, np.array([1, 1e15, 0])) == pytest.approx(values)
 
 
 def test_a_loose_bound_on_integers_does_not_set_the_other_units():
