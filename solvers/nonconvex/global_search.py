@@ -29,8 +29,13 @@ _SETTINGS = {
     "constraints/nonlinear/tightenlpfeastol": False,  # It would slow each node.
     # With this handler SCIP may find nothing to branch on in a difference of logarithms.
     "nlhdlr/concave/enabled": False,
+    # These would fix a variable at a pole, find that infeasible, and call the best point optimal.
+    "misc/allowstrongdualreds": False,
+    "constraints/nonlinear/checkvarlocks": "d",
 }
 _LARGE_GAIN = 0.1  # After this share of the cost, SCIP starts again with units for the new point.
+# SCIP stays 1e-9 away from a pole. A scaled bound or a condition number this large is near one.
+_HUGE = 1e7
 _EFFORT_WITHOUT_SCIP = 3
 _SHARE_FOR_SEARCH, _SHARE_FOR_POLISH = 0.5, 0.03  # Of the time that is left.
 
@@ -163,7 +168,7 @@ def _run_scip(
         is_trusted = best.is_feasible and scaled.start_from_centre()
         status = optimise(model, _after(1 - _SHARE_FOR_POLISH, deadline), _SCIP_GAP)
         bound, point = model.getDualbound(), scaled.best_point()
-        is_trusted &= not model.isInfinity(abs(bound))
+        is_trusted &= abs(bound) < _HUGE and descent.landscape.condition(best.point) < _HUGE
         return _ScipResult(
             status,
             bound * scaled.cost_unit if is_trusted else -math.inf,

@@ -88,6 +88,13 @@ class Landscape:
         violation = (excess / magnitudes)[is_broken].sum()
         return Candidate(float(violation), float(values[self.program.cost]), point)
 
+    def condition(self, point: Floats) -> float:
+        """The relative change in the cost for a relative change in the point; 0 at a cost of 0."""
+        values, cost = self.tape.at(point), self.program.cost
+        slopes = finite(self.tape.derivatives(values, self.continuous)[cost])
+        change = np.abs(slopes) @ np.abs(point[self.continuous])
+        return float(change / abs(values[cost])) if values[cost] else 0.0
+
     def sizes(self, point: Floats) -> Floats:
         """For each entry, the largest magnitude in its variable, or else its bounds' width."""
         owner, width = self.program.owner, self.program.upper - self.program.lower

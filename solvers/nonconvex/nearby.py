@@ -1,10 +1,12 @@
 """Looking for a better point near a given one, which shows that it is no local optimum."""
 
+import time
 from collections.abc import Iterator
 
 import numpy as np
 
 from ...basics.arrays import Floats
+from ...basics.errors import TimeLimitError
 from ...formulations.reading.nonlinear.program import NonlinearProgram
 from .descent import Descent
 from .global_search import prepared
@@ -23,6 +25,9 @@ def steps_down(
 
     A step is too short to leave the basin of a local optimum: no entry moves by over 1% of its
     variable's size, nor by enough to change a logarithm's argument or a divisor by over 1%.
+
+    Raises:
+        TimeLimitError: the deadline came before the descent had ended.
     """
     with np.errstate(all="ignore"):
         descent, rng = prepared(program), np.random.default_rng(0)
@@ -32,6 +37,8 @@ def steps_down(
         # An answer that is feasible only to the tolerance first moves to a feasible point.
         wanted = best.cost - gain if best.is_feasible else np.inf
         found = _step(descent, best.point, wanted, rng, deadline)
+        if found is None and time.monotonic() > deadline:
+            raise TimeLimitError("its time ran out. Try a longer time limit")
         if found is None:
             return
         yield (best := found)

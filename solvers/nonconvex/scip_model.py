@@ -57,8 +57,7 @@ class ScipModel:
             expression = self._scaled[row].expression
             self.model.addCons(expression == 0 if is_equality else expression <= 0)
         expression, unit, *_ = self._scaled[program.cost]
-        size = abs(float(self._values[program.cost]))
-        self.cost_unit = max(size, unit / _SPAN) if size > _ROUNDING * unit else unit
+        self.cost_unit = _unit(abs(self._values[program.cost]), unit)
         cost = self._variable(program.cost, self.cost_unit, is_bounded=False)
         self.model.addCons(expression * (unit / self.cost_unit) - cost <= 0)
         self.model.setObjective(cost)
@@ -95,8 +94,7 @@ class ScipModel:
         node = self._program.nodes[place]
         arguments = [self._scaled[each] for each in node.arguments]
         expression, unit = self._applied(place, node, arguments)
-        repeats = 2 * len(arguments) if node.operation == "max" else 1
-        size = 1 + repeats * sum(each.size for each in arguments)
+        size = 1 + sum(each.size for each in arguments)
         depth = 1 + max((each.depth for each in arguments), default=0)
         if size <= _MAX_TREE_SIZE and depth <= _MAX_TREE_DEPTH:
             return _Scaled(expression, unit, size, depth)
@@ -128,8 +126,22 @@ class ScipModel:
                 return scip.sin(a * unit), 1.0
             case "abs":
                 return abs(a), unit
-        unit = max(abs(self._values[place]), max(each.unit for each in arguments) / _SPAN)
-        return _largest([each.expression * (each.unit / unit) for each in arguments]), unit
+        unit = _unit(abs(self._values[place]), max(each.unit for each in arguments))
+        return self._maximum(
+            place, [each.expression * (each.unit / unit) for each in arguments], unit
+        ), unit
+
+    def _maximum(self, place: int, parts: list[Any], unit: float) -> Any:
+        """A variable that is at least each part, and equals the one that a binary picks."""
+        top, picks = buildGenExprObj(self._variable(place, unit)), []
+        largest = self._values[list(self._program.nodes[place].arguments)].argmax()
+        for k, part in enumerate(parts):
+            picks.append(self.model.addVar(vtype="B"))
+            self._at_centre.append((picks[-1], float(k == largest)))
+            self.model.addCons(part - top <= 0)
+            self.model.addCons((top - part) * picks[-1] <= 0)
+        self.model.addCons(scip.quicksum(picks) == 1)
+        return top
 
     def _unit_of_sum(self, node: Node) -> float:
         """Its largest term at the centre, unless its terms may be far larger elsewhere.
@@ -141,16 +153,13 @@ class ScipModel:
         terms = weights * self._values[places]
         largest = np.abs([node.number, terms[is_log].sum(), *terms[~is_log]]).max()
         elsewhere = np.abs(weights * [self._scaled[k].unit for k in places]).max(initial=0)
-        is_zero = not node.number and largest < _ROUNDING * elsewhere
-        return float(elsewhere if is_zero else max(largest, elsewhere / _SPAN)) or 1.0
+        return float(max(largest, elsewhere / _SPAN)) if node.number else _unit(largest, elsewhere)
 
 
-def _largest(parts: list[Any]) -> Any:
-    """max(a, b) = (a + b + |a - b|) / 2, as SCIP has no maximum."""
-    if len(parts) == 1:
-        return parts[0]
-    a, b = _largest(parts[::2]), _largest(parts[1::2])
-    return (a + b + abs(a - b)) * 0.5
+def _unit(at_centre: float, elsewhere: float) -> float:
+    """A unit for a value of these two sizes. A zero at the centre says nothing of its size."""
+    is_zero = at_centre <= _ROUNDING * elsewhere
+    return float(elsewhere if is_zero else max(at_centre, elsewhere / _SPAN)) or 1.0
 
 
 def _variable_units(landscape: Landscape, centre: Floats) -> Floats:

@@ -52,11 +52,10 @@ def program_of(build: Build) -> NonlinearProgram:
 
 
 def deadline_after(time_limit_s: float | None) -> float:
-    """When a search that starts now must end."""
-    limit_s = (
-        TIME_LIMIT_S if time_limit_s is None else positive_number("time_limit_s", time_limit_s)
-    )
-    return time.monotonic() + limit_s
+    """When a search that starts now must end. With no limit given, it has the default one."""
+    if time_limit_s is None or time_limit_s == math.inf:
+        return time.monotonic() + TIME_LIMIT_S
+    return time.monotonic() + positive_number("time_limit_s", time_limit_s)
 
 
 def solve(build: Build, time_limit_s: float | None = None, bound: bool = True) -> Answer:
@@ -92,7 +91,7 @@ def _answer(build: Build, found: Found, with_bound: bool) -> Answer:
         return answer._replace(status="inaccurate", warning=_SENSITIVE)
     lowest = min(found.bound, evaluation.cost)
     if lowest > -math.inf:
-        answer = answer._replace(bound=-lowest if evaluation.is_maximised else lowest)
+        answer = answer._replace(bound=0.0 - lowest if evaluation.is_maximised else lowest)
     if is_closed(evaluation.cost, lowest):
         return answer._replace(status="optimal")
     if cost == 0 and answer.bound is not None:

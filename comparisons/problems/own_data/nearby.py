@@ -16,22 +16,26 @@ Values = Mapping[str, Any]
 _SHARES_OF_THE_WAY = (0.01, 0.1, 1.0)
 
 
-def points_near(model: Model, instance: Data, values: Values, tolerance: float) -> Iterator[Values]:
+def points_near(
+    model: Model, instance: Data, values: Values, tolerance: float, time_limit_s: float
+) -> Iterator[Values]:
     """Points on a way down from `values`, the nearest first. Integers keep their values."""
     if build := nonconvex_build(model, model.languages[0], instance):
-        return _by_descent(build, values, tolerance)
+        return _by_descent(build, values, tolerance, time_limit_s)
     return _towards_the_optimum(model, instance, values)
 
 
-def _by_descent(build: Build, values: Values, tolerance: float) -> Iterator[Values]:
+def _by_descent(
+    build: Build, values: Values, tolerance: float, time_limit_s: float
+) -> Iterator[Values]:
     from ....solvers.nonconvex.completing import completed
     from ....solvers.nonconvex.nearby import steps_down
     from ....solvers.nonconvex.solving import deadline_after, program_of
 
-    point, deadline = build.point_of(values), deadline_after(None)
+    point, deadline = build.point_of(values), deadline_after(time_limit_s)
     if np.isnan(point).any():
         point, _ = completed(build, point, deadline)
-    for found in steps_down(program_of(build), point, tolerance, np.inf):
+    for found in steps_down(program_of(build), point, tolerance, deadline):
         yield build.values_at(found.point)
 
 

@@ -81,7 +81,8 @@ class OwnData(Modelled):
 
         if self.model.outer_scalar is not None:
             return super().better_nearby(instance, solution, tolerance)
-        for values in points_near(self.model, instance, solution.variables, tolerance):
+        limits = tolerance, self._time_limit_s
+        for values in points_near(self.model, instance, solution.variables, *limits):
             found: Solved = self.evaluate(instance, Answer(values), "a point nearby")
             if found.feasible and self.gap(solution, found) > tolerance:
                 return found

@@ -10,7 +10,7 @@ from cvxpy import constraints as kinds
 from ..cvxpy.constants import dense
 from ..errors import MisstatedError
 from .atoms import ATOMS
-from .expressions import Graph, minimum
+from .expressions import Graph, maximum, minimum
 from .functions import unreadable
 from .program import Row
 from .reading import Parts
@@ -99,6 +99,7 @@ class _Reader:
             case cp.FiniteSet():
                 values, allowed = (self.array(name, each).ravel() for each in constraint.args)
                 excess = [minimum([abs(value - each) for each in allowed]) for value in values]
+                excess += [*(-values + minimum(allowed)), *(values - maximum(allowed))]
             case _:
                 raise unreadable(name, f"a {type(constraint).__name__} constraint")
         return (Row(each, is_equality) for each in excess)

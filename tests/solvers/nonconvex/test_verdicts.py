@@ -115,6 +115,28 @@ def test_an_optimum_of_zero_is_found_but_not_called_confirmed_by_a_looser_bound(
     assert (found.status == "optimal") == (found.bound == 0) == (found.warning is None)
 
 
+@pytest.mark.slow
+@pytest.mark.parametrize("objective", [lambda x: x[0] / x[1], lambda x: x[0] / (x[1] - 0.31) ** 2])
+def test_an_objective_that_grows_towards_a_pole_has_no_bound(objective):
+    x = cp.Variable(2, "x", bounds=[0, 1])
+    found = solved(lambda: cp.Problem(cp.Maximize(objective(x))), time_limit_s=0.5)
+    assert (found.bound, found.status == "optimal") == (None, False)
+
+
+def test_a_finite_set_bounds_its_variable():
+    x = cp.Variable(2, "x")
+    error = cp.Minimize(cp.abs(x[0] * x[1] - 2.2))
+    found = solved(lambda: cp.Problem(error, [cp.FiniteSet(x, [0.5, 1.3, 2, 3.1])]))
+    assert (found.objective, found.status) == (pytest.approx(0.4), "optimal")
+
+
+def test_a_search_nearby_that_runs_out_of_time_confirms_nothing():
+    problem = problem_of(jotrd.Model("sum-rate")).with_time_limit({"time_limit_s": 1e-9})
+    answer = problem.evaluate_values(TWO_LINKS, {"power_w": [1, 0]}, "mine")
+    with pytest.raises(jotrd.SolverError, match="time ran out"):
+        problem.better_nearby(TWO_LINKS, answer, 1e-6)
+
+
 def test_an_outer_scalar_is_refused():
     with pytest.raises(jotrd.InputError, match="a model with an outer scalar must be convex"):
         searched(lambda t: product(high=t), 1, 2)
