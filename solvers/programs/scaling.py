@@ -55,9 +55,13 @@ def first_units(program: Program, bounds: Bounds) -> Iterator[Units]:
     yield fitted._replace(column=np.minimum(fitted.column, reach))
     if not is_lp:
         yield fitted_units(program, reach)
-        if np.isfinite(program.upper[~is_removed]).any():  # A loose bound can spoil both.
-            endless = np.full(len(known), np.inf)
-            yield fitted_units(replace(program, lower=-endless, upper=endless), known)
+        # A very loose upper bound spoils both of those, so the last fit leaves such bounds out.
+        is_bound = program.is_linear & (program.row_lengths == 1) & (program.offset > 0)
+        if is_bound.any() or np.isfinite(program.upper[~is_removed]).any():
+            endless, offset = np.full(len(known), np.inf), np.where(is_bound, 0, program.offset)
+            yield fitted_units(
+                replace(program, lower=-endless, upper=endless, offset=offset), known
+            )
 
 
 def fitted_units(program: Program, known: Floats) -> Units:

@@ -146,6 +146,14 @@ def test_polishing_does_not_take_a_real_value_for_noise():
     assert polished(program, values, np.array([1, 1e15, 0])) == pytest.approx(values)
 
 
+def test_a_loose_bound_in_a_row_does_not_spoil_the_units():
+    def build():
+        x = cp.Variable(2, "x", nonneg=True)
+        return cp.Problem(cp.Minimize(cp.square(x[0])), [cp.sum(x) >= 3, x[1] <= 2, x <= 1e15])
+
+    assert solve(built(build).form.program).objective == pytest.approx(1)
+
+
 def test_a_loose_bound_on_integers_does_not_set_the_other_units():
     def build():
         blocks = cp.Variable(3, "blocks", integer=True, bounds=[np.array([17, 5, 21]), 1e9])
