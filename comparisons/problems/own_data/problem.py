@@ -115,6 +115,17 @@ class OwnData(Modelled):
         broken = {k: broken_constraints(s) for k, s in enumerate(solutions) if s and not s.feasible}
         return Solutions(solver.name, solutions, broken=broken, **run_columns.fields())
 
+    def rounding_noise(self, better: Any, worse: Any) -> float:
+        from ....solvers.any_model.completing import has_noise_for_objective
+
+        # An answer can be better than an optimum of 0 only by being inexact.
+        zero, other = (worse, better) if better.violation else (better, worse)
+        if zero.objective == 0 and has_noise_for_objective(
+            self.model, other.data, other.variables, self._time_limit_s
+        ):
+            return float(abs(other.objective))
+        return super().rounding_noise(better, worse)
+
     def _scaled(self, solution: Solution, factor: float) -> Any:
         # The entries move unevenly, as one factor for all would leave a sum like H @ w at zero.
         scalar, rng = self.model.outer_scalar, np.random.default_rng(0)

@@ -25,3 +25,26 @@ def test_a_huge_entry_does_not_make_a_wrong_answer_the_reference(never):
     )
     assert (right.outcome, wrong.outcome) == ("optimal", "infeasible")
     assert "in_order[0]" in wrong.verdict
+
+
+def test_a_leakage_of_zero_is_optimal_whatever_its_last_digits():
+    rng = np.random.default_rng(2)
+    channels = 1e-5 * (rng.normal(size=(3, 4)) + 1j * rng.normal(size=(3, 4)))
+
+    def leakage():
+        w = cp.Variable(4, "w", complex=True)
+        return cp.Problem(cp.Minimize(cp.sum_squares(channels[1:] @ w)), [channels[0] @ w == 1])
+
+    beams, shares = np.linalg.pinv(channels), (0, 1e-14, 1e-6)
+    results = compared(leakage, *({"w": beams[:, 0] + each * beams[:, 1]} for each in shares))
+    assert [each.outcome for each in results] == ["optimal", "optimal", "suboptimal"]
+
+
+def test_a_remainder_of_zero_is_optimal_whatever_its_last_digits():
+    def backlog():
+        sent, unsent = cp.Variable(name="sent"), cp.Variable(name="unsent", nonneg=True)
+        return cp.Problem(cp.Minimize(unsent), [sent + unsent >= 4e6, sent <= 1e7])
+
+    rests = (1e-9, -1e-9, 1, -1)
+    results = compared(backlog, *({"sent": 4e6 - each, "unsent": each} for each in rests))
+    assert [each.outcome for each in results] == ["optimal", "optimal", "suboptimal", "infeasible"]

@@ -5,6 +5,8 @@ import numpy as np
 import pyomo.environ as pyo
 import pytest
 
+import jotrd
+from jotrd.comparisons.problems.choosing import problem_of
 from jotrd.formulations.models import NONCONVEX_PROBLEMS, shipped_module
 from tests.helpers import nonconvex_checks as checks
 from tests.helpers.own_problems import model_of
@@ -67,10 +69,24 @@ def test_waves_and_an_expression_that_doubles_at_each_of_many_steps():
 
 @pytest.mark.parametrize("name", [each for each in NONCONVEX_PROBLEMS if each != "sum-rate"])
 def test_a_shipped_algorithm_reaches_the_optimum(name):
-    from jotrd.comparisons.problems.choosing import problem_of
-
     for seed in range(6):
         case = checks.drawn_case(name, seed, 2 + seed, has_random_units=False)
         answer = shipped_module(name).closed_form(case.data)
         found = problem_of(case.model).evaluate_values(case.data, answer, name)
-        assert (found.objective, found.violation) == (pytest.approx(case.optimum, rel=1e-8), 0)
+        assert (found.objective, found.violation) == (
+            pytest.approx(case.optimum, rel=1e-8, abs=0),
+            0,
+        )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("family", "seed", "size"),
+    [("multicast", 2, 3), ("channel_matching", 0, 5), ("paper-in-one-piece", 0, 8)],
+    ids=["along a curved constraint", "a matching", "binaries"],
+)
+def test_the_local_search_alone(family, seed, size):
+    case = checks.drawn_case(family, seed, size)
+    found = jotrd.solve(case.data, model=case.model, bound=False, time_limit_s=60)
+    assert (found.method, found.bound) == ("local search", None)
+    assert found.objective == pytest.approx(case.optimum, rel=1e-9, abs=0)

@@ -202,3 +202,15 @@ def test_assert_optimal_tells_a_local_optimum_from_a_global_one():
     assert_optimal(first_link, [TWO_LINKS], model="sum-rate", local=True)
     with pytest.raises(AssertionError, match="not optimal"):
         assert_optimal(first_link, [TWO_LINKS], model="sum-rate")
+
+
+@pytest.mark.slow
+def test_a_counterexample_is_shrunk_and_refutes_again(cli, tmp_path):
+    assert cli("new-model", "mine.py", "--from", "energy-efficiency").status == 0
+    with (tmp_path / "mine.py").open("a") as file:
+        file.write('\n\ndef slip(data):\n    return dinkelbach({**data, "max_power_w": 1e-5})\n')
+    mine = ["--model", "mine.py", "--solver", "mine.py:slip", "--workers", 1, "--strict"]
+    assert cli("compare", "--random", 1, "--size", 3, "--save", "found", *mine).status == 1
+    (found,) = tmp_path.glob("found/*.toml")
+    assert len(jotrd.load(found, model="mine.py")["gain"]) == 2
+    assert cli("compare", found, *mine, "--json").json["results"][0]["outcome"] == "suboptimal"
