@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 At = float | Literal["random"]
 
 _BESIDE = 1e-6  # How far from a threshold a value is drawn: near, but far more than rounding.
+_BEYOND = 0.1  # The share of draws that may pass the likely end of the feasible values.
 
 
 def at_value(problem: "Problem", at: At | None, seed: int = 0) -> "Problem":
@@ -67,9 +68,11 @@ class FixedScalar(NamedTuple):
 
 def _drawn(span: Span, rng: np.random.Generator) -> float:
     """Beside a threshold, log-uniform or uniform, each a third of the time where it applies."""
-    low, high, thresholds, allowed = span
+    low, high, thresholds, allowed, likely_high = span
     if allowed is not None and len(allowed := allowed[allowed <= high]):
         return float(rng.choice(allowed))
+    if likely_high is not None and low < likely_high and rng.random() >= _BEYOND:
+        high = likely_high
     beside = np.outer(thresholds, [1 - _BESIDE, 1 + _BESIDE]).ravel()
     beside, way = beside[(beside >= low) & (beside <= high)], rng.integers(3)
     if way == 0 and len(beside):

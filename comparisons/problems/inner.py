@@ -15,12 +15,14 @@ class Span(NamedTuple):
     Attributes:
         thresholds: where the inner problem may change abruptly.
         listed: the only values that are allowed, if not all are.
+        likely_high: where the feasible values probably end, if that is before `high`.
     """
 
     low: float
     high: float
     thresholds: Floats
     listed: Floats | None = None
+    likely_high: float | None = None
 
 
 class InnerProblem(ABC):

@@ -12,12 +12,14 @@ from ...basics.errors import InputError, NoPlanError, counted, listed, located
 from ...basics.matlab_values import is_empty
 from ...basics.records import load_answers
 from ...basics.workspaces import picked
-from ...formulations.answers import STATED_KEYS
+from ...formulations.answers import NOT_APPLICABLE, STATED_KEYS
 from ...solvers.hosting.calling import Question
 from ...solvers.solver import Solver
 from .answer_files import report_unread, with_nested
 from .instances import Instance
 from .interface import Problem
+
+_NOT_APPLICABLE = "NOT_APPLICABLE"
 
 
 def stored_solver(problem: Problem, path: PathLike, cases: Sequence[Instance]) -> Solver:
@@ -68,6 +70,8 @@ def _key(values: Mapping[str, Any]) -> Hashable:
 def _as_returned(stored: Any, variables: Sequence[str], fixed: Sequence[str]) -> Any:
     """What a user's function would have returned: the variables, and any stated objective."""
     found = picked(stored, [*fixed, *variables]) if isinstance(stored, Mapping) else {}
+    if any(isinstance(each, str) and each == _NOT_APPLICABLE for each in [stored, *found.values()]):
+        return NOT_APPLICABLE
     if is_empty(stored) or any(map(is_empty, found.values())):
         raise NoPlanError("its answer is empty, which says that nothing is feasible")
     if not isinstance(stored, Mapping):

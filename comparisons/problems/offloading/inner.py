@@ -61,3 +61,7 @@ class VariantInner(ModelInner):
     @property
     def solvers(self) -> Mapping[str, Solver]:
         return {**super().solvers, "greedy": replace(_ROUTES["greedy"], role="blind")}
+
+    def span(self, instance: Scenario) -> Span:
+        """Most variants keep the energy budgets, which may run out long before the deadline."""
+        return super().span(instance)._replace(likely_high=Coefficients(instance).longest_s)

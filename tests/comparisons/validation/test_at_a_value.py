@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import jotrd
+from jotrd.comparisons.problems.choosing import problem_of
 from jotrd.comparisons.problems.fixing import at_value
 from jotrd.comparisons.problems.offloading.paper import PAPER
 from jotrd.formulations.offloading.coefficients import Coefficients
@@ -78,6 +79,13 @@ def test_random_values_span_the_range_and_lie_either_side_of_thresholds():
         shares.append(value / paper.longest_s)
     assert sides == {-1, 1}
     assert min(shares) < 0.05 < 0.9 < max(shares) <= 1
+
+
+def test_under_a_variant_few_random_values_are_past_the_energy_budgets():
+    problem = problem_of("fair-share")
+    scenario = small(deadline_s=1e3, energy_budget_j=0.01)
+    values = [at_value(problem, "random", seed).fixed.value_on(scenario) for seed in range(200)]
+    assert 0 < np.mean(np.array(values) > 1.001 * Coefficients(scenario).longest_s) < 0.15
 
 
 def test_a_wrong_step_is_shrunk_at_one_value():

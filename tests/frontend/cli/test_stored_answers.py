@@ -189,3 +189,14 @@ def test_files_that_octave_writes(cli, write, refused):
     assert outcomes(cli(*command, "cells.mat")) == ["optimal", "failed", "suboptimal"]
     assert "save('text.mat', '-v7')" in refused(*command, "text.mat")
     assert cli("solve", "all.mat", *WATER).status == 0  # The workspace's only single case is `c`.
+
+
+@FORMATS
+def test_a_stored_answer_may_be_for_another_case(cli, stored, suffix):
+    cli("draw", "--count", 3, "--devices", 3, "-o", f"cases{suffix}")
+    best = best_plan(cases_in(f"cases{suffix}")[0])
+    in_a_field = {"duration_s": "NOT_APPLICABLE", "relay_s": []}
+    answers = [best, in_a_field, "NOT_APPLICABLE" if suffix == ".json" else in_a_field]
+    done = cli(*stored(answers, suffix), "--json", "--strict")
+    assert outcomes(done) == ["optimal", "not_applicable", "not_applicable"]
+    assert done.status == 0
