@@ -5,6 +5,8 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
+
 from ..basics.errors import SolverError, shown
 from .answers import as_numbers
 
@@ -32,6 +34,8 @@ class InnerReader:
         values = getattr(returned, "variables", returned)  # As a `Plan` or a `Solution` has.
         if not isinstance(values, Mapping) and self.sole_variable:
             values = {self.sole_variable: returned}
+            if _is_a_whole_plan(returned):
+                values = dict(zip((self.name, self.sole_variable), returned, strict=True))
         if not isinstance(values, Mapping) or not values.keys() - {self.name}:
             raise SolverError(
                 f"it returned {shown(returned)}, not {self.sole_variable or 'the variables'} at "
@@ -43,3 +47,13 @@ class InnerReader:
                 f"it returned {self.name} = {shown(own.tolist())}, which is fixed at {self.value!r}"
             )
         return self.read(instance, {**values, self.name: self.value})
+
+
+def _is_a_whole_plan(returned: Any) -> bool:
+    """Whether it is a pair such as `(duration_s, relay_s)`, and not an array of two numbers."""
+    return (
+        isinstance(returned, tuple)
+        and len(returned) == 2
+        and np.iterable(returned[1])
+        and not np.iterable(returned[0])
+    )

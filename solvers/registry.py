@@ -2,6 +2,7 @@
 
 import functools
 import importlib.metadata
+import os
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
@@ -60,6 +61,8 @@ def find(solver: SolverLike, choices: Iterable[str] | None = None) -> Solver:
 
         name = getattr(solver, "__name__", type(solver).__name__)
         return Solver(name, "your own", lambda: in_thread(solver), "user", is_found_by_name=False)
+    if isinstance(solver, os.PathLike):
+        return find(os.fspath(solver), choices)
     if not isinstance(solver, str):
         raise TypeError(f"a solver is a name or a function, not {type(solver).__name__}")
     if solver in BUILT_IN:

@@ -3,6 +3,7 @@
 import functools
 import importlib
 import inspect
+import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple
@@ -77,7 +78,7 @@ class Solver:
         return [name for name in named if name != "parameters"]  # Those come from the model.
 
 
-SolverLike = str | Callable[..., Any] | Solver
+SolverLike = str | os.PathLike[str] | Callable[..., Any] | Solver
 
 
 def imported(module: str, function: str = "solve") -> Callable[[], Any]:

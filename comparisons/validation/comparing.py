@@ -1,6 +1,7 @@
 """The solvers of a comparison, and how their runs become its rows."""
 
 import copy
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -73,7 +74,7 @@ class Comparer:
             own_options,
             skips_large=True,
             tolerance=self.tolerance,
-            looks_nearby=is_local and solver.role not in ("baseline", "blind"),
+            looks_nearby=is_local,
         )
 
     @property
@@ -191,7 +192,7 @@ def _marked(result: Result, name: str, value: float) -> Result:
 def _chosen(problem: Problem, solvers: Solvers) -> list[Solver]:
     if solvers is None:
         return problem.solvers.defaults()
-    if isinstance(solvers, str | Solver) or callable(solvers):
+    if isinstance(solvers, str | os.PathLike | Solver) or callable(solvers):
         solvers = [solvers]
     chosen = [problem.solvers.find(solver) for solver in dict.fromkeys(solvers)]
     if not chosen:

@@ -29,12 +29,17 @@ class Requirement(NamedTuple):
 
     @property
     def has_limits(self) -> bool:
-        """Whether it limits the gaps, which holds baselines to account too."""
+        """Whether it limits the gaps."""
         return self.max_gap is not None or self.max_mean_gap is not None
+
+    @property
+    def binds_baselines(self) -> bool:
+        """Whether the user chose it, which holds baselines and blind solvers to account too."""
+        return self.has_limits or self.is_local
 
     @property
     def allowed_gap(self) -> float:
         """The largest gap of a single answer, besides the tolerance."""
         if self.max_gap is not None:
             return self.max_gap
-        return math.inf if self.has_limits or self.is_local else 0.0
+        return math.inf if self.binds_baselines else 0.0

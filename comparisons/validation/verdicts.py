@@ -1,5 +1,6 @@
 """A solution set against the reference: an outcome for programs, and a verdict for people."""
 
+import sys
 from typing import Literal, NamedTuple
 
 from ...basics.errors import listed, percent
@@ -66,7 +67,7 @@ class Assessor(NamedTuple):
             if doubt := self.reference.doubt_on(self.problem, solution, max_gap or 0.0):
                 return "inconclusive", inconclusive(doubt)
         outcome, verdict = refutation or self._approval(solver, solution, run)
-        if solver.role == "blind" and not self.requirement.has_limits:
+        if solver.role == "blind" and not self.requirement.binds_baselines:
             outcome, verdict = (
                 "blind",
                 f"ignores the model: {verdict.removeprefix('not optimal: ')}",
@@ -107,7 +108,7 @@ class Assessor(NamedTuple):
         problem, (best, _, doubt) = self.problem, self.reference
         gap = problem.gap(solution, best) if best else 0.0
         is_within = is_optimal(gap, self.tolerance)
-        if solver.role == "baseline":
+        if solver.role == "baseline" and not run.is_local_optimum:
             return (
                 "baseline",
                 f"baseline: {'optimal here' if is_within else self._distance(solution)}",
@@ -127,7 +128,8 @@ class Assessor(NamedTuple):
             return "optimal", words if solution is best else f"agrees with {words}"
         if solution.bound is None:
             return "optimal", f"optimal: agrees with {best.solver}"
-        return "optimal", f"optimal: proven to {_gap_to_bound(solution, solution):.0e}"
+        proven_gap = max(_gap_to_bound(solution, solution), sys.float_info.epsilon)
+        return "optimal", f"optimal: proven to {proven_gap:.0e}"
 
     def _distance(self, solution: Solved) -> str:
         assert self.reference.best is not None

@@ -88,7 +88,7 @@ def show_validation(validation: "Validation") -> None:
         say(f"Gaps are measured from the best feasible {noun} found under {problem.name}.")
     _show_methods(validation)
     blind = [solver.name for solver in validation.solvers if solver.role == "blind"]
-    if blind and not validation.comparer.requirement.has_limits:
+    if blind and not validation.comparer.requirement.binds_baselines:
         say(f"These solvers ignore the model, which is not a fault: {', '.join(blind)}.", "dim")
     if apart := max(summary.no_plan for summary in summaries):
         instances = counted(apart, f"more {problem.words.instance}")

@@ -144,3 +144,8 @@ def test_a_run_in_which_a_formula_never_applied_does_not_pass(cli, write):
     status, out, _ = cli("compare", KINK, "--solver", "own.py:never", "--strict")
     assert status == 1
     assert "never applied" in out
+
+
+def test_a_baseline_must_be_a_local_optimum_too():
+    assert outcome_of("bs-only", local=True) == "suboptimal"
+    assert outcome_of("bs-only", small(max_power_w=1e-12), local=True) == "optimal"

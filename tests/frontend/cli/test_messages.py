@@ -11,7 +11,7 @@ from jotrd.frontend.workflows.comparing import _taken_settings
 from jotrd.solvers.offloading.built_in import BUILT_IN
 from jotrd.solvers.registry import find
 from jotrd.testing import assert_optimal
-from tests.helpers.support import KINK, case, small
+from tests.helpers.support import EXAMPLES, KINK, case, small
 
 COLOURED = "\x1b[31mred\x1b[0m \x1b]0;title\x07bell\x07"
 
@@ -90,3 +90,23 @@ def test_the_page_states_the_settings_and_counts_local_optima(cli, solver_named_
     assert cli("compare", "s.toml", *flags).status == 0
     assert "Every scenario has deadline_s = " in Path("out/index.html").read_text()
     assert pd.read_csv("out/tables/solvers.csv")["locally_optimal"].tolist() == [1]
+
+
+def test_a_path_names_a_solver(tmp_path):
+    with pytest.raises(jotrd.InputError, match=r"mine\.m: no such solver file"):
+        jotrd.compare(small(), tmp_path / "mine.m")
+
+
+def test_a_proof_never_has_a_negative_gap():
+    (row,) = jotrd.compare(jotrd.load(EXAMPLES / "three-devices.toml"), "greedy", at=0.17)
+    assert row.verdict.startswith("optimal: proven to ")
+    assert float(row.verdict.split()[-1]) > 0
+
+
+def test_a_whole_plan_will_do_at_its_own_duration():
+    plan = jotrd.solve(small())
+
+    def outcome(at):
+        return jotrd.compare(small(), lambda *_: (plan.duration_s, plan.relay_s), at=at)[0].outcome
+
+    assert [outcome(plan.duration_s), outcome(1.001 * plan.duration_s)] == ["optimal", "failed"]
