@@ -51,6 +51,7 @@ class Solution:
             and one was proven; otherwise None.
         gap: by how much `bound` is better than the objective, relative to the objective.
         data: the instance that was solved.
+        tolerated: the worst violation that is more than rounding but within the tolerance, if any.
         method: `convex solver`, `local search and SCIP` or `local search`, as the model allowed.
             It is None for the answer of your own solver.
 

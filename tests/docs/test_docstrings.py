@@ -13,7 +13,7 @@ import jotrd
 NAMES = [*jotrd.__all__, *(f"testing.{name}" for name in jotrd.testing.__all__)]
 RESULT_TYPES = ["Plan", "Plans", "Solution"]  # Users get these from us, and never call them.
 ERROR_TYPES = ["InputError", "SolverError"]
-CALLED = [name for name in NAMES if name not in RESULT_TYPES + ERROR_TYPES]
+CALLED = [name for name in NAMES if name not in (*RESULT_TYPES, *ERROR_TYPES, "NOT_APPLICABLE")]
 
 
 def public(name):

@@ -61,6 +61,7 @@ class Plan:
         bs_energy_j: the base station's energy. Like the other energies, it is NaN under a model.
         scenario: the instance.
         model: the name of the model that evaluated it; None for the paper's problem.
+        tolerated: the worst violation that is more than rounding but within the tolerance, if any.
 
     Examples:
         >>> scenario = jotrd.Scenario(bs_gain=[5e-5, 2e-6], worst_d2d_gain=8e-4, noise_dbm=-30)

@@ -17,8 +17,8 @@ def test_gains_follow_the_places_however_the_table_was_saved(write, style):
     rows = [["Y (m)", "Name", "X [m]"], [40.0, NAMES[0], -30.0], [52.5, NAMES[2], -30.0]]
     drawn = jotrd.draw(positions=write("places", saved(rows, style)), fading=False)[0]
     assert drawn.name == ("007", "Café")
-    assert drawn.bs_gain == pytest.approx([50.0**-3, (30**2 + 52.5**2) ** -1.5], rel=1e-12)
-    assert drawn.worst_d2d_gain == pytest.approx(12.5**-3, rel=1e-12)
+    assert drawn.bs_gain == pytest.approx([50.0**-3, (30**2 + 52.5**2) ** -1.5], rel=1e-12, abs=0)
+    assert drawn.worst_d2d_gain == pytest.approx(12.5**-3, rel=1e-12, abs=0)
 
 
 def test_the_places_stay_while_the_links_vary():

@@ -13,7 +13,7 @@ def test_decibels_and_a_matrix_give_the_linear_worst_gains():
         bs_gain_db=[-50, -60, -70], d2d_gain_db=matrix, noise_dbm=-30, max_power_dbm=20
     )
     assert scenario.worst_d2d_gain == pytest.approx([1e-4, 0, 1e-2])
-    assert scenario.bs_gain == pytest.approx([1e-5, 1e-6, 1e-7])
+    assert scenario.bs_gain == pytest.approx([1e-5, 1e-6, 1e-7], rel=1e-6, abs=0)
     assert (scenario.noise_w, scenario.max_power_w[0]) == pytest.approx((1e-6, 0.1))
 
 

@@ -251,8 +251,8 @@ def test_builds_share_a_compilation_and_get_the_same_matrices(monkeypatch, name)
     assert len(compiled) <= 3
     for x, program in programs.items():
         fresh, v = Formulation(model, "cvxpy", small()).build(x).form.program, program.cost + 1
-        assert program.slack(v) == pytest.approx(fresh.slack(v), rel=1e-14)
-        assert program.objective(v) == pytest.approx(fresh.objective(v), rel=1e-14)
+        assert program.slack(v) == pytest.approx(fresh.slack(v), rel=1e-14, abs=0)
+        assert program.objective(v) == pytest.approx(fresh.objective(v), rel=1e-14, abs=0)
 
 
 def test_a_violation_is_not_hidden_by_a_big_m_or_a_loose_bound():

@@ -112,7 +112,7 @@ def relays_of(scenario):
 def test_cutting_planes_against_a_search_on_the_lp():
     scenarios = some_scenarios(800, families=WITHOUT_CIRCUIT)
     for scenario, found in zip(scenarios, grid_many(greedy.shares, scenarios), strict=True):
-        plan, searched = jotrd.solve(scenario), jotrd.judge(scenario, *found[:2])
+        plan, searched = jotrd.solve(scenario), jotrd.judge(scenario, **found.values)
         assert plan.lower_bound <= searched.cost
         assert plan.cost <= searched.cost * (1 + 2e-12)
         assert plan.cost <= plan.lower_bound * (1 + 3e-12)

@@ -24,7 +24,7 @@ both_searches = pytest.mark.parametrize("many", [searches.grid_many, searches.bo
 
 
 def judged(scenarios, answers):
-    return [jotrd.judge(s, *proposal[:2]) for s, proposal in zip(scenarios, answers, strict=True)]
+    return [jotrd.judge(s, **answer.values) for s, answer in zip(scenarios, answers, strict=True)]
 
 
 def numbers(answers):
@@ -230,6 +230,6 @@ def test_an_error_in_a_models_file_changes_its_routes_answer(
     scenarios = [small(), small(energy_budget_j=0.004)]  # One relay; two and the broadcast.
     assert any(
         isinstance(found, jotrd.SolverError)
-        or jotrd.judge(scenario, *found[:2]).cost > 1.001 * jotrd.solve(scenario).cost
+        or jotrd.judge(scenario, **found.values).cost > 1.001 * jotrd.solve(scenario).cost
         for scenario, found in zip(scenarios, many(route.shares, scenarios), strict=True)
     )

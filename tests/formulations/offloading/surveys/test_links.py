@@ -96,7 +96,7 @@ def test_a_k7_trace_merges_repeats_in_linear_power(write, repeats, milliwatts):
     text += "datetime,src,dst,channel,mean_rssi,pdr,tx_count\n"
     path = write("t.k7.gz", gzip.compress((text + rows).encode()))
     scenario = imported(path, [0, 1], repeats=repeats, tx_power_dbm=0)
-    assert scenario.bs_gain[0] == pytest.approx(milliwatts)
+    assert scenario.bs_gain[0] == pytest.approx(milliwatts, rel=1e-6, abs=0)
 
 
 @pytest.mark.parametrize(
@@ -168,7 +168,7 @@ def test_the_ways_out_for_an_unreached_device(write):
     assert dropped.name == ("a", "b")
     assert dropped.worst_d2d_gain.all()
     floored = jotrd.import_links(path, floor=-97, **options)
-    assert floored.bs_gain[2] == pytest.approx(1e-10)
+    assert floored.bs_gain[2] == pytest.approx(1e-10, rel=1e-6, abs=0)
     assert list(floored.worst_d2d_gain > 0) == [True, False, False]
 
 
