@@ -1,31 +1,34 @@
 """Evaluating an answer: its variables are fixed, and the others are chosen at their best."""
 
+import functools
 import math
 import time
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from ...basics.arrays import Floats
-from ...basics.errors import SolverError, listed, shown
-from ...formulations.answers import AnswerError, Evaluation, Violation, as_numbers
-from ...formulations.reading.built import Variable
+from ...basics.errors import SolverError
+from ...formulations.answers import Evaluation, Violation
 from ...formulations.reading.errors import UndefinedError
 from ...formulations.reading.evaluation.measuring import is_objective_noise
+from ...formulations.reading.evaluation.probing import directions
 from ...formulations.reading.formulation import Build, Formulation
 from ...formulations.reading.model import Instance, LoadedModel
 from ...formulations.solution import FEASIBILITY_TOLERANCE
 from ..programs.feasibility import elastic_weights
 from ..programs.postsolve import polished
 from ..programs.solving import best_effort
+from .fitting import point_of, refuse_unknown_names, scalar_of
 from .sizes import usual_sizes
 
 # A model tests `power <= limit` in its own rounding, which must not lose a plan on a threshold.
 _NUDGES = (1.0, 1 + 1e-11, 1 - 1e-11)
 _MIN_TIME_LIMIT_S = 1.0  # A tight limit is meant for a search, and must not lose its answer.
 _SAME_OBJECTIVE = 1e-7  # Between the two languages: a tenth of the default tolerance.
+_LAST_DIGITS = 1e-13  # Hundreds of roundings, as the languages add terms in different orders.
 _CLEAR_VIOLATION = 1e-6  # One language may not call feasible what the other finds this far off.
 
 
@@ -42,13 +45,13 @@ def evaluate(
         AnswerError: a name is unknown, a shape is wrong, or the outer scalar is missing.
         SolverError: the other variables could not be chosen, or the two languages disagree.
     """
-    scalar = _scalar_of(model, values)
+    scalar = scalar_of(model, values)
     time_limit_s = max(time_limit_s, _MIN_TIME_LIMIT_S)
     given = {name: value for name, value in values.items() if name != model.outer_scalar}
     formulations = [Formulation(model, language, instance) for language in model.languages]
     try:
         builds = [formulation.build(scalar) for formulation in formulations]
-        _refuse_unknown_names(model, given, builds)
+        refuse_unknown_names(model, given, builds)
         first, *others = (_best_nudge(build, given, tolerance, time_limit_s) for build in builds)
     except UndefinedError as error:
         if scalar is None:
@@ -58,7 +61,8 @@ def evaluate(
     for other in others:
         is_timed_out = first.is_timed_out or other.is_timed_out
         if not is_timed_out:
-            _refuse_if_apart(model, first, other, tolerance)
+            rounding = functools.partial(_objective_rounding, builds[0], given, time_limit_s)
+            _refuse_if_apart(model, first, other, tolerance, rounding)
         first = first._replace(
             variables=other.variables | first.variables, is_timed_out=is_timed_out
         )
@@ -72,56 +76,12 @@ def has_noise_for_objective(
     model: LoadedModel, instance: Instance, values: Mapping[str, Any], time_limit_s: float
 ) -> bool:
     """Whether the objective of an answer that has been evaluated is 0 but for noise."""
-    build = Formulation(model, model.languages[0], instance).build(_scalar_of(model, values))
+    build = Formulation(model, model.languages[0], instance).build(scalar_of(model, values))
     if np.isnan(point := build.point_of(values)).any():
         with np.errstate(all="ignore"):
             point, *_ = _best_choice(build, point, time.monotonic() + time_limit_s)
     with build.formulation.running(build.scalar):
         return is_objective_noise(build.evaluator, build.model.variables, point)
-
-
-def _scalar_of(model: LoadedModel, values: Mapping[str, Any]) -> float | None:
-    name = model.outer_scalar
-    if name is None:
-        return None
-    if name not in values:
-        raise AnswerError(f"{name} is missing; it is the outer scalar, which an answer must give")
-    return float(_fitted(name, values[name], Variable(name, np.array(0))))
-
-
-def _refuse_unknown_names(
-    model: LoadedModel, given: Mapping[str, Any], builds: list[Build]
-) -> None:
-    known = {name: variable for build in builds for name, variable in build.named.items()}
-    if wrong := [shown(name) for name in given if name not in known]:
-        right = [model.outer_scalar] if model.outer_scalar else []
-        right += [f"{name} {_shape_in_words(known[name].columns.shape)}" for name in known]
-        hint = ""
-        if any(each.name is None for build in builds for each in build.model.variables):
-            hint = ". A variable can be given only if it has a name in the model"
-        raise AnswerError(f"the model has no variable {wrong[0]}; it has {listed(right)}{hint}")
-
-
-def _shape_in_words(shape: tuple[int, ...]) -> str:
-    return f"of shape {shape}" if shape else "(one number)"
-
-
-def _fitted(name: str, value: Any, variable: Variable) -> Any:
-    """The value as an array of the variable's shape. A row or a column will do for a vector."""
-    array = as_numbers(name, value)
-    if array.dtype.kind == "c" and variable.imaginary is None:
-        raise AnswerError(f"{name} must hold real numbers, not {shown(value)}")
-    shape = variable.columns.shape
-    is_list = array.shape != shape and array.squeeze().shape == (variable.columns.size,)
-    if is_list and variable.flat is not None:
-        by_column = dict(zip(variable.flat.tolist(), array.flat, strict=True))
-        array = np.reshape([by_column[each] for each in variable.columns.flat], shape)
-    if array.squeeze().shape != variable.columns.squeeze().shape:
-        wanted = f"have shape {shape}" if shape else "be one number"
-        raise AnswerError(f"{name} must {wanted}, but it has shape {array.shape}")
-    if not np.isfinite(array).all():
-        raise AnswerError(f"{name} holds {'NaN' if np.isnan(array).any() else 'infinity'}")
-    return array.reshape(shape) + 0.0
 
 
 def _undefined(formulation: Formulation, scalar: float, values: Mapping[str, Any]) -> Evaluation:
@@ -151,10 +111,10 @@ def _best_nudge(
 ) -> Evaluation:
     """The evaluation at the outer scalar or, if only that is feasible, across a jump beside it."""
     scalar, formulation, tried = build.scalar, build.formulation, []
-    given = {k: _fitted(k, given[k], build.named[k]) for k in given if k in build.named}
-    point = build.point_of(given)
+    point = point_of(build, given)
+    as_given = {k: v for k, v in build.values_at(point).items() if k in given}
     is_part = np.zeros(len(point), dtype=bool)
-    if (parts := formulation.rules.share_variable) in given and scalar:
+    if (parts := formulation.rules.share_variable) in as_given and scalar:
         is_part[build.named[parts].columns] = True
         # A model that writes the remainder as x - sum z would gain from the smallest overlap.
         if 1 < (share := point[is_part].sum() / scalar) <= 1 + FEASIBILITY_TOLERANCE:
@@ -167,7 +127,6 @@ def _best_nudge(
         if tried[-1].violation <= tolerance:
             break
     best = min(tried, key=lambda one: sum(each.excess > tolerance for each in one.violations))
-    as_given = {k: v for k, v in build.values_at(build.point_of(given)).items() if k in given}
     scalars = {} if scalar is None else {str(formulation.model.outer_scalar): scalar}
     return best._replace(variables=best.variables | as_given | scalars)
 
@@ -188,7 +147,13 @@ def _best_choice(build: Build, given: Floats, deadline: float) -> tuple[Floats, 
         from ..nonconvex.completing import completed
 
         return *completed(build, given, deadline), False
-    program, own, is_free = build.form_given(given).program, len(given), np.isnan(given)
+    own, is_free = len(given), np.isnan(given)
+    try:
+        program = build.form_given(given).program
+    except UndefinedError:
+        limits = build.form.program  # It raises the same error if the model is at fault.
+        # The answer overflows whatever is chosen, which the evaluation will show.
+        return np.where(is_free, np.clip(0, limits.lower, limits.upper)[:own], given), False, True
     origin, scale = np.zeros(len(program.cost)), np.ones(len(program.cost))
     origin[:own], scale[:own] = np.nan_to_num(given), is_free
 
@@ -207,13 +172,28 @@ def _best_choice(build: Build, given: Floats, deadline: float) -> tuple[Floats, 
     return np.where(is_free, chosen[:own], given), is_timed_out, not len(rest.cones)
 
 
+def _objective_rounding(build: Build, given: Mapping[str, Any], time_limit_s: float) -> float:
+    """How much the objective changes with the last digits of an answer. It counts near zero."""
+    point = point_of(build, given)
+    moved = point * (1 + _LAST_DIGITS * directions(len(point))[-1])
+    before, after = (_completed(build, each, time_limit_s).objective for each in (point, moved))
+    return abs(after - before) if math.isfinite(after - before) else 0.0
+
+
 def _refuse_if_apart(
-    model: LoadedModel, one: Evaluation, other: Evaluation, tolerance: float
+    model: LoadedModel,
+    one: Evaluation,
+    other: Evaluation,
+    tolerance: float,
+    rounding: Callable[[], float],
 ) -> None:
     least, most = sorted([one.violation, other.violation])
+    if least > FEASIBILITY_TOLERANCE:
+        return
     is_apart = not math.isclose(one.objective, other.objective, rel_tol=_SAME_OBJECTIVE)
+    is_apart = is_apart and abs(one.objective - other.objective) > rounding()
     is_apart |= one.is_maximised != other.is_maximised
-    if least <= FEASIBILITY_TOLERANCE and (is_apart or most > max(_CLEAR_VIOLATION, tolerance)):
+    if is_apart or most > max(_CLEAR_VIOLATION, tolerance):
         name = model.outer_scalar
         where = f" at {name} = {one.variables[name]:.6g}" if name else ""
         raise SolverError(

@@ -31,10 +31,12 @@ class Probe:
         suspects, point, is_integer = self._suspects, self._point, self._evaluator.is_integer
         excess, side = np.abs(suspects.difference), suspects.side
         entry_sizes = np.where(is_integer, 0, np.abs(point))
+        limit = np.abs(self.differences(np.where(is_integer, point, 0)))
+        limit = np.where(suspects.is_matrix, 0, np.where(np.isfinite(limit), limit, side))
 
         # A sensitivity from fewer moves is lower, so what it shows to be rounding is rounding.
         by_entry = self._sensitivity(entry_sizes, moves=1)
-        if not relative_violation(rough := Measures(excess, side, side, by_entry, by_entry)).any():
+        if not relative_violation(rough := Measures(excess, side, limit, by_entry, by_entry)).any():
             return rough
 
         sizes = variable_sizes(variables, point, is_integer)
@@ -42,8 +44,6 @@ class Probe:
         could_be_rounding = relative_violation(Measures(excess, side, side, overall, overall)) == 0
         if (could_be_rounding & (relative_violation(rough) > 0)).any():
             by_entry = self._sensitivity(entry_sizes)
-        limit = np.abs(self.differences(np.where(is_integer, point, 0)))
-        limit = np.where(suspects.is_matrix, 0, np.where(np.isfinite(limit), limit, side))
         found = Measures(excess, side, limit, np.fmax(overall, by_entry), by_entry)
         if is_chosen is None:
             return found
@@ -56,8 +56,7 @@ class Probe:
         """The same when the outer scalar moves too, which takes one or two more builds."""
 
         def plus(change: Floats) -> Measures:
-            overall, by_entry = measures.sensitivity + change, measures.entry_sensitivity + change
-            return measures._replace(sensitivity=overall, entry_sensitivity=by_entry)
+            return measures._replace(scalar_sensitivity=change)
 
         rise = self._scalar_sensitivity(rescaled(1 + _STEP))
         at_most = plus(np.nan_to_num(rise, nan=math.inf))

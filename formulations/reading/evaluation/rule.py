@@ -20,11 +20,12 @@ class Measures(NamedTuple):
         excess: the amount by which it is broken.
         side: the larger side, once each negative term has been moved across.
         limit: |left - right| when all continuous variables are 0; it is 0 if no limit is stated.
-        sensitivity: the first-order change in left - right when every continuous variable, and
-            the outer scalar, moves by the size of its own largest entry.
+        sensitivity: the first-order change in left - right when every continuous variable moves
+            by the size of its own largest entry.
         entry_sensitivity: the same when each entry moves by its own size.
         choice_error: what the inaccuracy of variables that were chosen for the answer explains,
             when each is measured by its largest entry.
+        scalar_sensitivity: what the outer scalar adds to both sensitivities.
     """
 
     excess: Floats
@@ -33,6 +34,7 @@ class Measures(NamedTuple):
     sensitivity: Floats
     entry_sensitivity: Floats
     choice_error: Floats | float = 0.0
+    scalar_sensitivity: Floats | float = 0.0
 
 
 def relative_violation(measures: Measures) -> Floats:
@@ -46,16 +48,20 @@ def relative_violation(measures: Measures) -> Floats:
     below the terms beside it. It is left out if no limit is stated and the smaller side is zero or
     noise.
 
-    Where no limit is stated, the rounding of a large entry may explain the excess in a small one.
-    Such a violation is at most 1e-11. It is not 0, or one huge entry would let an answer break
-    constraints on the others and become the reference.
+    Two kinds of excess may be rounding, but an answer could also gain much from them: one that only
+    a larger entry of the variable explains, where no limit is stated, and one that is over 1e-6 of
+    a stated limit. Such a violation is at most 1e-11. It is not 0, or huge entries would let an
+    answer break constraints and become the reference.
     """
-    excess, side, limit, sensitivity, entry_sensitivity, choice_error = measures
-    has_limit = limit > TERM_ROUNDING * side
+    excess, side, limit, overall, by_entry, choice_error, by_scalar = measures
+    sensitivity, has_limit = overall + by_scalar, limit > TERM_ROUNDING * side
     has_two_sides = has_limit | (side - excess > NOISE * sensitivity)
     scale = np.where(has_two_sides, np.minimum(sensitivity, np.maximum(side, limit)), sensitivity)
-    beyond_terms = excess - TERM_ROUNDING * side
-    is_faint = ~has_limit & (beyond_terms <= np.fmax(VARIABLE_ROUNDING * sensitivity, choice_error))
-    violation = np.clip(excess / scale, _SMALLEST, np.where(is_faint, VARIABLE_ROUNDING, 1))
-    violation = np.where(beyond_terms > VARIABLE_ROUNDING * entry_sensitivity, violation, 0)
+
+    unexplained = excess - TERM_ROUNDING * side - VARIABLE_ROUNDING * by_scalar
+    rounding = VARIABLE_ROUNDING * by_entry
+    surely = np.where(has_limit, np.minimum(rounding, NOISE * limit), rounding)
+    possibly = np.where(has_limit, rounding, np.fmax(VARIABLE_ROUNDING * overall, choice_error))
+    most = np.where(unexplained <= possibly, VARIABLE_ROUNDING, 1)
+    violation = np.where(unexplained > surely, np.clip(excess / scale, _SMALLEST, most), 0)
     return np.where(np.isfinite(excess), violation, np.inf)

@@ -267,6 +267,14 @@ def test_a_whole_objective_may_be_an_entry_that_is_noise(floor, is_noise):
     assert has_noise_for_objective(model_of(build), {}, {"x": [1, 1e-17]}, 1) == is_noise
 
 
+@both_languages
+@pytest.mark.parametrize(("start", "short", "is_exact"), [(1, 1e-12, True), (1.7e9, 5e-4, False)])
+def test_huge_entries_that_cancel_do_not_hide_a_stated_limit(judged, start, short, is_exact):
+    found = judged(lambda x: [x[1] - x[0] >= 1e-3], {"x": [start, start + 1e-3 - short]})
+    assert (found.violation == 0) == is_exact
+    assert found.violation <= 1e-11
+
+
 def test_a_perspective_has_its_value_and_its_domain_at_any_scale():
     def at(x, s):
         def rate(x, s):
