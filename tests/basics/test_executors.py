@@ -7,6 +7,7 @@ import pytest
 from jotrd.basics import executors
 
 
+@pytest.mark.slow
 def test_trap_local_workers_are_not_forked(monkeypatch):
     monkeypatch.setattr(sys, "inherited", True, raising=False)
     with executors.executor(1, None, releases_gil=False) as (pool, _):
@@ -45,6 +46,7 @@ def test_a_quota_limits_the_cores(monkeypatch):
     assert executors.usable_cores() == 3
 
 
+@pytest.mark.slow
 def test_a_scheduler_without_workers_is_waited_for_aloud(caplog):
     from distributed import LocalCluster
 

@@ -16,6 +16,8 @@ from jotrd.basics import kernels
 from jotrd.basics.kernels import Kernel, cache, plain
 from tests.helpers.support import CASES, EXPECTED, case, small, some_scenarios
 
+pytestmark = pytest.mark.slow
+
 
 def both_ways(work):
     """What `work` returns with every kernel in plain Python, and with every kernel compiled."""

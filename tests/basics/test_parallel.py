@@ -24,6 +24,7 @@ def waiting_for_a_worker(folder):
     return function
 
 
+@pytest.mark.slow
 def test_the_caller_and_a_worker_share_the_items_and_each_keeps_its_state(tmp_path):
     def two_at_a_time(item):
         time.sleep(0.01)
@@ -68,6 +69,7 @@ def test_a_workers_error_is_raised():
         list(workers.as_finished(lambda item: 1 / item, [1, 0]))
 
 
+@pytest.mark.slow
 def test_the_caller_finishes_the_work_of_a_worker_that_dies(tmp_path, caplog):
     caller, function = os.getpid(), waiting_for_a_worker(tmp_path)
 

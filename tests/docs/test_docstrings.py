@@ -30,6 +30,7 @@ def not_mentioned(names, text):
     return [name for name in names if not re.search(rf"\b{name}\b", text)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", NAMES)
 def test_the_example_runs_in_an_empty_folder(name, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -66,6 +66,7 @@ def test_only_true_lines_count_as_printed():
     assert lines_not_printed("jotrd\nexact", printed) == ["exact"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [README, TUTORIAL], ids=lambda page: page.name)
 def test_each_shown_output_is_what_the_commands_before_it_print(page, cli, in_a_clone):
     found = [block for block in FENCED.findall(page.read_text()) if block[0] in ("sh", "text")]

@@ -6,6 +6,8 @@ import pytest
 from jotrd.reports.pages import page
 from tests.helpers.support import KINK
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture
 def pictures(no_figures, monkeypatch):
@@ -35,7 +37,6 @@ def test_each_solvers_worst_come_first_and_the_worst_is_on_the_curve(cli, pictur
     assert {"exact", "bs-only"} <= {text.split()[0] for text in legend_of(pictures["worst-3"])}
 
 
-@pytest.mark.slow
 def test_the_page_says_what_was_fixed_required_and_objected_to(cli, write, pictures):
     write("own.py", "def nobody(s, x):\n    return [0] * s.devices\n")
     flags = ["--solver", "own.py:nobody", "--at", 0.3, "--max-mean-gap", 0.01]

@@ -22,6 +22,7 @@ def test_text_stays_text_in_every_table_form():
         assert escaped in table.to_markdown()
 
 
+@pytest.mark.slow
 def test_text_stays_text_on_a_comparison_page(cli, tmp_path):
     files = [name.replace("/", "") for name in NAMES]
     for name in files:
@@ -33,6 +34,7 @@ def test_text_stays_text_on_a_comparison_page(cli, tmp_path):
     assert "\n'=1+1," in (tmp_path / "out" / "tables" / "verdicts.csv").read_text()
 
 
+@pytest.mark.slow
 def test_text_stays_text_on_a_terminal_and_in_a_plot(cli, tmp_path):
     jotrd.save(small(name=["[red]$\\x$\x1b", "b", "c"]), "s.toml")
     assert "device [red]$\\x$?" in cli("solve", "s.toml", "--plot", "p.svg").out
@@ -50,11 +52,13 @@ def test_performance_profiles_count_only_solved_problems():
     assert set(b[b["x"] > 4]["y"]) == {100}
 
 
+@pytest.mark.slow
 def test_the_plot_of_a_comparison_marks_the_reference_too(cli, tmp_path):
     cli("compare", KINK, "--solver", "jotrd", "--plot", "p.svg")
     assert "exact" in (tmp_path / "p.svg").read_text()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", [["solve"], ["compare", "--solver", "jotrd,bs-only"]])
 def test_plots(cli, refused, tmp_path, command):
     assert cli(*command, KINK, "--plot", "p.png").status == 0

@@ -13,6 +13,7 @@ def sketch(drawing, title="Cost"):
     axes.set_title(title)
 
 
+@pytest.mark.slow
 def test_a_figure_saved_later_looks_the_same(tmp_path):
     with figure(3, 2, tmp_path / "now.svg") as drawing:
         sketch(drawing)
@@ -37,6 +38,7 @@ def test_a_figure_can_be_shown():
     pyplot.close("all")
 
 
+@pytest.mark.slow
 def test_missing_glyphs_are_named_once(tmp_path, caplog):
     with figure(3, 2, tmp_path / "a.pdf", tmp_path / "a.png") as drawing:
         sketch(drawing, "Zoë 基站")

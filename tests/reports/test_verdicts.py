@@ -93,6 +93,7 @@ def test_fig_10_rises_and_then_levels_off(stored):
     assert found.claims[0].verdict == "holds"
 
 
+@pytest.mark.slow
 def test_a_folder_without_the_added_studies_says_what_to_run(stored, tmp_path, monkeypatch):
     stores = {name: stored(name, 2, devices=[5], radius_m=[3, 6]) for name in ("fig10", "fig11")}
     monkeypatch.setattr("jotrd.reports.paper.write_page", lambda *_, **__: None)
@@ -113,6 +114,7 @@ def test_fig_5_compares_the_plain_programs_at_each_step(stored):
     assert speed.findings(routes, None).claims[0].verdict == "undecided"
 
 
+@pytest.mark.slow
 def test_real_radios_report_what_direct_solves_give(stored):
     rows = stored("real-radios", 20, channel=["umi"], receive_power_w=[0.01]).frame()
     misses = stored("real-radios-misses", 2, channel=["umi"]).frame()

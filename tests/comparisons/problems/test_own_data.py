@@ -60,6 +60,7 @@ def test_a_solution_has_the_variables_and_duals():
     assert "&lt;total&gt;" in solution._repr_html_()
 
 
+@pytest.mark.slow
 def test_solve_reads_each_format_and_prints_for_people_and_programs(cli):
     np.savez("case.npz", **DATA)
     scipy.io.savemat("case.mat", DATA)
@@ -88,6 +89,7 @@ def test_load_overrides_only_the_keys_that_are_there(tmp_path):
         jotrd.load(tmp_path / "case.toml", model=MODEL, budgets=2.5)
 
 
+@pytest.mark.slow
 def test_the_closed_form_is_compared_by_default_and_gets_the_parameters(cli):
     done = cli("compare", "case.toml", *FLAGS, "--set", "cap=0.7", "--strict", "--json")
     assert [row["solver"] for row in done.json["results"]] == ["cvxpy", "sack.py:closed_form"]
@@ -95,12 +97,14 @@ def test_the_closed_form_is_compared_by_default_and_gets_the_parameters(cli):
     assert [row.outcome for row in jotrd.compare(DATA, model=MODEL)] == ["optimal", "optimal"]
 
 
+@pytest.mark.slow
 def test_a_shipped_closed_form_and_the_longer_names_are_found():
     solvers = ["water-filling:closed_form", "cvxpy-grid", "cvxpy-bounded"]
     found = jotrd.cross_validate(solvers, count=2, size=3, model="water-filling", workers=1)
     assert list(found.to_frame()["outcome"]) == ["optimal"] * 6
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("answer", "outcome", "words"),
     [
@@ -128,6 +132,7 @@ def test_the_tolerance_bounds_the_violation_but_makes_no_witness():
     assert loose.optimum.solver == "cvxpy"
 
 
+@pytest.mark.slow
 def test_check_takes_a_bare_answer_or_the_output_of_solve(cli, refused, write):
     def check(document, *flags):
         return cli("check", "case.toml", write("a.json", json.dumps(document)), *FLAGS, *flags)
@@ -142,12 +147,14 @@ def test_check_takes_a_bare_answer_or_the_output_of_solve(cli, refused, write):
     assert "b.json: the model has no variable 'x'" in refused("check", "case.toml", unknown, *FLAGS)
 
 
+@pytest.mark.slow
 def test_rounding_is_allowed_for():
     data, rounded = {"Value": [3, 3, 1], "budget": 1 + 1 / 3}, {"Taken": [0.667, 0.667, 0]}
     assert "--decimals 3 allows for it" in jotrd.check(data, rounded, model=MODEL).note
     assert jotrd.check(data, rounded, model=MODEL, decimals=3)
 
 
+@pytest.mark.slow
 @pytest.mark.usefixtures("no_figures")
 def test_a_counterexample_is_small_round_valid_and_reproduced(cli, tmp_path):
     flags = ["--solver", "sack.py:unsorted", "--save", "found", "--max-saved", 1, "--workers", 1]
@@ -169,6 +176,7 @@ def test_shrinking_asks_is_valid():
     assert found.data["budget"] == 1.04
 
 
+@pytest.mark.slow
 def test_an_assertion_shows_the_values_and_a_file(write):
     assert_optimal(FUNCTIONS["closed_form"], count=3, model=MODEL, workers=1)
     with pytest.raises(AssertionError, match=r"Taken\[0\] .* differs") as caught:
@@ -217,6 +225,7 @@ def test_an_answer_that_gives_nothing_does_not_pass():
     assert jotrd.check(DATA, {"objective": 6.5}, model=MODEL)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command",
     [
@@ -250,6 +259,7 @@ def test_a_batch_has_a_row_for_each_instance():
     assert list(solutions.to_frame()["feasible"]) == [True, False]
 
 
+@pytest.mark.slow
 def test_the_curve_of_a_maximised_objective_peaks_at_the_optimum():
     data = jotrd.draw(model="max-min-sinr", size=2)[0]
     curve, *_, mark = jotrd.cost_curve(data, model="max-min-sinr").axes[0].lines

@@ -8,6 +8,7 @@ from tests.helpers.support import KINK, small
 FEW_RELAYS = jotrd.Model("few-relays", startup_energy_j=0.001)
 
 
+@pytest.mark.slow
 def test_a_plan_has_the_models_variables_and_duals(cli):
     flags = [KINK, "--model", "lte-rates", "--energy-budget-j", 0.004]
     plan = cli("solve", *flags, "--json").json

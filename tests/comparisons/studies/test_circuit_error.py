@@ -18,6 +18,8 @@ from jotrd.formulations.offloading.random.draws import DRAW_KEYS
 from tests.helpers.stored import files_in, run
 from tests.helpers.support import DATA, EXAMPLES, KINK, small
 
+pytestmark = pytest.mark.slow
+
 GROUP = {"devices": 4, "energy_budget_j": 0.03}
 STATISTICS = ["mean", "median", "p95", "max"]
 

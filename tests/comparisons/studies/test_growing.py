@@ -15,6 +15,8 @@ from jotrd.comparisons.studies.summary import summarise
 from jotrd.frontend.workflows import reproducing
 from tests.helpers.stored import assert_same_numbers, files_in, run
 
+pytestmark = pytest.mark.slow
+
 FIRST = {"solvers": ["exact", "jotrd"], "fixed": {"devices": 3}, "sweep": {"distance_m": [40, 60]}}
 OWN = "def f(s):\n    return {}, [0] * s.devices\n"
 

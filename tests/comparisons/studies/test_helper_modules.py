@@ -13,6 +13,8 @@ from jotrd.comparisons.studies.study_file import load_study
 from tests.helpers.stored import files_in
 from tests.helpers.support import RELEASE_2
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.fixture(autouse=True)
 def _released_folder(solved, tmp_path, monkeypatch):

@@ -12,6 +12,7 @@ from tests.helpers.stored import files_in, run
 from tests.helpers.support import KINK
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("text", "message"),
     [
@@ -51,6 +52,7 @@ def test_a_bad_study_writes_nothing(refused, write, tmp_path, text, message):
     assert not (tmp_path / "out").exists()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("flags", [["--workers", 0], ["--workers", 1, "--scheduler", "unused"]])
 def test_a_bad_flag_does_not_restart(solved, refused, flags):
     run()
@@ -59,6 +61,7 @@ def test_a_bad_flag_does_not_restart(solved, refused, flags):
     assert files_in("out") == before
 
 
+@pytest.mark.slow
 def test_reproduce_refuses_a_mistyped_function(refused, write, tmp_path):
     write("own.py", "def f(s): ...")
     assert "no function 'g'" in refused("reproduce", "table1", "--solver", "own.py:g", "-o", "out")
@@ -97,6 +100,7 @@ def test_a_lost_worker_is_explained(solved, monkeypatch):
         run()
 
 
+@pytest.mark.slow
 def test_only_so_many_reasons_for_failure_are_kept(solved, write, monkeypatch, caplog):
     monkeypatch.setattr("jotrd.comparisons.studies.summary._MAX_REASONS", 1)
     write("own.py", "def f(s):\n    raise ValueError(s.bs_gain[0])\n")

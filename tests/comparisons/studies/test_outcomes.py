@@ -15,6 +15,8 @@ from jotrd.comparisons.studies.storage.references import with_shared_reference
 from jotrd.comparisons.studies.study_file import load_study
 from tests.helpers.stored import run
 
+pytestmark = pytest.mark.slow
+
 # The optimum is 0.001, so that a violation of 5e-7 gains 0.05%.
 STEEP = """
 def random_data(rng, size):
@@ -48,7 +50,6 @@ def summary():
     return pd.read_csv("out/summary.csv").set_index("solver")
 
 
-@pytest.mark.slow
 def test_an_inexact_answer_is_no_reference_and_may_not_gain(solved, write):
     write("m.py", STEEP)
     rows = run(model="m.py", draws=1, solvers=["m.py:right", "m.py:nearly", "m.py:gains"])
@@ -83,7 +84,6 @@ def test_an_answer_beyond_the_bound_is_in_doubt(solved, monkeypatch, bound, opti
     assert list(summary()["in_doubt"]) == [1 - optimal] * 2
 
 
-@pytest.mark.slow
 def test_what_does_not_apply_misstates_or_fails_in_colour(cli, write, no_figures):
     write("own.py", OWN)
     names = [f"own.py:{name}" for name in ("one_case", "misstated", "coloured")]
@@ -112,7 +112,6 @@ def test_a_data_file_keeps_the_digest_that_the_releases_stored(write):
     assert study.identity()["files"]["scenario"] == digest
 
 
-@pytest.mark.slow
 def test_escape_codes_from_an_import_do_not_reach_the_terminal(refused, write):
     write("own.py", r"raise ValueError('\x1b[31mred\x1b[0m')")
     path = write("s.toml", "solvers = ['own.py:f']")

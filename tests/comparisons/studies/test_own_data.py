@@ -11,6 +11,8 @@ from jotrd.comparisons.problems.own_data.problem import OwnData
 from jotrd.comparisons.studies.definition import Study
 from tests.helpers.stored import assert_same_numbers, run
 
+pytestmark = pytest.mark.slow
+
 # The best is to take the most valuable item. Pyomo keeps the solvers' processes quick to start.
 MODEL = """
 def random_data(rng, size, *, Scale=1.0):

@@ -13,6 +13,8 @@ from jotrd.frontend.workflows import reproducing
 from jotrd.reports.figures.charts import Chart
 from jotrd.reports.paper import table1
 
+pytestmark = pytest.mark.slow
+
 
 def test_table_1_at_the_papers_200_draws(tmp_path):
     store = Store(paper_studies(200, 0, "exact")["table1"], tmp_path)

@@ -61,6 +61,7 @@ def wait_for_parts(folder, count, pattern="results/*.parquet"):
         time.sleep(0.02)
 
 
+@pytest.mark.slow
 def test_a_study_from_end_to_end(write, tmp_path, monkeypatch):
     out, path = tmp_path / "out", write("s.toml", STUDY)
     rows = jotrd.study(path, out)
@@ -87,6 +88,7 @@ def test_a_study_from_end_to_end(write, tmp_path, monkeypatch):
     assert {p.suffix for p in out.glob("figures/cost.*")} == {".pdf", ".svg", ".csv"}
 
 
+@pytest.mark.slow
 def test_killed_it_resumes_without_loss_or_repeats(write, tmp_path):
     out, path = tmp_path / "out", write("s.toml", LONG)
     with subprocess.Popen([sys.executable, "-m", "jotrd", "study", path, "--out", out]) as job:
@@ -102,6 +104,7 @@ def test_killed_it_resumes_without_loss_or_repeats(write, tmp_path):
     assert_same_numbers(resumed, alone)
 
 
+@pytest.mark.slow
 def test_ctrl_c_ends_a_study_and_its_processes_where_pgrep_is_missing(write, tmp_path):
     hangs = "def f(s):\n    open('begun', 'w').close()\n    __import__('time').sleep(1000)\n"
     write("hangs.py", hangs)
@@ -128,6 +131,7 @@ def test_ctrl_c_ends_a_study_and_its_processes_where_pgrep_is_missing(write, tmp
         time.sleep(0.02)
 
 
+@pytest.mark.slow
 def test_dask_with_a_worker_killed_midway_gives_the_same_numbers(write, tmp_path):
     from distributed import LocalCluster
 
@@ -153,6 +157,7 @@ def test_dask_with_a_worker_killed_midway_gives_the_same_numbers(write, tmp_path
     assert_same_numbers(remote, local)
 
 
+@pytest.mark.slow
 def test_a_solvers_failure_is_a_row_and_is_shown(write, tmp_path, cli, refused):
     write("own.py", "def f(s):\n    raise ValueError('no luck')\n")
     path = write("s.toml", 'draws = 3\nsolvers = ["own.py:f"]\n')

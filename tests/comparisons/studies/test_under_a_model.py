@@ -46,6 +46,7 @@ deadline_s = [0.1, 5]
 """
 
 
+@pytest.mark.slow
 def test_table_1_for_any_effect(cli, refused, write, tmp_path, no_figures):
     write("m.py", MODEL)
     done = cli("study", write("s.toml", STUDY), "--out", "out", "--workers", 1)
@@ -79,6 +80,7 @@ def test_table_1_for_any_effect(cli, refused, write, tmp_path, no_figures):
     assert "model" in refused("study", "s.toml", "--out", "out").partition("changed:")[2]
 
 
+@pytest.mark.slow
 def test_an_optimum_of_zero_is_no_error(solved, write):
     write("m.py", MODEL.replace("m.cost.expr *= 1.25", "m.cost.expr = 0 * m.broadcast_s + x - 0.4"))
     rows = run(model="m.py", draws=2, solvers=["pyomo-grid", "m.py:at_slow"], fixed={"slow": 0.9})
@@ -105,6 +107,7 @@ def short(s):
 """
 
 
+@pytest.mark.slow
 def test_rounding_round_an_optimum_of_zero_is_no_gap_in_a_study_or_a_comparison(solved, write):
     write("m.py", ZERO_SHORTFALL)
     solvers, group = ["m.py:rounded", "m.py:short"], {"devices": 3}
@@ -123,6 +126,7 @@ def test_a_steep_objective_that_is_not_zero_gets_no_allowance(write):
     assert row.gap == pytest.approx(0.9, rel=1e-3)
 
 
+@pytest.mark.slow
 def test_a_reference_in_doubt_is_counted_apart(cli, write, monkeypatch, no_figures):
     def doubting(problem, scenario, answer, solver, evaluate=Variant.evaluate):
         plan = evaluate(problem, scenario, answer, solver)

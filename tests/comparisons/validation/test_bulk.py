@@ -36,6 +36,7 @@ def sent_away(monkeypatch):
     return results
 
 
+@pytest.mark.slow
 def test_the_verdicts_do_not_depend_on_the_workers(sent_away):
     solvers = ["highs-bounded", "jotrd", lambda s: jotrd.solve(s, "bs-only")]
     alone, shared = (
@@ -64,6 +65,7 @@ def test_a_counterexample_is_small_and_still_fails():
     assert found.result.gap > 1e-4
 
 
+@pytest.mark.slow
 def test_counterexamples_do_not_depend_on_the_workers(sent_away):
     found = jotrd.cross_validate("jotrd", count=40, families=["circuit"], workers=1)
     alone = found.counterexamples(3)
@@ -133,6 +135,7 @@ def test_shrinking_under_a_model_searches_only_to_confirm(searches):
     assert searches == [5, shrunk.scenario.devices]
 
 
+@pytest.mark.slow
 def test_a_large_group_is_searched_when_no_cheap_witness_is_found(monkeypatch):
     monkeypatch.setattr(Variant, "witnesses", lambda *_: [])
     found = jotrd.cross_validate(ignores_the_relays, jotrd.draw(devices=4)[0], model="lte-rates")

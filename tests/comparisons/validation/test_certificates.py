@@ -14,6 +14,7 @@ from jotrd.solvers.offloading import greedy
 from tests.helpers.support import CASES, EXPECTED, KINK, case, scenarios, small, some_scenarios
 
 
+@pytest.mark.slow
 def test_every_certificate_is_verified():
     for scenario in [*map(case, EXPECTED), *some_scenarios(1800)]:
         found = jotrd.check(scenario, jotrd.certify(jotrd.solve(scenario)), tolerance=1e-9)
@@ -21,6 +22,7 @@ def test_every_certificate_is_verified():
         assert found.gap >= -1e-12
 
 
+@pytest.mark.slow
 @given(scenarios, st.floats(0.6, 1.4), st.sampled_from([1.001, 1.05, 1.5, 4]))
 def test_no_multipliers_prove_more_than_is_true(scenario, start, width):
     model, rng = Coefficients(scenario), np.random.default_rng(0)
@@ -48,6 +50,7 @@ TAMPERING = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("reason", "tamper"), TAMPERING.items(), ids=TAMPERING)
 def test_a_changed_certificate_is_rejected(cli, write, tmp_path, reason, tamper):
     assert cli("solve", KINK, "--certificate", "c.json").status == 0

@@ -52,6 +52,7 @@ def outcomes(best):
     return dict(zip(solvers, (row.outcome for row in rows), strict=True))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("ending", ["inaccurate", "time_limit", TimeLimitError(), SolverError()])
 def test_only_a_witness_settles_a_comparison(best, search_ends, ending):
     search_ends(ending)
@@ -94,6 +95,7 @@ def test_solve_warns_with_the_cause_and_what_to_try(cli, search_ends):
     assert done.json["warning"] in done.err
 
 
+@pytest.mark.slow
 def test_a_batch_warns_once(search_ends, caplog):
     search_ends("inaccurate")
     plans = jotrd.solve_batch(jotrd.draw(2, devices=2), model=MODEL, workers=1)
@@ -108,6 +110,7 @@ def test_a_compiled_batch_says_where_it_was_cut_short():
     assert plans.status.count("node_limit") == len(plans.warnings) > 0
 
 
+@pytest.mark.slow
 def test_strict_and_an_assertion_do_not_pass(cli, best, search_ends):
     search_ends("inaccurate")
     done = cli("compare", KINK, KINK, *FLAGS, "--solver", "pyomo-grid", "--strict", "--workers", 1)
@@ -118,6 +121,7 @@ def test_strict_and_an_assertion_do_not_pass(cli, best, search_ends):
         assert_optimal(lambda s: best, small(), model=MODEL)
 
 
+@pytest.mark.slow
 def test_a_check_is_inconclusive_unless_it_has_a_witness(cli, write, best, search_ends):
     search_ends("inaccurate")
     done = cli("check", KINK, write("plan.json", json.dumps(best.to_dict())), *FLAGS)
@@ -128,6 +132,7 @@ def test_a_check_is_inconclusive_unless_it_has_a_witness(cli, write, best, searc
     assert not worse.inconclusive
 
 
+@pytest.mark.slow
 def test_the_time_limit_reaches_the_reference(cli, write, best, search_ends):
     given = search_ends("finished")
     cli("compare", KINK, *FLAGS, "--solver", "exact", "--time-limit", 70)

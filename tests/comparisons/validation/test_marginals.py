@@ -21,6 +21,7 @@ def elasticities(scenario, key):
             yield slope[index] * values[index] / cost, (changed / cost - 1) / step
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("key", ["energy_budget_j", "max_power_w", "deadline_s"])
 def test_against_finite_differences(key):
     everything = [*map(case, EXPECTED), *some_scenarios(180)]

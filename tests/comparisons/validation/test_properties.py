@@ -24,6 +24,7 @@ def rises_with_the_content(quantity):
     return claim
 
 
+@pytest.mark.slow
 def test_the_cost_rises_with_the_content_but_the_duration_need_not(tmp_path):
     assert_holds(rises_with_the_content("cost"), count=100)
     claim = rises_with_the_content("duration_s")
@@ -32,6 +33,7 @@ def test_the_cost_rises_with_the_content_but_the_duration_need_not(tmp_path):
     assert found.devices <= 3
 
 
+@pytest.mark.slow
 def test_a_claim_about_a_models_own_data_is_shrunk(tmp_path):
     found = counterexample_to(lambda d: len(d["gain"]) < 3, tmp_path, model="water-filling")
     assert len(found["gain"]) == 3

@@ -74,6 +74,7 @@ def test_the_best_of_several_replaces_a_search_that_found_nothing():
     assert reference == (rivals[1], None, None)
 
 
+@pytest.mark.slow
 def test_a_refutation_shows_the_values_beside_the_reference(cli, write):
     write("own.py", "def halves(s): return 0.3, [0.15, 0.15, 0]")
     flags = [KINK, "--solver", "own.py:halves"]
@@ -106,6 +107,7 @@ def test_an_infeasible_answer_of_the_reference_solver_is_a_doubt():
     assert "is infeasible" in reference.doubt
 
 
+@pytest.mark.slow
 def test_a_rival_that_beats_the_search_is_named_and_runs_again_in_shrinking():
     comparer = Comparer(VARIANT, ["own:tested", "own:rival"], 1e-6, {})
     runs = [Run(costing(1)), Run(costing(0.9, solver="own:rival")), Run(costing(1))]

@@ -7,6 +7,7 @@ from jotrd.formulations.models import OWN_DATA_PROBLEMS, shipped_module
 from tests.helpers.shipped_problems import OPTIMUM
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", OWN_DATA_PROBLEMS)
 def test_a_closed_form_is_feasible_and_optimal(name):
     module = shipped_module(name)

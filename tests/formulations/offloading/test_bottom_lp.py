@@ -65,6 +65,7 @@ def costs_by_every_model(scenario, x, folder):
     ]
 
 
+@pytest.mark.slow
 def test_an_optimum_on_a_threshold_is_the_models_optimum_too(tmp_path):
     scenario = jotrd.draw(start=65)[0]
     costs = costs_by_every_model(scenario, jotrd.solve(scenario).duration_s, tmp_path)
@@ -173,6 +174,7 @@ def in_units(energy=1.0, cost=1.0):
     return base.replace(**{key: getattr(base, key) * energy for key in powers}, **weights)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", [*LANGUAGES, "conic", "exact"])
 @pytest.mark.parametrize(("energy", "cost"), [(1e20, 1), (1e-12, 1), (1, 1e-10), (1, 1e22)])
 def test_trap_huge_and_tiny_coefficients_and_costs(solver, energy, cost):
@@ -212,6 +214,7 @@ def test_trap_few_large_solves_each_on_a_fresh_solver(monkeypatch):
     assert sizes[0] == len(batch)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("solver", LANGUAGES)
 def test_trap_the_callers_own_highs_threads_do_no_harm(solver):
     highspy.Highs.resetGlobalScheduler(True)

@@ -75,6 +75,7 @@ def test_shadowing_is_normal_in_decibels(channel, link, sight, deviation):
     assert (abs(z) < 1).mean() == pytest.approx(0.6827, abs=2 / DRAWS**0.5)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("channel", "link", "r", "chance"),
     [
@@ -105,6 +106,7 @@ def test_seeded_draws_keep_their_values(channel, expected):
     assert (drawn.bs_gain[2], drawn.worst_d2d_gain[2]) == pytest.approx(expected, rel=1e-11, abs=0)
 
 
+@pytest.mark.slow
 def test_channels_share_their_fades_and_links_are_the_same_both_ways():
     def fades(channel):
         faded, plain = (jotrd.draw(9, devices=2, channel=channel, fading=f) for f in (True, False))
@@ -155,6 +157,7 @@ def test_a_study_takes_the_channel_and_warns_once(write, caplog):
     assert caplog.text.count("under 10 m") == 1
 
 
+@pytest.mark.slow
 def test_a_worker_does_not_repeat_the_warning(capfd):
     worker = multiprocessing.get_context("spawn").Process(target=warn_once, args=["too near"])
     worker.start()

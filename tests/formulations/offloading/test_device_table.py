@@ -17,6 +17,7 @@ numbers = st.tuples(st.floats(-120, -40), st.floats(1e-9, 1e-2), st.floats(0.01,
 )
 
 
+@pytest.mark.slow
 @given(
     st.dictionaries(st.sampled_from(NAMES), numbers, min_size=1), st.sampled_from(HEADERS), styles
 )
@@ -32,6 +33,7 @@ def test_a_table_reads_the_same_however_it_is_saved(write, devices, header, styl
     )
 
 
+@pytest.mark.slow
 @given(st.binary(max_size=200) | st.text('bs_gain,;\t"\n 1.-#', max_size=80).map(str.encode))
 def test_junk_gives_a_scenario_or_an_input_error(write, junk):
     try:

@@ -9,6 +9,7 @@ from jotrd.basics.random_streams import stream
 from jotrd.formulations.offloading.random.families import FAMILIES, random_trials
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("devices", "channel"),
     [(1, "power-law"), (20, "power-law"), (300, "power-law"), (20, "indoor-office")],
@@ -80,6 +81,7 @@ def test_an_even_circle_without_fading():
     assert scenario.noise_w == pytest.approx(1e-6)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("channel", ["power-law", "umi"])
 def test_no_pair_matrix_is_held(channel):
     jotrd.draw(2, devices=2000, channel=channel)  # Loading the kernel is not counted.

@@ -30,6 +30,7 @@ def any_scenario(draw):
     )
 
 
+@pytest.mark.slow
 @given(any_scenario(), st.sampled_from(["s.toml", "s.json"]))
 def test_saving_and_loading_changes_no_bit(tmp_path, scenario, name):
     jotrd.save(scenario, tmp_path / name, comment="a\nb\x07")

@@ -49,6 +49,7 @@ def test_a_file_is_named(cli, write):
     assert len(done.err.splitlines()) == 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "command", [["solve", KINK], ["draw"], ["compare", "--random", 5, "--solver", "bs-only"]]
 )
@@ -57,6 +58,7 @@ def test_a_flag_gets_one_warning_in_each_command(cli, command):
         assert cli(*command, "--noise-dbm", 100).err.count("noise_dbm is 100") == 1
 
 
+@pytest.mark.slow
 def test_a_study_says_it_once(cli, write):
     write(
         "study.toml",

@@ -58,6 +58,7 @@ def test_relaying_without_a_link_costs_infinity_and_is_still_json():
     assert (plan.cost, plan.feasible, plan.to_dict()["cost"]) == (math.inf, False, None)
 
 
+@pytest.mark.slow
 @given(scenarios, st.floats(0.7, 2), st.floats(0, 1.2))
 def test_the_judge_and_the_independent_checker_agree(scenario, stretch, scale):
     best = jotrd.solve(scenario)

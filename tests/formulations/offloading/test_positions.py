@@ -12,6 +12,7 @@ EXAMPLE = ROOT / "examples" / "positions.csv"
 HEADER = "name,x_m,y_m\n"
 
 
+@pytest.mark.slow
 @given(styles)
 def test_gains_follow_the_places_however_the_table_was_saved(write, style):
     rows = [["Y (m)", "Name", "X [m]"], [40.0, NAMES[0], -30.0], [52.5, NAMES[2], -30.0]]

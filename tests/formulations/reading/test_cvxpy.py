@@ -100,6 +100,7 @@ KNOWN += [gain_with_a_rounded_phase, perspectives_of_the_same_variables, support
 KNOWN += [perspective_of_a_bounded_variable, squares_of_complex_columns, parts_of_a_real_channel]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("state", KNOWN)
 def test_an_atom_that_we_rewrite_has_the_optimum_found_by_hand(state):
     found = solved(lambda: cp.Problem(*state(cp.Variable(3, "x"))[:2]))

@@ -9,6 +9,8 @@ from jotrd.formulations.reading.cvxpy import atoms
 from tests.helpers.every_atom import catalogue, checks, coverage
 from tests.helpers.every_atom.catalogue import Case
 
+pytestmark = pytest.mark.slow
+
 SHARE = 40
 
 
@@ -22,14 +24,12 @@ def drawn(count):
     return [case for case in found if case.build().is_dcp()]
 
 
-@pytest.mark.slow
 def test_a_share_of_the_small_models_has_no_miss():
     results = {str(case): checks.check(case) for case in drawn(SHARE)}
     assert {name: each for name, each in results.items() if each.outcome == checks.MISS} == {}
     assert sum(each.outcome == checks.AGREES for each in results.values()) > SHARE / 2
 
 
-@pytest.mark.slow
 def test_a_wrong_compilation_is_a_miss(monkeypatch):
     case = Case("function", "exp", (3,), "parameters", {})
     assert checks.check(case).outcome == checks.AGREES
@@ -39,7 +39,6 @@ def test_a_wrong_compilation_is_a_miss(monkeypatch):
     assert checks.check(case).outcome == checks.MISS
 
 
-@pytest.mark.slow
 def test_every_part_of_cvxpy_has_a_small_model(monkeypatch):
     assert coverage.not_covered() == [], "add these to tests/helpers/every_atom/uses.py"
 

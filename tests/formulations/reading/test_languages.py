@@ -74,6 +74,7 @@ IDIOMS = [equality_and_limits, maximised_logarithms, nonlinear_limits, explicit_
 IDIOMS += [structured_matrices, listed_levels, partly_whole]
 
 
+@pytest.mark.slow
 @pytest.mark.filterwarnings("ignore::UserWarning", "ignore::FutureWarning")  # From CVXPY itself.
 @pytest.mark.parametrize("build", IDIOMS)
 def test_optimum_and_duals_are_cvxpys_own_where_the_units_are_good(build):
@@ -195,6 +196,7 @@ def test_a_plan_outside_a_cone_or_a_domain_names_the_constraint():
     assert "the domain of log in the objective" in broken([0.2, -0.02, 0])
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("model", ["paper", "shared-burden", in_a_ball])
 def test_a_relay_with_no_link_is_only_barred(model):
     without, weak = (small(worst_d2d_gain=[g, 1e-3, g], weight=[0, 2, 2]) for g in (0, 1e-9))

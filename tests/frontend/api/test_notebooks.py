@@ -8,6 +8,7 @@ from tests.helpers.support import EXAMPLES, small
 NAMES = ["<b>x</b>", "$a$", "c&d"]
 
 
+@pytest.mark.slow
 def test_the_tour_is_stored_clean_and_runs():
     notebook = nbformat.read(EXAMPLES / "tour.ipynb", as_version=4)
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]

@@ -7,6 +7,8 @@ import subprocess
 import sys
 import tomllib
 
+import pytest
+
 import jotrd
 from tests.helpers.support import ROOT
 
@@ -63,10 +65,12 @@ def broken_rules(folder, breaches=()):
     return broken
 
 
+@pytest.mark.slow
 def test_the_rules_on_imports_hold(tmp_path):
     assert broken_rules(tmp_path) == []
 
 
+@pytest.mark.slow
 def test_a_planted_breach_of_each_rule_is_found(tmp_path):
     broken = broken_rules(tmp_path, BREACHES.values())
     assert len(broken) == (ROOT / ".importlinter").read_text().count("[importlinter:contract")

@@ -140,6 +140,7 @@ def test_functions_take_the_released_arguments(released):
         assert [a for a in added if now[a][1] is None and "VAR" not in now[a][0]] == [], name
 
 
+@pytest.mark.slow
 def test_results_have_the_released_attributes(released):
     today = attributes()
     for kind, names in released["attributes"].items():
@@ -157,6 +158,7 @@ def test_commands_take_the_released_flags(released):
             assert today[command][flag] in (default, "None" if may_be_none else default), flag
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("command", JSON_COMMANDS)
 def test_json_has_the_released_fields(cli, command):
     today = fields(cli(*JSON_COMMANDS[command], "--json").json)
@@ -188,6 +190,7 @@ def test_the_released_certificate_and_plan_are_verified(release):
     assert jotrd.check(scenario, release / "solve.json").ok
 
 
+@pytest.mark.slow
 def test_the_released_model_and_its_plan_are_verified():
     scenario, model = jotrd.load(GROUP), jotrd.Model(RELEASE_2 / "mine.py", max_share=0.4)
     path = RELEASE_2 / "solve-under-model.json"
@@ -217,6 +220,7 @@ def assert_holds(rows, stored, rtol):
     pd.testing.assert_frame_equal(rows[flat], stored[flat], rtol=1e3 * rtol, atol=rtol)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("release", "name", "count", "rtol"),
     [
@@ -251,6 +255,7 @@ def test_a_released_study_opens_resumes_and_grows(tmp_path, release, name, count
     pd.testing.assert_frame_equal(jotrd.load_results(out), grown)
 
 
+@pytest.mark.slow
 def test_the_released_reproduction_opens_and_resumes(tmp_path):
     with tarfile.open(RELEASE_1 / "reproduce-fig10-2-draws.tar.gz") as archive:
         archive.extractall(tmp_path, filter="data")

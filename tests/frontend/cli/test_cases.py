@@ -44,6 +44,7 @@ def test_the_repair_adds_only_the_kink(cli):
     assert list(found) == list(cases(cli, KINK, "--solver", "jotrd")[1])
 
 
+@pytest.mark.slow
 def test_every_case_has_a_row(cli):
     jotrd.save(jotrd.draw(devices=15)[0], "group.toml")
     _, found = cases(cli, "group.toml", "--solver", "jotrd")
@@ -83,6 +84,7 @@ def test_a_wrongly_stated_cost_is_a_warning(factor, is_wrong, caplog):
     assert ("the stated cost is" in caplog.text) == is_wrong
 
 
+@pytest.mark.slow
 def test_an_objective_alone_is_not_called_feasible(cli, write):
     cli("draw", "--model", "water-filling", "-o", "data.toml")
     data = jotrd.load("data.toml", model="water-filling")

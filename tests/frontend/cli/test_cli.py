@@ -5,6 +5,7 @@ from jotrd.solvers.offloading.built_in import BUILT_IN
 from tests.helpers.support import CASES, EXPECTED, KINK
 
 
+@pytest.mark.slow
 def test_draw_then_compare(cli):
     assert cli("draw", "--devices", 10, "--seed", 2, "--index", 5, "-o", "group.toml").status == 0
     assert jotrd.load("group.toml") == jotrd.draw(6, devices=10, seed=2)[5]
@@ -46,6 +47,7 @@ def test_strict_on_many_files(cli, solvers, status):
     assert ("kink-three-devices.toml: not optimal" in done.out) == bool(status)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

@@ -9,6 +9,8 @@ from jotrd.formulations.models import SHIPPED, VARIANTS
 from jotrd.testing import assert_optimal
 from tests.helpers.support import EXAMPLES, KINK, small
 
+pytestmark = pytest.mark.slow
+
 PLAN = 1 / 3.3223, [0.15, 0.1, 0]
 
 

@@ -149,6 +149,7 @@ def test_answers_that_do_not_fit_are_refused(cli, stored, refused, answers, caus
     assert cause in refused(*stored(answers))
 
 
+@pytest.mark.slow
 def test_other_mistakes(cli, refused, write):
     cli("draw", "--count", 2, "-o", "cases.mat")
     cli("draw", *WATER, "-o", "water.mat")

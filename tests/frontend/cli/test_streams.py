@@ -24,6 +24,7 @@ def status_of(*arguments):
     return stopped.value.code or 0
 
 
+@pytest.mark.slow
 @needs_full
 @pytest.mark.parametrize("command", [["solve", KINK], ["draw"], ["--help"], ["--version"]])
 def test_a_full_disk_is_one_error(capsys, command):
@@ -39,6 +40,7 @@ def test_the_work_goes_on_without_stderr(capsys):
     assert "bs-only" in capsys.readouterr().out
 
 
+@pytest.mark.slow
 def test_a_closed_pipe_ends_the_command_quietly():
     reader, writer = os.pipe()
     os.close(reader)
@@ -63,6 +65,7 @@ def test_a_table_keeps_names_apart_under_a_narrow_locale(tmp_path):
     assert b"?" not in out.buffer.getvalue()
 
 
+@pytest.mark.slow
 def test_a_plot_under_a_notebooks_backend_and_tex(write, tmp_path):
     write("matplotlibrc", "text.usetex: True\ntext.latex.preamble: \\nosuchcommand")
     command = [sys.executable, "-m", "jotrd", "solve", KINK, "--plot", "plan.png"]

@@ -81,6 +81,7 @@ def test_compiled_code_that_prints_leaves_the_json_whole(model_elsewhere, tmp_pa
     assert "buffered" in done.stderr
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("is_windows", "status"), [(True, 141), (False, 2)])
 def test_on_windows_a_closed_pipe_gives_einval(monkeypatch, is_windows, status):
     class Closed(io.StringIO):

@@ -7,6 +7,8 @@ import jotrd
 from tests.helpers.edits import known_optima, reference, searched_cost
 from tests.helpers.support import case, small, some_scenarios
 
+pytestmark = pytest.mark.slow
+
 ROWS = known_optima()
 SHARE = [*ROWS[::17], *(row for row in ROWS if row[3] == np.inf)]
 

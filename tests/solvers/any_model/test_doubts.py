@@ -45,6 +45,7 @@ def test_a_wrong_vertex_gives_way_to_the_languages_own_answer(monkeypatch, facto
     assert "the modelling language found by itself" in found.warning
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("factor", [0.99, 1.01], ids=["too small", "too large"])
 def test_a_wrong_interior_point_is_a_failure(monkeypatch, factor):
     real = on_clarabel.candidate
@@ -158,6 +159,7 @@ def market_split(term):
     return build
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("term", [cp.norm1, cp.norm])
 def test_a_time_limit_gives_the_best_answer_with_its_bound(term):
     found = solved(market_split(term), time_limit_s=1.5)
@@ -166,6 +168,7 @@ def test_a_time_limit_gives_the_best_answer_with_its_bound(term):
     assert 0.99 < found.bound < found.objective
 
 
+@pytest.mark.slow
 def test_a_time_limit_holds_while_a_plan_is_evaluated():
     def with_a_hard_choice(s, x):
         return paper.cvxpy_model(s, x) + market_split(cp.norm1)()
@@ -175,6 +178,7 @@ def test_a_time_limit_holds_while_a_plan_is_evaluated():
     assert not found.agrees
 
 
+@pytest.mark.slow
 def test_ctrl_c_stops_highs(monkeypatch):
     real = on_highs.loaded
 

@@ -14,6 +14,8 @@ import jotrd
 from jotrd.basics.errors import InfeasibleError
 from tests.helpers.support import DATA
 
+pytestmark = pytest.mark.slow
+
 FAULTS = DATA / "faults"
 with (FAULTS / "expected.csv").open() as file:
     ROWS = list(csv.DictReader(file))
@@ -108,7 +110,6 @@ def test_every_file_is_tested():
     } | WITH_OWN_TESTS
 
 
-@pytest.mark.slow
 def test_a_right_formula_for_alpha_fairness_is_never_inconclusive():
     fault = Fault("alpha_fair")
     solver = fault.functions["closed_form"]
@@ -122,14 +123,12 @@ def run_command(*arguments, **environment):
     return subprocess.run(command, env=os.environ | environment, capture_output=True)
 
 
-@pytest.mark.slow
 def test_a_solver_may_print_what_the_terminal_cannot_encode(write):
     data, model = write("data.json", '{"a": 1}'), FAULTS / "print_in_cp1252.py"
     done = run_command("compare", data, "--model", model, "--strict", PYTHONIOENCODING="cp1252")
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-@pytest.mark.slow
 def test_an_answer_from_one_process_passes_in_another(write):
     data, model = write("data.json", '{"a": 1}'), FAULTS / "pyomo_unordered_set.py"
     done = run_command("solve", data, "--model", model, "--json", PYTHONHASHSEED="1")

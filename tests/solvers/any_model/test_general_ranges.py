@@ -74,6 +74,7 @@ def undefined_beyond_two(t):
     return falling(t)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("build", "ends", "data", "end"),
     [

@@ -66,6 +66,7 @@ def test_a_model_survives_pickling_and_replacing():
     assert repr(model) == "Model('few-relays', max_relays=2)"
 
 
+@pytest.mark.slow
 def test_blind_solvers_are_no_fault_and_nothing_is_called_proven(cli):
     done = cli("compare", KINK, "--model", "lte-rates", "--strict")
     assert done.status == 0
@@ -77,6 +78,7 @@ def test_blind_solvers_are_no_fault_and_nothing_is_called_proven(cli):
     assert set(rows["outcome"].filter(regex="pyomo|cvxpy")) == {"optimal"}
 
 
+@pytest.mark.slow
 def test_a_solver_that_beats_the_search_becomes_the_reference():
     def with_a_pinhole(s, x):
         problem = paper.pyomo_model(s, x)
@@ -130,6 +132,7 @@ def test_a_users_solver_gets_the_parameters_that_it_declares():
     assert jotrd.solve(small(), halves, model="fair-share").relay_s[0] == 0.15
 
 
+@pytest.mark.slow
 def test_check_under_a_model(cli, write):
     model = ["--model", "lte-rates"]
     plan = write("plan.json", cli("solve", KINK, *model, "--json").out)
@@ -139,12 +142,14 @@ def test_check_under_a_model(cli, write):
     assert "more than the best plan found" in slow.reasons[0]
 
 
+@pytest.mark.slow
 def test_an_assertion_does_not_excuse_a_blind_solver():
     assert_optimal("exact", small(), model="paper")
     with pytest.raises(AssertionError, match="exact disagrees with the best plan found"):
         assert_optimal("exact", small(), model="lte-rates")
 
 
+@pytest.mark.slow
 def test_a_model_that_cannot_reach_a_worker_runs_here(caplog):
     lock = threading.Lock()
 
@@ -171,6 +176,7 @@ def test_rounding_in_a_definition_with_a_tiny_constant_breaks_nothing():
     )
 
 
+@pytest.mark.slow
 def test_a_plan_whose_budgets_bind_to_the_last_digit_can_be_evaluated():
     model = jotrd.Model("few-relays", max_relays=2, startup_energy_j=0.002)
     assert jotrd.solve(case("kink-1"), "pyomo-bounded", model=model).feasible

@@ -46,6 +46,7 @@ def assert_right_with_no_doubt(check):
     assert measured.error <= TOLERANCE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "check", first_of_each_part("edits", "units", "field", *OWN_DATA_PROBLEMS, "slips", "battery")
 )
@@ -53,6 +54,7 @@ def test_against_an_independent_reference(check):
     assert_right_with_no_doubt(check)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["power_beacons", "air_computation", "admission_control"])
 def test_a_closed_form_passes_and_its_slip_is_refuted(name):
     module, data = field_models.module_of(name), field_models.instance(name, 6)

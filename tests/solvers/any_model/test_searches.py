@@ -92,6 +92,7 @@ def test_the_bounded_search_runs_scipys_minimiser(monkeypatch):
     assert [each.fun for each in results] == [pytest.approx(1.4, rel=1e-9)]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("low", "high", "best"), [(-5, 3, -1.3), (0, 1, 0), (0, 1, 0.999), (0, 1, 1), (2, 2, 2)]
 )
@@ -101,6 +102,7 @@ def test_a_range_may_be_negative_or_have_its_optimum_at_an_end(low, high, best):
     assert found.status == "finished"
 
 
+@pytest.mark.slow
 def test_a_model_that_is_feasible_only_at_whole_slots():
     def build(t):
         slots = cp.Variable(name="slots", integer=True)
@@ -140,6 +142,7 @@ def test_trouble_at_one_listed_duration_is_a_doubt(monkeypatch, trouble):
     assert jotrd.solve(small(), model="lte-rates").status == "inaccurate"
 
 
+@pytest.mark.slow
 def test_too_many_teeth_leave_a_saving_that_may_be_hidden():
     def teeth(x, **_):
         slots, rest = divmod(x, 1e-3)

@@ -17,6 +17,8 @@ from jotrd.solvers.hosting.in_subprocess import IsolatedFunction
 from jotrd.solvers.hosting.in_thread import in_thread
 from tests.helpers.support import KINK
 
+pytestmark = pytest.mark.slow
+
 SCENARIO = jotrd.load(KINK)
 QUESTION = Question(SCENARIO, read_plan)
 POOLED = """

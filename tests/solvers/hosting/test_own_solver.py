@@ -11,6 +11,8 @@ from jotrd.formulations.offloading.coefficients import Coefficients
 from jotrd.testing import assert_optimal
 from tests.helpers.support import DATA, EXAMPLES, KINK, WITHOUT_CIRCUIT, small
 
+pytestmark = pytest.mark.slow
+
 OWN = """
 import os, sys
 def broadcast(s):
@@ -55,7 +57,6 @@ def test_a_solver_that_cannot_be_loaded(cli, refused, write):
     assert cli("solve", KINK, "--solver", "own.py:raises").status == 1
 
 
-@pytest.mark.slow
 def test_printing_what_the_output_cannot_encode_is_no_failure(cli, monkeypatch):
     monkeypatch.setenv("PYTHONIOENCODING", "cp1252")
     model = DATA / "faults" / "print_in_cp1252.py"

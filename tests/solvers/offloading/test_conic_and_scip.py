@@ -82,6 +82,7 @@ def stopping_scip(monkeypatch, reason):
     monkeypatch.setattr(minlp, "build", stopping)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("reason", "status"),
     [("gaplimit", "optimal"), ("timelimit", "time_limit"), ("memlimit", "inaccurate")],

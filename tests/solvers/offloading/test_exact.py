@@ -18,6 +18,7 @@ from jotrd.solvers.offloading.lp_search.searches import grid_many
 from tests.helpers.support import WITHOUT_CIRCUIT, case, scenarios, some_scenarios, subset
 
 
+@pytest.mark.slow
 @given(scenarios, st.randoms(use_true_random=False))
 def test_device_order_does_not_matter(scenario, random):
     order = random.sample(range(scenario.devices), scenario.devices)
@@ -34,6 +35,7 @@ def test_scaling_noise_and_gains_together_changes_nothing(scenario, log_factor):
     assert jotrd.solve(scaled).cost == pytest.approx(jotrd.solve(scenario).cost, rel=1e-9)
 
 
+@pytest.mark.slow
 @given(
     scenarios, st.sampled_from(["energy_budget_j", "max_power_w", "deadline_s"]), st.floats(1, 5)
 )
@@ -42,6 +44,7 @@ def test_more_never_costs_more(scenario, key, factor):
     assert jotrd.solve(looser).cost <= jotrd.solve(scenario).cost * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @given(scenarios)
 def test_no_solver_beats_the_lower_bound(scenario):
     solvers = ["jotrd", "highs-grid", "greedy-bounded", "bs-only", "equal-division", "exhaustive"]
@@ -69,6 +72,7 @@ def test_a_node_limit_reports_the_gap_that_is_left():
     assert cut.lower_bound < best.cost * (1 - 1e-6) < cut.cost
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("circuit", "spread"), [(0, 0), (0.01, 0), (0, 0.02)])
 def test_a_large_group_with_hundreds_of_relays(circuit, spread):
     rng, size = np.random.default_rng(0), 1500
@@ -86,6 +90,7 @@ def test_a_large_group_with_hundreds_of_relays(circuit, spread):
     assert jotrd.solve(scenario, "greedy-grid").cost == pytest.approx(plan.cost, rel=1e-7)
 
 
+@pytest.mark.slow
 def test_cutting_planes_against_branch_and_bound():
     rng, groups = np.random.default_rng(0), jotrd.draw(12, devices=400, energy_budget_j=0.002)
     closed = 0
@@ -109,6 +114,7 @@ def relays_of(scenario):
     return helpful_relays(*(array[0] for array in packed_of(scenario)))
 
 
+@pytest.mark.slow
 def test_cutting_planes_against_a_search_on_the_lp():
     scenarios = some_scenarios(800, families=WITHOUT_CIRCUIT)
     for scenario, found in zip(scenarios, grid_many(greedy.shares, scenarios), strict=True):

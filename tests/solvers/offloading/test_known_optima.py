@@ -7,6 +7,8 @@ from jotrd.solvers.registry import registered
 from jotrd.testing import assert_optimal
 from tests.helpers.support import EXPECTED, LP_ROUTES, case, small
 
+pytestmark = pytest.mark.slow
+
 
 @pytest.mark.parametrize("name", EXPECTED)
 def test_exact(name):

@@ -15,6 +15,7 @@ def test_jotrd_misses_the_kink_and_the_verdict_says_why():
     assert "(43), (44) and (51)" in result.verdict
 
 
+@pytest.mark.slow
 def test_jotrd_misses_only_kinks():
     misses = 0
     for scenario in some_scenarios(1600, families=WITHOUT_CIRCUIT):

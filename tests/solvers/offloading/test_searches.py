@@ -31,6 +31,7 @@ def numbers(answers):
     return [(each.values["duration_s"], list(each.values["relay_s"])) for each in answers]
 
 
+@pytest.mark.slow
 @both_searches
 def test_the_gap_on_every_family(many):
     scenarios = [*some_scenarios(450, seed=2), *some_scenarios(150, 2, ["circuit"])]
@@ -131,6 +132,7 @@ def test_scenarios_that_search_together_pool_their_time_limits(monkeypatch):
     assert {proposal.status for proposal in found} == {"finished"}
 
 
+@pytest.mark.slow
 @both_searches
 @pytest.mark.parametrize("bottom", [on_cvxpy, on_pyomo, on_highs, greedy])
 def test_an_answer_does_not_depend_on_its_companions(many, bottom):
@@ -140,6 +142,7 @@ def test_an_answer_does_not_depend_on_its_companions(many, bottom):
     assert numbers(many(bottom.shares, scenarios[-1:])) == together[-1:]
 
 
+@pytest.mark.slow
 @both_searches
 def test_a_broadcast_whose_cost_dwarfs_the_relays(many):
     batch = jotrd.draw(30, energy_budget_j=0.03)
@@ -148,6 +151,7 @@ def test_a_broadcast_whose_cost_dwarfs_the_relays(many):
         assert plan.cost <= jotrd.solve(plan.scenario).cost * (1 + 1e-9)
 
 
+@pytest.mark.slow
 @both_searches
 def test_a_failure_stays_with_its_scenario(many):
     scenarios = some_scenarios(9)
@@ -180,6 +184,7 @@ def test_every_scenario_has_a_plan_when_time_is_up(many):
     assert "time_limit" in {proposal.status for proposal in found}
 
 
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_number_of_scenarios(monkeypatch):
     monkeypatch.setattr(searches, "_POINTS_IN_STEP", 10_000)
     peaks = []
@@ -202,6 +207,7 @@ def test_the_lower_bound_never_exceeds_the_lp_and_meets_it_at_its_own_multiplier
     np.testing.assert_allclose(samples.lower_bound(owner, x, samples.marginal), cost, rtol=1e-9)
 
 
+@pytest.mark.slow
 @both_searches
 @pytest.mark.parametrize(
     ("route", "right", "wrong"),

@@ -242,6 +242,7 @@ def test_a_model_with_nothing_to_choose_has_its_constant_as_the_optimum():
     assert solved(build).objective == 3
 
 
+@pytest.mark.slow
 def test_a_rate_too_low_to_resolve_is_in_doubt_and_not_wrong():
     def build():
         p = cp.Variable(2, "p", nonneg=True)

@@ -38,6 +38,7 @@ def imported(path, names, **options):
     return jotrd.import_links(path, base_station=names[0], devices=names[1:], **options)
 
 
+@pytest.mark.slow
 @given(surveys(), st.permutations(NAMES), styles, st.sampled_from([None, "Tx\\Rx", "Rx / Tx"]))
 def test_a_delimited_matrix(write, survey, names, style, corner):
     names = names[: len(survey)]
@@ -46,6 +47,7 @@ def test_a_delimited_matrix(write, survey, names, style, corner):
     assert_matches(imported(write("m.csv", saved(rows, style)), names), survey)
 
 
+@pytest.mark.slow
 @given(surveys(), st.sampled_from("<>^"), st.sampled_from(["Tx\u27cdRx", "Tx / Rx", ""]))
 def test_a_fixed_width_matrix_with_blank_cells(write, survey, align, corner):
     def line(start, cells):
@@ -57,6 +59,7 @@ def test_a_fixed_width_matrix_with_blank_cells(write, survey, align, corner):
     assert_matches(imported(write("links", text), names), survey)
 
 
+@pytest.mark.slow
 @given(
     surveys(), st.permutations(NAMES), styles, st.sampled_from([("src", "dst"), ("From", "RX id")])
 )
@@ -69,6 +72,7 @@ def test_a_link_list(write, survey, names, style, ends):
     assert_matches(imported(write("l.csv", saved(rows, style)), names), survey)
 
 
+@pytest.mark.slow
 @given(surveys())
 def test_arrays(tmp_path, survey):
     matrix, size = np.array(survey, dtype=float), len(survey)
@@ -182,6 +186,7 @@ def test_from_a_survey_to_a_plan(cli):
 MEASURED = ROOT.parent / "shared" / "measured"
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(not MEASURED.is_dir(), reason="others' measured data is not in the project")
 @pytest.mark.parametrize(
     ("name", "station", "devices", "optimum", "broadcast"),

@@ -119,6 +119,7 @@ SIDES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("sides", SIDES)
 @settings(max_examples=20)
 @given(st.integers(3, 6), styles, st.sampled_from([None, 0.0, "NA"]), st.booleans(), st.booleans())
