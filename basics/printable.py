@@ -15,4 +15,4 @@ def printable(text: str) -> str:
 
 def printable_line(text: str) -> str:
     """The same for text of several lines, which are joined by spaces."""
-    return printable(" ".join(text.split())).strip()
+    return printable(" ".join(_ESCAPE_CODE.sub("", text).split()))

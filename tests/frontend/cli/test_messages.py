@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 import jotrd
+from jotrd.basics.printable import printable_line
 from jotrd.formulations.offloading.coefficients import Coefficients
 from jotrd.frontend.workflows.comparing import _taken_settings
 from jotrd.solvers.offloading.built_in import BUILT_IN
@@ -32,6 +33,10 @@ def solver_named_mine(monkeypatch):
 
 def test_a_verdict_has_no_escape_codes():
     assert "ValueError: red bell? (" in jotrd.compare(small(), raises_colours)[0].verdict
+
+
+def test_a_line_has_no_gap_where_an_escape_code_was():
+    assert printable_line("a \x1b[0m\n b") == "a b"
 
 
 def test_an_error_line_has_no_escape_codes(cli, solver_named_mine):
