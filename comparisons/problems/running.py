@@ -6,23 +6,19 @@ import math
 import time
 from collections.abc import Generator, Iterable, Iterator, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ...basics.errors import (
     EvaluationError,
     InputError,
-    NoPlanError,
-    NotApplicableError,
     SolverError,
     TimeLimitError,
     describe,
 )
 from ...basics.parallel import Workers
 from ...formulations.reading.faults import ModelError
-from ...formulations.solution import DOUBTS, Solved
+from ...formulations.solution import Solved
 from ...solvers.solver import Solver, check_options
 from .gaps import TOLERANCE
 from .instances import Instance, Settings
@@ -198,38 +194,3 @@ def run_task(
     with Workers(workers, includes_caller=True) as pool:
         for (run,) in run_tasks([task], instances, pool, per_job):
             yield Run(SolverError(run.misstatement)) if run.misstatement else run
-
-
-def broken_constraints(solution: Solved) -> str:
-    """Their names, as one cell of a table."""
-    return " ".join(sorted({each.constraint for each in solution.violations}))
-
-
-@dataclass
-class RunColumns:
-    """The columns of `SolvedMany` that say how each run ended, gathered one run at a time."""
-
-    seconds: list[float] = field(default_factory=list)
-    statuses: list[str | None] = field(default_factory=list)
-    errors: dict[int, str] = field(default_factory=dict)
-    warnings: dict[int, str] = field(default_factory=dict)
-    no_plan: list[int] = field(default_factory=list)
-
-    def add(self, run: Run) -> None:
-        """Take the next row."""
-        solution, row = run.solution, len(self.seconds)
-        self.seconds.append(run.seconds)
-        if isinstance(solution, Exception):
-            is_apart = isinstance(solution, NotApplicableError)
-            self.statuses.append("not_applicable" if is_apart else None)
-            self.errors[row] = describe(solution)
-            if isinstance(solution, NoPlanError):
-                self.no_plan.append(row)
-            return
-        self.statuses.append(solution.status)
-        if warning := solution.warning or DOUBTS.get(solution.status):
-            self.warnings[row] = warning
-
-    def fields(self) -> dict[str, Any]:
-        """The keywords for `Plans` or `Solutions`."""
-        return vars(self) | {"seconds": np.array(self.seconds)}

@@ -15,7 +15,8 @@ from ....formulations.offloading.scenarios.scenario import Batch
 from ....formulations.solution import DOUBTS
 from ....solvers.solver import Solver, check_options
 from ..instances import Settings
-from ..running import Run, RunColumns, broken_constraints
+from ..run_columns import RunColumns, broken_constraints
+from ..running import Run
 
 _PROVEN_GAP = 1e-9  # Ten times the gap at which `exact` stops of its own accord.
 

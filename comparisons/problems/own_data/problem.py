@@ -21,7 +21,8 @@ from ..cost_curve import Labels
 from ..gaps import relative_gap
 from ..instances import Settings
 from ..modelled import Modelled
-from ..running import RunColumns, Task, broken_constraints, run_task
+from ..run_columns import RunColumns, broken_constraints
+from ..running import Task, run_task
 from .answers import VARIABLES
 from .instances import MOST_FRESH_DRAWS, SIZES, DataInstances
 from .messages import WORDS, OwnDataMessages
