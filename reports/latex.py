@@ -135,5 +135,6 @@ def _cell(text: str, column: _Column, has_symbols: bool) -> str:
 
 
 def _text(text: str, has_symbols: bool) -> str:
+    text = text.replace(" >= ", " ≥ ").replace(" <= ", " ≤ ") if has_symbols else text
     latex = with_tex(text, lambda plain: plain.translate(_ESCAPES), has_symbols)
     return re.sub(r'"([^"]*)"', r"``\1''", re.sub("-(?=-)", "-{}", latex))

@@ -63,6 +63,8 @@ def test_a_latex_table_has_words_symbols_and_numbers():
     for expected in ("$E_{i}$ (J)", r"$2.5\times10^{-7}$ & q\_i", "$-0.5$ & ab"):
         assert expected in latex
     assert "energy budget $E_{i}$ (J)" in table.to_markdown()
+    claims = Table("t", "", "", pd.DataFrame({"claim": ["a >= 0"]}))
+    assert r"a $\ge$ 0" in claims.to_latex(has_symbols=True)
 
 
 @pytest.mark.slow

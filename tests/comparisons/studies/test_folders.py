@@ -13,7 +13,7 @@ from jotrd.basics.atomic import write_text
 from jotrd.comparisons.studies.storage.folder import claimed
 from tests.helpers.stored import assert_same_numbers, files_in, plant, run
 
-pytestmark = pytest.mark.usefixtures("solved")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("solved")]
 THREE_PARTS = {"sweep": {"devices": [2, 3, 4]}}
 
 
@@ -31,7 +31,6 @@ def test_restart_removes_what_we_wrote_and_nothing_else():
     assert files_in("out").items() >= mine.items()
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("restart", [False, True])
 def test_a_report_spares_what_the_user_made_edited_linked_or_protected(restart, caplog):
     run()
@@ -77,7 +76,6 @@ def test_a_folder_that_holds_something_else_is_left_alone(refused, write, tmp_pa
     assert "holds a study" in refused("reproduce", "fig9", "--out", "busy", "--restart")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
@@ -95,7 +93,6 @@ def test_a_damaged_manifest_is_refused(old, new, message):
         jotrd.load_results("out")
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("out", ["~/res", "run-10:30", "file:res", "a=1/[b]*%20"])
 def test_a_path_is_taken_as_written(out, tmp_path, monkeypatch, caplog):
     monkeypatch.setenv("HOME", str(tmp_path / "home"))
@@ -146,7 +143,6 @@ def test_a_full_disk_loses_nothing(monkeypatch):
     assert len(run(**THREE_PARTS)) == 12
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOTSUP])
 def test_a_file_system_without_locks_gets_a_warning(monkeypatch, caplog, code):
     def unsupported(*_):

@@ -14,7 +14,7 @@ from jotrd.frontend.workflows import reproducing
 from tests.helpers.stored import assert_same_numbers, files_in, plant, run
 from tests.helpers.support import RELEASE_1
 
-pytestmark = pytest.mark.usefixtures("solved", "format_1")
+pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("solved", "format_1")]
 
 
 def study_of(path):
@@ -29,7 +29,6 @@ def test_it_opens_with_its_rows_in_their_order():
     assert files_in("reported") == before
 
 
-@pytest.mark.slow
 @pytest.mark.parametrize("name", ["reported", "files"])
 def test_a_finished_one_needs_no_solve(solved, name, caplog):
     before = jotrd.load_results(name)
@@ -39,7 +38,6 @@ def test_a_finished_one_needs_no_solve(solved, name, caplog):
     assert "rows</p>" in Path(name, "index.html").read_text()
 
 
-@pytest.mark.slow
 def test_it_grows_whenever_it_is_killed(solved, monkeypatch):
     class Killed(BaseException):
         pass
@@ -81,7 +79,6 @@ def test_it_grows_whenever_it_is_killed(solved, monkeypatch):
     assert json.loads(Path(out, "jotrd.json").read_text())["format"] == 4
 
 
-@pytest.mark.slow
 def test_restart_takes_only_what_that_release_wrote():
     mine = plant(
         "reported",
@@ -96,7 +93,6 @@ def test_restart_takes_only_what_that_release_wrote():
     assert files_in("reported").items() >= mine.items()
 
 
-@pytest.mark.slow
 def test_so_does_that_of_a_reproduction(monkeypatch):
     monkeypatch.setattr(reproducing, "write_paper_page", lambda *_: None)
     mine = plant("paper", "table1.csv", "summary.csv", "experiments/fig12/notes.txt")
@@ -118,7 +114,6 @@ def test_a_part_under_anothers_name_is_not_counted(caplog):
     assert f"not read: {last.name}" in caplog.text
 
 
-@pytest.mark.slow
 def test_old_draws_of_a_large_seed_are_never_mixed_with_new_ones(caplog):
     study, old = study_of("large-seed.toml"), jotrd.load_results("large-seed")
     for _ in range(2):  # Before its migration, and after.
