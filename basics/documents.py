@@ -39,7 +39,7 @@ _TOKEN = re.compile(
 )
 
 
-class Section(BaseModel):
+class StrictTable(BaseModel):
     """A table of a document, which takes no unknown key and converts no type."""
 
     model_config = ConfigDict(extra="forbid", strict=True, defer_build=True)

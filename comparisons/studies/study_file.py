@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import Field
 
 from ...basics.atomic import PathLike
-from ...basics.documents import Section, read_document, validated
+from ...basics.documents import StrictTable, read_document, validated
 from ...basics.errors import InputError, located
 from ..problems.choosing import problem_of
 from .checking import check_study
@@ -15,7 +15,7 @@ from .definition import Study, grid, model_source
 FORMAT = 1
 
 
-class _StudyFile(Section):
+class _StudyFile(StrictTable):
     format: int = FORMAT
     name: str | None = None
     solvers: list[str] | None = None

@@ -9,7 +9,7 @@ from ...basics.commands import command_line
 from ...basics.documents import toml_comment
 from ...basics.errors import counted
 from ...comparisons.problems.gaps import TOLERANCE
-from ...comparisons.validation.propositions.results import Result, Results
+from ...comparisons.validation.propositions.results import Results, StatementResult
 from ..pages.page import Section
 from ..tables import Table
 from .claims import Claim, Findings
@@ -71,7 +71,7 @@ def table(results: Results) -> Table:
     )
 
 
-def _verdict(part: Result, draws: int) -> str:
+def _verdict(part: StatementResult, draws: int) -> str:
     if part.refuted:
         return "fails"
     return "holds" if min(part.applied, draws) >= MIN_DRAWS else UNDECIDED
@@ -87,18 +87,18 @@ def _claim(source: str, results: Results) -> Claim:
     return Claim(source, parts[0].statement, "; ".join(ours), verdict)
 
 
-def _found(part: Result) -> str:
+def _found(part: StatementResult) -> str:
     scenarios = counted(part.applied, "scenario")
     if part.refuted:
         return f"false on {part.refuted:,} of {scenarios}"
     return f"true on {scenarios}" if part.applied else "it never applied"
 
 
-def _file_name(part: Result) -> str:
+def _file_name(part: StatementResult) -> str:
     return f"counterexample-{part.name}.toml"
 
 
-def _saved(part: Result, folder: Path) -> str:
+def _saved(part: StatementResult, folder: Path) -> str:
     """Write the part's counterexample, and describe it."""
     found, name = part.counterexample, _file_name(part)
     assert found is not None

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import Field
 
 from ....basics.atomic import write_text
-from ....basics.documents import Section, check_format, validated
+from ....basics.documents import StrictTable, check_format, validated
 from ....basics.errors import InputError, located
 from ....basics.file_text import read_bytes
 
@@ -15,18 +15,18 @@ FORMAT = 4
 MANIFEST = "jotrd.json"
 
 
-class _Machine(Section):
+class _Machine(StrictTable):
     system: str
     processor: str
     cores: int | None
 
 
-class _Provenance(Section):
+class _Provenance(StrictTable):
     versions: dict[str, str]
     machine: _Machine
 
 
-class _StudyIdentity(Section):
+class _StudyIdentity(StrictTable):
     seed: int
     draws: int = Field(ge=1)
     solvers: list[str] = Field(min_length=1)
@@ -39,7 +39,7 @@ class _StudyIdentity(Section):
     helpers: dict[str, dict[str, str]] = Field(default={})
 
 
-class Manifest(Section):
+class Manifest(StrictTable):
     """The manifest, in any format.
 
     Attributes:

@@ -8,7 +8,7 @@ import numpy as np
 from pydantic import FiniteFloat
 
 from ....basics.arrays import Floats
-from ....basics.documents import Section
+from ....basics.documents import StrictTable
 from ....basics.errors import percent
 from ....formulations.offloading.scenarios.parameters import LIMIT_FLAG, PARAMETERS
 from ....formulations.offloading.scenarios.scenario import Scenario
@@ -20,7 +20,7 @@ COST_TOLERANCE = 1e-9  # A stated cost may have been written with ten digits.
 _VALUES_AT_ONCE = 1_000_000  # Intervals times devices; it bounds the memory.
 
 
-class Interval(Section):
+class Interval(StrictTable):
     """Durations from `low_s` up to `high_s`, and the multipliers m and mu that bound their cost."""
 
     low_s: FiniteFloat
@@ -29,7 +29,7 @@ class Interval(Section):
     offset: FiniteFloat = 0.0
 
 
-class Certificate(Section):
+class Certificate(StrictTable):
     """The JSON file that `jotrd solve --certificate` writes."""
 
     format: int

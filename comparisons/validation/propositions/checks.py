@@ -12,7 +12,7 @@ from ....solvers.registry import find
 from ...problems.gaps import TOLERANCE
 from ...problems.offloading.paper import PAPER
 from .evidence import Evidence, minimiser
-from .formulas import BASE_STATION, ROUNDING, Case
+from .formulas import BASE_STATION, ROUNDING, CaseFormulas
 from .points import NO_SHARE, Point
 
 _CLEAR_GAP = 1e-6  # Unit costs this far apart, relative to their size, are not swapped by a tilt.
@@ -176,7 +176,7 @@ def solver_is_optimal(evidence: Evidence, *, solver: str) -> Observations:
     yield Observation(max(gap, plan.violation), seen)
 
 
-def _signs_in(evidence: Evidence, case: Case, strictly: bool) -> Observation:
+def _signs_in(evidence: Evidence, case: CaseFormulas, strictly: bool) -> Observation:
     S, Q = evidence.formulas.S(case), evidence.formulas.Q(case)
     is_false = not (S > 0 > Q if strictly else S >= 0 >= Q)
     seen = f"in case {case.name}, S = {S + 0:.6g} and Q = {Q + 0:.6g}"

@@ -11,7 +11,7 @@ from ....formulations.offloading.plans.plan import Plan
 from ....formulations.offloading.scenarios.scenario import Scenario
 from ....solvers.registry import find
 from ...problems.offloading.paper import PAPER
-from .formulas import MAX_NATS, ROUNDING, Case, Formulas
+from .formulas import MAX_NATS, ROUNDING, CaseFormulas, Formulas
 from .points import Place, Point, solve_at
 
 _GRID_POINTS = 6
@@ -43,11 +43,11 @@ class Evidence(NamedTuple):
     """
 
     formulas: Formulas
-    cases: list[Case]
+    cases: list[CaseFormulas]
     samples: list[Point]
-    samples_in_cases: list[tuple[Case, Point]]
-    passed: list[tuple[Case, Point]]
-    passed_at_upper_threshold: list[tuple[Case, Point]]
+    samples_in_cases: list[tuple[CaseFormulas, Point]]
+    passed: list[tuple[CaseFormulas, Point]]
+    passed_at_upper_threshold: list[tuple[CaseFormulas, Point]]
     optimum: Plan
 
     @property
@@ -83,11 +83,11 @@ class _Questions:
         at_upper = [(case, points[Place(x)]) for case, (x, barred) in self._passed if barred]
         return Evidence(self.formulas, self._cases, samples, in_cases, passed, at_upper, optimum)
 
-    def _is_in_subregion(self, case: Case, x: float) -> bool:
+    def _is_in_subregion(self, case: CaseFormulas, x: float) -> bool:
         """As in Remark 1, it ends just before the next threshold."""
         return case.lowest <= x * (1 + ROUNDING) and not self._newly_eligible(case, x)
 
-    def _newly_eligible(self, case: Case, x: float) -> tuple[int, ...]:
+    def _newly_eligible(self, case: CaseFormulas, x: float) -> tuple[int, ...]:
         """The devices of J_l whose thresholds x has reached."""
         others = (i for i in self.formulas.helpful if i not in case.eligible)
         return tuple(i for i in others if self.formulas.Gamma[i] <= x * (1 + ROUNDING))
@@ -101,7 +101,7 @@ def gather(formulas: Sequence[Formulas], checkers: Checkers) -> list[Evidence]:
     return list(map(_Questions.answered, questions, points, optima))
 
 
-def minimiser(formulas: Formulas, case: Case) -> float:
+def minimiser(formulas: Formulas, case: CaseFormulas) -> float:
     """Where the case's convex cost is least: SciPy's root of its complex-step derivative."""
     nat_s, A, B = formulas.nat_s, formulas.A[case.last], formulas.B(case)
 

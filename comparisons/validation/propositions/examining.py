@@ -14,8 +14,8 @@ from ..bulk.shrinking import shrink
 from .checks import Observation
 from .evidence import INDEPENDENT, QUICK, Checkers, Evidence, gather
 from .formulas import Formulas
-from .results import Counterexample, Result
-from .statements import PARTS, STATEMENTS, Part
+from .results import Refutation, StatementResult
+from .statements import PARTS, STATEMENTS, StatementPart
 
 _FAMILIES = [name for name in FAMILIES if name != "circuit"]  # The statements take q_i = 0.
 _SCENARIOS_PER_JOB = 50
@@ -62,7 +62,7 @@ def jobs(draws: int, seed: int) -> Iterator[list[Trial]]:
 class Examiner:
     """Checks these parts, with the formulas of this class, against these checkers."""
 
-    parts: Sequence[Part] = PARTS
+    parts: Sequence[StatementPart] = PARTS
     formulas: Callable[[Scenario], Formulas] = Formulas
     checkers: Checkers = INDEPENDENT
 
@@ -71,7 +71,7 @@ class Examiner:
         evidence = gather([self.formulas(trial.scenario) for trial in job], self.checkers)
         return [[_worst(part, each) for part in self.parts] for each in evidence]
 
-    def conclude(self, examined: Iterable[tuple[Trial, Worst]]) -> list[Result]:
+    def conclude(self, examined: Iterable[tuple[Trial, Worst]]) -> list[StatementResult]:
         """The result of each part. It does not depend on the order of the scenarios."""
         tallies = [_Tally() for _ in self.parts]
         for trial, worst in examined:
@@ -79,7 +79,7 @@ class Examiner:
                 if observation:
                     tally.add(trial, observation)
         return [
-            Result(
+            StatementResult(
                 source=part.source,
                 statement=STATEMENTS.get(part.source, part.claim),
                 name=part.name,
@@ -93,7 +93,7 @@ class Examiner:
             for part, tally in zip(self.parts, tallies, strict=True)
         ]
 
-    def _shrunk(self, part: Part, trial: Trial, found: Observation) -> Counterexample:
+    def _shrunk(self, part: StatementPart, trial: Trial, found: Observation) -> Refutation:
         visible_error = min(found.error, _VISIBLE_ERROR) / 2
 
         def failure(scenario: Scenario, checkers: Checkers) -> Observation | None:
@@ -110,7 +110,7 @@ class Examiner:
         scenario, shown = (simplest, confirmed) if confirmed else (start, found)
         plans = [(x, z.tolist()) for x, z in shown.plans]
         command = ("python", "-c", _SHOW_PLANS.format(plans=plans)) if plans else part.command
-        return Counterexample(
+        return Refutation(
             origin=trial.label,
             devices=scenario.devices,
             seen=shown.seen,
@@ -139,7 +139,7 @@ class _Tally:
             )
 
 
-def _worst(part: Part, evidence: Evidence) -> Observation | None:
+def _worst(part: StatementPart, evidence: Evidence) -> Observation | None:
     return max(part.check(evidence), key=lambda each: (each.refutes, _size(each)), default=None)
 
 

@@ -18,7 +18,7 @@ ROUNDING = 1e-12  # Two amounts this close, relative to their size, are equal.
 MAX_NATS = 600  # At a higher rate, in nat/s/Hz, costs overflow.
 
 
-class Case(NamedTuple):
+class CaseFormulas(NamedTuple):
     """Case (l, v) or (l, B). Devices are given by their index in the scenario.
 
     Attributes:
@@ -83,7 +83,7 @@ class Formulas:
         gain = self.scenario.bs_gain
         return [int(i) for i in np.flatnonzero(gain == gain.min())]
 
-    def cases(self) -> Iterator[Case]:
+    def cases(self) -> Iterator[CaseFormulas]:
         """The cases of each subregion that holds a feasible duration: (25) and (27)."""
         Gamma = [0.0, *sorted(self.Gamma[self.helpful].tolist()), math.inf]
         for l in range(len(self.helpful) + 1):  # noqa: E741
@@ -92,10 +92,10 @@ class Formulas:
                 eligible = [i for i in self.helpful if self.Gamma[i] <= Gamma[l]]
                 for place, i in enumerate(eligible):
                     name = f"({l}, {self.helpful.index(i) + 1})"
-                    yield Case(name, *ends, eligible, eligible[:place], i)
-                yield Case(f"({l}, B)", *ends, eligible, eligible, BASE_STATION)
+                    yield CaseFormulas(name, *ends, eligible, eligible[:place], i)
+                yield CaseFormulas(f"({l}, B)", *ends, eligible, eligible, BASE_STATION)
 
-    def z_of(self, case: Case, x: float) -> Floats:
+    def z_of(self, case: CaseFormulas, x: float) -> Floats:
         """Propositions 2 and 3: (28) to (32)."""
         z = np.zeros(self.scenario.devices)
         z[case.spent] = [self.affordable_s(i, x) for i in case.spent]
@@ -103,34 +103,34 @@ class Formulas:
             z[case.last] = x - z.sum()
         return z
 
-    def broadcast_s(self, case: Case, x: float) -> float:
+    def broadcast_s(self, case: CaseFormulas, x: float) -> float:
         """(33)."""
         return x - sum(self.affordable_s(i, x) for i in case.spent)
 
-    def S(self, case: Case) -> float:
+    def S(self, case: CaseFormulas) -> float:
         """(35) or (46)."""
         i = case.spent
         return float((self.A[case.last] - self.A[i]) / self.n @ (self.h[i] * self.g[i]))
 
-    def Q(self, case: Case) -> float:
+    def Q(self, case: CaseFormulas) -> float:
         """(36) or (47)."""
         i = case.spent
         return float((self.A[i] - self.A[case.last]) / self.n @ (self.E[i] * self.g[i]))
 
-    def B(self, case: Case) -> float:
+    def B(self, case: CaseFormulas) -> float:
         """(39) or (50)."""
         return float(self.C + self.S(case))
 
-    def W(self, case: Case, x: float) -> float:
+    def W(self, case: CaseFormulas, x: float) -> float:
         """(34) or (45)."""
         return float(self.u(x) * x * self.A[case.last] + x * self.B(case) + self.Q(case))
 
-    def x_star(self, case: Case) -> float:
+    def x_star(self, case: CaseFormulas) -> float:
         """(37) or (48)."""
         x = stationary_duration_s(self.nat_s, float(self.A[case.last]), self.B(case))
         return min(max(case.lowest, x), case.highest)
 
-    def margin(self, case: Case, x: float) -> float:
+    def margin(self, case: CaseFormulas, x: float) -> float:
         """By how much x passes (43) and (44), or (51), as a share of the content."""
 
         def left_minus_right(i: list[int]) -> float:

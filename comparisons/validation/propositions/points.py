@@ -17,7 +17,7 @@ from ....basics.arrays import Floats
 from ....formulations.offloading.bottom_lp.blocks import Stack
 from ....formulations.offloading.bottom_lp.bottom import BottomLP
 from ....formulations.offloading.coefficients import Coefficients
-from .formulas import BASE_STATION, Case, Formulas
+from .formulas import BASE_STATION, CaseFormulas, Formulas
 
 NO_SHARE = 1e-9  # Of the content. The LP solver's tolerance is a tenth of this.
 _TILT = 1e-8  # Relative, for each place in the ordering.
@@ -46,7 +46,7 @@ class Point(NamedTuple):
     answers: Floats
     affordable: Floats
 
-    def is_in(self, case: Case) -> bool:
+    def is_in(self, case: CaseFormulas) -> bool:
         """Definition 1 or 2, for an x of the case's subregion. Device v must relay."""
         broadcast = 1 - self.in_order[case.eligible].sum()
         if case.last == BASE_STATION:
@@ -55,7 +55,7 @@ class Point(NamedTuple):
         is_boundary = NO_SHARE < share < self.affordable[case.last] - NO_SHARE
         return bool(is_boundary and self.distance_from(case) <= NO_SHARE)
 
-    def distance_from(self, case: Case) -> float:
+    def distance_from(self, case: CaseFormulas) -> float:
         """The share by which it misses the case's definition, if equality is allowed there."""
         if case.last == BASE_STATION:
             return float((self.affordable - self.in_order)[case.spent].max(initial=0))

@@ -4,13 +4,13 @@ import json
 from pathlib import Path
 
 from ....basics.atomic import write_text
-from ....basics.documents import Section, read_document, validated
+from ....basics.documents import StrictTable, read_document, validated
 from ....basics.errors import located
 
 FILE, FORMAT = "propositions.json", 1
 
 
-class Counterexample(Section):
+class Refutation(StrictTable):
     """`scenario` is the text of a scenario file. Given that file, `command` shows what was seen."""
 
     origin: str
@@ -20,7 +20,7 @@ class Counterexample(Section):
     command: list[str]
 
 
-class Result(Section):
+class StatementResult(StrictTable):
     """One part of a statement: the scenarios to which it applied, and those that refute it."""
 
     source: str
@@ -31,17 +31,17 @@ class Result(Section):
     applied: int
     refuted: int
     largest_error: float | None
-    counterexample: Counterexample | None
+    counterexample: Refutation | None
 
 
-class Results(Section):
+class Results(StrictTable):
     """The results on `draws` scenarios of each family, and on a few fixed ones."""
 
     format: int = FORMAT
     draws: int
     seed: int
     scenarios: int
-    parts: list[Result]
+    parts: list[StatementResult]
 
     def save(self, folder: Path) -> None:
         """Write them into a claimed folder."""

@@ -7,12 +7,12 @@ import numpy as np
 
 from ....basics.errors import InputError, shown
 from ....basics.given_arrays import Labels, labels_of, nested, refuse_masked
-from .labelled import Axis, are_row_numbers, numbered
+from .labelled import LabelledAxis, are_row_numbers, numbered
 from .parameters import SETTINGS, canonical, place_of
 
 _DEVICE, _SCENARIO = "device", "scenario"
 
-Axes = Mapping[str, Axis]  # By kind.
+Axes = Mapping[str, LabelledAxis]  # By kind.
 
 
 def aligned(
@@ -69,7 +69,7 @@ def _labels(key: str, value: Any, kinds: tuple[str, ...]) -> Iterator[_Found]:
         yield from _labels(key, item, kinds[1:])
 
 
-def _device_axis(name: Any, found: list[_Found]) -> Axis:
+def _device_axis(name: Any, found: list[_Found]) -> LabelledAxis:
     if name is None:
         axis = _axis(_DEVICE, (), found)
         given, numbers = tuple(map(str, axis.labels or ())), numbered(len(axis.labels or ()))
@@ -88,13 +88,13 @@ def _device_axis(name: Any, found: list[_Found]) -> Axis:
     return axis._replace(labels=None)  # Labels must then match the names.
 
 
-def _axis(kind: str, names: tuple[str, ...], found: list[_Found]) -> Axis:
+def _axis(kind: str, names: tuple[str, ...], found: list[_Found]) -> LabelledAxis:
     """The first labels set the order, unless they are shuffled row numbers beside plain ones."""
     given = [each.labels for each in found if each.kind == kind]
     first = next(filter(None, given), None)
     if first and None in given and are_row_numbers(first) and list(first) != sorted(first):
         first = None
-    return Axis(kind, names, first)
+    return LabelledAxis(kind, names, first)
 
 
 def _in_order(key: str, value: Any, kinds: tuple[str, ...], axes: Axes) -> Any:

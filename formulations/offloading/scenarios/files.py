@@ -8,7 +8,7 @@ import tomli_w
 from pydantic import create_model
 
 from ....basics.atomic import PathLike, write_text
-from ....basics.documents import Section, read_document, toml_comment, validated
+from ....basics.documents import StrictTable, read_document, toml_comment, validated
 from ....basics.errors import InputError, located
 from ....basics.file_text import suffix_of
 from .parameters import (
@@ -36,7 +36,7 @@ def _field_type(key: str) -> Any:
     return float | list[float] if place_of(key).startswith("devices.") else float
 
 
-def _file_model() -> type[Section]:
+def _file_model() -> type[StrictTable]:
     tables: dict[str, dict[str, Any]] = {
         "": {"format": (int, 1)},
         "base_station": {},
@@ -47,8 +47,8 @@ def _file_model() -> type[Section]:
         tables[table][name] = (_field_type(key), None)
     top = tables.pop("")
     for table, fields in tables.items():
-        top[table] = (create_model(table, __base__=Section, **fields), None)
-    return create_model("ScenarioFile", __base__=Section, **top)
+        top[table] = (create_model(table, __base__=StrictTable, **fields), None)
+    return create_model("ScenarioFile", __base__=StrictTable, **top)
 
 
 _ScenarioFile = _file_model()

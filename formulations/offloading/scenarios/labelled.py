@@ -22,7 +22,7 @@ def numbered(count: int) -> tuple[str, ...]:
     return tuple(str(number) for number in range(1, count + 1))
 
 
-class Axis(NamedTuple):
+class LabelledAxis(NamedTuple):
     """What the devices, or a batch's scenarios, are known by."""
 
     kind: str
@@ -60,7 +60,7 @@ def per_device(key: str, value: object, names: Sequence[str]) -> np.ndarray:
         value = [by_name[name] for name in names]
     refuse_masked(key, value)
     if len(labels := labels_of(value)) == 1:
-        order = Axis("device", names, getattr(names, "labels", None)).order(key, labels[0])
+        order = LabelledAxis("device", names, getattr(names, "labels", None)).order(key, labels[0])
         value = np.asarray(value)[order or slice(None)]
     return as_array(key, value)
 

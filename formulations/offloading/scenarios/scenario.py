@@ -11,7 +11,7 @@ from ....basics.notebooks import html_table
 from .aligning import Axes
 from .given_values import Checked
 from .input_warnings import warn
-from .labelled import Axis
+from .labelled import LabelledAxis
 from .parameters import DEVICE_SETTINGS, GAINS, LIMIT_FLAG, SETTINGS, canonical, overridden
 
 
@@ -100,9 +100,9 @@ class _Group:
     def replace(self, **changes: Any) -> Self:
         """A checked copy with some parameters changed."""
         values = {field.name: getattr(self, field.name) for field in fields(self)}
-        known = {"scenario": Axis("scenario", (), vars(self).get("_scenario_labels"))}
+        known = {"scenario": LabelledAxis("scenario", (), vars(self).get("_scenario_labels"))}
         if "name" not in changes:
-            known["device"] = Axis("device", self.name, getattr(self.name, "labels", None))
+            known["device"] = LabelledAxis("device", self.name, getattr(self.name, "labels", None))
         copy = type(self).__new__(type(self))
         suspicious = copy._check(overridden(values, changes), known)
         changed = {canonical(key) for key in changes}

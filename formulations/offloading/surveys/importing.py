@@ -18,7 +18,7 @@ from .group import Devices, Unreached, choose_nodes, station_gains, worst_gains
 from .layouts.choosing import read_links
 from .links import Links, plural
 from .measurements import Gains, Unit, link_gains, percentile_of, settle_unit
-from .request import Columns, Request
+from .request import Columns, ImportRequest
 from .suspect_values import check_links_to_itself, check_values
 from .vocabulary import KINDS
 
@@ -104,7 +104,7 @@ def import_links(
     if drop_unreached and floor is not None:
         raise InputError("give --drop-unreached or --floor, not both")
     columns = Columns(*map(_text, (source_column, destination_column, value_column)))
-    request = Request(
+    request = ImportRequest(
         base_station=_text(base_station),
         values=values,
         tx_power_dbm=tx_power_dbm,

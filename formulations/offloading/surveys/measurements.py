@@ -10,7 +10,7 @@ from ....basics.arrays import Flags, Floats, Ints
 from ....basics.errors import InputError, listed
 from ..scenarios.parameters import from_decibels
 from .links import Links
-from .request import Request
+from .request import ImportRequest
 from .vocabulary import KINDS
 
 _MIN_GAIN_DB = -200  # No receiver measures so little, and no passive link reaches 0 dB.
@@ -54,7 +54,7 @@ class Gains(NamedTuple):
         )
 
 
-def settle_unit(links: Links, request: Request) -> Unit:
+def settle_unit(links: Links, request: ImportRequest) -> Unit:
     """The unit from the user's word or the file's header. It is never guessed from the numbers."""
     values, tx_power_dbm, column = request.values, request.tx_power_dbm, links.tx_power_column
     if not len(links.value):

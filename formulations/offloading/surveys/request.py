@@ -17,7 +17,7 @@ class Columns(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Request:
+class ImportRequest:
     """The arguments of `import_links` that bear on how the file is read."""
 
     base_station: str | None

@@ -18,7 +18,7 @@ TARGET_GAP = 1e-10  # A tenth of the tolerance to which plans are feasible.
 _CANCELLATION = 1e-13
 
 
-class Node(NamedTuple):
+class Branch(NamedTuple):
     """No plan with low_s <= x < high_s costs less than `bound`, as the two multipliers show."""
 
     bound: float
@@ -29,7 +29,7 @@ class Node(NamedTuple):
 
 
 @kernel
-def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[Node, float]:
+def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[Branch, float]:
     """The dual bound with the multipliers of relay `marginal`, and the x where it is least."""
     (nat_s, broadcast_unit_cost, cost_per_s, _), columns, _, has_fixed_order = relays
     low_snr, high_snr = snr_at(nat_s, low_s), snr_at(nat_s, high_s)
@@ -62,7 +62,7 @@ def _bound(relays: Relays, low_s: float, high_s: float, marginal: int) -> tuple[
     gross_cost = multiplier * demand(nat_s, x) + (cost_per_s + offset) * x
     saving = low_saving + saving_slope * (x - low_s) + chord_error
     bound = gross_cost * (1 - _CANCELLATION) - saving - _CANCELLATION * (low_saving + high_saving)
-    return Node(bound if bound > 0 else 0.0, low_s, high_s, multiplier, offset), x
+    return Branch(bound if bound > 0 else 0.0, low_s, high_s, multiplier, offset), x
 
 
 @inlined
@@ -73,7 +73,7 @@ def _middle(low_s: float, high_s: float) -> float:
 @kernel
 def _examine(
     relays: Relays, low_s: float, high_s: float, order: Ints, no_plan: Floats, known_cost: float
-) -> tuple[Node, float, float]:
+) -> tuple[Branch, float, float]:
     """An interval's node, with a duration worth trying and its cost."""
     admitted_s = np.nextafter(high_s, 0.0) if low_s < high_s else high_s
     _, marginal = fill(relays, _middle(low_s, high_s), admitted_s, order, no_plan)
@@ -97,7 +97,7 @@ def _split_point(thresholds_s: Floats, low_s: float, high_s: float) -> float:
 
 
 @allocating_kernel
-def search(relays: Relays, start_s: float, max_nodes: int) -> tuple[float, list[Node]]:
+def search(relays: Relays, start_s: float, max_nodes: int) -> tuple[float, list[Branch]]:
     """The best duration, and a heap of nodes that covers every duration worth having.
 
     The heap's first node holds the lower bound. A good `start_s` keeps the heap small.
@@ -116,7 +116,9 @@ def search(relays: Relays, start_s: float, max_nodes: int) -> tuple[float, list[
             pending.append((low_s, high_s))
     cheapest = relays.columns[0, A] if len(order) else relays.constants.broadcast_unit_cost
     heap = [
-        Node(cheapest * demand(relays.constants.nat_s, shortest_s), 0.0, shortest_s, cheapest, 0.0)
+        Branch(
+            cheapest * demand(relays.constants.nat_s, shortest_s), 0.0, shortest_s, cheapest, 0.0
+        )
     ]
     while True:
         while pending:

@@ -16,7 +16,7 @@ from .....basics.tables.foreign import refuse_foreign_bytes, zip_members
 from .....basics.tables.grid import HEAD_ROWS, Grid
 from .....basics.tables.opening import open_grid
 from ..links import Links
-from ..request import Request
+from ..request import ImportRequest
 from ..vocabulary import COORDINATES, names
 from .labelled_matrix import NotSquareError, labelled_square
 from .link_array import read_arrays
@@ -32,7 +32,7 @@ _POSITIONS = (
 )
 
 
-def read_links(source: Any, request: Request) -> Links:
+def read_links(source: Any, request: ImportRequest) -> Links:
     """The links of a file, a data frame, or arrays."""
     if isinstance(source, str | os.PathLike):
         return _read_file(source, request)
@@ -46,7 +46,7 @@ def read_links(source: Any, request: Request) -> Links:
     return _read_numpy(held, request)
 
 
-def _read_file(path: PathLike, request: Request) -> Links:
+def _read_file(path: PathLike, request: ImportRequest) -> Links:
     data = read_bytes(path)
     refuse_foreign_bytes(data)
     members, suffix = zip_members(data), suffix_of(path)
@@ -61,7 +61,7 @@ def _read_file(path: PathLike, request: Request) -> Links:
     return _read_table(open_grid(data, path, request.encoding, request.sheet), request)
 
 
-def _read_numpy(held: dict[str, arrays.StoredArray], request: Request) -> Links:
+def _read_numpy(held: dict[str, arrays.StoredArray], request: ImportRequest) -> Links:
     """A lone array with a row for each link is a table without a header."""
     lone = held.get("")
     if lone and _has_a_row_for_each_link(lone):
@@ -74,7 +74,7 @@ def _has_a_row_for_each_link(array: arrays.StoredArray) -> bool:
     return not array.fault and len(array.shape) == 2 and array.shape[0] > array.shape[1] > 2
 
 
-def _read_frame(table: Any, request: Request) -> Links:
+def _read_frame(table: Any, request: ImportRequest) -> Links:
     import pandas as pd
 
     from .....basics.tables.frames import frame_grid
@@ -84,7 +84,7 @@ def _read_frame(table: Any, request: Request) -> Links:
     return _read_table(frame_grid(frame), request)
 
 
-def _read_table(grid: Grid, request: Request) -> Links:
+def _read_table(grid: Grid, request: ImportRequest) -> Links:
     if request.bs_variable is not None:
         raise InputError("--bs-variable is for arrays; a table takes --base-station instead")
     links = _table_links(grid, request)
@@ -98,7 +98,7 @@ def _read_table(grid: Grid, request: Request) -> Links:
     return links
 
 
-def _table_links(grid: Grid, request: Request) -> Links:
+def _table_links(grid: Grid, request: ImportRequest) -> Links:
     """Layouts that name themselves are tried first, and then those that only a shape can tell."""
     named = named_header(grid, request)
     header = Header(named, "named") if named else tossim_header(grid)

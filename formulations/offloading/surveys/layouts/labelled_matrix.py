@@ -6,7 +6,7 @@ from .....basics.errors import InputError, listed
 from .....basics.tables.cells import as_label, is_number, is_reading, is_whole
 from .....basics.tables.grid import Grid, Row
 from ..links import ReadingReport
-from ..request import Request
+from ..request import ImportRequest
 from ..vocabulary import DESTINATION, SOURCE, names
 from .fixed_width import by_position
 from .square import MatrixRow, Square, check_nodes, number_nodes
@@ -19,7 +19,7 @@ class NotSquareError(InputError):
     """The labels mostly match, but not all. Another layout may yet explain the table."""
 
 
-def labelled_square(grid: Grid, table: list[Row], request: Request) -> Square | None:
+def labelled_square(grid: Grid, table: list[Row], request: ImportRequest) -> Square | None:
     """The matrix in the table's first rows, or None if no row holds the labels of those below."""
     header = _header(grid)
     if header is None:
@@ -88,7 +88,7 @@ def _spelt_as_rows(header: Row, starts: list[str]) -> Row:
     return header._replace(cells=cells)
 
 
-def _notes(header: Row, rows: list[Row], indent: int, request: Request) -> list[int]:
+def _notes(header: Row, rows: list[Row], indent: int, request: ImportRequest) -> list[int]:
     """The header's cells that no row starts with, and under which there are words."""
     starts = {row.cells[indent] for row in rows}
     places = [k for k, cell in enumerate(header.cells) if cell in starts]
@@ -120,7 +120,7 @@ def _notes(header: Row, rows: list[Row], indent: int, request: Request) -> list[
 
 
 def _without(
-    notes: list[int], header: Row, rows: list[Row], request: Request
+    notes: list[int], header: Row, rows: list[Row], request: ImportRequest
 ) -> tuple[Row, list[Row]]:
     if not header.spans:
         gone = set(notes)
@@ -164,7 +164,7 @@ def _first_label(grid: Grid, header: Row, starts: list[str], indent: int) -> int
     )
 
 
-def _are_values(header: Row, placed: list[list[str]], request: Request) -> bool:
+def _are_values(header: Row, placed: list[list[str]], request: ImportRequest) -> bool:
     """In a symmetric matrix without labels, the first row and column match as labels would."""
     labels = header.cells[-len(placed) :]
     could_be = all(map(request.is_value, header.cells)) and request.base_station not in (

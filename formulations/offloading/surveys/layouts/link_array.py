@@ -9,7 +9,7 @@ from .....basics.errors import InputError, listed, unknown
 from .....basics.tables.arrays import StoredArray
 from ..direction import rows_receive
 from ..links import Links, ReadingReport, plural
-from ..request import Request
+from ..request import ImportRequest
 from ..vocabulary import KINDS, TX_POWER, kind_in_header, names
 from .square import check_nodes
 
@@ -19,7 +19,7 @@ Arrays = dict[str, StoredArray]
 _STATION = "bs"
 
 
-def read_arrays(held: Arrays, request: Request, first_node: int) -> Links:
+def read_arrays(held: Arrays, request: ImportRequest, first_node: int) -> Links:
     """Nodes count from `first_node`: 1 for MATLAB, and 0 for NumPy. NaN is no link."""
     name = _choose_matrix(held, request)
     report = ReadingReport(f"the array {name!r}" if name else "an array")
@@ -82,7 +82,7 @@ def _nodes(array: StoredArray) -> int:
     return shape[1] if is_square and not array.fault and shape[1] > 1 and min(shape) else 0
 
 
-def _choose_matrix(held: Arrays, request: Request) -> str:
+def _choose_matrix(held: Arrays, request: ImportRequest) -> str:
     square = [name for name in held if _nodes(held[name]) and name != request.bs_variable]
     given = "" if "" in held else request.variable
     if given is not None:
@@ -132,7 +132,7 @@ def _has_repeats_last(values: Array, first_node: int, report: ReadingReport) -> 
     return is_last
 
 
-def _kind(name: str, values: Array, request: Request) -> str | None:
+def _kind(name: str, values: Array, request: ImportRequest) -> str | None:
     kind = kind_in_header(name.rpartition(".")[2])
     if values.dtype.kind != "c":
         return kind
@@ -172,7 +172,7 @@ def _station_vector(held: Arrays, name: str, matrix: str) -> Array:
     return values if len(values) == size else values.T
 
 
-def _name_others(held: Arrays, matrix: str, request: Request, report: ReadingReport) -> None:
+def _name_others(held: Arrays, matrix: str, request: ImportRequest, report: ReadingReport) -> None:
     if any(request.columns) or request.sheet or (request.variable and not matrix):
         report.warnings.append("The flags that name a column, a sheet or a variable are not used")
     others = {name: a for name, a in held.items() if name not in (matrix, request.bs_variable)}

@@ -13,7 +13,7 @@ from .....basics.tables.grid import Grid, Row
 from .. import vocabulary as words
 from ..direction import names_receiver_first
 from ..links import LinkCollector, Links, ReadingReport, plural
-from ..request import Request
+from ..request import ImportRequest
 from .list_columns import choose_columns, column_warnings
 from .list_header import Header
 
@@ -25,7 +25,7 @@ _NOISE_LINES = "the noise lines, as a scenario has one noise power"
 _MAX_POWER_DBM = 30  # Above 1 W, a column without a unit more likely holds a radio's levels.
 
 
-def read_link_list(grid: Grid, header: Header, request: Request) -> Links:
+def read_link_list(grid: Grid, header: Header, request: ImportRequest) -> Links:
     """The links under a header."""
     if request.rows is not None:
         raise InputError(

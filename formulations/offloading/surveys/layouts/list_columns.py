@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from .....basics.errors import InputError, listed
 from .....basics.tables.cells import is_reading, is_whole
 from .....basics.tables.grid import Grid
-from ..request import Request
+from ..request import ImportRequest
 from ..vocabulary import DESTINATION, OTHER_QUANTITY, SOURCE, TX_POWER, kind_in_header, names
 from .list_header import Header
 from .named_header import matches
@@ -14,7 +14,7 @@ _USUAL = {"source": SOURCE, "destination": DESTINATION, "value": "value"}
 _CONTRARY = {"source": DESTINATION, "destination": SOURCE, "value": OTHER_QUANTITY}
 
 
-def choose_columns(grid: Grid, header: Header, request: Request) -> tuple[int, int, int]:
+def choose_columns(grid: Grid, header: Header, request: ImportRequest) -> tuple[int, int, int]:
     """Those that the user gave, or else those with a usual header, or else three plain ones."""
     titles, is_named = header.row.cells, header.form == "named"
     titled = [k for k, title in enumerate(titles) if title]
@@ -62,7 +62,7 @@ def choose_columns(grid: Grid, header: Header, request: Request) -> tuple[int, i
 
 
 def column_warnings(
-    header: Header, chosen: tuple[int, int, int], request: Request
+    header: Header, chosen: tuple[int, int, int], request: ImportRequest
 ) -> Iterator[str]:
     """Where the chosen columns may not be those that were meant."""
     titles = header.row.cells

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from .....basics.errors import InputError, listed
 from .....basics.tables.cells import as_label, is_number, is_reading, is_whole
 from .....basics.tables.grid import Grid, Row
-from ..request import Request
+from ..request import ImportRequest
 from ..vocabulary import DESTINATION, SOURCE, kind_in_header, names
 from .named_header import uncommented
 
@@ -29,7 +29,7 @@ def tossim_header(grid: Grid) -> Header | None:
     return Header(Row(lines[0].number - 1, ["", "src", "dst", "gain_db"]), "tossim")
 
 
-def positional_header(grid: Grid, request: Request) -> Header:
+def positional_header(grid: Grid, request: ImportRequest) -> Header:
     """The row above the first data if it can be their header, or else a row of positions."""
     data = _data_rows(grid, request)
     if not data:
@@ -59,7 +59,7 @@ def _numbers_its_columns(data: list[Row]) -> bool:
     return counts and len(cells) > 2 and len(data) > 1 and not (len(cells) == 3 and is_like)
 
 
-def _data_rows(grid: Grid, request: Request) -> list[Row]:
+def _data_rows(grid: Grid, request: ImportRequest) -> list[Row]:
     """The rows near the top, from the first whose cells are like those of the table."""
     rows = [row for row in grid.head if not row.is_comment]
     numbered = [row.cells for row in rows if len(row.cells) > 2 and any(map(is_reading, row.cells))]
@@ -86,7 +86,7 @@ def _data_rows(grid: Grid, request: Request) -> list[Row]:
     return rows[first:] if width else []
 
 
-def is_plain_list(grid: Grid, request: Request) -> bool:
+def is_plain_list(grid: Grid, request: ImportRequest) -> bool:
     """Whether there are three columns, of which the first two name nodes."""
     rows = _data_rows(grid, request)
     if not rows:

@@ -5,7 +5,7 @@ import re
 
 from .....basics.tables.cells import header_key, is_reading, is_whole
 from .....basics.tables.grid import Grid, Row
-from ..request import Request
+from ..request import ImportRequest
 from ..vocabulary import DESTINATION, MIN_LOSS_DB, SOURCE, names
 
 _MIN_MARKER = 99  # From here on, a whole number may mark a lost packet.
@@ -23,7 +23,7 @@ def uncommented(row: Row) -> Row:
     return Row(row.number, row.cells[1:], row.spans[1:]) if is_marked else row
 
 
-def named_header(grid: Grid, request: Request) -> Row | None:
+def named_header(grid: Grid, request: ImportRequest) -> Row | None:
     """Digits in a column flag are sought as a header first, and else stand for a position."""
     given = request.columns[:2]
     words = tuple(None if is_whole(column or "") else column for column in given)
@@ -37,7 +37,7 @@ def named_header(grid: Grid, request: Request) -> Row | None:
     return None
 
 
-def _fits_the_table(grid: Grid, row: Row, request: Request) -> bool:
+def _fits_the_table(grid: Grid, row: Row, request: ImportRequest) -> bool:
     """Not the labels of a matrix, nor a title in words such as "from the lab to the hall"."""
     labels = {each.cells[0] for each in grid.head if each.number > row.number}
     if not row.spans:
@@ -46,7 +46,7 @@ def _fits_the_table(grid: Grid, row: Row, request: Request) -> bool:
     return len(labels.intersection(row.cells)) < 2 and len(row.cells) in widths
 
 
-def _is_no_link(grid: Grid, row: Row, ends: list[int], request: Request) -> bool:
+def _is_no_link(grid: Grid, row: Row, ends: list[int], request: ImportRequest) -> bool:
     """Nodes may be called `tx` and `rx`, and then they stand beside values, in other rows too."""
     own = {row.cells[k] for k in ends}
     others = (each.cells for each in grid.head if each.cells != row.cells)
@@ -61,7 +61,7 @@ def _is_no_link(grid: Grid, row: Row, ends: list[int], request: Request) -> bool
     return not is_link or _heads_the_links(grid, row, ends, request)
 
 
-def _heads_the_links(grid: Grid, row: Row, ends: list[int], request: Request) -> bool:
+def _heads_the_links(grid: Grid, row: Row, ends: list[int], request: ImportRequest) -> bool:
     """`1,2,level` and `2,0,1` are headers, but `1,2,-71` is a link, and so is any row under one."""
     digits = set(filter(is_reading, row.cells))
     if "0" in request.columns and digits >= {"0", "1", "2"} and all(map(is_whole, digits)):
@@ -78,7 +78,7 @@ def _heads_the_links(grid: Grid, row: Row, ends: list[int], request: Request) ->
     return any(not any(request.is_value(cells[k]) for cells in links) for k in headed)
 
 
-def _heads(grid: Grid, row: Row, column: int, request: Request) -> bool:
+def _heads(grid: Grid, row: Row, column: int, request: ImportRequest) -> bool:
     """Whether a cell over values is a word, or a number such as a channel's that is unlike them."""
     cell, under = row.cells[column], _under(grid, row, column)
     if not all(map(request.is_value, under)) or not any(map(is_reading, under)):

@@ -8,7 +8,7 @@ from .....basics.tables.cells import as_label, is_blank, is_number, is_whole
 from .....basics.tables.grid import Grid, Row
 from ..direction import rows_receive
 from ..links import LinkCollector, Links, ReadingReport
-from ..request import Request
+from ..request import ImportRequest
 from ..vocabulary import DESTINATION, MIN_LOSS_DB, SOURCE, kind_in_header, kind_in_title, names
 
 _ROWS_SEEN = 20  # Enough to tell what kind of number a matrix holds.
@@ -61,7 +61,7 @@ def check_nodes(count: int) -> None:
         raise InputError(f"the matrix is over the limit of {MAX_MATRIX_NODES:,} nodes")
 
 
-def read_square(grid: Grid, square: Square, request: Request) -> Links:
+def read_square(grid: Grid, square: Square, request: ImportRequest) -> Links:
     """The links of every cell off the diagonal."""
     check_nodes(len(square.labels))
     _check_lengths(grid, square)

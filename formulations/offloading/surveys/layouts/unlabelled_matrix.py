@@ -4,11 +4,11 @@ from .....basics.errors import InputError, listed
 from .....basics.tables.cells import as_label, is_blank, is_whole
 from .....basics.tables.grid import Row
 from ..links import ReadingReport
-from ..request import Request
+from ..request import ImportRequest
 from .square import MatrixRow, Square, check_nodes, number_nodes
 
 
-def unlabelled_square(table: list[Row], request: Request) -> Square | None:
+def unlabelled_square(table: list[Row], request: ImportRequest) -> Square | None:
     """The matrix in the table's first rows, or None if they are not square."""
     table = [row for row in table if not row.is_comment]
     start = next((k for k, row in enumerate(table) if _holds_values(row, request)), len(table))
@@ -26,7 +26,7 @@ def unlabelled_square(table: list[Row], request: Request) -> Square | None:
     return None
 
 
-def _square(above: list[Row], rows: list[Row], request: Request) -> Square | None:
+def _square(above: list[Row], rows: list[Row], request: ImportRequest) -> Square | None:
     width = max(len(row.cells) for row in rows)
     check_nodes(min(width - 1, len(rows) - 1))
     top = next((row for row in above if len(row.cells) - width in (-1, 0, 1)), None)
@@ -67,7 +67,7 @@ def _square(above: list[Row], rows: list[Row], request: Request) -> Square | Non
     return square
 
 
-def _holds_values(row: Row, request: Request) -> bool:
+def _holds_values(row: Row, request: ImportRequest) -> bool:
     """Whether most cells are values, apart from a label at the start."""
     cells = [cell for cell in row.cells[1:] or row.cells if cell]
     values = sum(map(request.is_value, cells))
@@ -111,7 +111,7 @@ def _blank_row(cells: list[list[str]]) -> int | None:
 
 
 def _names(
-    top: list[str], side: list[str], size: int, request: Request
+    top: list[str], side: list[str], size: int, request: ImportRequest
 ) -> tuple[list[str], ReadingReport]:
     """Nodes count from 1, unless the base station is named by one of the labels."""
     station = as_label(request.base_station or "")
