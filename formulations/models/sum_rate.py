@@ -71,7 +71,8 @@ def wmmse(data: Data) -> Data:
     """The weighted minimum mean square error method, from full power. It ignores `min_rate_bps`.
 
     It updates in turn each link's receive filter u, its weight w / error, and its amplitude v. See
-    Shi, Razaviyayn, Luo and He, IEEE Transactions on Signal Processing 59(9), 2011.
+    Shi, Razaviyayn, Luo and He, IEEE Transactions on Signal Processing 59(9), 2011. At a high SNR
+    it may still be converging when its iterations end, and is then no local optimum.
     """
     own, cross = (gain / data["noise_w"] for gain in own_and_cross_gains(data))
     channel, top = np.sqrt(own), np.sqrt(data["max_power_w"])
@@ -82,6 +83,7 @@ def wmmse(data: Data) -> Data:
         u, weight = channel * v / received, data["weight"] * received / unwanted
         load = weight * u**2
         before, v = v, np.minimum(weight * u * channel / (own * load + load @ cross), top)
-        if np.abs(v - before).max() <= 1e-12 * top:
+        is_waking = np.any(v > before * (1 + 1e-9))  # A link that was almost off may come back.
+        if np.abs(v - before).max() <= 1e-12 * top and not is_waking:
             break
     return {"power_w": v**2}
