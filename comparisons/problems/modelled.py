@@ -106,9 +106,18 @@ class Modelled(Problem):
         # Where a whole region is optimal, only the answer on its edge is sensitive to rounding.
         if better.objective == 0 and 0 in _nudged_objectives(self, worse):
             return float(abs(worse.objective))
-        changes = [abs(each - better.objective) for each in _nudged_objectives(self, better)]
-        noise = max(filter(math.isfinite, changes), default=0.0)
-        return noise if abs(better.objective) <= _ZERO_SHARE * noise else 0.0
+        least, noise = self._changes_in_last_digits(better)
+        # A steep penalty moves the objective in one direction only, which does not make it zero.
+        if abs(better.objective) > min(_ZERO_SHARE * noise, 2 * least):
+            return 0.0
+        # An inexact answer must not excuse its gain by the size of its own entries.
+        return min(noise, self._changes_in_last_digits(worse)[1]) if better.violation else noise
+
+    def _changes_in_last_digits(self, solution: Any) -> tuple[float, float]:
+        """The smaller and the larger change in the objective."""
+        changes = [abs(each - solution.objective) for each in _nudged_objectives(self, solution)]
+        finite = list(filter(math.isfinite, changes)) or [0.0]
+        return min(finite), max(finite)
 
     @abstractmethod
     def _scaled(self, solution: Any, factor: float) -> Solved:

@@ -150,7 +150,7 @@ def show_check(check: "Check", problem: "Problem") -> None:
         say(f"{words.objective.capitalize()} {check.objective:.9g},{bound} gap {check.gap:.2e}.")
     if not check.has_variables:
         say("No variable was given, so feasibility was not checked.")
-    elif check.solution and check.solution.feasible:
+    elif check.solution and check.solution.feasible and (check.ok or not check.solution.tolerated):
         say("No constraint is violated.")
     if check.note:
         say(check.note, "bold")

@@ -22,7 +22,7 @@ from ...formulations.reading.built import BuiltModel, CanonicalForm, Label, Memb
 from ...formulations.reading.errors import UndefinedError
 from ...formulations.reading.formulation import Formulation
 from ...formulations.user_model import Model, ModelLike, as_model
-from ..programs.on_highs import loaded
+from ..programs.on_highs import loaded, set_options
 from ..programs.solving import solve
 
 # Readers take a cost of 1e20 as infinite, and costs within 1e-7 of each other as equal.
@@ -161,8 +161,7 @@ def _writer(
 
 def _quiet() -> highspy.Highs:
     highs = highspy.Highs()
-    highs.setOptionValue("output_flag", False)
-    highs.setOptionValue("mip_rel_gap", 1e-7)
+    set_options(highs, {"output_flag": False, "mip_rel_gap": 1e-7})
     return highs
 
 

@@ -48,3 +48,21 @@ def test_a_remainder_of_zero_is_optimal_whatever_its_last_digits():
     rests = (1e-9, -1e-9, 1, -1)
     results = compared(backlog, *({"sent": 4e6 - each, "unsent": each} for each in rests))
     assert [each.outcome for each in results] == ["optimal", "optimal", "suboptimal", "infeasible"]
+
+
+def test_a_steep_penalty_does_not_make_a_small_cost_zero():
+    def energy():
+        power = cp.Variable(name="power", nonneg=True)
+        return cp.Problem(cp.Minimize(1e-6 * power + 1e9 * cp.pos(1 - power)))
+
+    results = compared(energy, {"power": 1}, {"power": 50})
+    assert [each.outcome for each in results] == ["optimal", "suboptimal"]
+
+
+def test_huge_entries_do_not_excuse_what_an_answer_gains():
+    def span():
+        times = cp.Variable(2, "times")
+        return cp.Problem(cp.Minimize(times[1] - times[0]), [times[1] - times[0] >= 1e-3])
+
+    results = compared(span, {"times": [0, 1e-3]}, {"times": [1.7e9, 1.7e9]})
+    assert [each.outcome for each in results] == ["optimal", "infeasible"]
