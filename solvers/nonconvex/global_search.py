@@ -1,6 +1,7 @@
 """The best point of a program, and a bound on its cost: a local search, and then SCIP."""
 
 import contextlib
+import itertools
 import math
 import time
 from typing import NamedTuple
@@ -95,10 +96,14 @@ def _after(share: float, deadline: float) -> float:
 
 def _with_a_feasible_point(descent: Descent, candidates: list[Candidate], deadline: float) -> Found:
     """If no candidate is feasible, SCIP looks for a point that is, or proves that none is."""
-    for tolerance in _TOLERANCES:
+    # The least broken point may lie so far out that its units hide the constants, such as noise.
+    smallest = Candidate(
+        math.inf, math.inf, descent.landscape.program.nearest(0 * candidates[0].point)
+    )
+    for tolerance, centre in itertools.product(_TOLERANCES, (candidates[0], smallest)):
         if candidates[0].is_feasible:
             break
-        result = _run_scip(descent, descent.smooth.program, candidates[0], tolerance, deadline)
+        result = _run_scip(descent, descent.smooth.program, centre, tolerance, deadline)
         if result.status == "infeasible":
             return Found(candidates, math.inf)
         candidates = _with_polished(result.point, descent, candidates, deadline)

@@ -33,6 +33,12 @@ def test_a_problem_in_random_units_from_a_good_and_a_poor_point(family):
         assert (outcome.is_confirmed, outcome.has_false_bound) == (True, False), outcome.problem
 
 
+def test_infeasibility_is_proven_although_the_search_runs_to_infinity():
+    case = checks.drawn_case("least_power", 19, 3)
+    assert case.optimum is None
+    assert checks.solved(case).is_confirmed
+
+
 @pytest.mark.parametrize(
     ("cost", "reference"),
     [
