@@ -1,7 +1,6 @@
 """Verdicts on answers planted beside the optimum of each model. It exits with status 1 on a miss.
 
-tests/helpers/planting.py has the method. A right answer that is `inconclusive`, because the
-reference solver doubts its own result, is counted apart. Any other unexpected outcome is a miss.
+tests/helpers/planting.py has the method. Any unexpected outcome is a miss, `inconclusive` too.
 """
 
 import argparse
@@ -26,7 +25,7 @@ def arguments() -> argparse.Namespace:
 
 def row(title: str, found: list[Verdict]) -> list[str]:
     counts = [sum(each.expected == kind for each in found) for kind in ("optimal", "infeasible")]
-    counts += [sum(each.is_in_doubt for each in found), sum(each.is_wrong for each in found)]
+    counts.append(sum(each.is_wrong for each in found))
     return [title, *(f"{count:,}" for count in (len(found), *counts))]
 
 
@@ -42,7 +41,7 @@ def main() -> bool:
                         f"{each.case}, {each.variation}, {each.answer}: {each.reason}", flush=True
                     )
     rows = [row(title, [each for each in found if each.variation == title]) for title in VARIATIONS]
-    headers = ["variation", "verdicts", "right answers", "planted", "in doubt", "wrong"]
+    headers = ["variation", "verdicts", "right answers", "planted", "wrong"]
     report(f"Planted violations in {len(dict(cases))} models", headers, [*rows, row("all", found)])
     return bool(found) and not any(each.is_wrong for each in found)
 

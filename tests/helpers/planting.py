@@ -50,12 +50,8 @@ class Verdict(NamedTuple):
     reason: str
 
     @property
-    def is_in_doubt(self):
-        return self.expected == "optimal" and self.outcome == "inconclusive"
-
-    @property
     def is_wrong(self):
-        return self.outcome != self.expected and not self.is_in_doubt
+        return self.outcome != self.expected
 
 
 def verdicts(name, draw):

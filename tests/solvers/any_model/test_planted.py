@@ -13,5 +13,3 @@ def test_no_verdict_on_a_planted_answer_is_wrong(name):
     found = verdicts(name, draw=0)
     assert [each for each in found if each.is_wrong] == []
     assert {each.variation for each in found if each.outcome == "infeasible"} == set(VARIATIONS)
-    in_doubt = {each.variation for each in found if each.is_in_doubt}
-    assert [title for title in in_doubt if not VARIATIONS[title].big_m] == []
