@@ -61,9 +61,7 @@ def _along_the_axes(study: Study, cells: pd.DataFrame) -> Chart:
         for name, statistic in wanted.items()
     }
     shares = sweep_panels(study, cells.assign(solver="share"), _INFEASIBLE, "draws (%)")
-    kinds["Infeasible if q_i is ignored"] = [
-        replace(panel, y_range=(0, 100)) for panel in shares
-    ]
+    kinds["Infeasible if q_i is ignored"] = [replace(panel, y_range=(0, 100)) for panel in shares]
     # Each kind fills a row, so the panels that fit a page have all the kinds.
     panels = [
         replace(panel, title=", ".join(filter(None, [name, panel.title])))
