@@ -106,6 +106,9 @@ def _nearest_guess(guesses: Floats, low: float, high: float) -> float | None:
 def _assessed(sampling: Sampling, x: Floats, has_known_shape: bool) -> _Cells:
     cost, samples, width = sampling.costs, sampling.samples, np.diff(x) / x[1:]
     best, is_feasible, is_discontinuous = cost.min(), cost < np.inf, sampling.is_discontinuous
+    if not has_known_shape and best < np.inf:
+        # Where the objective is all but 0 beside the best, its dips are the solver's noise.
+        cost = np.where(np.abs(cost) < DIP * abs(best), 0, cost)
     noise = max(_MIN_NOISE, min(samples[cost.argmin()].error, TARGET_GAP))
     has_integers = any(sample.integers is not None for sample in samples)
     may_scan = len(x) < MAX_SCANNED

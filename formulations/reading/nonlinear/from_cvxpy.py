@@ -69,7 +69,11 @@ class _Reader:
         if treatment is None:
             raise unreadable(name, classes[0])
         self.domains += [(name, each) for each in expression._domain()]
-        return treatment(expression, *(self.array(name, each) for each in expression.args))
+        arguments = [self.array(name, each) for each in expression.args]
+        try:
+            return treatment(expression, *arguments)
+        except MisstatedError as error:
+            raise MisstatedError(f"{name} uses {classes[0]}, where {error}") from None
 
     def structure(self, variable: Any) -> Iterator[Row]:
         """The rows that the attributes of a matrix variable demand."""

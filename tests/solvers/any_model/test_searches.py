@@ -34,6 +34,17 @@ def smooth(x):
     return x + 0.49 / x  # 1.4 at 0.7
 
 
+def test_noise_where_the_objective_is_all_but_zero_is_not_refined():
+    def sample(x, **_):
+        return Sample(1e-8 * math.sin(1e5 * x) - max(0, 1 - (x - 2) ** 2), 0.0, 0)
+
+    sampling = Sampling(sample)
+    sampling.add(np.geomspace(0.01, 3, 50))
+    refine(sampling, np.empty(0), has_known_shape=False)
+    assert sampling.costs.min() == pytest.approx(-1)
+    assert sum(x < 0.5 for x in sampling.x) < 40
+
+
 def in_a_window(x):
     outside = max(0.8313 - x, x - 0.83131)
     return smooth(x) if outside <= 0 else Sample(infeasibility=outside, pattern=0)
