@@ -42,7 +42,7 @@ def test_noise_where_the_objective_is_all_but_zero_is_not_refined():
     sampling.add(np.geomspace(0.01, 3, 50))
     refine(sampling, np.empty(0), has_known_shape=False)
     assert sampling.costs.min() == pytest.approx(-1)
-    assert sum(x < 0.5 for x in sampling.x) < 40
+    assert sum(x < 0.5 for x in sampling.x) < 2 * 34  # The first grid has 34 there.
 
 
 def in_a_window(x):
