@@ -48,3 +48,11 @@ def _masked(value: Any, at: tuple[int, ...]) -> Iterable[tuple[int, ...]]:
     elif len(at) < 4:  # No value has more axes, and a list may hold itself.
         for place, item in enumerate(nested(value)):
             yield from _masked(item, (*at, place))
+
+
+def have_equal_entries(first: Any, second: Any) -> bool:
+    """Whether two values are the same array, taking a row and a column alike."""
+    try:
+        return first is second or np.array_equal(np.squeeze(first), np.squeeze(second))
+    except ValueError:  # Its rows have unequal lengths.
+        return False

@@ -12,6 +12,7 @@ import numpy as np
 from .atomic import PathLike
 from .errors import InputError, located, shown
 from .file_text import read_bytes, suffix_of
+from .given_arrays import have_equal_entries
 from .limits import MAX_DATA_VALUES
 from .matlab_values import Opaque, from_matlab, without_extra_axes
 from .tables.arrays import StoredArray, npz_arrays
@@ -120,7 +121,7 @@ def picked(values: Mapping[str, Any], names: Collection[str]) -> dict[str, Any]:
             continue
         for name in (name for name in fields if name in names):
             first = places.setdefault(name, prefix + name)
-            if not _is_same(found.setdefault(name, fields[name]), fields[name]):
+            if not have_equal_entries(found.setdefault(name, fields[name]), fields[name]):
                 raise InputError(f"{first} and {prefix}{name} differ; save only one of them")
     return found
 
@@ -130,10 +131,3 @@ def _structs_in(values: Mapping[str, Any], prefix: str) -> Iterator[tuple[str, M
         if isinstance(value, Mapping):
             yield f"{prefix}{name}.", value
             yield from _structs_in(value, f"{prefix}{name}.")
-
-
-def _is_same(first: Any, second: Any) -> bool:
-    try:
-        return first is second or np.array_equal(np.squeeze(first), np.squeeze(second))
-    except ValueError:  # A cell array whose items have unequal lengths.
-        return False

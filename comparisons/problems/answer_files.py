@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...basics.errors import InputError, listed, shown
+from ...basics.given_arrays import have_equal_entries
 
 _log = logging.getLogger("jotrd")
 _MISSPELT = 0.8  # The likeness, by difflib, of "names" to "name" is 0.89.
@@ -18,7 +19,7 @@ def with_nested(own: Mapping[str, Any], nested: Mapping[str, Any]) -> dict[str, 
     """The variables at the top level and those under `variables`, which must not differ."""
     found = {name: _complex(value) for name, value in nested.items()}
     for name, value in own.items():
-        if not _is_same(found.setdefault(name, _complex(value)), _complex(value)):
+        if not have_equal_entries(found.setdefault(name, _complex(value)), _complex(value)):
             raise InputError(f"{name} and variables.{name} differ; give only one of them")
     return found
 
@@ -41,9 +42,3 @@ def _complex(value: Any) -> Any:
         with contextlib.suppress(TypeError, ValueError):
             return np.asarray(value["real"]) + 1j * np.asarray(value["imag"])
     return value
-
-
-def _is_same(one: Any, other: Any) -> bool:
-    with contextlib.suppress(ValueError):  # Rows of unequal lengths.
-        return one is other or np.array_equal(np.squeeze(one), np.squeeze(other))
-    return False

@@ -37,8 +37,10 @@ def at_value(problem: "Problem", at: At | None, seed: int = 0) -> "Problem":
         at = float(at)
     inner = copy.copy(problem)
     inner.fixed = FixedScalar(problem.inner, problem.instances, at, seed)
-    free = problem.solvers.free if isinstance(problem.solvers, SolversAtValue) else problem.solvers
-    inner.solvers = SolversAtValue(inner.fixed, free)
+    whole = (
+        problem.solvers.whole if isinstance(problem.solvers, SolversAtValue) else problem.solvers
+    )
+    inner.solvers = SolversAtValue(inner.fixed, whole)
     return inner
 
 
@@ -83,20 +85,20 @@ def _drawn(span: Span, rng: np.random.Generator) -> float:
 
 
 class SolversAtValue(SolverChoice):
-    """The inner problem's own solvers, and the user's. `free` finds those of the whole problem."""
+    """The inner problem's own solvers, and the user's, which the `whole` problem finds."""
 
-    def __init__(self, fixed: FixedScalar, free: SolverChoice) -> None:
-        self._fixed, self.free, self.reference = fixed, free, next(iter(fixed.inner.solvers))
+    def __init__(self, fixed: FixedScalar, whole: SolverChoice) -> None:
+        self._fixed, self.whole, self.reference = fixed, whole, next(iter(fixed.inner.solvers))
 
     def find(self, solver: SolverLike | None = None) -> Solver:
         own = self._fixed.inner.solvers
         wanted = self.reference if solver is None else solver
         if isinstance(wanted, str):
-            # With nothing left to search, both searches are their inner solver.
+            # At a fixed value there is nothing to search, so `pyomo-grid` means `pyomo`.
             route = wanted.removesuffix("-grid").removesuffix("-bounded")
             if route in own:
                 return replace(own[route], name=wanted)
-        found = self.free.find(wanted)
+        found = self.whole.find(wanted)
         if found.role != "user" and found.name not in own and not isinstance(solver, Solver):
             raise InputError(
                 f"the solver {found.name!r} chooses {self._fixed.inner.name} itself, so it cannot "
@@ -108,4 +110,4 @@ class SolversAtValue(SolverChoice):
         return list(self._fixed.inner.solvers.values())
 
     def refusal(self, solver: Solver, instance: Instance) -> str | None:
-        return self._fixed.refusal(instance) or self.free.refusal(solver, instance)
+        return self._fixed.refusal(instance) or self.whole.refusal(solver, instance)

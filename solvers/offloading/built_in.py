@@ -25,7 +25,7 @@ def _searching(bottom: str, search: str) -> Loader:
 
 
 # The module, the description, and the group size past which a comparison takes too long.
-_BOTTOMS = {
+BOTTOM_SOLVERS = {
     "pyomo": ("offloading.lp_search.on_pyomo", "the Pyomo LP on HiGHS", 200),
     "cvxpy": ("offloading.lp_search.on_cvxpy", "the CVXPY LP on HiGHS", 200),
     "highs": ("offloading.lp_search.on_highs", "the LP on highspy", 200),
@@ -68,7 +68,7 @@ _BUILT_IN = [
             search=ModelMethod(bottom, search) if bottom in LANGUAGES else None,
             is_quick=True,
         )
-        for bottom, (module, lp, max_devices) in _BOTTOMS.items()
+        for bottom, (module, lp, max_devices) in BOTTOM_SOLVERS.items()
         for search, how in _SEARCHES.items()
     ),
     _built_in(

@@ -8,25 +8,19 @@ from ....basics.errors import InputError
 from ....formulations.offloading.coefficients import Coefficients
 from ....formulations.offloading.scenarios.scenario import Scenario
 from ....formulations.offloading.variant_rules import MAX_NATS
+from ....solvers.offloading.built_in import BOTTOM_SOLVERS
 from ....solvers.solver import Solver, imported
 from ..inner import InnerProblem, Span
 from ..model_inner import ModelInner
 
 
-def _route(name: str, summary: str, module: str) -> Solver:
+def _at_a_duration(name: str) -> Solver:
+    module, summary, _ = BOTTOM_SOLVERS[name]
     solve, shares = imported("offloading.lp_search.fixed_duration"), imported(module, "shares")
     return Solver(name, summary, lambda: functools.partial(solve(), shares()), is_registered=True)
 
 
-_ROUTES = {
-    name: _route(name, summary, module)
-    for name, summary, module in (
-        ("highs", "the LP on highspy", "offloading.lp_search.on_highs"),
-        ("pyomo", "the Pyomo LP on HiGHS", "offloading.lp_search.on_pyomo"),
-        ("cvxpy", "the CVXPY LP on HiGHS", "offloading.lp_search.on_cvxpy"),
-        ("greedy", "Proposition 1", "offloading.greedy"),
-    )
-}
+_SOLVERS = {name: _at_a_duration(name) for name in ("highs", "pyomo", "cvxpy", "greedy")}
 
 
 class BottomProblem(InnerProblem):
@@ -36,7 +30,7 @@ class BottomProblem(InnerProblem):
 
     @property
     def solvers(self) -> Mapping[str, Solver]:
-        return _ROUTES
+        return _SOLVERS
 
     def span(self, instance: Scenario) -> Span:
         paper = Coefficients(instance)
@@ -60,7 +54,7 @@ class VariantInner(ModelInner):
 
     @property
     def solvers(self) -> Mapping[str, Solver]:
-        return {**super().solvers, "greedy": replace(_ROUTES["greedy"], role="blind")}
+        return {**super().solvers, "greedy": replace(_SOLVERS["greedy"], role="blind")}
 
     def span(self, instance: Scenario) -> Span:
         """Most variants keep the energy budgets, which may run out long before the deadline."""

@@ -71,7 +71,7 @@ def shrunk(comparer: Comparer, kept: Settings, job: tuple[int, Finding]) -> Coun
 def _at_a_round_value(
     comparer: Comparer, start: Instance, found: Result
 ) -> tuple[Comparer, Result]:
-    """The comparison with the outer scalar held still, and rounded if it was drawn at random."""
+    """The comparison at one value of the outer scalar. A random value is rounded if possible."""
     assert comparer.problem.fixed is not None
     assert found.at is not None
     for digits in (1, 2, 3) if comparer.problem.fixed.at == "random" else ():
